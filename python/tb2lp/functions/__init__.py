@@ -1,0 +1,1 @@
+"""The catalogue of cost functions, one module each."""

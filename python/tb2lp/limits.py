@@ -1,0 +1,28 @@
+"""Sizes beyond which tb2lp refuses a model rather than exhaust the machine."""
+
+MAX_COST = 512_409_557_603_043_100
+"""Toulbar2's largest cost, in units of the last decimal place."""
+
+MAX_DIGITS = 17
+"""Decimal places of a cost."""
+
+MAX_VARIABLES = 2_000_000
+"""Variables of a model."""
+
+MAX_DOMAIN = 32_767
+"""Values of an enumerated variable: Toulbar2 keeps a value index in 16 bits."""
+
+MAX_INTERVAL = 1_000_000_000
+"""Values of an interval variable."""
+
+MAX_VALUES = 20_000_000
+"""Values of all enumerated variables together."""
+
+MAX_TABLE_CELLS = 50_000_000
+"""Cells of one table that is held in full, as Toulbar2 holds those of up to three variables."""
+
+MAX_FORM_SIZE = 4_000_000
+"""Columns, rows and non-zero coefficients of one linear form, added up."""
+
+MAX_COEFFICIENT = 2**53
+"""Magnitude of a row's coefficients and bounds, and of a column's upper bound."""

@@ -1,0 +1,147 @@
+"""The options of a search, checked once."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias, TypedDict, get_args
+
+from tb2lp.costs import Cost, to_cost
+from tb2lp.errors import ModelError, OptionError
+from tb2lp.result import Progress, Solution
+from tb2lp.variables import Value, Variable
+
+Consistency: TypeAlias = Literal["auto", "gac", "fdgac", "edgac"]
+Selection: TypeAlias = Literal["auto", "all", "none"]
+Assignment: TypeAlias = Mapping[Variable, Value] | Mapping[str, Value] | Sequence[Value]
+
+TECHNIQUES = {
+    "cuts": "cutting planes on the conjunction",
+    "branching": "branching on learnt bound gains, started by probing",
+    "local-search": "early solutions from rounding the LP and improving the result",
+    "fast-resolve": "re-solving below Highs::run, from restored bases",
+}
+"""The parts of the tuned path that `disable` can switch off."""
+
+
+class OptionKeywords(TypedDict, total=False):
+    """The keywords of `Model.solve`, for type checkers. `Options` describes them."""
+
+    consistency: Consistency
+    conjoin: Selection
+    tables: Selection
+    time_limit: float | None
+    backtrack_limit: int | None
+    absolute_gap: Cost
+    relative_gap: float
+    upper_bound: Cost | None
+    initial_solution: Assignment | None
+    all_solutions: bool | int
+    seed: int
+    on_solution: Callable[[Solution], object] | None
+    on_progress: Callable[[Progress], object] | None
+    toulbar2: Mapping[str, Any]
+    disable: Collection[str]
+    workers: int
+    client: Any
+    checkpoint: str | os.PathLike[str] | None
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to search.
+
+    consistency: "auto" is the tuned path; the others are the paper's relaxed consistencies.
+    conjoin: group functions by overlap ("auto"), in one LP ("all"), or not at all ("none").
+    tables: which tables join the LP.
+    time_limit: wall-clock seconds.
+    backtrack_limit: backtracks.
+    absolute_gap, relative_gap: stop once the cost is this close to the bound; the second is a share of the cost.
+    upper_bound: accept only solutions strictly better than this.
+    initial_solution: a full assignment to start from.
+    all_solutions: enumerate the solutions better than the bounds: all of them, or at most this many.
+    seed: for the randomised heuristics.
+    on_solution: called with each new solution; returning True stops the search.
+    on_progress: called about ten times a second.
+    toulbar2: Toulbar2's own options, by their names in `pytoulbar2.pytb2.option`.
+    disable: names from `TECHNIQUES`.
+    workers: local processes that share the search.
+    client: a `distributed.Client` whose workers share the search.
+    checkpoint: a file that the search keeps up to date, and resumes from if it exists.
+    """
+
+    consistency: Consistency = "auto"
+    conjoin: Selection = "auto"
+    tables: Selection = "auto"
+    time_limit: float | None = None
+    backtrack_limit: int | None = None
+    absolute_gap: Cost = 0
+    relative_gap: float = 0.0
+    upper_bound: Cost | None = None
+    initial_solution: Assignment | None = None
+    all_solutions: bool | int = False
+    seed: int = 1
+    on_solution: Callable[[Solution], object] | None = None
+    on_progress: Callable[[Progress], object] | None = None
+    toulbar2: Mapping[str, Any] = field(default_factory=dict)
+    disable: Collection[str] = ()
+    workers: int = 1
+    client: Any = None
+    checkpoint: str | os.PathLike[str] | None = None
+
+    @staticmethod
+    def from_keywords(keywords: OptionKeywords) -> Options:
+        """Return the checked options; a misspelt keyword gets a suggestion."""
+        for keyword in keywords:
+            _check_choice("a keyword of solve", keyword, tuple(OptionKeywords.__annotations__))
+        return Options(**keywords)
+
+    def __post_init__(self) -> None:
+        _check_choice("consistency", self.consistency, get_args(Consistency))
+        _check_choice("conjoin", self.conjoin, get_args(Selection))
+        _check_choice("tables", self.tables, get_args(Selection))
+        if isinstance(self.disable, str) or not isinstance(self.disable, Collection):
+            raise OptionError(f"disable takes a list of names, not {self.disable!r}")
+        for technique in self.disable:
+            _check_choice("a name in disable", technique, tuple(TECHNIQUES))
+        for name in ("absolute_gap", "upper_bound"):
+            if getattr(self, name) is not None:
+                try:
+                    object.__setattr__(self, name, to_cost(getattr(self, name), name))
+                except ModelError as error:
+                    raise OptionError(str(error)) from None
+        if self.time_limit is not None:
+            _check_range("time_limit", self.time_limit, numbers.Real, 0, math.inf)
+        if self.backtrack_limit is not None:
+            _check_range("backtrack_limit", self.backtrack_limit, numbers.Integral, 0, 2**63 - 1)
+        _check_range("absolute_gap", self.absolute_gap, numbers.Real, 0, 1e30)
+        _check_range("relative_gap", self.relative_gap, numbers.Real, 0, 1e30)
+        _check_range("all_solutions", self.all_solutions, numbers.Integral, 0, 2**63 - 1)
+        _check_range("seed", self.seed, numbers.Integral, 0, 2**31 - 1)
+        _check_range("workers", self.workers, numbers.Integral, 1, 4096)
+        for name in ("on_solution", "on_progress"):
+            if getattr(self, name) is not None and not callable(getattr(self, name)):
+                raise OptionError(f"{name} must be callable, not {getattr(self, name)!r}")
+        if not isinstance(self.toulbar2, Mapping):
+            raise OptionError(f"toulbar2 takes a dict of option names and values, not {self.toulbar2!r}")
+        if self.all_solutions and (
+            self.absolute_gap or self.relative_gap or self.initial_solution is not None
+        ):
+            raise OptionError("all_solutions cannot be combined with a gap or an initial solution")
+
+
+def _check_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        close = difflib.get_close_matches(str(value), choices, 1)
+        hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+        raise OptionError(f"{what} cannot be {value!r}; {hint}")
+
+
+def _check_range(name: str, value: Any, kind: type, least: float, most: float) -> None:
+    if not isinstance(value, kind) or not least <= value <= most:
+        noun = "an integer" if kind is numbers.Integral else "a number"
+        raise OptionError(f"{name} must be {noun} from {least} to {most}, not {value!r}")

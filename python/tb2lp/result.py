@@ -1,0 +1,102 @@
+"""What a search reports: while it runs, and at its end."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from tb2lp.costs import Number
+from tb2lp.errors import ModelError
+from tb2lp.variables import Value, Variable
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+StopReason: TypeAlias = Literal[
+    "time", "backtracks", "gap", "solutions", "callback", "interrupt", "incomplete"
+]
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """Counts of the work done. `lp_failures` counts LP answers that were missing or failed their check."""
+
+    seconds: float = 0.0
+    nodes: int = 0
+    backtracks: int = 0
+    lp_solves: int = 0
+    lp_pivots: int = 0
+    lp_seconds: float = 0.0
+    lp_failures: int = 0
+    cuts: int = 0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a search at one moment. When maximising, `lower_bound` bounds the objective from above."""
+
+    seconds: float
+    cost: Number | None
+    lower_bound: Number | None
+    nodes: int
+    backtracks: int
+
+
+@dataclass(frozen=True)
+class ConjunctionReport:
+    """One LP of the search. `root_bound` is the problem's bound once this LP had propagated at the root."""
+
+    functions: tuple[str, ...]
+    tables: int
+    variables: int
+    rows: int
+    columns: int
+    root_bound: Number | None
+
+
+class _Assignment:
+    """Look-up of a solution's values by variable or by name."""
+
+    values: Mapping[str, Value]
+
+    def __getitem__(self, variable: Variable | str) -> Value:
+        name = variable.name if isinstance(variable, Variable) else variable
+        if not self.values:
+            raise ModelError("there is no solution to read a value from; check the status first")
+        if not isinstance(name, str) or name not in self.values:
+            raise ModelError(f"the solution has no variable {name!r}")
+        return self.values[name]
+
+
+@dataclass(frozen=True)
+class Solution(_Assignment):
+    """One solution, as `on_solution` sees it. `solution` holds its value indices in variable order."""
+
+    cost: Number
+    solution: tuple[int, ...]
+    values: Mapping[str, Value] = field(repr=False)
+    progress: Progress = field(repr=False)
+    depth: int = field(default=0, repr=False)
+
+
+@dataclass(frozen=True)
+class Result(_Assignment):
+    """The outcome of `Model.solve`. `result[x]` is the value of the variable `x` in the best solution.
+
+    `lower_bound` is the proven bound (from above when maximising), None once infeasibility is proved.
+    `stopped_by` says why a search ended early. `costs` maps each named function or table to its cost.
+    With `all_solutions`, `solution_count` counts them, and `solutions` lists them unless a callback took them.
+    """
+
+    status: Status
+    cost: Number | None
+    lower_bound: Number | None
+    root_lower_bound: Number | None
+    solution: tuple[int, ...] | None
+    values: Mapping[str, Value]
+    costs: Mapping[str, Number]
+    stats: Statistics
+    stopped_by: StopReason | None = None
+    history: tuple[Progress, ...] = ()
+    conjunctions: tuple[ConjunctionReport, ...] = ()
+    solution_count: int = 0
+    solutions: tuple[Solution, ...] = ()

@@ -1,0 +1,143 @@
+"""Cost tables, held as compact integer arrays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tb2lp import limits
+from tb2lp.costs import Cost, digits_of, from_units, to_cost
+from tb2lp.errors import LimitError, ModelError
+from tb2lp.variables import Variable
+
+Cells: TypeAlias = NDArray[np.signedinteger[Any]]
+
+FORBIDDEN = 2**63 - 1
+"""A forbidden cell in 64 bits. In a narrower array it is that type's largest integer."""
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Table:
+    """A cost for each tuple of `scope`, made by `Model.add_table`.
+
+    Costs are integers in units of the last of `digits` decimal places. Without `tuples`, `cells` lists
+    every tuple's cost, the last variable changing fastest. With it, `cells[k]` is the cost of the value
+    indices `tuples[k]`, which are distinct, and every other tuple costs `default`.
+    """
+
+    scope: tuple[Variable, ...]
+    cells: Cells
+    digits: int = 0
+    tuples: Cells | None = None
+    default: int = 0
+    name: str | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The domain sizes of the scope."""
+        return tuple(len(variable.domain) for variable in self.scope)
+
+    def wide_cells(self) -> NDArray[np.int64]:
+        """Return a copy of `cells` in 64 bits, forbidden ones as `FORBIDDEN`."""
+        wide = self.cells.astype(np.int64)
+        if self.cells.itemsize < 8:
+            wide[self.cells == _forbidden_in(self.cells)] = FORBIDDEN
+        return wide
+
+    def dense(self) -> NDArray[np.int64]:
+        """Return every tuple's cost in units, with one axis per variable."""
+        if self.tuples is None:
+            return self.wide_cells().reshape(self.shape)
+        check_cells(self.scope)
+        dense = np.full(self.shape, self.default, dtype=np.int64)
+        if len(self.tuples):
+            dense[tuple(self.tuples.T)] = self.wide_cells() if self.scope else self.wide_cells()[0]
+        return dense
+
+    def cost_at(self, positions: Sequence[int]) -> Cost:
+        """Return the cost of the tuple with these value indices; `math.inf` if it is forbidden."""
+        if self.tuples is None:
+            cell = 0
+            for variable, position in zip(self.scope, positions, strict=True):
+                cell = cell * len(variable.domain) + position
+        else:
+            listed = np.flatnonzero((self.tuples == positions).all(axis=1))
+            if not len(listed):
+                return math.inf if self.default == FORBIDDEN else from_units(self.default, self.digits)
+            cell = int(listed[0])
+        units = self.cells.item(cell)
+        return math.inf if units == _forbidden_in(self.cells) else from_units(units, self.digits)
+
+    def __repr__(self) -> str:
+        named = f", name={self.name!r}" if self.name else ""
+        return f"Table({[variable.name for variable in self.scope]}{named})"
+
+
+def _forbidden_in(cells: Cells) -> int:
+    return (1 << (8 * cells.itemsize - 1)) - 1
+
+
+def check_cells(scope: Sequence[Variable]) -> None:
+    """Refuse a scope whose full table would be too large."""
+    if math.prod(len(variable.domain) for variable in scope) > limits.MAX_TABLE_CELLS:
+        raise LimitError(f"{_describe(scope)} has more than {limits.MAX_TABLE_CELLS} cells")
+
+
+def make_table(
+    scope: tuple[Variable, ...], costs: object, default: object, name: str | None, precision: int | None
+) -> Table:
+    """Return the table that `Model.add_table` describes, rounded to `precision` places if given."""
+    what = _describe(scope)
+    if len(scope) <= 3:
+        check_cells(scope)
+    if isinstance(costs, Mapping):
+        rows = [_positions(scope, key, what) for key in costs]
+        if len(set(rows)) < len(rows):
+            raise ModelError(f"{what}: a tuple is listed twice")
+        cells, digits = _to_units([*costs.values(), default], what, precision)
+        tuples = np.array(rows, dtype=np.int16).reshape(len(rows), len(scope))
+        return Table(scope, cells[:-1], digits, tuples, int(cells[-1]), name)
+
+    shape = tuple(len(variable.domain) for variable in scope)
+    array = costs if isinstance(costs, np.ndarray) else np.array(costs, dtype=object)
+    if array.shape not in (shape, (math.prod(shape),)):
+        raise ModelError(
+            f"{what}: expected costs of shape {shape} or a flat list of {math.prod(shape)}, "
+            f"but found shape {array.shape}"
+        )
+    if (
+        array.dtype.kind in "iub"
+        and -limits.MAX_COST <= int(array.min()) <= int(array.max()) <= limits.MAX_COST
+    ):
+        return Table(scope, array.astype(np.int64).ravel(), name=name)
+    cells, digits = _to_units(list(array.flat), what, precision)
+    return Table(scope, cells, digits, name=name)
+
+
+def _describe(scope: Sequence[Variable]) -> str:
+    return f"the table on ({', '.join(variable.name for variable in scope)})"
+
+
+def _positions(scope: tuple[Variable, ...], key: object, what: str) -> tuple[int, ...]:
+    values = key if isinstance(key, tuple) else (key,)
+    if len(values) != len(scope):
+        raise ModelError(f"{what}: the key {key!r} must have {len(scope)} values")
+    return tuple(variable.position(value) for variable, value in zip(scope, values, strict=True))
+
+
+def _to_units(numbers: list[object], what: str, precision: int | None) -> tuple[NDArray[np.int64], int]:
+    costs = [to_cost(number, f"{what}: a cost") for number in numbers]
+    digits = max(map(digits_of, costs)) if precision is None else precision
+    scale = 10**digits
+    units = [None if isinstance(cost, float) else round(cost * scale) for cost in costs]
+    if any(unit is not None and abs(unit) > limits.MAX_COST for unit in units):
+        hint = (
+            "round the costs, or give Model(precision=...)" if digits else "write math.inf to forbid a tuple"
+        )
+        raise LimitError(f"{what}: a cost exceeds {limits.MAX_COST} units of {digits} decimal places; {hint}")
+    return np.array([FORBIDDEN if unit is None else unit for unit in units], dtype=np.int64), digits

@@ -1,0 +1,107 @@
+"""Variables, their domains, and scopes."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+from tb2lp import limits
+from tb2lp.errors import LimitError, ModelError
+
+Value: TypeAlias = int | str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Variable:
+    """A variable of one model, made by `Model.add_variable`.
+
+    `index` is its place in the model. Functions see the values of `domain`. A variable read from a
+    .cfn file has the domain 0..d-1, as the file's functions do, and its value names in `labels`.
+    Toulbar2 keeps only the two ends of an `interval` variable.
+    """
+
+    name: str
+    domain: Sequence[Value]
+    index: int
+    labels: tuple[str, ...] | None = None
+    interval: bool = False
+
+    @cached_property
+    def _positions(self) -> dict[Value, int]:
+        return {value: position for position, value in enumerate(self.domain)}
+
+    def find(self, value: Value) -> int | None:
+        """Return the place of `value` in the domain, or None."""
+        if isinstance(self.domain, range) and self.interval:
+            return self.domain.index(value) if isinstance(value, int) and value in self.domain else None
+        return self._positions.get(value)
+
+    def position(self, value: object) -> int:
+        """Return the place of a value or of its label; raise `ModelError` if it has none."""
+        if self.labels is not None and value in self.labels:
+            return self.labels.index(value)
+        position = self.find(to_value(value))
+        if position is None:
+            raise ModelError(f"{value!r} is not a value of {self!r}")
+        return position
+
+    def shown(self, position: int) -> Value:
+        """Return the value at `position` as results show it: its label if it has one."""
+        return (self.labels or self.domain)[position]
+
+    def __repr__(self) -> str:
+        values = self.labels or self.domain
+        if isinstance(values, range):
+            return f"Variable({self.name!r}, {values!r})"
+        listed = ", ".join(map(repr, values[:8])) + (", ..." if len(values) > 8 else "")
+        return f"Variable({self.name!r}, [{listed}])"
+
+
+def to_value(value: object) -> Value:
+    """Return `value` as a plain `int` or `str`."""
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, int | numbers.Integral):
+        return int(value)
+    raise ModelError(f"a value must be an integer or a string, not {value!r}")
+
+
+def to_domain(values: Iterable[Value], name: str, interval: bool = False) -> Sequence[Value]:
+    """Return the checked domain of the variable `name`, in the order given."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ModelError(
+            f"variable {name!r}: a domain is a list or a range of values, such as range(3), not {values!r}"
+        )
+    if interval and not (isinstance(values, range) and values.start == 0 and values.step == 1):
+        raise ModelError(f"variable {name!r}: the domain of an interval variable is range(size)")
+    domain = values if isinstance(values, range) else tuple(map(to_value, values))
+    most = limits.MAX_INTERVAL if interval else limits.MAX_DOMAIN
+    if not domain:
+        raise ModelError(f"variable {name!r}: the domain is empty")
+    if domain[most:]:
+        raise LimitError(f"variable {name!r}: the domain has more than {most} values")
+    if isinstance(domain, tuple):
+        if len(set(domain)) < len(domain):
+            raise ModelError(f"variable {name!r}: the domain repeats a value")
+        if len(set(map(type, domain))) > 1:
+            raise ModelError(f"variable {name!r}: the domain mixes integers and strings")
+    return domain
+
+
+def to_scope(variables: Iterable[Variable], what: str, *, intervals: bool = False) -> tuple[Variable, ...]:
+    """Return the scope of `what`, checked to hold distinct variables."""
+    if isinstance(variables, str) or not isinstance(variables, Iterable):
+        raise ModelError(f"{what}: a scope is a list of variables, not {variables!r}")
+    scope = tuple(variables)
+    for variable in scope:
+        if not isinstance(variable, Variable):
+            raise ModelError(f"{what}: a scope holds variables made by the model, not {variable!r}")
+        if variable.interval and not intervals:
+            raise ModelError(f"{what}: {variable.name!r} is an interval variable; it needs an enumerated one")
+    if len(set(scope)) < len(scope):
+        repeated = next(variable for at, variable in enumerate(scope) if variable in scope[:at])
+        raise ModelError(f"{what}: the scope repeats the variable {repeated.name!r}")
+    return scope
