@@ -1,0 +1,264 @@
+"""Toulbar2's own search settings: which are accepted, in which combinations, and how they are set."""
+
+from __future__ import annotations
+
+import ctypes
+import difflib
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from tb2lp.errors import OptionError
+
+_INT = 2**31 - 1
+_LONG = 2**62
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One of Toulbar2's options. Its type is that of `default`; `samples` are other values worth testing.
+
+    `tables_only` says why it must stay at its default on a model with global functions.
+    """
+
+    default: bool | int | float
+    samples: tuple[bool | int | float, ...]
+    least: float = 0
+    most: float = _INT
+    tables_only: str | None = None
+
+
+class _Feature(NamedTuple):
+    name: str
+    on: object
+
+
+def _switch(default: bool, tables_only: str | None = None) -> Setting:
+    return Setting(default, (not default,), 0, 1, tables_only)
+
+
+_NO_DECOMPOSITION = "Toulbar2's tree-decomposition search does not support them"
+
+SETTINGS: Mapping[str, Setting] = {
+    # Branching
+    "binaryBranching": _switch(True),
+    "Static_variable_ordering": _switch(False),
+    "lastConflict": _switch(True),
+    "weightedDegree": Setting(1_000_000, (0, 3, -100), -_INT),
+    "weightedTightness": Setting(0, (1, 2), most=2),
+    "dichotomicBranching": Setting(1, (0, 2), most=2),
+    "dichotomicBranchingSize": Setting(10, (2,), least=2),
+    "solutionBasedPhaseSaving": _switch(True),
+    "vacValueHeuristic": Setting(1, (0, 3, 7), most=7),
+    "FullEAC": _switch(False),
+    "sortDomains": _switch(False),
+    "constrOrdering": Setting(10, (1, -3, 6), -11, 11),
+    "varOrder": Setting(0, (-1, -2, -3, -4, -5, -6, -7, -8), -8, 0),
+    # Search
+    "hbfs": Setting(1, (0,), most=_LONG),
+    "hbfsGlobalLimit": Setting(32768, (1, 4), most=_LONG),
+    "hbfsAlpha": Setting(20, (50,), 1, _LONG),
+    "hbfsBeta": Setting(10, (2,), 1, _LONG),
+    "hbfsOpenNodeLimit": Setting(-1, (2,), -1, _LONG),
+    "hbfsCPLimit": Setting(-1, (4,), -1, _LONG),
+    "sortBFS": Setting(0, (2,), most=_LONG),
+    "lds": Setting(0, (1, 4, -2), -_INT),
+    "restart": Setting(-1, (0, 10, 10000), -1, 2**63 - 1),
+    # Local consistency
+    "LcLevel": Setting(4, (0, 1, 2, 3), most=4),
+    "QueueComplexity": _switch(False),
+    "MSTDAC": _switch(False),
+    "maxEACIter": Setting(10000, (1,), 1),
+    "DEE": Setting(1, (0, 2, 3, 4), most=4),
+    "elimDegree": Setting(3, (-1, 0, 1, 2), -1, 3),
+    "vac": Setting(0, (1, 100, -100), -_INT),
+    "VAClin": _switch(True),
+    "VACthreshold": _switch(False),
+    "costThreshold": Setting(1, (3,), 1, _LONG),
+    "costThresholdPre": Setting(1, (3,), 1, _LONG),
+    "knapsackDP": Setting(-2, (-1, 0, 3), -2),
+    "ReducedCostsFiltering": Setting(0, (10,), most=100),
+    # Preprocessing
+    "elimDegree_preprocessing": Setting(-1, (3, 8, -4), -_INT),
+    "elimSpaceMaxMB": Setting(0, (16,)),
+    "preprocessTernaryRPC": Setting(0, (16,)),
+    "preprocessFunctional": Setting(1, (0, 2, 3), most=3),
+    "costfuncSeparate": _switch(True),
+    "preprocessNary": Setting(10, (0, 4)),
+    "minsumDiffusion": Setting(0, (10,)),
+    "singletonConsistency": Setting(0, (2, _INT)),
+    "singletonAccuracy": Setting(0.0001, (0.1,), most=1),
+    "GilmoreLawler": Setting(0, (1, 2), most=2),
+    "trwsAccuracy": Setting(-1.0, (0.00001,), -1),
+    "trwsOrder": _switch(False),
+    "trwsNIter": Setting(1000, (2,)),
+    "trwsNIterNoChange": Setting(5, (1,), -1),
+    "trwsNIterComputeUb": Setting(100, (1,), 1),
+    "hve": Setting(0, (32767, -32767), -32767, 32767),
+    "pwc": Setting(0, (16, -16), -_INT),
+    "pwcMinimalDualGraph": _switch(True),
+    "addAMOConstraints": Setting(-1, (0, 5), -_INT),
+    "useRASPS": Setting(0, (1, 3)),
+    "RASPSnbBacktracks": Setting(1000, (2,), most=_LONG),
+    "RASPSangle": Setting(10, (90,), -90, 90),
+    "RASPSreset": _switch(False),
+    # Variable neighbourhood search
+    "searchMethod": Setting(0, (1, 2), most=2),
+    "vnsInitSol": Setting(-4, (-1, -2, -3, 1), -4),
+    "vnsLDSmin": Setting(1, (2,), 1),
+    "vnsLDSmax": Setting(-1, (3,), -1),
+    "vnsLDSinc": Setting(2, (1, 3), 1, 3),
+    "vnsKmin": Setting(4, (2,), 1),
+    "vnsKmax": Setting(0, (4,)),
+    "vnsKinc": Setting(4, (1, 2, 3), 1, 4),
+    "vnsNeighborVarHeur": Setting(0, (1, 2, 3, 4, 5, 6, 7), most=7),
+    "vnsNeighborChange": _switch(False),
+    # Tree decomposition
+    "btdMode": Setting(0, (1, 2, 3), most=3, tables_only=_NO_DECOMPOSITION),
+    "btdRootCluster": Setting(-1, (0, 1), -1),
+    "rootHeuristic": Setting(0, (1, 2, 3), most=3),
+    "reduceHeight": _switch(False),
+    "splitClusterMaxSize": Setting(0, (1, 2)),
+    "maxSeparatorSize": Setting(-1, (0, 2), -1),
+    "minProperVarSize": Setting(0, (2,)),
+    "boostingBTD": Setting(0.0, (0.7, -0.5), -1, 1),
+}
+"""The accepted settings, by their names in `pytoulbar2.pytb2.option`."""
+
+_KEYWORDS = {
+    "backtrackLimit": "backtrack_limit",
+    "absgap": "absolute_gap",
+    "absgapstr": "absolute_gap",
+    "deltaUb": "absolute_gap",
+    "relgap": "relative_gap",
+    "externalUB": "upper_bound",
+    "allSolutions": "all_solutions",
+    "seed": "seed",
+    "verbose": "on_progress",
+    "showSolutions": "on_solution",
+    "writeSolution": "on_solution",
+    "parallel": "workers",
+    "eps": "workers",
+}
+
+_ENUMS = ("LcLevel", "searchMethod", "vnsInitSol", "vnsLDSinc", "vnsKinc", "vnsNeighborVarHeur")
+
+
+def check_settings(settings: Mapping[str, Any], *, has_globals: bool, enumerating: bool = False) -> None:
+    """Raise `OptionError` unless Toulbar2 can search with `settings`."""
+    for name, value in settings.items():
+        setting = _look_up(name)
+        _check_value(name, setting, value)
+        if has_globals and setting.tables_only and value != setting.default:
+            raise OptionError(f"{name}={value} cannot work with global functions: {setting.tables_only}")
+    for conflict in _conflicts(_defaults() | _completed(settings), enumerating):
+        raise OptionError(conflict)
+
+
+def apply_settings(settings: Mapping[str, Any]) -> None:
+    """Set checked `settings` for the calling thread, after `pytb2.init`."""
+    from pytoulbar2 import pytb2
+
+    for name, value in _completed(settings).items():
+        if name in _ENUMS:
+            # The bindings cannot convert these. The loader resolves the symbol to this thread's copy.
+            ctypes.c_int.in_dll(ctypes.CDLL(pytb2.__file__), f"_ZN8ToulBar2{len(name)}{name}E").value = value
+        elif name == "varOrder":
+            if value:
+                pytb2.option.setVarOrder(str(value))
+        else:
+            convert: Callable[[Any], object] = type(SETTINGS[name].default)
+            setattr(pytb2.option, name, convert(value))
+
+
+def _defaults() -> dict[str, Any]:
+    return {name: setting.default for name, setting in SETTINGS.items()}
+
+
+def _look_up(name: str) -> Setting:
+    if name in SETTINGS:
+        return SETTINGS[name]
+    if name in _KEYWORDS:
+        raise OptionError(f"Toulbar2's option {name} is not taken; use the keyword {_KEYWORDS[name]}")
+    close = difflib.get_close_matches(str(name), SETTINGS, 1)
+    hint = f"; did you mean {close[0]!r}?" if close else ""
+    raise OptionError(f"{name!r} is not one of the search settings of Toulbar2 that tb2lp takes{hint}")
+
+
+def _check_value(name: str, setting: Setting, value: Any) -> None:
+    kind = numbers.Real if isinstance(setting.default, float) else numbers.Integral
+    if isinstance(value, kind) and setting.least <= value <= setting.most:
+        return
+    noun = "a number" if kind is numbers.Real else "an integer"
+    wanted = f"{noun} from {setting.least} to {setting.most}"
+    raise OptionError(
+        f"{name} must be {'True or False' if isinstance(setting.default, bool) else wanted}, not {value!r}"
+    )
+
+
+def _completed(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return `settings`, with the defaults that they rule out switched off."""
+    given = _defaults() | dict(settings)
+    implied: dict[str, Any] = {}
+    if not given["binaryBranching"] or given["dichotomicBranching"] == 2 or given["btdMode"] >= 2:
+        implied["hbfs"] = 0
+    if not (implied | dict(settings)).get("hbfs", 1):
+        implied["hbfsGlobalLimit"] = 0
+    if given["LcLevel"] in (0, 2):
+        implied["preprocessFunctional"] = 0
+    if given["pwc"]:
+        implied["hve"] = 32767
+    if given["minsumDiffusion"]:
+        implied["vac"] = 1
+    return implied | dict(settings)
+
+
+def _conflicts(s: Mapping[str, Any], enumerating: bool) -> Iterator[str]:
+    """Yield the reason for each combination in the full settings `s` that cannot work."""
+    btd = _Feature("tree decomposition (btdMode, -B)", s["btdMode"])
+    dolls = _Feature("Russian doll search (btdMode=2 or 3, -B=2 or 3)", s["btdMode"] >= 2)
+    vns = _Feature("neighbourhood search (searchMethod, -vns)", s["searchMethod"])
+    lds = _Feature("limited discrepancy search (lds, -l)", s["lds"])
+    restarts = _Feature("restarting (restart, -L)", s["restart"] >= 0)
+    nary = _Feature("n-ary branching (binaryBranching=False, -b:)", not s["binaryBranching"])
+    hbfs = _Feature("best-first search (hbfs, -hbfs)", s["hbfs"])
+    by_cost = _Feature("splitting by cost (dichotomicBranching=2, -d=2)", s["dichotomicBranching"] == 2)
+    sorting = _Feature("sorting open nodes (sortBFS, -sopen)", s["sortBFS"])
+    degrees = _Feature("weighted degrees (weightedDegree, -q)", s["weightedDegree"])
+    fractional = _Feature("knapsack branching (vacValueHeuristic>=4, -V)", s["vacValueHeuristic"] >= 4)
+    vac = _Feature("VAC (vac, -A)", s["vac"])
+    vacint = _Feature("VAC-integrality branching (FullEAC, -vacint)", s["FullEAC"])
+    threshold = _Feature("an automatic threshold (VACthreshold, -vacthr)", s["VACthreshold"])
+    probing = _Feature("probing (useRASPS, -rasps)", s["useRASPS"])
+    arc = _Feature("arc consistency (LcLevel=1, 3 or 4, -k)", s["LcLevel"] in (1, 3, 4))
+    supports = _Feature("EDAC or VAC (LcLevel=4 or vac, -k=4 or -A)", s["LcLevel"] == 4 or s["vac"])
+    functional = _Feature("functional elimination (preprocessFunctional, -f)", s["preprocessFunctional"])
+    late = _Feature("late elimination (preprocessFunctional=3, -f=3)", s["preprocessFunctional"] == 3)
+    hidden = _Feature("hidden variables (hve, -hve)", s["hve"])
+    pairwise = _Feature("pairwise consistency (pwc, -pwc)", s["pwc"])
+    undone = _Feature("undoing an encoding (hve<0 or pwc<0, -hve, -pwc)", s["hve"] < 0 or s["pwc"] < 0)
+    amo = _Feature("at-most-one detection (addAMOConstraints, -amo)", s["addAMOConstraints"] != -1)
+    linear = _Feature("VAC on linear constraints (VAClin, -vaclin)", s["vac"] and s["VAClin"])
+    listing = _Feature("enumeration (all_solutions, -a)", enumerating)
+
+    exclusions = {
+        btd: (vns, lds, restarts, nary, sorting, vacint, probing, listing),
+        hbfs: (dolls, nary, by_cost),
+        vns: (probing, listing),
+        undone: (late,),
+        amo: (linear,),
+    }
+    needs = {
+        arc: (vac, functional, undone),
+        degrees: (sorting, fractional),
+        vac: (threshold, probing),
+        supports: (vacint,),
+        hidden: (pairwise,),
+    }
+    for one, others in exclusions.items():
+        yield from (f"{one.name} cannot be combined with {it.name}" for it in others if one.on and it.on)
+    for needed, users in needs.items():
+        yield from (f"{it.name} needs {needed.name}" for it in users if it.on and not needed.on)
+    if s["hbfs"] and s["hbfsAlpha"] < s["hbfsBeta"]:
+        yield "the least redundancy (1/hbfsAlpha, -hbfsmin) exceeds the greatest (1/hbfsBeta, -hbfsmax)"
