@@ -26,3 +26,18 @@ MAX_FORM_SIZE = 4_000_000
 
 MAX_COEFFICIENT = 2**53
 """Magnitude of a row's coefficients and bounds, and of a column's upper bound."""
+
+MAX_FILE_CELLS = 400_000_000
+"""Cells that a file declares in all its tables of up to three variables, shared ones included."""
+
+MAX_NESTING = 32
+"""Depth of a .cfn file's brackets, and of a .wcsp file's functions within functions."""
+
+MAX_ARCHIVE_BYTES = 128 * 2**20
+"""Decompressed size of an archive that expands more than `MAX_ARCHIVE_RATIO` times."""
+
+MAX_ARCHIVE_RATIO = 200
+"""Expansion of an archive whose decompressed size exceeds `MAX_ARCHIVE_BYTES`."""
+
+MAX_PARAMETERS = 1_000_000
+"""Words in the parameters of one function of a file."""
