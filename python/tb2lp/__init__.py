@@ -1,8 +1,20 @@
 """Conjoined LP propagation of soft global constraints inside Toulbar2."""
 
 from tb2lp.errors import Error, FormatError, LimitError, ModelError, OptionError, SolverError
+from tb2lp.functions.all_different import SoftAllDifferent
+from tb2lp.functions.among import SoftAmong
+from tb2lp.functions.automaton import Automaton
 from tb2lp.functions.base import Conjunction, LinearCostFunction, conjoin
+from tb2lp.functions.cardinality import SoftExtendedCardinality, SoftGlobalCardinality
+from tb2lp.functions.extremes import MaxWeight, MinWeight
 from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.functions.grammar import Grammar, SoftGrammar
+from tb2lp.functions.linear import SoftLinear
+from tb2lp.functions.overlap import SoftOverlap
+from tb2lp.functions.regular import SoftRegular, WeightedRegular
+from tb2lp.functions.same import SoftSame
+from tb2lp.functions.scheduling import SoftCumulative, SoftDisjunctive
+from tb2lp.functions.sliding_sum import SoftSlidingSum
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.result import Progress, Result, Solution, Statistics
@@ -12,23 +24,40 @@ from tb2lp.variables import Variable
 __version__ = "0.1.0"
 
 __all__ = [
+    "Automaton",
     "Conjunction",
     "Error",
     "Expression",
     "FormatError",
+    "Grammar",
     "LimitError",
     "LinearCostFunction",
     "LinearForm",
+    "MaxWeight",
+    "MinWeight",
     "Model",
     "ModelError",
     "OptionError",
     "Options",
     "Progress",
     "Result",
+    "SoftAllDifferent",
+    "SoftAmong",
+    "SoftCumulative",
+    "SoftDisjunctive",
+    "SoftExtendedCardinality",
+    "SoftGlobalCardinality",
+    "SoftGrammar",
+    "SoftLinear",
+    "SoftOverlap",
+    "SoftRegular",
+    "SoftSame",
+    "SoftSlidingSum",
     "Solution",
     "SolverError",
     "Statistics",
     "Table",
     "Variable",
+    "WeightedRegular",
     "conjoin",
 ]

@@ -1,0 +1,53 @@
+"""Soft among."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from tb2lp.costs import Cost, charge
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.form import LinearForm
+from tb2lp.functions.gaps import Goal, Penalty, check_penalty
+from tb2lp.functions.parameters import Parameters
+from tb2lp.variables import Value
+
+
+@dataclass(frozen=True, eq=False)
+class SoftAmong(LinearCostFunction):
+    """Charge `weight` for each variable too few or too many among those that take one of `values`.
+
+    With the values (0, 2) and the bounds 1 and 2, (0, 2, 2, 1) has one too many.
+    """
+
+    values: Collection[Value]
+    lower: int
+    upper: int
+    weight: Cost = 1
+    _: KW_ONLY
+    penalty: Penalty = "linear"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check = Parameters(self)
+        check_penalty(check, self.penalty)
+        lower, upper = check.range((self.lower, self.upper), "the count", least=0)
+        values = check.values(self.values, "values", self.scope)
+        check.store(values=values, lower=lower, upper=upper, weight=check.weight(self.weight))
+
+    @property
+    def integral(self) -> bool:
+        return self._goal.integral([(0, 1)] * len(self.scope), self.weight)
+
+    def violation(self, values: Sequence[Value]) -> int:
+        return self._goal.violation(sum(value in self.values for value in values))
+
+    def cost(self, values: Sequence[Value]) -> Cost:
+        return charge(self.weight, self.violation(values))
+
+    def linearize(self, form: LinearForm) -> None:
+        self._goal.impose(form, form.count(self.scope, self.values), self.weight)
+
+    @property
+    def _goal(self) -> Goal:
+        return Goal(self.lower, self.upper, self.penalty)

@@ -1,0 +1,79 @@
+"""Soft linear constraints: sums, knapsacks and cliques."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+from tb2lp.costs import Cost, charge
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
+from tb2lp.functions.parameters import Parameters
+from tb2lp.variables import Value
+
+
+@dataclass(frozen=True, eq=False)
+class SoftLinear(LinearCostFunction):
+    """Charge `weight` for each unit by which a sum misses `sum <comparator> target`.
+
+    Each variable has one of `coefficients`: an integer, which multiplies its value, or a dict from values
+    to what they add, 0 if unlisted. "between" takes the target (lower, upper); "!=" is missed by one unit
+    at most. With the coefficients (2, {"a": 5}), "<=" and 8, (3, "a") misses by 3.
+    """
+
+    coefficients: Sequence[int | Mapping[Value, int]]
+    comparator: Comparator
+    target: int | tuple[int, int]
+    weight: Cost = 1
+    _: KW_ONLY
+    penalty: Penalty = "linear"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check = Parameters(self)
+        check_penalty(check, self.penalty)
+        coefficients: list[int | Mapping[Value, int]] = []
+        listed = check.items(self.coefficients, "coefficients", len(self.scope))
+        for variable, given in zip(self.scope, listed, strict=True):
+            what = f"the coefficient of {variable.name!r}"
+            if isinstance(given, Mapping):
+                coefficients.append(check.amounts(given, what, self.scope))
+            else:
+                check.numeric((variable,))
+                coefficients.append(check.integer(given, what))
+        check.store(
+            coefficients=tuple(coefficients),
+            target=check_target(check, self.comparator, self.target),
+            weight=check.weight(self.weight),
+        )
+
+    def amounts(self) -> list[dict[Value, int]]:
+        """Return, for each scope variable, what each value of its domain adds to the sum."""
+        return [
+            {value: _amount(coefficient, value) for value in variable.domain}
+            for variable, coefficient in zip(self.scope, self.coefficients, strict=True)
+        ]
+
+    @property
+    def integral(self) -> bool:
+        return self._goal.integral([set(amounts.values()) for amounts in self.amounts()], self.weight)
+
+    def violation(self, values: Sequence[Value]) -> int:
+        return self._goal.violation(sum(map(_amount, self.coefficients, values)))
+
+    def cost(self, values: Sequence[Value]) -> Cost:
+        return charge(self.weight, self.violation(values))
+
+    def linearize(self, form: LinearForm) -> None:
+        terms = zip(self.scope, self.amounts(), strict=True)
+        total = Expression.sum(form.weighted((variable,), amounts) for variable, amounts in terms)
+        self._goal.impose(form, total, self.weight)
+
+    @property
+    def _goal(self) -> Goal:
+        return Goal.comparing(self.comparator, self.target, self.penalty)
+
+
+def _amount(coefficient: int | Mapping[Value, int], value: Value) -> int:
+    return coefficient * int(value) if isinstance(coefficient, int) else coefficient.get(value, 0)

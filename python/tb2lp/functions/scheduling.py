@@ -1,0 +1,106 @@
+"""Soft disjunctive and cumulative."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from tb2lp.costs import Cost, charge
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.functions.parameters import Parameters
+from tb2lp.variables import Value
+
+
+@dataclass(frozen=True, eq=False)
+class _Resource(LinearCostFunction):
+    """Tasks that start at the values of `scope` and share a capacity."""
+
+    durations: Sequence[int]
+    demands: Sequence[int]
+    capacity: int
+    weight: Cost = 1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check = Parameters(self)
+        check.numeric(self.scope)
+        for what in ("durations", "demands"):
+            given = check.items(getattr(self, what), what, len(self.scope))
+            check.store(**{what: tuple(check.integer(one, f"each of the {what}", least=0) for one in given)})
+        check.store(
+            capacity=check.integer(self.capacity, "capacity", least=0), weight=check.weight(self.weight)
+        )
+
+    @property
+    def integral(self) -> bool:
+        return all(
+            duration * demand <= 1 for duration, demand in zip(self.durations, self.demands, strict=True)
+        )
+
+    def violation(self, values: Sequence[Value]) -> int:
+        changes: Counter[int] = Counter()
+        for start, duration, demand in zip(map(int, values), self.durations, self.demands, strict=True):
+            changes[start] += demand
+            changes[start + duration] -= demand
+        load = overload = 0
+        for time, later in pairwise(sorted(changes)):
+            load += changes[time]
+            overload += max(0, load - self.capacity) * (later - time)
+        return overload
+
+    def cost(self, values: Sequence[Value]) -> Cost:
+        return charge(self.weight, self.violation(values))
+
+    def linearize(self, form: LinearForm) -> None:
+        # One row serves all the time between two moments at which some task may start or end.
+        runs = [
+            (start, start + duration, column, demand)
+            for variable, duration, demand in zip(self.scope, self.durations, self.demands, strict=True)
+            if duration and demand
+            for column, start in enumerate(map(int, variable.domain), form.first_columns[variable])
+        ]
+        starts, ends = {run[0] for run in runs}, {run[1] for run in runs}
+        periods = list(pairwise(sorted(starts | ends)))
+        if self.weight == math.inf:
+            # The load peaks only between a start and an end.
+            periods = [(time, later) for time, later in periods if time in starts and later in ends]
+        times = [time for time, _ in periods]
+        spans = [range(bisect_left(times, start), bisect_left(times, end)) for start, end, _, _ in runs]
+        form.reserve(sum(map(len, spans)))
+        loads: list[dict[int, int]] = [{} for _ in periods]
+        for (_, _, column, demand), span in zip(runs, spans, strict=True):
+            for period in span:
+                loads[period][column] = demand
+        for (time, later), load in zip(periods, loads, strict=True):
+            form.penalize(Expression(load), upper=self.capacity, weight=charge(self.weight, later - time))
+
+
+@dataclass(frozen=True, eq=False)
+class SoftCumulative(_Resource):
+    """Charge `weight` for each unit of load above `capacity`, at each time step.
+
+    Task i starts at the value of `scope[i]`, lasts `durations[i]` steps and meanwhile uses `demands[i]`.
+    Two tasks of duration 3 and demand 2 that start at 0 and 1 exceed a capacity of 3 by 2 in all.
+    """
+
+
+@dataclass(frozen=True, eq=False)
+class SoftDisjunctive(_Resource):
+    """Charge `weight` for each task beyond the first that runs at a time step.
+
+    Task i starts at the value of `scope[i]` and lasts `durations[i]` steps. Two tasks of duration 3 that
+    start at 0 and 1 overlap by 2.
+    """
+
+    demands: Sequence[int] = field(init=False, repr=False)
+    capacity: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        LinearCostFunction.__post_init__(self)
+        Parameters(self).store(demands=(1,) * len(self.scope), capacity=1)
+        super().__post_init__()
