@@ -6,6 +6,7 @@ from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.automaton import Automaton
 from tb2lp.functions.base import Conjunction, LinearCostFunction, conjoin
 from tb2lp.functions.cardinality import SoftExtendedCardinality, SoftGlobalCardinality
+from tb2lp.functions.checker import CheckReport, check_function
 from tb2lp.functions.extremes import MaxWeight, MinWeight
 from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.grammar import Grammar, SoftGrammar
@@ -25,6 +26,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Automaton",
+    "CheckReport",
     "Conjunction",
     "Error",
     "Expression",
@@ -59,5 +61,6 @@ __all__ = [
     "Table",
     "Variable",
     "WeightedRegular",
+    "check_function",
     "conjoin",
 ]
