@@ -1,0 +1,174 @@
+"""The command `python -m benchmarks`."""
+
+from __future__ import annotations
+
+import argparse
+import importlib.metadata
+import importlib.util
+import math
+import os
+import platform
+import re
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import tb2lp
+from benchmarks import BenchmarkError, cactus, comparison, instances, paper, techniques, validation
+from benchmarks.runner import Runner
+from benchmarks.runs import Instance, Results, disagreements
+from benchmarks.solvers import OURS, SETUPS, STOCK, installed
+
+Report = tuple[str, Mapping[str, float]]
+"""A report in Markdown, and the published optima that its runs must meet."""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Return 0, 1 if optima differ or a solver failed, 2 for bad usage or data, 130 after Ctrl-C."""
+    args = _parser().parse_args(argv)
+    try:
+        if args.command == "write":
+            instances.load(Instance(args.member, args.seed), args.data).write(args.file)
+            return 0
+        return _benchmark(args)
+    except (BenchmarkError, tb2lp.Error, OSError) as error:
+        print(f"benchmarks: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("benchmarks: stopped; the same command resumes", file=sys.stderr)
+        return 130
+
+
+def _benchmark(args: argparse.Namespace) -> int:
+    args.out = args.out or Path("benchmark-results", args.command)
+    again = [SETUPS[name].solver for name in args.again]
+    with Runner(Results(args.out / "runs.jsonl"), args.data.absolute(), again) as runner:
+        text, published = args.perform(args, runner)
+    problems = disagreements(runner.runs, published)
+    problems += [
+        f"{run.instance}: {run.setup} failed: {run.note}" for run in runner.runs if run.status == "error"
+    ]
+    sections = [_conditions(args), text]
+    if problems:
+        sections += ["## Problems", "\n".join(f"- {problem}" for problem in problems)]
+    report = "\n\n".join(sections) + "\n"
+    (args.out / "report.md").write_text(report)
+    print(report, end="")
+    return 1 if problems else 0
+
+
+def _run(args: argparse.Namespace, runner: Runner) -> Report:
+    setups = [SETUPS[name] for name in dict.fromkeys(args.solvers or SETUPS)]
+    if missing := [setup.name for setup in setups if not installed(setup)]:
+        raise BenchmarkError(f"not installed: {', '.join(missing)}; add the extra 'peers', or use --solvers")
+    tiers, chosen = _chosen(args)
+    comparison.compare(runner, chosen, setups, args.limit, args.race)
+    if importlib.util.find_spec("matplotlib"):
+        cactus.draw(runner.runs, args.race, args.out / "cactus.png")
+    else:
+        print("benchmarks: no plot, as matplotlib is not installed", file=sys.stderr)
+    return comparison.report(runner.runs, tiers, args.race), instances.PUBLISHED
+
+
+def _techniques(args: argparse.Namespace, runner: Runner) -> Report:
+    tiers, chosen = _chosen(args)
+    variants = [techniques.VARIANTS[name] for name in dict.fromkeys(args.variants)]
+    comparison.compare(runner, chosen, [OURS, *variants], args.limit)
+    return techniques.report(runner.runs, tiers), instances.PUBLISHED
+
+
+def _validation(args: argparse.Namespace, runner: Runner) -> Report:
+    files = validation.find_files(args.folders)
+    published = validation.published_optima(files)
+    comparison.compare(runner, [Instance(file) for file in files], [OURS, STOCK], args.limit)
+    return validation.report(runner.runs, published), published
+
+
+def _paper(args: argparse.Namespace, runner: Runner) -> Report:
+    sections = [paper.LEGEND]
+    for name in args.tables:
+        experiment = paper.EXPERIMENTS[name]
+        sections.append(paper.section(experiment, paper.perform(runner, experiment, args.seeds, args.limit)))
+    return "\n\n".join(sections), {}
+
+
+def _chosen(args: argparse.Namespace) -> tuple[dict[str, list[str]], list[Instance]]:
+    """Return the tiers and their instances, having refused a wrong name before any time is spent."""
+    tiers = instances.select(args.members)
+    members = [member for tier in tiers.values() for member in tier]
+    for member in members:
+        instances.load(Instance(member), args.data)
+    return tiers, instances.expand(members, args.seeds)
+
+
+def _conditions(args: argparse.Namespace) -> str:
+    names = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
+    versions = [
+        f"{package} {importlib.metadata.version(package)}"
+        for package in ("pytoulbar2", "highsbox", "highspy", "pyscipopt", "ortools")
+        if importlib.util.find_spec(package)
+    ]
+    seeds = f", seeds {args.seeds[0]} to {args.seeds[-1]}" if "seeds" in args else ""
+    return (
+        f"Limit {args.limit:g} s{seeds}. {names[0]}, {len(os.sched_getaffinity(0))} cores. "
+        f"Python {platform.python_version()}, tb2lp {tb2lp.__version__}, {', '.join(versions)}."
+    )
+
+
+def _seeds(text: str) -> range:
+    match = re.fullmatch(r"(\d+)(?:-(\d+))?", text)
+    if not match or not (seeds := range(int(match[1]), int(match[2] or match[1]) + 1)):
+        raise argparse.ArgumentTypeError(f"expected a seed or a range such as 100-104, not {text!r}")
+    return seeds
+
+
+def _seconds(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")
+    return float(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Measure tb2lp and its peers.")
+    commands = parser.add_subparsers(dest="command", required=True)
+    members = f"tiers ({', '.join(instances.TIERS)}), or members such as 'cars 20 0.3' and 'nurses 1'"
+
+    def add(name: str, purpose: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        command.add_argument("--data", type=Path, default=instances.DATA, help="the folder of public data")
+        return command
+
+    def add_benchmark(
+        name: str, purpose: str, perform: Callable[[argparse.Namespace, Runner], Report], seeds: str | None
+    ) -> argparse.ArgumentParser:
+        command = add(name, purpose)
+        command.set_defaults(perform=perform)
+        command.add_argument("--limit", type=_seconds, default=20.0, help="seconds a run (20)")
+        command.add_argument("--out", type=Path, help=f"folder of runs and report (benchmark-results/{name})")
+        command.add_argument(
+            "--again", nargs="+", choices=SETUPS, default=[], help="ignore these solvers' recorded runs"
+        )
+        if seeds:
+            command.add_argument("--seeds", type=_seeds, default=seeds, help=f"first-last ({seeds})")
+        return command
+
+    write = add("write", "write an instance to a file")
+    write.add_argument("member", help="such as 'cars 20 0.3' or 'nurses 1'")
+    write.add_argument("file", type=Path, help="a .wcsp, .cfn, .lp or .mps file")
+    write.add_argument("--seed", type=int, default=0)
+
+    run = add_benchmark("run", "compare tb2lp with its peers", _run, "100-104")
+    run.add_argument("members", nargs="+", help=members)
+    run.add_argument("--solvers", nargs="+", choices=SETUPS, help="all of them by default")
+    run.add_argument("--race", action="store_true", help="stop each peer at the best peer's time so far")
+
+    vary = add_benchmark("techniques", "compare tb2lp's defaults with variants", _techniques, "100-104")
+    vary.add_argument("members", nargs="+", help=members)
+    vary.add_argument("--variants", nargs="+", choices=techniques.VARIANTS, default=techniques.VARIANTS)
+
+    check = add_benchmark("validation", "compare tb2lp with stock on folders of files", _validation, None)
+    check.add_argument("folders", nargs="+", type=Path, help="of .wcsp and .cfn files, and .ub optima")
+
+    tables = add_benchmark("paper", "reproduce the paper's tables", _paper, "100-109")
+    tables.add_argument("--tables", nargs="+", choices=paper.EXPERIMENTS, default=paper.EXPERIMENTS)
+    return parser

@@ -1,0 +1,72 @@
+"""Every instance by name: the generated members, and the public ones with their files and known optima."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+from benchmarks import BenchmarkError, families
+from benchmarks.public import csplib, nonograms, nurses
+from benchmarks.runs import Instance
+from tb2lp import Model
+
+DATA = Path(__file__).absolute().parents[2] / "shared" / "data"
+
+READERS: dict[str, tuple[str, Callable[[str], Model]]] = {
+    "csplib": ("car_sequencing/cars100/{}.txt", csplib.parse),
+    "nurses": ("nurse_rostering/NurseRostering-{:0>2}.json", nurses.parse),
+    "nonogram": ("nonogram/non_{}.dzn", nonograms.parse),
+}
+
+_CSPLIB = ("4_72", "6_76", "10_93", "16_81", "19_71", "21_90", "26_82", "36_92", "41_66")
+_NONOGRAMS = [
+    f"nonogram {name}" for name in ("micro", "fast_1", "fast_2", "fast_3", "fast_4", "med_1", "awful_1")
+]
+_NURSES = {"nurses 1": 607, "nurses 2": 828, "nurses 3": 1001}
+
+TIERS: dict[str, Sequence[str]] = {
+    **families.TIERS,
+    "public": (*_NURSES, *(f"csplib {name}" for name in _CSPLIB), *_NONOGRAMS),
+}
+
+PUBLISHED: dict[str, float] = {
+    **_NURSES,
+    **dict.fromkeys([*_NONOGRAMS, "csplib 4_72", "csplib 16_81", "csplib 26_82", "csplib 41_66"], 0),
+}
+"""Known optima. CSPLib's other figures count violations in a way that it does not define."""
+
+
+def is_public(member: str) -> bool:
+    return member.partition(" ")[0] in READERS
+
+
+def load(instance: Instance, data: Path = DATA) -> Model:
+    """Generate the instance, or read it from the folder `data`."""
+    if not is_public(instance.member):
+        return families.build(*instance)
+    kind, _, name = instance.member.partition(" ")
+    pattern, parse = READERS[kind]
+    path = data / pattern.format(name)
+    try:
+        return parse(path.read_text())
+    except OSError as error:
+        raise BenchmarkError(f"{path}: {error.strerror}; --data names the folder of public data") from None
+    except (ValueError, LookupError, TypeError) as error:
+        raise BenchmarkError(f"{path}: not a {kind} instance: {error!r}") from error
+
+
+def select(names: Iterable[str]) -> dict[str, list[str]]:
+    """Return the members of each tier named; members named singly are gathered under "members"."""
+    tiers: dict[str, list[str]] = {}
+    for name in dict.fromkeys(" ".join(name.split()) for name in names):
+        tiers.setdefault(name if name in TIERS else "members", []).extend(TIERS.get(name, [name]))
+    return tiers
+
+
+def expand(members: Iterable[str], seeds: Sequence[int]) -> list[Instance]:
+    """Return one instance per seed of a generated member, and one of a public member."""
+    return [
+        Instance(member, seed)
+        for member in dict.fromkeys(members)
+        for seed in ([0] if is_public(member) else seeds)
+    ]
