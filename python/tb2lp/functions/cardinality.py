@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -13,7 +13,7 @@ from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty, penalize_larger_side
-from tb2lp.functions.parameters import FrozenMap, Parameters, values_of
+from tb2lp.functions.parameters import ByValue, FrozenMap, Parameters, values_of
 from tb2lp.variables import Value, Variable, to_scope
 
 
@@ -27,11 +27,11 @@ class SoftGlobalCardinality(LinearCostFunction):
     (0, 0, 0, 0) gives 3 by "var" and 5 by "val".
     """
 
-    bounds: Mapping[Value, tuple[int, int]]
+    bounds: ByValue[tuple[int, int]]
     measure: Literal["var", "val", "weighted"] = "var"
     weight: Cost = 1
     _: KW_ONLY
-    value_weights: Mapping[Value, tuple[Cost, Cost]] = field(default_factory=FrozenMap)
+    value_weights: ByValue[tuple[Cost, Cost]] = field(default_factory=FrozenMap)
     penalty: Penalty = "linear"
 
     def __post_init__(self) -> None:
@@ -121,7 +121,7 @@ class SoftExtendedCardinality(LinearCostFunction):
 
     scope: Sequence[Variable] = field(init=False, repr=False)
     variables: Sequence[Variable]
-    counters: Mapping[Value, Variable]
+    counters: ByValue[Variable]
     measure: Literal["var", "val"] = "var"
     weight: Cost = 1
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
@@ -17,7 +18,7 @@ from tb2lp.variables import Value, Variable
 class _Extreme(LinearCostFunction):
     """A weight for each (variable, value), of which one is charged."""
 
-    weights: Mapping[tuple[Variable, Value], Cost]
+    weights: Mapping[tuple[Variable, Any], Cost]
     default: Cost = 0
     weight: Cost = 1
 

@@ -210,7 +210,7 @@ class _Chart:
                 left, right, own = derives[rule.left], derives[rule.right], derives[rule.symbol]
                 cuts = list(left) if len(left) <= len(right) else [size - rest for rest in right]
                 # Long masks make each step dearer.
-                self._steps += (1 + len(cuts)) * (1 + self._length // 4096)
+                self._steps += (1 + len(cuts)) * (1 + self._length // 1024)
                 self._check_size(self._steps)
                 for cut in cuts:
                     if places := left.get(cut, 0) & right.get(size - cut, 0) >> cut:

@@ -9,7 +9,7 @@ from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
-from tb2lp.functions.parameters import Parameters
+from tb2lp.functions.parameters import ByValue, Parameters
 from tb2lp.variables import Value
 
 
@@ -22,7 +22,7 @@ class SoftLinear(LinearCostFunction):
     at most. With the coefficients (2, {"a": 5}), "<=" and 8, (3, "a") misses by 3.
     """
 
-    coefficients: Sequence[int | Mapping[Value, int]]
+    coefficients: Sequence[int | ByValue[int]]
     comparator: Comparator
     target: int | tuple[int, int]
     weight: Cost = 1
@@ -33,7 +33,7 @@ class SoftLinear(LinearCostFunction):
         super().__post_init__()
         check = Parameters(self)
         check_penalty(check, self.penalty)
-        coefficients: list[int | Mapping[Value, int]] = []
+        coefficients: list[int | ByValue[int]] = []
         listed = check.items(self.coefficients, "coefficients", len(self.scope))
         for variable, given in zip(self.scope, listed, strict=True):
             what = f"the coefficient of {variable.name!r}"
@@ -75,5 +75,5 @@ class SoftLinear(LinearCostFunction):
         return Goal.comparing(self.comparator, self.target, self.penalty)
 
 
-def _amount(coefficient: int | Mapping[Value, int], value: Value) -> int:
+def _amount(coefficient: int | ByValue[int], value: Value) -> int:
     return coefficient * int(value) if isinstance(coefficient, int) else coefficient.get(value, 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 from tb2lp.costs import Cost, digits_of, to_cost, to_weight
 from tb2lp.errors import ModelError
@@ -13,6 +13,9 @@ from tb2lp.variables import Value, Variable, to_scope
 
 Key = TypeVar("Key")
 Item = TypeVar("Item")
+
+ByValue: TypeAlias = Mapping[Any, Item]
+"""A dict whose keys are values. Key types are invariant, so `Value` would refuse a `dict[int, ...]`."""
 
 
 class FrozenMap(Mapping[Key, Item]):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
@@ -12,7 +12,7 @@ from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty
-from tb2lp.functions.parameters import FrozenMap, Parameters, values_of
+from tb2lp.functions.parameters import ByValue, FrozenMap, Parameters, values_of
 from tb2lp.variables import Value, Variable
 
 
@@ -31,7 +31,7 @@ class SoftSame(LinearCostFunction):
     measure: Literal["var", "val"] = "var"
     weight: Cost = 1
     _: KW_ONLY
-    bounds: Mapping[Value, tuple[int, int]] = field(default_factory=FrozenMap)
+    bounds: ByValue[tuple[int, int]] = field(default_factory=FrozenMap)
     penalty: Penalty = "linear"
 
     def __post_init__(self) -> None:

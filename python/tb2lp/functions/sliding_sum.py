@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import accumulate
 
@@ -10,7 +10,7 @@ from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Goal, is_count
-from tb2lp.functions.parameters import Parameters, values_of
+from tb2lp.functions.parameters import ByValue, Parameters, values_of
 from tb2lp.variables import Value
 
 
@@ -25,7 +25,7 @@ class SoftSlidingSum(LinearCostFunction):
     windows: Sequence[tuple[int, int, int, int]]
     weight: Cost = 1
     _: KW_ONLY
-    value_weights: Mapping[Value, int] | None = None
+    value_weights: ByValue[int] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
