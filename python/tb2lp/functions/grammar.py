@@ -6,6 +6,9 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import product
+from operator import or_
 from typing import Literal, NamedTuple, TypeAlias
 
 from tb2lp import limits
@@ -166,19 +169,29 @@ class _Chart:
         self._length = length
         self._steps = 0
         leaves = [(rule, self._places(rule.value, letters)) for rule in grammar.terminals]
-        splits = self._derivable(grammar.productions, leaves)
+        self._derives: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        for leaf, places in leaves:
+            self._derives[leaf.symbol][1] = self._derives[leaf.symbol].get(1, 0) | places
+        for size in range(2, length + 1):
+            for rule in grammar.productions:
+                if places := reduce(or_, self._cuts(rule, size).values(), 0):
+                    self._derives[rule.symbol][size] = self._derives[rule.symbol].get(size, 0) | places
+                self._check_size(self._steps)
 
         needed: defaultdict[tuple[int, int], int] = defaultdict(int, {(grammar.start, length): 1})
         self._splits = []
-        for rule, size, cut, places in reversed(splits):
-            if places := places & needed[rule.symbol, size]:
-                needed[rule.left, cut] |= places
-                needed[rule.right, size - cut] |= places << cut
-                self._splits.append((rule, size, cut, places))
+        self.uses = 0
+        for size, rule in product(range(length, 1, -1), grammar.productions):
+            if wanted := needed.get((rule.symbol, size)):
+                for cut, derivable in self._cuts(rule, size).items():
+                    if places := derivable & wanted:
+                        needed[rule.left, cut] |= places
+                        needed[rule.right, size - cut] |= places << cut
+                        self._splits.append((rule, size, cut, places))
+                        self.uses += places.bit_count()
+                self._check_size(self.uses)
         self._leaves = [(rule, places & needed[rule.symbol, 1]) for rule, places in leaves]
-        self.uses = sum(places.bit_count() for _, places in self._leaves)
-        self.uses += sum(places.bit_count() for _, _, _, places in self._splits)
-        self._check_size(self.uses)
+        self.uses += sum(places.bit_count() for _, places in self._leaves)
 
     def terminals(self) -> Iterator[tuple[Terminal, int]]:
         """Yield each terminal rule with each place where it is used."""
@@ -197,26 +210,15 @@ class _Chart:
             return (1 << self._length) - 1
         return int("".join("01"[value in allowed] for allowed in reversed(letters)), 2)
 
-    def _derivable(
-        self, productions: Sequence[Production], leaves: Iterable[tuple[Terminal, int]]
-    ) -> list[tuple[Production, int, int, int]]:
-        """Return (rule, size, cut, places) wherever both children can be derived, short spans first."""
-        derives: defaultdict[int, dict[int, int]] = defaultdict(dict)
-        for leaf, places in leaves:
-            derives[leaf.symbol][1] = derives[leaf.symbol].get(1, 0) | places
-        splits = []
-        for size in range(2, self._length + 1):
-            for rule in productions:
-                left, right, own = derives[rule.left], derives[rule.right], derives[rule.symbol]
-                cuts = list(left) if len(left) <= len(right) else [size - rest for rest in right]
-                # Long masks make each step dearer.
-                self._steps += (1 + len(cuts)) * (1 + self._length // 1024)
-                self._check_size(self._steps)
-                for cut in cuts:
-                    if places := left.get(cut, 0) & right.get(size - cut, 0) >> cut:
-                        own[size] = own.get(size, 0) | places
-                        splits.append((rule, size, cut, places))
-        return splits
+    def _cuts(self, rule: Production, size: int) -> dict[int, int]:
+        """Return, for each size of the left child, the places at which `rule` derives `size` letters."""
+        left, right = self._derives[rule.left], self._derives[rule.right]
+        cuts = left if len(left) <= len(right) else [size - rest for rest in right]
+        # Long masks make each step dearer.
+        self._steps += (1 + len(cuts)) * (1 + self._length // 4096)
+        return {
+            cut: left[cut] & right[size - cut] >> cut for cut in cuts if cut in left and size - cut in right
+        }
 
     def _check_size(self, uses: int) -> None:
         if _USE_SIZE * uses > limits.MAX_FORM_SIZE:

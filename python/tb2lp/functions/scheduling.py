@@ -7,7 +7,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
@@ -58,26 +58,36 @@ class _Resource(LinearCostFunction):
 
     def linearize(self, form: LinearForm) -> None:
         # One row serves all the time between two moments at which some task may start or end.
-        runs = [
-            (start, start + duration, column, demand)
+        tasks = [
+            (form.first_columns[variable], [*map(int, variable.domain)], duration, demand)
             for variable, duration, demand in zip(self.scope, self.durations, self.demands, strict=True)
             if duration and demand
-            for column, start in enumerate(map(int, variable.domain), form.first_columns[variable])
         ]
-        starts, ends = {run[0] for run in runs}, {run[1] for run in runs}
+        starts = {start for _, own, _, _ in tasks for start in own}
+        ends = {start + duration for _, own, duration, _ in tasks for start in own}
         periods = list(pairwise(sorted(starts | ends)))
         if self.weight == math.inf:
             # The load peaks only between a start and an end.
             periods = [(time, later) for time, later in periods if time in starts and later in ends]
         times = [time for time, _ in periods]
-        spans = [range(bisect_left(times, start), bisect_left(times, end)) for start, end, _, _ in runs]
-        form.reserve(sum(map(len, spans)))
+        spans = [
+            [range(bisect_left(times, start), bisect_left(times, start + duration)) for start in own]
+            for _, own, duration, _ in tasks
+        ]
+        form.reserve(sum(map(len, chain.from_iterable(spans))))
+
         loads: list[dict[int, int]] = [{} for _ in periods]
-        for (_, _, column, demand), span in zip(runs, spans, strict=True):
-            for period in span:
-                loads[period][column] = demand
-        for (time, later), load in zip(periods, loads, strict=True):
-            form.penalize(Expression(load), upper=self.capacity, weight=charge(self.weight, later - time))
+        overloads = [-self.capacity] * len(periods)
+        for (first, _, _, demand), own_spans in zip(tasks, spans, strict=True):
+            for column, span in enumerate(own_spans, first):
+                for period in span:
+                    loads[period][column] = demand
+            for period in set(chain.from_iterable(own_spans)):
+                overloads[period] += demand
+        for (time, later), load, overload in zip(periods, loads, overloads, strict=True):
+            if overload > 0 and self.weight:
+                excess = form.column(overload, self.weight * (later - time))
+                form.require(Expression(load | dict.fromkeys(excess.terms, -1)), upper=self.capacity)
 
 
 @dataclass(frozen=True, eq=False)
