@@ -5,9 +5,11 @@ from __future__ import annotations
 import ctypes
 import difflib
 import numbers
-from collections.abc import Callable, Iterator, Mapping
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple, cast
 
 from tb2lp.errors import OptionError
 
@@ -17,16 +19,12 @@ _LONG = 2**62
 
 @dataclass(frozen=True)
 class Setting:
-    """One of Toulbar2's options. Its type is that of `default`; `samples` are other values worth testing.
-
-    `tables_only` says why it must stay at its default on a model with global functions.
-    """
+    """One of Toulbar2's options. Its type is that of `default`; `samples` are other values worth testing."""
 
     default: bool | int | float
     samples: tuple[bool | int | float, ...]
     least: float = 0
     most: float = _INT
-    tables_only: str | None = None
 
 
 class _Feature(NamedTuple):
@@ -34,11 +32,9 @@ class _Feature(NamedTuple):
     on: object
 
 
-def _switch(default: bool, tables_only: str | None = None) -> Setting:
-    return Setting(default, (not default,), 0, 1, tables_only)
+def _switch(default: bool) -> Setting:
+    return Setting(default, (not default,), 0, 1)
 
-
-_NO_DECOMPOSITION = "Toulbar2's tree-decomposition search does not support them"
 
 SETTINGS: Mapping[str, Setting] = {
     # Branching
@@ -53,7 +49,7 @@ SETTINGS: Mapping[str, Setting] = {
     "vacValueHeuristic": Setting(1, (0, 3, 7), most=7),
     "FullEAC": _switch(False),
     "sortDomains": _switch(False),
-    "constrOrdering": Setting(10, (1, -3, 6), -11, 11),
+    "constrOrdering": Setting(10, (1, -3, 6), -10, 10),
     "varOrder": Setting(0, (-1, -2, -3, -4, -5, -6, -7, -8), -8, 0),
     # Search
     "hbfs": Setting(1, (0,), most=_LONG),
@@ -112,10 +108,10 @@ SETTINGS: Mapping[str, Setting] = {
     "vnsKmin": Setting(4, (2,), 1),
     "vnsKmax": Setting(0, (4,)),
     "vnsKinc": Setting(4, (1, 2, 3), 1, 4),
-    "vnsNeighborVarHeur": Setting(0, (1, 2, 3, 4, 5, 6, 7), most=7),
+    "vnsNeighborVarHeur": Setting(0, (1, 2, 3, 4, 5, 6, 7, 9), most=9),
     "vnsNeighborChange": _switch(False),
     # Tree decomposition
-    "btdMode": Setting(0, (1, 2, 3), most=3, tables_only=_NO_DECOMPOSITION),
+    "btdMode": Setting(0, (1, 2, 3), most=3),
     "btdRootCluster": Setting(-1, (0, 1), -1),
     "rootHeuristic": Setting(0, (1, 2, 3), most=3),
     "reduceHeight": _switch(False),
@@ -123,6 +119,8 @@ SETTINGS: Mapping[str, Setting] = {
     "maxSeparatorSize": Setting(-1, (0, 2), -1),
     "minProperVarSize": Setting(0, (2,)),
     "boostingBTD": Setting(0.0, (0.7, -0.5), -1, 1),
+    "heuristicFreedom": _switch(False),
+    "heuristicFreedomLimit": Setting(5, (1,)),
 }
 """The accepted settings, by their names in `pytoulbar2.pytb2.option`."""
 
@@ -142,18 +140,36 @@ _KEYWORDS = {
     "eps": "workers",
 }
 
-_ENUMS = ("LcLevel", "searchMethod", "vnsInitSol", "vnsLDSinc", "vnsKinc", "vnsNeighborVarHeur")
+_UNBOUND = (
+    *("LcLevel", "searchMethod", "vnsInitSol", "vnsLDSinc", "vnsKinc", "vnsNeighborVarHeur"),
+    *("heuristicFreedom", "heuristicFreedomLimit"),
+)
+"""The settings that the bindings lack, or cannot convert because they are enumerations."""
 
 
-def check_settings(settings: Mapping[str, Any], *, has_globals: bool, enumerating: bool = False) -> None:
-    """Raise `OptionError` unless Toulbar2 can search with `settings`."""
+def check_settings(
+    settings: Mapping[str, Any], *, has_globals: bool, enumerating: bool = False, variables: int | None = None
+) -> None:
+    """Raise `OptionError` unless Toulbar2 can search with `settings`, on a model with so many `variables`."""
     for name, value in settings.items():
-        setting = _look_up(name)
-        _check_value(name, setting, value)
-        if has_globals and setting.tables_only and value != setting.default:
-            raise OptionError(f"{name}={value} cannot work with global functions: {setting.tables_only}")
-    for conflict in _conflicts(_defaults() | _completed(settings), enumerating):
+        if name == "varOrder" and isinstance(value, str | os.PathLike):
+            _check_order_file(Path(value), variables)
+        else:
+            check_setting(name, value)
+    for conflict in _conflicts(_defaults() | _completed(settings), has_globals, enumerating):
         raise OptionError(conflict)
+
+
+def check_setting(name: str, value: Any) -> None:
+    """Raise `OptionError` unless `name` is a setting, and `value` is of its type and in its range."""
+    setting = _look_up(name)
+    kind: type = numbers.Real if isinstance(setting.default, float) else numbers.Integral
+    if isinstance(value, kind) and setting.least <= cast(float, value) <= setting.most:
+        return
+    wanted = f"{'a number' if kind is numbers.Real else 'an integer'} from {setting.least} to {setting.most}"
+    if isinstance(setting.default, bool):
+        wanted = "True or False"
+    raise OptionError(f"{name} must be {wanted}, not {value!r}")
 
 
 def apply_settings(settings: Mapping[str, Any]) -> None:
@@ -161,15 +177,22 @@ def apply_settings(settings: Mapping[str, Any]) -> None:
     from pytoulbar2 import pytb2
 
     for name, value in _completed(settings).items():
-        if name in _ENUMS:
-            # The bindings cannot convert these. The loader resolves the symbol to this thread's copy.
-            ctypes.c_int.in_dll(ctypes.CDLL(pytb2.__file__), f"_ZN8ToulBar2{len(name)}{name}E").value = value
-        elif name == "varOrder":
+        if name == "varOrder":
             if value:
-                pytb2.option.setVarOrder(str(value))
+                path = isinstance(value, str | os.PathLike)
+                pytb2.option.setVarOrder(os.fsencode(Path(value).absolute()) if path else str(value))
+        elif name in _UNBOUND:
+            ctype = ctypes.c_bool if isinstance(SETTINGS[name].default, bool) else ctypes.c_int
+            exported(name, ctype).value = value
         else:
-            convert: Callable[[Any], object] = type(SETTINGS[name].default)
-            setattr(pytb2.option, name, convert(value))
+            setattr(pytb2.option, name, type(SETTINGS[name].default)(value))
+
+
+def exported(name: str, ctype: Any) -> Any:
+    """Return the calling thread's copy of Toulbar2's global `name`, for those that the bindings lack."""
+    from pytoulbar2 import pytb2
+
+    return ctype.in_dll(ctypes.CDLL(pytb2.__file__), f"_ZN8ToulBar2{len(name)}{name}E")
 
 
 def _defaults() -> dict[str, Any]:
@@ -186,15 +209,15 @@ def _look_up(name: str) -> Setting:
     raise OptionError(f"{name!r} is not one of the search settings of Toulbar2 that tb2lp takes{hint}")
 
 
-def _check_value(name: str, setting: Setting, value: Any) -> None:
-    kind = numbers.Real if isinstance(setting.default, float) else numbers.Integral
-    if isinstance(value, kind) and setting.least <= value <= setting.most:
-        return
-    noun = "a number" if kind is numbers.Real else "an integer"
-    wanted = f"{noun} from {setting.least} to {setting.most}"
-    raise OptionError(
-        f"{name} must be {'True or False' if isinstance(setting.default, bool) else wanted}, not {value!r}"
-    )
+def _check_order_file(path: Path, variables: int | None) -> None:
+    try:
+        words = path.read_bytes().split()
+    except OSError as error:
+        raise OptionError(f"{path}: {error.strerror}") from None
+    listed = {int(word) if word.isdigit() and len(word) < 10 else -1 for word in words}
+    count = len(listed) if variables is None else variables
+    if listed != set(range(count)):
+        raise OptionError(f"{path}: an elimination order lists each variable index from 0 to {count - 1}")
 
 
 def _completed(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -207,6 +230,8 @@ def _completed(settings: Mapping[str, Any]) -> dict[str, Any]:
         implied["hbfsGlobalLimit"] = 0
     if given["LcLevel"] in (0, 2):
         implied["preprocessFunctional"] = 0
+    if given["heuristicFreedom"]:
+        implied["btdMode"] = 1
     if given["pwc"]:
         implied["hve"] = 32767
     if given["minsumDiffusion"]:
@@ -214,7 +239,7 @@ def _completed(settings: Mapping[str, Any]) -> dict[str, Any]:
     return implied | dict(settings)
 
 
-def _conflicts(s: Mapping[str, Any], enumerating: bool) -> Iterator[str]:
+def _conflicts(s: Mapping[str, Any], has_globals: bool, enumerating: bool) -> Iterator[str]:
     """Yield the reason for each combination in the full settings `s` that cannot work."""
     btd = _Feature("tree decomposition (btdMode, -B)", s["btdMode"])
     dolls = _Feature("Russian doll search (btdMode=2 or 3, -B=2 or 3)", s["btdMode"] >= 2)
@@ -240,10 +265,12 @@ def _conflicts(s: Mapping[str, Any], enumerating: bool) -> Iterator[str]:
     undone = _Feature("undoing an encoding (hve<0 or pwc<0, -hve, -pwc)", s["hve"] < 0 or s["pwc"] < 0)
     amo = _Feature("at-most-one detection (addAMOConstraints, -amo)", s["addAMOConstraints"] != -1)
     linear = _Feature("VAC on linear constraints (VAClin, -vaclin)", s["vac"] and s["VAClin"])
+    merging = _Feature("adaptive merging of clusters (heuristicFreedom, -F)", s["heuristicFreedom"])
+    globals_ = _Feature("global functions, which Toulbar2 does not support there", has_globals)
     listing = _Feature("enumeration (all_solutions, -a)", enumerating)
 
     exclusions = {
-        btd: (vns, lds, restarts, nary, sorting, vacint, probing, listing),
+        btd: (globals_, vns, lds, restarts, nary, sorting, vacint, probing, listing),
         hbfs: (dolls, nary, by_cost),
         vns: (probing, listing),
         undone: (late,),
@@ -255,6 +282,8 @@ def _conflicts(s: Mapping[str, Any], enumerating: bool) -> Iterator[str]:
         vac: (threshold, probing),
         supports: (vacint,),
         hidden: (pairwise,),
+        hbfs: (merging,),
+        btd: (merging,),
     }
     for one, others in exclusions.items():
         yield from (f"{one.name} cannot be combined with {it.name}" for it in others if one.on and it.on)
