@@ -13,7 +13,6 @@ import numpy as np
 import tb2lp
 from benchmarks import BenchmarkError
 from tb2lp import Model, Variable
-from tb2lp.variables import Value
 
 TYPES = 5
 """Car types, and shifts of `fair`."""
@@ -160,7 +159,7 @@ def _priced_variables(model: Model, random: Random, prefix: str, count: int, siz
 def _planned_slots(model: Model, random: Random, n: int) -> list[Variable]:
     slots = _priced_variables(model, random, "slot", n, TYPES)
     plan = [random.randrange(TYPES) for _ in slots]
-    demand: dict[Value, tuple[int, int]] = {kind: (plan.count(kind),) * 2 for kind in range(TYPES)}
+    demand = {kind: (plan.count(kind),) * 2 for kind in range(TYPES)}
     model.add(tb2lp.SoftGlobalCardinality(slots, demand, measure="val", weight=10))
     return slots
 

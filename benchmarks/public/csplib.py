@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 import tb2lp
-from tb2lp.variables import Value
 
 
 def parse(text: str) -> tb2lp.Model:
@@ -19,7 +18,7 @@ def parse(text: str) -> tb2lp.Model:
         raise ValueError(f"the classes do not add up to {cars} cars")
     model = tb2lp.Model("csplib")
     slots = model.add_variables("slot", cars, range(count))
-    demand: dict[Value, tuple[int, int]] = {kind: (row[1], row[1]) for kind, row in enumerate(classes)}
+    demand = {kind: (row[1], row[1]) for kind, row in enumerate(classes)}
     model.add(tb2lp.SoftGlobalCardinality(slots, demand, measure="val", weight=math.inf))
     for option, most, length in zip(range(options), capacities, lengths, strict=True):
         needing = [kind for kind, row in enumerate(classes) if row[2 + option]]

@@ -12,7 +12,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import tb2lp
-from tb2lp.variables import Value
 
 OFF = 0
 SATURDAY, SUNDAY = 5, 6
@@ -51,10 +50,8 @@ def parse(text: str) -> tb2lp.Model:
         _add_requests(model, row, nurse, numbers)
         model.add(_automaton(row, nurse, banned), _totals(row, nurse, minutes))
     for day, covers in enumerate(data["covers"]):
-        wanted: dict[Value, tuple[int, int]] = {
-            shift: (cover["requirement"],) * 2 for shift, cover in enumerate(covers, 1)
-        }
-        weights: dict[Value, tuple[int, int]] = {
+        wanted = {shift: (cover["requirement"],) * 2 for shift, cover in enumerate(covers, 1)}
+        weights = {
             shift: (cover["weightIfUnder"], cover["weightIfOver"]) for shift, cover in enumerate(covers, 1)
         }
         model.add(
@@ -81,7 +78,7 @@ def _totals(
 ) -> Iterator[tb2lp.LinearCostFunction]:
     unit = math.gcd(*minutes.values())
     least, most = -(-nurse["minTotalMinutes"] // unit), nurse["maxTotalMinutes"] // unit
-    weights: dict[Value, int] = {shift: length // unit for shift, length in minutes.items()}
+    weights = {shift: length // unit for shift, length in minutes.items()}
     if set(weights.values()) == {1}:
         yield tb2lp.SoftAmong(row, list(weights), lower=least, upper=most, weight=math.inf)
     else:
