@@ -1,6 +1,7 @@
 """Conjoined LP propagation of soft global constraints inside Toulbar2."""
 
 from tb2lp.errors import Error, FormatError, LimitError, ModelError, OptionError, SolverError
+from tb2lp.formats import read
 from tb2lp.functions.all_different import SoftAllDifferent
 from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.automaton import Automaton
@@ -63,4 +64,5 @@ __all__ = [
     "WeightedRegular",
     "check_function",
     "conjoin",
+    "read",
 ]

@@ -1,1 +1,114 @@
-"""Reading and writing files."""
+"""Reading .wcsp and .cfn files, and writing those and the integer program.
+
+Each reader and writer is imported when it is first needed, which keeps `import tb2lp` quick.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+from tb2lp.errors import FormatError
+from tb2lp.formats.compression import split_extension
+from tb2lp.model import Model
+
+__all__ = ["detect", "read", "write"]
+
+_OWN = {".wcsp": "wcsp", ".cfn": "cfn", ".json": "cfn"}
+_TOULBAR2_ONLY = ("uai", "lg", "wcnf", "cnf", "opb", "wbo", "qpbo", "lp", "xml", "pre", "bep")
+
+
+def detect(path: str | os.PathLike[str]) -> str | None:
+    """Return "wcsp" or "cfn" if the extension of `path`, compressed or not, is one that `read` takes."""
+    return _OWN.get(split_extension(path)[0])
+
+
+def read(
+    path: str | os.PathLike[str] | BinaryIO, format: str | None = None, *, precision: int | None = None
+) -> Model:
+    """Return the model in a .wcsp or .cfn file, or in a binary stream; either may be compressed.
+
+    `format` is "wcsp" or "cfn". By default the extension tells, and failing that the content does.
+    `precision` cuts the costs of a .cfn file to fewer decimal places. Any failure raises `FormatError`.
+    """
+    if isinstance(path, str | os.PathLike):
+        name = os.fsdecode(path)
+    elif hasattr(path, "read"):
+        name = str(getattr(path, "name", "<stream>"))
+    else:
+        raise FormatError(f"read takes a path or a binary stream, not {type(path).__name__}")
+    with _blaming_file(name, "read"):
+        if precision is not None and not (isinstance(precision, int) and precision >= 0):
+            raise FormatError(f"precision is a number of decimal places, not {precision!r}")
+        chosen = _choose_format(name, format)
+        with Path(name).open("rb") if isinstance(path, str | os.PathLike) else nullcontext(path) as stream:
+            return _read_stream(stream, chosen, precision)
+
+
+def write(model: Model, path: str | os.PathLike[str]) -> None:
+    """Write `model` as the extension of `path` says. If that fails, a file already there stays as it was."""
+    from tb2lp.formats.atomic import replace_atomically
+    from tb2lp.formats.cfn_writer import cfn_text
+    from tb2lp.formats.program_files import write_lp, write_mps
+    from tb2lp.formats.wcsp_writer import wcsp_text
+
+    name = os.fsdecode(path)
+    extension = split_extension(name)[0]
+    with _blaming_file(name, "written"):
+        if extension not in (*_OWN, ".lp", ".mps"):
+            raise FormatError("the name must end in .cfn, .wcsp, .lp or .mps; .gz, .xz or .bz2 may follow")
+        with replace_atomically(name) as stream:
+            if extension in _OWN:
+                stream.writelines(cfn_text(model) if _OWN[extension] == "cfn" else wcsp_text(model))
+            else:
+                (write_lp if extension == ".lp" else write_mps)(model, stream)
+
+
+@contextmanager
+def _blaming_file(name: str, action: str) -> Iterator[None]:
+    try:
+        yield
+    except FormatError as error:
+        raise FormatError(error.cause, name, error.line) from None
+    except OSError as error:
+        raise FormatError(f"cannot be {action}: {error.strerror or error}", name) from error
+    except MemoryError:
+        raise FormatError(f"cannot be {action}: there is not enough memory", name) from None
+
+
+def _read_stream(stream: BinaryIO, format: str | None, precision: int | None) -> Model:
+    from tb2lp.formats.text import read_lines
+
+    lines = read_lines(stream)
+    if format is None:
+        format, lines = _guess_format(lines)
+    if format == "cfn":
+        from tb2lp.formats.cfn_reader import read_cfn
+
+        return read_cfn(lines, precision)
+    from tb2lp.formats.wcsp_reader import read_wcsp
+
+    return read_wcsp(lines)
+
+
+def _choose_format(name: str, format: str | None) -> str | None:
+    extension = split_extension(name)[0] if format is None else f".{str(format).lower().removeprefix('.')}"
+    if extension[1:] in _TOULBAR2_ONLY:
+        raise FormatError(
+            f"only .wcsp and .cfn files can be read into a model; the tb2lp command solves {extension} files"
+        )
+    if format is not None and extension not in _OWN:
+        raise FormatError(f"format must be 'wcsp' or 'cfn', not {format!r}")
+    return _OWN.get(extension)
+
+
+def _guess_format(lines: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
+    """Return the format that the first word suggests, and all the lines again."""
+    start = next(lines)
+    first = re.search(rb"^[ \t]*([^\s#/])", start, re.MULTILINE)
+    return "cfn" if first and first[1] in b"{[" else "wcsp", chain([start], lines)

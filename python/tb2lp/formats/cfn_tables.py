@@ -1,0 +1,245 @@
+"""Reads the tables of a .cfn file."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from tb2lp import limits
+from tb2lp.errors import FormatError
+from tb2lp.formats.fields import Problem, Scope, to_penalty
+from tb2lp.formats.names import from_word, shown
+from tb2lp.formats.numbers import Integers, Scan, parse_integer, scan, slices
+from tb2lp.formats.table_store import (
+    Head,
+    RepeatedTupleError,
+    TableStore,
+    join_cells,
+    narrow,
+    per_row,
+    scope_indices,
+)
+from tb2lp.formats.text import CHUNK
+from tb2lp.tables import FORBIDDEN
+from tb2lp.variables import Variable, to_scope
+
+_WORD = re.compile(rb"[^\s:]+")
+
+
+class _Waiting(NamedTuple):
+    """A table whose list of costs is still text."""
+
+    head: Head
+    default: int
+    text: bytes
+    line: int
+
+    def error(self, word: int, cause: str) -> FormatError:
+        """Return the error for `cause`, on the line of the word with this number."""
+        start = len(self.text.rstrip())
+        for number, match in enumerate(_WORD.finditer(self.text)):
+            if number == word:
+                start = match.start()
+                break
+        table = f"the table {self.head.name!r}" if self.head.name else "a table"
+        return FormatError(f"{table}: {cause}", line=self.line + self.text.count(b"\n", 0, start))
+
+
+class _WordError(Exception):
+    """The word with this number, among those scanned together, is wrong."""
+
+    def __init__(self, word: int, cause: str) -> None:
+        self.word = word
+        self.cause = cause
+
+
+class CfnTables:
+    """Takes tables into `store`."""
+
+    def __init__(self, store: TableStore, variables: list[Variable], problem: Problem) -> None:
+        self._store = store
+        self._variables = variables
+        self._problem = problem
+        self._has_intervals = any(variable.interval for variable in variables)
+        self._waiting: defaultdict[int | None, list[_Waiting]] = defaultdict(list)
+        """The tables that list tuples, by arity, and under None those that list every cost."""
+        self._waiting_bytes = 0
+        self._heads: dict[str, list[Head]] = {}
+        self._unresolved: list[tuple[Head, str, int]] = []
+        self._values: dict[int, dict[bytes, int]] = defaultdict(dict)
+        self._labels: dict[int, dict[str, int]] = {}
+
+    def add(self, name: str | None, scope: Scope, default: bytes | None, text: bytes, line: int) -> None:
+        """Add a table that lists tuples if it has a `default` cost, and otherwise every cost."""
+        head = self._declare(name, scope)
+        if name is not None:
+            self._heads.setdefault(name, []).append(head)
+        table = _Waiting(head, 0 if default is None else self.cell(default, "defaultcost"), text, line)
+        arity = None if default is None else len(scope)
+        if len(text) > CHUNK:
+            self.flush()
+            self._build(arity, [table])
+            return
+        self._waiting[arity].append(table)
+        self._waiting_bytes += len(text) + 8
+        if self._waiting_bytes > CHUNK:
+            self.flush()
+
+    def share(self, name: str | None, scope: Scope, source: str, line: int) -> None:
+        """Add a table with the costs of the table named `source`."""
+        self._unresolved.append((self._declare(name, scope), source, line))
+
+    def flush(self) -> None:
+        """Check and build the tables that wait."""
+        waiting, self._waiting, self._waiting_bytes = self._waiting, defaultdict(list), 0
+        for arity, tables in waiting.items():
+            self._build(arity, tables)
+
+    def resolve_shares(self) -> None:
+        """Find the tables that others have named, which may come before or after those."""
+        for head, name, line in self._unresolved:
+            sources = self._heads.get(name, [])
+            if len(sources) != 1:
+                problem = "several tables have that name" if sources else "no table of that name lists costs"
+                raise FormatError(f"the costs of {name!r} cannot be shared: {problem}", line=line)
+            try:
+                self._store.share(head, sources[0])
+            except FormatError as error:
+                raise FormatError(error.cause, line=line) from None
+
+    def cell(self, word: bytes, what: str) -> int:
+        """Return the cost `word` as a table holds it."""
+        penalty = to_penalty(word, self._problem, what)
+        return -penalty if self._problem.maximize and penalty != FORBIDDEN else penalty
+
+    def position(self, variable: Variable, word: bytes) -> int:
+        """Return the index of the value `word`: a number or a name. Unnamed values go by v0, v1 and so on."""
+        name = from_word(word)
+        if variable.labels is None or word.isdigit():
+            position = parse_integer(word.removeprefix(b"v"))
+        else:
+            if variable.index not in self._labels:
+                self._labels[variable.index] = {label: at for at, label in enumerate(variable.labels)}
+            position = self._labels[variable.index].get(name)
+        if position is None or not 0 <= position < len(variable.domain):
+            raise FormatError(f"{shown(word)} is not a value of {variable!r}")
+        return position
+
+    def _declare(self, name: str | None, scope: Scope) -> Head:
+        if self._has_intervals or len(set(scope)) < len(scope):
+            to_scope(scope, "a table")
+        return self._store.declare(scope, name)
+
+    def _build(self, arity: int | None, tables: list[_Waiting]) -> None:
+        try:
+            if arity is None:
+                self._build_in_full(tables)
+            else:
+                self._build_listed(arity, tables)
+        except _WordError as error:
+            if len(tables) == 1:
+                raise tables[0].error(error.word, error.cause) from None
+            for table in tables:  # Alone, the wrong table can tell its line.
+                self._build(arity, [table])
+            raise FormatError(error.cause) from None
+
+    def _build_in_full(self, tables: list[_Waiting]) -> None:
+        pieces = []
+        found = np.zeros(len(tables), dtype=np.int64)
+        for first, text, words, counts in self._scanned(tables, 1):
+            pieces.append(narrow(self._cells(text, words, slice(None), first)))
+            found += counts
+        heads = [table.head for table in tables]
+        for head, count in zip(heads, found.tolist(), strict=True):
+            if count != head.cells:
+                raise _WordError(
+                    min(count, head.cells),
+                    f"found {count} costs for {head.cells} tuples; without a defaultcost, each tuple has one",
+                )
+        self._store.fill_in_full(heads, join_cells(pieces))
+
+    def _build_listed(self, arity: int, tables: list[_Waiting]) -> None:
+        heads = [table.head for table in tables]
+        indices = scope_indices(heads)
+        tuples, costs = [], []
+        found = np.zeros(len(tables), dtype=np.int64)
+        for first, text, words, counts in self._scanned(tables, arity + 1):
+            if (counts % (arity + 1)).any():
+                raise _WordError(-1, f"the last tuple is incomplete; each has {arity} values, then a cost")
+            rows = counts // (arity + 1)
+            tuples.append(self._tuples(text, words, per_row(indices, rows), first))
+            costs.append(self._cells(text, words, slice(arity, None, arity + 1), first))
+            found += rows
+        all_tuples, all_costs = np.concatenate(tuples), np.concatenate(costs)
+        del tuples, costs
+        defaults = [table.default for table in tables]
+        try:
+            self._store.fill_listed(heads, defaults, found, all_tuples, all_costs, repeats=False)
+        except RepeatedTupleError as error:
+            raise _WordError(error.row * (arity + 1), "a tuple is listed twice") from None
+
+    def _scanned(self, tables: list[_Waiting], width: int) -> Iterator[tuple[int, bytes, Scan, Integers]]:
+        """Yield the tables' words in pieces: the first one's number, the text, the words, each table's count.
+
+        Only a single table comes in several pieces, each but the last of whole rows.
+        """
+        digits = self._problem.digits
+        if len(tables) > 1:
+            text = b" ".join([table.text for table in tables]).replace(b":", b" ")
+            words = scan(text, digits)
+            ends = np.array([len(table.text) + 1 for table in tables]).cumsum()
+            yield 0, text, words, np.diff(np.searchsorted(words.starts, ends), prepend=0)
+            return
+        first, rest = 0, b""
+        for piece in slices(tables[0].text):
+            text = rest + piece.replace(b":", b" ")
+            words = scan(text, digits)
+            count = len(words.starts) // width * width
+            rest = text[words.starts[count] :] if count < len(words.starts) else b""
+            yield first, text, Scan(*(column[:count] for column in words)), np.array([count])
+            first += count
+        words = scan(rest, digits)
+        yield first, rest, words, np.array([len(words.starts)])
+
+    def _cells(self, text: bytes, words: Scan, chosen: slice, first: int) -> Integers:
+        """Return the `chosen` words as costs. Rare spellings and extremes are left to `cell`."""
+        cells = words.units[chosen].copy()
+        places = range(len(words.starts))[chosen]
+        unusual = (cells <= -limits.MAX_COST) | ((cells >= limits.MAX_COST) & (cells != FORBIDDEN))
+        known: dict[bytes, int] = {}
+        for row in np.flatnonzero(unusual).tolist():
+            word = text[words.starts[places[row]] : words.ends[places[row]]]
+            if word not in known:
+                try:
+                    known[word] = self.cell(word, "a cost")
+                except FormatError as error:
+                    raise _WordError(first + places[row], error.cause) from None
+            cells[row] = known[word]
+        return cells
+
+    def _tuples(self, text: bytes, words: Scan, indices: Integers, first: int) -> np.typing.NDArray[np.int16]:
+        """Return the value indices of rows on the variables with these `indices`."""
+        width = indices.shape[1] + 1
+        tuples = words.integers.reshape(-1, width)[:, :-1]
+        signed = np.frombuffer(text, dtype=np.uint8)[words.starts].reshape(-1, width)[:, :-1] < ord("0")
+        rows, columns = np.nonzero(signed | (tuples < 0) | (tuples >= self._store.shapes(indices)))
+        places = rows * width + columns
+        owners = np.broadcast_to(indices, tuples.shape)[rows, columns]
+        positions: list[int] = []
+        for owner, start, end in zip(
+            owners.tolist(), words.starts[places].tolist(), words.ends[places].tolist(), strict=True
+        ):
+            known, word = self._values[owner], text[start:end]
+            if word not in known:
+                try:
+                    known[word] = self.position(self._variables[owner], word)
+                except FormatError as error:
+                    raise _WordError(first + int(places[len(positions)]), error.cause) from None
+            positions.append(known[word])
+        resolved = tuples.astype(np.int16)
+        resolved[rows, columns] = positions
+        return resolved

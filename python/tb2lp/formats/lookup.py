@@ -1,0 +1,50 @@
+"""Finds a keyword, and makes its function."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+from tb2lp.errors import Error, FormatError
+from tb2lp.formats.fields import Scope
+from tb2lp.formats.keywords import LINEAR, Keyword
+from tb2lp.formats.names import shown
+from tb2lp.formats.native_keywords import NATIVE
+from tb2lp.formats.table_store import TableStore
+from tb2lp.functions.native import ARITHMETIC
+from tb2lp.variables import to_scope
+
+KEYWORDS = LINEAR | NATIVE
+
+
+def find_keyword(word: bytes, keywords: Mapping[str, Keyword] = KEYWORDS) -> Keyword:
+    """Return the keyword spelled `word`."""
+    name = word[:60].decode("latin-1")
+    if name not in keywords:
+        close = get_close_matches(name.lower(), keywords, n=1)
+        raise FormatError(
+            f"unknown keyword {shown(word)}" + (f"; did you mean {close[0]!r}?" if close else "")
+        )
+    return keywords[name]
+
+
+def check_scope(keyword: str, scope: Scope, tables: TableStore) -> None:
+    """Refuse a scope that `keyword` cannot have."""
+    to_scope(scope, keyword, intervals=keyword in ARITHMETIC)
+    if not scope:
+        raise FormatError(f"{keyword}: the scope is empty")
+    if keyword in ARITHMETIC and not scope[0].interval:
+        tables.count_cells(scope)  # Toulbar2 makes a table of it.
+
+
+@contextmanager
+def blaming(keyword: str, line: int | None = None) -> Iterator[None]:
+    """Start the message of an error with `keyword`, and place it on `line` unless it has one."""
+    try:
+        yield
+    except FormatError as error:
+        raise FormatError(f"{keyword}: {error.cause}", line=error.line or line) from None
+    except Error as error:
+        owner, _, cause = str(error).partition(": ")  # The catalogue's messages start with a class name.
+        raise FormatError(f"{keyword}: {cause if owner.isidentifier() else error}", line=line) from None
