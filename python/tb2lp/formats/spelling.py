@@ -148,7 +148,9 @@ def _regular(function: SoftRegular | WeightedRegular, recoding: Recoding) -> _Te
     starts, ends = automaton.starts, automaton.ends
     moves = [move._replace(symbol=recoding.code(first, move.symbol)) for move in automaton.transitions]
     if isinstance(function, WeightedRegular):
-        yield "wregular", automaton.states, [*starts.items()], [*ends.items()], moves
+        # Of two moves that differ only in cost, Toulbar2 keeps the later one.
+        cheapest = {move[:3]: move for move in sorted(moves, key=lambda move: -move.cost)}
+        yield "wregular", automaton.states, [*starts.items()], [*ends.items()], sorted(cheapest.values())
     else:
         plain = [move[:3] for move in moves]
         yield "sregular", function.measure, function.weight, automaton.states, [*starts], [*ends], plain

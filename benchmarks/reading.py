@@ -1,0 +1,151 @@
+"""Measures reading: `python -m benchmarks.reading tables|scaling`.
+
+`tables` runs the whole command beside stock pytoulbar2 on table-only files that are easy to solve.
+`scaling` reads and posts car sequencing at two sizes. Each run has its own process, and the fastest counts.
+"""
+
+from __future__ import annotations
+
+import argparse
+import itertools
+import os
+import random
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+SHAPES = {"few large": 300, "many small": 4}
+"""The domain size of each kind of file."""
+
+_STOCK = """
+import sys, pytoulbar2
+problem = pytoulbar2.CFN()
+problem.Read(sys.argv[1])
+print("Optimum:", int(problem.Solve()[1]))
+"""
+
+_WRITE_CARS = """
+import sys
+from benchmarks.families import build
+build(f"cars {sys.argv[1]}", 1).write(sys.argv[2])
+"""
+
+_READ_AND_POST = """
+import sys, time, tb2lp
+start = time.perf_counter()
+model = tb2lp.read(sys.argv[1])
+model.bound = 1  # The first propagation then ends the search.
+model.solve()
+print(time.perf_counter() - start)
+"""
+
+
+class Run(NamedTuple):
+    """What one process took, and printed."""
+
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def measure(arguments: Sequence[str | Path], repeats: int) -> Run:
+    """Return the fastest of several runs of Python. This process stays small, since its size counts too."""
+    runs = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as child:
+            assert child.stdout is not None
+            output = child.stdout.read()
+            _, status, usage = os.wait4(child.pid, 0)
+        if status:
+            raise SystemExit(f"a run failed: {arguments}")
+        runs.append(Run(time.perf_counter() - start, usage.ru_maxrss / 1024, output))
+    return min(runs)
+
+
+def chain_tables(size: int, format: str) -> Iterator[str]:
+    """Yield random tables on the variables (0, 1), (1, 2) and so on. The values (0, 0) cost nothing."""
+    rng = random.Random(0)
+    pairs = list(itertools.product(range(size), repeat=2))
+    for first in itertools.count():
+        costs = [0, *rng.choices(range(1, 100), k=len(pairs) - 1)]
+        if format == "cfn":
+            yield f'"f{first}": {{"scope": ["x{first}", "x{first + 1}"], "costs": {costs}}}'
+        else:
+            rows = "".join(f"\n{a} {b} {cost}" for (a, b), cost in zip(pairs, costs, strict=True))
+            yield f"2 {first} {first + 1} 0 {len(pairs)}{rows}"
+
+
+def write_chain(path: Path, size: int, megabytes: float) -> int:
+    """Write a chain of binary tables of about this size, and return their number."""
+    format = path.suffix[1:]
+    count = written = 0
+    with tempfile.TemporaryFile("w+") as body, path.open("w") as file:
+        for table in chain_tables(size, format):
+            written += body.write((",\n" if count and format == "cfn" else "\n") + table)
+            count += 1
+            if written >= megabytes * 1e6:
+                break
+        if format == "cfn":
+            file.write('{"problem": {"name": "chain", "mustbe": "<1000000000"},\n"variables": {\n')
+            file.writelines(f'{"," if index else ""}"x{index}": {size}\n' for index in range(count + 1))
+            file.write('},\n"functions": {')
+        else:
+            file.write(f"chain {count + 1} {size} {count} 1000000000\n" + f"{size} " * (count + 1))
+        body.seek(0)
+        file.writelines(body)
+        file.write("\n}}\n" if format == "cfn" else "\n")
+    return count
+
+
+def tables(folder: Path, megabytes: float, repeats: int) -> None:
+    """Print our time and memory beside stock's."""
+    print("| File | Tables | tb2lp | Stock | Time ratio | Memory ratio |\n|---|---|---|---|---|---|")
+    for (shape, size), format in itertools.product(SHAPES.items(), ("wcsp", "cfn")):
+        path = folder / f"chain.{format}"
+        count = write_chain(path, size, megabytes)
+        ours, stock = (measure([*command, path], repeats) for command in (("-m", "tb2lp"), ("-c", _STOCK)))
+        if not all(re.search(r"Optimum: 0\b", run.output) for run in (ours, stock)):
+            raise SystemExit(f"the optimum of {shape} tables is not 0")
+        both = " | ".join(f"{run.seconds:.2f} s, {run.megabytes:.0f} MB" for run in (ours, stock))
+        ratios = f"{ours.seconds / stock.seconds:.2f} | {ours.megabytes / stock.megabytes:.2f}"
+        print(f"| .{format}, {shape} | {count} | {both} | {ratios} |", flush=True)
+
+
+def scaling(folder: Path, repeats: int) -> None:
+    """Print the cost of reading and posting `cars 4000` against that of `cars 400`."""
+    print("| Format | cars 400 | cars 4000 | Time ratio | Memory ratio |\n|---|---|---|---|---|")
+    for format in ("wcsp", "cfn"):
+        runs = []
+        for size in ("400", "4000"):
+            path = folder / f"cars.{format}"
+            measure(["-c", _WRITE_CARS, size, path], 1)
+            run = measure(["-c", _READ_AND_POST, path], repeats)
+            runs.append(run._replace(seconds=float(run.output)))
+        small, large = runs
+        both = " | ".join(f"{run.seconds:.2f} s, {run.megabytes:.0f} MB" for run in runs)
+        ratios = f"{large.seconds / small.seconds:.1f} | {large.megabytes / small.megabytes:.1f}"
+        print(f"| .{format} | {both} | {ratios} |", flush=True)
+
+
+def main() -> None:
+    """Run the measurement that the command line names."""
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.reading", description=__doc__)
+    parser.add_argument("measurement", choices=("tables", "scaling"))
+    parser.add_argument("--megabytes", type=float, default=50, help="size of each table-only file")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each command")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        if options.measurement == "tables":
+            tables(Path(folder), options.megabytes, options.repeats)
+        else:
+            scaling(Path(folder), options.repeats)
+
+
+if __name__ == "__main__":
+    main()
