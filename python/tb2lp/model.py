@@ -151,6 +151,16 @@ class Model:
 
         write(self, path)
 
+    def __str__(self) -> str:
+        from tb2lp.display import model_text
+
+        return model_text(self)
+
+    def _repr_html_(self) -> str:
+        from tb2lp.display import model_html
+
+        return model_html(self)
+
     def __repr__(self) -> str:
         functions = sum(len(function.parts) for function in self.functions) + len(self.native_functions)
         return (

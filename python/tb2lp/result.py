@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from tb2lp.costs import Number
 from tb2lp.errors import ModelError
 from tb2lp.variables import Value, Variable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason: TypeAlias = Literal[
@@ -100,3 +104,19 @@ class Result(_Assignment):
     conjunctions: tuple[ConjunctionReport, ...] = ()
     solution_count: int = 0
     solutions: tuple[Solution, ...] = ()
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
+        """Return a matplotlib figure of cost and bound against time, and save it if `path` is given."""
+        from tb2lp.display import plot_result
+
+        return plot_result(self, path)
+
+    def __str__(self) -> str:
+        from tb2lp.display import result_text
+
+        return result_text(self)
+
+    def _repr_html_(self) -> str:
+        from tb2lp.display import result_html
+
+        return result_html(self)
