@@ -49,7 +49,7 @@ SETTINGS: Mapping[str, Setting] = {
     "vacValueHeuristic": Setting(1, (0, 3, 7), most=7),
     "FullEAC": _switch(False),
     "sortDomains": _switch(False),
-    "constrOrdering": Setting(10, (1, -3, 6), -10, 10),
+    "constrOrdering": Setting(10, (1, -3, 5), -10, 10),
     "varOrder": Setting(0, (-1, -2, -3, -4, -5, -6, -7, -8), -8, 0),
     # Search
     "hbfs": Setting(1, (0,), most=_LONG),
@@ -65,7 +65,6 @@ SETTINGS: Mapping[str, Setting] = {
     "LcLevel": Setting(4, (0, 1, 2, 3), most=4),
     "QueueComplexity": _switch(False),
     "MSTDAC": _switch(False),
-    "maxEACIter": Setting(10000, (1,), 1),
     "DEE": Setting(1, (0, 2, 3, 4), most=4),
     "elimDegree": Setting(3, (-1, 0, 1, 2), -1, 3),
     "vac": Setting(0, (1, 100, -100), -_INT),
@@ -101,14 +100,14 @@ SETTINGS: Mapping[str, Setting] = {
     "RASPSreset": _switch(False),
     # Variable neighbourhood search
     "searchMethod": Setting(0, (1, 2), most=2),
-    "vnsInitSol": Setting(-4, (-1, -2, -3, 1), -4),
+    "vnsInitSol": Setting(-4, (0, 1), -4),
     "vnsLDSmin": Setting(1, (2,), 1),
     "vnsLDSmax": Setting(-1, (3,), -1),
     "vnsLDSinc": Setting(2, (1, 3), 1, 3),
     "vnsKmin": Setting(4, (2,), 1),
     "vnsKmax": Setting(0, (4,)),
     "vnsKinc": Setting(4, (1, 2, 3), 1, 4),
-    "vnsNeighborVarHeur": Setting(0, (1, 2, 3, 4, 5, 6, 7, 9), most=9),
+    "vnsNeighborVarHeur": Setting(0, (3,), most=3),
     "vnsNeighborChange": _switch(False),
     # Tree decomposition
     "btdMode": Setting(0, (1, 2, 3), most=3),
@@ -253,6 +252,7 @@ def _conflicts(s: Mapping[str, Any], has_globals: bool, enumerating: bool) -> It
     degrees = _Feature("weighted degrees (weightedDegree, -q)", s["weightedDegree"])
     fractional = _Feature("knapsack branching (vacValueHeuristic>=4, -V)", s["vacValueHeuristic"] >= 4)
     vac = _Feature("VAC (vac, -A)", s["vac"])
+    deep_vac = _Feature("VAC below the root (vac>1, -A=N)", s["vac"] > 1)
     vacint = _Feature("VAC-integrality branching (FullEAC, -vacint)", s["FullEAC"])
     threshold = _Feature("an automatic threshold (VACthreshold, -vacthr)", s["VACthreshold"])
     probing = _Feature("probing (useRASPS, -rasps)", s["useRASPS"])
@@ -275,6 +275,7 @@ def _conflicts(s: Mapping[str, Any], has_globals: bool, enumerating: bool) -> It
         vns: (probing, listing),
         undone: (late,),
         amo: (linear,),
+        vacint: (deep_vac,),
     }
     needs = {
         arc: (vac, functional, undone),
@@ -289,5 +290,11 @@ def _conflicts(s: Mapping[str, Any], has_globals: bool, enumerating: bool) -> It
         yield from (f"{one.name} cannot be combined with {it.name}" for it in others if one.on and it.on)
     for needed, users in needs.items():
         yield from (f"{it.name} needs {needed.name}" for it in users if it.on and not needed.on)
+    if abs(s["constrOrdering"]) == 6:
+        yield "Toulbar2 crashes or errs on a random order of functions (constrOrdering=6, -sortc=6)"
+    if s["vnsInitSol"] in (-1, -2, -3):
+        yield "from this start (vnsInitSol=-1 to -3, -vnsini) Toulbar2 can report the wrong values"
+    if s["vnsNeighborVarHeur"] in (1, 2):
+        yield "this build of Toulbar2 has only the neighbourhoods 0 and 3 (vnsNeighborVarHeur, -vns)"
     if s["hbfs"] and s["hbfsAlpha"] < s["hbfsBeta"]:
         yield "the least redundancy (1/hbfsAlpha, -hbfsmin) exceeds the greatest (1/hbfsBeta, -hbfsmax)"

@@ -1,0 +1,132 @@
+"""Turns a command line into a request."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterator, Sequence
+
+from tb2lp.cli.flags import FLAGS, REFUSED
+from tb2lp.cli.request import Request
+from tb2lp.errors import FormatError, OptionError
+from tb2lp.formats import detect
+from tb2lp.formats.compression import split_extension
+
+OWN_FORMATS = ("wcsp", "cfn")
+PROBLEM_FORMATS = (*OWN_FORMATS, "uai", "lg", "wcnf", "cnf", "opb", "wbo", "lp", "qpbo")
+_SIDE_FORMATS = ("sol", "ub", "evid", "order", "cov", "dec")
+_UNREADABLE = {
+    "xml": "pytoulbar2 is built without the XCSP reader",
+    "pre": "pytoulbar2 cannot read pedigrees",
+    "map": "pytoulbar2 cannot read pedigrees",
+    "bep": "pytoulbar2 cannot read BEP files",
+}
+_EXTENSION_FLAG = re.compile(r"--(\w+?)(?:gz|bz2|xz)?(_log)?_ext")
+_EXTENSION_KINDS = {"uai_log": "lg", "wcspXML": "xml", "treedec": "cov", "clusterdec": "dec"}
+
+
+def parse(argv: Sequence[str]) -> Request:
+    """Return what `argv` asks for; raise `OptionError` for a flag that is unknown, misused or refused."""
+    request = Request()
+    files: list[str] = []
+    words = iter(argv)
+    for word in words:
+        if word == "--":
+            files += words
+        elif word.startswith("-") and word != "-":
+            try:
+                _take_flag(request, word, words)
+            except OptionError as error:
+                raise OptionError(f"{word}: {error}") from None
+        else:
+            files.append(word)
+    if request.answer is None:
+        for path in files:
+            _take_file(request, path)
+        _check_problems(request)
+    return request
+
+
+def _take_flag(request: Request, word: str, later_words: Iterator[str]) -> None:
+    name, equals, text = word.partition("=")
+    if renamed := _EXTENSION_FLAG.fullmatch(name):
+        kind = "".join(renamed.groups(""))
+        kind = _EXTENSION_KINDS.get(kind, kind)
+        if kind not in (*PROBLEM_FORMATS, *_SIDE_FORMATS, *_UNREADABLE):
+            raise OptionError(f"there is no format {kind!r}")
+        request.extensions[text or _next_value(later_words, f"{name}=.EXTENSION")] = kind
+        return
+
+    flag = FLAGS.get(name.removesuffix(":"))
+    if flag is None:
+        raise OptionError(_why_unknown(name.removesuffix(":")))
+    if name.endswith(":"):
+        if flag.off is None or equals:
+            raise OptionError(f"write {flag.usage}" + (f", or {flag.name}: for off" if flag.off else ""))
+        flag.off(request, "")
+        request.given.pop(flag.name, None)
+        return
+    if equals and flag.value == "none":
+        raise OptionError("this flag takes no value" + (f"; write {name}: for off" if flag.off else ""))
+    if equals and not text:
+        raise OptionError(f"the value is missing; write {flag.usage}")
+    if not equals and flag.value == "needed":
+        text = _next_value(later_words, flag.usage)
+    flag.action(request, text or flag.bare)
+    request.given[flag.name] = word
+
+
+def _next_value(later_words: Iterator[str], usage: str) -> str:
+    value = next(later_words, "")
+    if not value or value.partition("=")[0].removesuffix(":") in FLAGS:
+        raise OptionError(f"the value is missing; write {usage}")
+    return value
+
+
+def _why_unknown(name: str) -> str:
+    for names, reason in REFUSED.items():
+        if name in names.split():
+            return f"refused: {reason}"
+    close = difflib.get_close_matches(name, FLAGS, 1, cutoff=0.7)
+    return f"unknown flag; {f'did you mean {close[0]}?' if close else 'tb2lp --help lists them'}"
+
+
+def _take_file(request: Request, path: str) -> None:
+    if path == "-":
+        raise OptionError("to read standard input, write --stdin=FORMAT")
+    renamed = (kind for extension, kind in request.extensions.items() if path.endswith(extension))
+    match next(renamed, detect(path) or split_extension(path)[0].removeprefix(".")):
+        case "sol":
+            request.start_file, request.evaluate_only = path, False
+        case "ub":
+            if request.bound_file or "upper_bound" in request.options:
+                raise OptionError(f"{path} gives a second upper bound; give one .ub file or -ub")
+            request.bound_file = path
+        case "evid":
+            request.evidence = path
+        case "order":
+            request.settings["varOrder"] = path
+        case "cov":
+            request.settings["varOrder"] = path
+            if request.settings.get("searchMethod"):
+                request.direct["clusterFile"] = path
+            elif not request.settings.get("btdMode"):
+                request.settings["btdMode"] = 1
+        case "dec":
+            request.direct["clusterFile"] = path
+        case kind:
+            request.problems.append((path, kind))
+
+
+def _check_problems(request: Request) -> None:
+    request.problems = [(path, kind.lower()) for path, kind in request.problems]
+    if not request.problems:
+        raise OptionError("no problem file; write tb2lp PROBLEM [FLAG ...], or tb2lp --help")
+    for path, kind in request.problems:
+        if kind not in PROBLEM_FORMATS:
+            known = ", ".join(f".{known}" for known in PROBLEM_FORMATS)
+            cause = _UNREADABLE.get(kind, f"the format is not known; a problem is one of {known}")
+            raise FormatError(cause, "--stdin" if path == "-" else path)
+    kinds = {kind for _, kind in request.problems}
+    if len(request.problems) > 1 and (len(kinds) > 1 or not kinds <= set(OWN_FORMATS)):
+        raise OptionError("several problem files can be merged only if all are .wcsp or all are .cfn")

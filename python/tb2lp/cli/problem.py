@@ -1,0 +1,52 @@
+"""Reads and saves the .wcsp and .cfn problems of a request."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from tb2lp.cli.console import Console
+from tb2lp.cli.request import Request
+from tb2lp.display.layout import printable
+from tb2lp.formats import read
+from tb2lp.formats.atomic import replace_atomically
+from tb2lp.formats.compression import split_extension
+from tb2lp.model import Model
+from tb2lp.result import Result, Statistics
+
+NO_SEARCH = Result("unknown", None, None, None, None, {}, {}, Statistics())
+"""The result of a command that stops before any search."""
+
+
+def announce(path: str, kind: str, console: Console) -> None:
+    """Print that a file is being read."""
+    console.say(f"loading {kind} file: {printable(shown_path(path))}")
+
+
+def shown_path(path: str) -> str:
+    """Return the name of a problem's source in messages."""
+    return "<stdin>" if path == "-" else path
+
+
+def read_model(path: str, kind: str, precision: int | None) -> Model:
+    """Return the model in a file or on standard input."""
+    return read(sys.stdin.buffer if path == "-" else path, kind, precision=precision)
+
+
+def save_model(model: Model, request: Request) -> None:
+    """Write the file of -z: in the format of its extension if it has a known one, else in that of -z=N."""
+    if split_extension(request.dump_target)[0] in (".wcsp", ".cfn", ".lp", ".mps"):
+        model.write(request.dump_target)
+        return
+    with tempfile.TemporaryDirectory(prefix="tb2lp-") as folder:
+        draft = Path(folder, f"problem.{request.dump_format}")
+        model.write(draft)
+        publish(draft, request.dump_target)
+
+
+def publish(draft: Path, path: str) -> None:
+    """Replace the file at `path` by the content of `draft`."""
+    with draft.open("rb") as source, replace_atomically(path) as target:
+        shutil.copyfileobj(source, target.buffer)

@@ -1,0 +1,132 @@
+"""What comes with a problem: a bound, a first solution, evidence, an order, and the restrictions of -x."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import operator
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from tb2lp.cli.actions import decimal
+from tb2lp.errors import Error, FormatError, ModelError, OptionError
+from tb2lp.formats.text import read_lines
+from tb2lp.model import Model
+from tb2lp.variables import Variable
+
+_KEEPS = {"=": operator.eq, "#": operator.ne, "<": operator.lt, ">": operator.gt}
+
+
+def read_bound(path: str) -> Decimal:
+    """Return the number that a .ub file starts with."""
+    line, word = next(_words(path), (1, ""))
+    try:
+        return decimal(word)
+    except OptionError:
+        raise FormatError(f"expected an upper bound, but found {word!r}", path, line) from None
+
+
+def is_decomposition(path: str) -> bool:
+    """Return whether the file of -O is a tree of clusters, whose first has the parent -1, not an order."""
+    words = _words(path)
+    next(words, None)
+    return next(words, (0, ""))[1] == "-1"
+
+
+def single_tree(path: str) -> str:
+    """Return the clusters of a .cov file, its later roots hung under the first.
+
+    Toulbar2 matches the trees of a forest to their roots by memory address, and so refuses one at random.
+    """
+    by_line = itertools.groupby(_words(path), operator.itemgetter(0))
+    clusters = [[word for _, word in words] for _, words in by_line]
+    for cluster in clusters[1:]:
+        if cluster[1:2] == ["-1"]:
+            cluster[1] = clusters[0][0]
+    return "".join(" ".join(cluster) + "\n" for cluster in clusters)
+
+
+def read_solution(path: str, model: Model) -> list[int]:
+    """Return the value indices of the first solution in a file that -w wrote, in any of its forms."""
+    positions: dict[int, int] = {}
+    last_line = 1
+    for line, word in _words(path):
+        if len(positions) == len(model.variables):
+            if line == last_line:
+                raise FormatError(f"more values than the {len(positions)} variables", path, line)
+            break
+        last_line = line
+        try:
+            variable, value = model.variables[len(positions)], word
+            if "=" in word and word not in (variable.labels or ()):
+                name, _, value = word.rpartition("=")
+                variable = model.variable(name)
+            if variable.index in positions:
+                raise ModelError(f"a second value for {variable.name!r}")
+            positions[variable.index] = _position(variable, value)
+        except Error as error:
+            raise FormatError(str(error), path, line) from None
+    if len(positions) < len(model.variables):
+        cause = f"{len(positions)} values for {len(model.variables)} variables; -x=,0=1 fixes only some"
+        raise FormatError(cause, path, last_line)
+    return [positions[index] for index in range(len(positions))]
+
+
+def read_evidence(path: str) -> list[tuple[str, str, str]]:
+    """Return the observations of a .evid file, in the UAI form of 2008 or of 2010, as items of -x."""
+    words = []
+    for line, word in _words(path):
+        if not word.isdecimal() or len(word) > 9:
+            raise FormatError(f"expected a count, a variable or a value, but found {word!r}", path, line)
+        words.append(word)
+    if len(words) % 2 == 0 and words[:1] == ["1"]:
+        del words[0]  # The number of samples.
+    if words and len(words) != 1 + 2 * int(words[0]):
+        raise FormatError("expected one sample: a count, then as many pairs of a variable and a value", path)
+    return [(variable, "=", value) for variable, value in zip(words[1::2], words[2::2], strict=True)]
+
+
+def split_restrictions(text: str) -> list[tuple[str, str, str]]:
+    """Return the variable, the sign and the value of each item of -x."""
+    items = []
+    for item in filter(None, text.split(",")):
+        if not (match := re.fullmatch(r"(.+?)([=#<>])(.+)", item)):
+            raise OptionError(f"-x: {item!r} must be a variable, one of = # < >, and a value")
+        items.append((match[1], match[2], match[3]))
+    return items
+
+
+def restrict(model: Model, text: str) -> None:
+    """Add to `model` the tables that forbid what the items of -x rule out."""
+    for name, sign, value in split_restrictions(text):
+        try:
+            if name.isdecimal() and int(name) >= len(model.variables):
+                raise ModelError(f"the model has only {len(model.variables)} variables")
+            variable = model.variables[int(name)] if name.isdecimal() else model.variable(name)
+            if variable.interval:
+                raise ModelError("an interval variable cannot be restricted")
+            given = int(value) if value.isdecimal() and sign != "=" else _position(variable, value)
+        except ModelError as error:
+            raise OptionError(f"-x: {name}{sign}{value}: {error}") from None
+        keeps = _KEEPS[sign]
+        model.add_table(
+            [variable], [0 if keeps(at, given) else math.inf for at in range(len(variable.domain))]
+        )
+
+
+def _position(variable: Variable, word: str) -> int:
+    """Return the value index that `word` stands for. As in Toulbar2, a number is an index before a name."""
+    if word.isdecimal() and len(word) < 12 and int(word) < len(variable.domain):
+        return int(word)
+    return variable.position(word)
+
+
+def _words(path: str) -> Iterator[tuple[int, str]]:
+    try:
+        with Path(path).open("rb") as stream:
+            text = b"".join(read_lines(stream)).decode(errors="replace")
+    except FormatError as error:
+        raise FormatError(error.cause, path, error.line) from None
+    return ((number, word) for number, line in enumerate(text.split("\n"), 1) for word in line.split())

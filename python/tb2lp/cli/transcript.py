@@ -1,0 +1,108 @@
+"""The lines that toulbar2 prints about a search, in the forms that scripts parse."""
+
+from __future__ import annotations
+
+import time
+
+from tb2lp.cli.console import Console, gap_percent
+from tb2lp.cli.request import Request
+from tb2lp.cli.solutions import solution_line
+from tb2lp.costs import Number
+from tb2lp.display.layout import cell
+from tb2lp.model import Model
+from tb2lp.result import Progress, Result, Solution, Statistics
+
+
+class Transcript:
+    """Prints one search on `model`. Its times run from `started`, a reading of `time.monotonic`."""
+
+    def __init__(self, model: Model, request: Request, console: Console, started: float) -> None:
+        self._model = model
+        self._request = request
+        self._console = console
+        self._started = started
+        self._enumerating = bool(request.options.get("all_solutions"))
+        self._count = 0
+        self._bound: Number | None = None
+
+    def read(self) -> None:
+        """Print the size of the problem."""
+        model = self._model
+        parts = [part for function in model.functions for part in function.parts]
+        arities = [len(one.scope) for kind in (model.tables, parts, model.native_functions) for one in kind]
+        values = max((len(variable.domain) for variable in model.variables), default=0)
+        self._console.say(
+            f"Read {len(model.variables)} variables, with {values} values at most, "
+            f"and {len(arities)} cost functions, with maximum arity {max(arities, default=0)}."
+        )
+
+    def solution(self, solution: Solution) -> None:
+        """Print a new solution's cost and, with -s, its values."""
+        self._count += 1
+        request, cost, at = self._request, cell(solution.cost), solution.progress
+        line = f"New solution: {cost} ({_work(at)}, depth {solution.depth}, {self._seconds()} seconds)"
+        if request.show:
+            values = solution_line(self._model, solution.solution, request.show, request.show_hidden)
+            lead = f"{self._count} solution({cost}): " if self._enumerating else f"{line}\n"
+            self._console.show(f"{lead} {values}")
+        elif not self._enumerating:
+            self._console.say(line)
+
+    def progress(self, progress: Progress) -> None:
+        """Redraw the live line or, in a pipe, print the gap if the bound has moved."""
+        if self._console.live:
+            elapsed = time.monotonic() - self._started
+            self._console.update(
+                Progress(elapsed, progress.cost, progress.lower_bound, progress.nodes, progress.backtracks)
+            )
+        elif not self._enumerating:
+            self._gap(progress.cost, progress.lower_bound, progress)
+
+    def end(self, result: Result) -> None:
+        """Print the verdict."""
+        self._console.clear()
+        say, stats = self._console.say, result.stats
+        if result.stopped_by == "time":
+            say("Time limit expired... Aborting...")
+        if self._request.verbosity > 0:
+            say(
+                f"LP: {stats.lp_solves} solves, {stats.lp_pivots} pivots, {stats.cuts} cuts, "
+                f"{stats.lp_failures} failures, {stats.lp_seconds:.3f} seconds"
+            )
+        work = f"in {stats.backtracks} backtracks and {stats.nodes} nodes"
+        if self._enumerating:
+            say(f"Number of solutions    : {'>=' if result.stopped_by else '='}  {result.solution_count}")
+            say(f"Time                   :    {self._seconds()} seconds")
+            say(f"... {work}")
+            return
+        self._gap(result.cost, result.lower_bound, stats)
+        if result.status in ("feasible", "unknown") and result.lower_bound is not None:
+            say(f"Dual bound: {cell(result.lower_bound)}")
+        say(f"{self._verdict(result)} {work} and {self._seconds()} seconds.")
+
+    def _verdict(self, result: Result) -> str:
+        if result.cost is None:
+            return "No solution" if result.status == "infeasible" else "No solution found"
+        if result.status == "optimal":
+            return f"Optimum: {cell(result.cost)}"
+        if result.stopped_by == "gap":
+            options = self._request.options
+            gaps = f"({options.get('absolute_gap', 0)},{options.get('relative_gap', 0):.3e})"
+            return f"{gaps}-Guaranteed primal bound: {cell(result.cost)}"
+        return f"Primal bound: {cell(result.cost)}"
+
+    def _gap(self, cost: Number | None, bound: Number | None, at: Progress | Statistics) -> None:
+        if cost is not None and bound is not None and bound != self._bound:
+            self._bound = bound
+            low, high = sorted((cost, bound))
+            self._console.say(
+                f"Optimality gap: [{cell(low)}, {cell(high)}] {gap_percent(low, high):.3f} % "
+                f"({_work(at)}, {self._seconds()} seconds)"
+            )
+
+    def _seconds(self) -> str:
+        return f"{time.monotonic() - self._started:.3f}"
+
+
+def _work(at: Progress | Statistics) -> str:
+    return f"{at.backtracks} backtracks, {at.nodes} nodes"

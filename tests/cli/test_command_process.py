@@ -1,0 +1,79 @@
+"""The command as a real process: signals, pipes and terminals."""
+
+import os
+import pty
+import re
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import tb2lp
+from tests.cli.problems import write_hard_clauses, write_hard_problem
+
+COMMAND = [sys.executable, "-m", "tb2lp"]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+LIVE_LINE = rb"\r\x1b\[K[\d.]+ s \| cost \d+ \| bound \d+ \| gap [\d.]+% \| [\d,]+ nodes"
+
+
+@pytest.fixture(autouse=True)
+def _in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def start(*argv, **streams):
+    """Start the command as a shell starts a job, whatever the test runner does with SIGINT."""
+    return subprocess.Popen(
+        [*COMMAND, *argv, "-timer=60"],
+        process_group=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **(PIPES | streams),
+    )
+
+
+@pytest.mark.parametrize(("write", "name"), [(write_hard_problem, "h.wcsp"), (write_hard_clauses, "h.cnf")])
+def test_ctrl_c_keeps_the_best_solution_and_exits_with_130(write, name):
+    with start(write(name), "-w") as process:
+        next(line for line in process.stdout if line.startswith("New solution"))
+        os.killpg(process.pid, signal.SIGINT)
+        out, err = process.stdout.read(), process.stderr.read()
+    assert (process.returncode, err) == (130, "")
+    cost = int(re.search(r"^Primal bound: (\d+) ", out, re.MULTILINE)[1])
+    values = list(map(int, Path("sol").read_text().split()))
+    if name == "h.wcsp":
+        assert tb2lp.read(name).cost(values) == cost
+    else:
+        clauses = [list(map(int, line.split()[:-1])) for line in Path(name).read_text().splitlines()[1:]]
+        assert sum(all(values[abs(v) - 1] != (v > 0) for v in clause) for clause in clauses) == cost
+
+
+def test_a_closed_pipe_ends_the_search_quietly():
+    with start(write_hard_problem("h.wcsp"), "-a", "-s") as process:
+        next(line for line in process.stdout if " solution(" in line)
+        process.stdout.close()
+        assert process.stderr.read() == ""
+    assert process.returncode == 141
+
+
+def test_a_terminal_gets_a_live_line_that_is_erased_before_the_verdict(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    screen, terminal = pty.openpty()
+    with start(write_hard_problem("h.wcsp"), stdout=terminal) as process:
+        shown = b""
+        while not re.search(LIVE_LINE, shown):
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        while b"end." not in shown:
+            shown += os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)
+    visible = [line.rpartition(b"\r\x1b[K")[2] for line in shown.split(b"\r\n")]
+    assert not any(b" | " in line for line in visible)
+
+
+def test_start_up_loads_no_optional_package():
+    code = "import sys, tb2lp.cli.run, tb2lp.cli.conjoined; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], check=True, **PIPES).stdout.split()
+    assert not {"matplotlib", "distributed", "scipy"} & set(loaded)
