@@ -20,6 +20,7 @@ from tb2lp.functions.sliding_sum import SoftSlidingSum
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.result import Progress, Result, Solution, Statistics
+from tb2lp.stock import attach, cfn_variables
 from tb2lp.tables import Table
 from tb2lp.variables import Variable
 
@@ -62,6 +63,8 @@ __all__ = [
     "Table",
     "Variable",
     "WeightedRegular",
+    "attach",
+    "cfn_variables",
     "check_function",
     "conjoin",
     "read",

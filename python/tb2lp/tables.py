@@ -42,11 +42,16 @@ class Table:
         """The domain sizes of the scope."""
         return tuple(len(variable.domain) for variable in self.scope)
 
+    @property
+    def forbidden(self) -> int:
+        """The entry of `cells` that forbids a tuple."""
+        return (1 << (8 * self.cells.itemsize - 1)) - 1
+
     def wide_cells(self) -> NDArray[np.int64]:
         """Return a copy of `cells` in 64 bits, forbidden ones as `FORBIDDEN`."""
         wide = self.cells.astype(np.int64)
         if self.cells.itemsize < 8:
-            wide[self.cells == _forbidden_in(self.cells)] = FORBIDDEN
+            wide[self.cells == self.forbidden] = FORBIDDEN
         return wide
 
     def dense(self) -> NDArray[np.int64]:
@@ -71,15 +76,11 @@ class Table:
                 return math.inf if self.default == FORBIDDEN else from_units(self.default, self.digits)
             cell = int(listed[0])
         units = self.cells.item(cell)
-        return math.inf if units == _forbidden_in(self.cells) else from_units(units, self.digits)
+        return math.inf if units == self.forbidden else from_units(units, self.digits)
 
     def __repr__(self) -> str:
         named = f", name={self.name!r}" if self.name else ""
         return f"Table({[variable.name for variable in self.scope]}{named})"
-
-
-def _forbidden_in(cells: Cells) -> int:
-    return (1 << (8 * cells.itemsize - 1)) - 1
 
 
 def check_cells(scope: Sequence[Variable]) -> None:

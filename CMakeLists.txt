@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.18)
+project(tb2lp LANGUAGES CXX)
+
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(FATAL_ERROR "tb2lp runs on Linux only: it extends the Linux wheels of pytoulbar2.")
+endif()
+
+option(TB2LP_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -c "import highsbox; print(highsbox.highs_dist_dir(), end='')"
+  OUTPUT_VARIABLE HIGHS_DIR COMMAND_ERROR_IS_FATAL ANY)
+find_library(HIGHS_LIBRARY highs PATHS "${HIGHS_DIR}/lib" "${HIGHS_DIR}/lib64" NO_DEFAULT_PATH REQUIRED)
+
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS cpp/*.cpp)
+pybind11_add_module(_core NO_EXTRAS ${SOURCES})
+target_include_directories(_core PRIVATE cpp)
+target_include_directories(_core SYSTEM PRIVATE "${HIGHS_DIR}/include/highs")
+target_link_libraries(_core PRIVATE "${HIGHS_LIBRARY}" ${CMAKE_DL_LIBS})
+target_compile_options(_core PRIVATE -Wall -Wextra)
+
+# highsbox is built with the old std::string and pytoulbar2 with the new one. Only these two files see
+# HiGHS's headers, and no string crosses their interfaces.
+set_source_files_properties(cpp/lp/factor.cpp cpp/lp/highs_solver.cpp
+  PROPERTIES COMPILE_DEFINITIONS _GLIBCXX_USE_CXX11_ABI=0)
+
+set_source_files_properties(cpp/bindings.cpp PROPERTIES COMPILE_OPTIONS -O1)
+
+if(TB2LP_SANITIZE)
+  target_compile_options(_core PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O1)
+  target_link_options(_core PRIVATE -fsanitize=address,undefined)
+endif()
+
+install(TARGETS _core LIBRARY DESTINATION tb2lp)

@@ -1,0 +1,117 @@
+#include "host/engine.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+namespace tb2lp::host {
+namespace {
+
+using SolutionHook = void (*)(int, void*);
+
+SolutionHook& solutionHook() { return *static_cast<SolutionHook*>(address("_ZN8ToulBar211newsolutionE")); }
+
+Engine*& engineOfThread() {
+    thread_local Engine* engine = nullptr;
+    return engine;
+}
+
+}  // namespace
+
+const VirtualTable& Engine::prototype() {
+    static const VirtualTable table = [] {
+        VirtualTable copy("_ZTV6Solver");
+        copy.replace("_ZN6Solver14recursiveSolveEx", &Engine::visit);
+        return copy;
+    }();
+    return table;
+}
+
+void Engine::check() { prototype(); }
+
+Engine::Engine(Solver* solver, Wcsp* wcsp, Listener& listener)
+    : solver_(solver),
+      wcsp_(wcsp),
+      listener_(listener),
+      table_(prototype()),
+      hooked_(table_.copies(solver)),
+      interrupted_(static_cast<bool*>(address("_ZN8ToulBar211interruptedE"))),
+      limited_(static_cast<const bool*>(address("_ZN8ToulBar27limitedE"))),
+      depth_(static_cast<const int*>(address("_ZN5Store5depthE"))) {
+    if (hooked_) table_.install(solver_, this);
+    engineOfThread() = this;
+    solutionHook() = &Engine::found;
+}
+
+Engine::~Engine() {
+    if (hooked_) table_.uninstall(solver_);
+    // A network that has never propagated would leak its last function.
+    api_.whenContradiction(wcsp_);
+}
+
+void Engine::visit(Solver* solver, Cost bound) {
+    static_cast<Engine*>(VirtualTable::ownerOf(solver))->listener_.visit(bound);
+}
+
+void Engine::found(int /*network*/, void* /*solver*/) {
+    const Engine& engine = *engineOfThread();
+    engine.listener_.found(engine.api_.getSolution(engine.wcsp_), engine.api_.getSolutionCost(engine.wcsp_));
+}
+
+Engine::Ending Engine::guard(const std::function<void()>& step) {
+    try {
+        step();
+        return Ending::Done;
+    } catch (...) {
+        api_.whenContradiction(wcsp_);
+        if (caughtContradiction()) return Ending::Contradiction;
+        if (caughtLimit()) return Ending::Limit;
+        throw;
+    }
+}
+
+void Engine::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
+                       Cost otherwise) {
+    const int arity = count(scope);
+    if (tuples == nullptr && arity == 1) {
+        api_.postUnary(wcsp_, scope[0], cells);
+    } else if (tuples == nullptr && arity == 2) {
+        api_.postBinary(wcsp_, scope[0], scope[1], cells);
+    } else if (tuples == nullptr && arity == 3) {
+        api_.postTernary(wcsp_, scope[0], scope[1], scope[2], cells);
+    } else {
+        const auto listed = count(cells) - std::ranges::count(cells, otherwise);
+        // A lone listed tuple over Boolean variables may become a clause, as in Toulbar2's own reader.
+        const int table = api_.postNaryBegin(wcsp_, scope.data(), arity, otherwise, listed, false);
+        std::vector<int> tuple(arity, 0);
+        for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+            if (tuples != nullptr) std::copy_n(&(*tuples)[cell * arity], arity, tuple.begin());
+            if (cells[cell] != otherwise) api_.postNaryTuple(wcsp_, table, tuple.data(), arity, cells[cell]);
+            for (int place = arity - 1; tuples == nullptr && place >= 0; --place) {
+                if (std::cmp_less(++tuple[place], api_.getDomainInitSize(wcsp_, scope[place]))) break;
+                tuple[place] = 0;
+            }
+        }
+        api_.postNaryEnd(wcsp_, table);
+    }
+}
+
+void Engine::preprocess() {
+    api_.beginSolve(solver_, upperBound());
+    api_.preprocessing(solver_, upperBound());
+}
+
+void Engine::propagate() {
+    api_.enforceUb(wcsp_);
+    api_.propagate(wcsp_, false);
+}
+
+std::vector<int> Engine::domain(int variable) const {
+    std::vector<int> values(api_.getDomainSize(wcsp_, variable));
+    api_.getEnumDomain(wcsp_, variable, values.data());
+    return values;
+}
+
+void Engine::interrupt() { std::atomic_ref(*interrupted_).store(true, std::memory_order_relaxed); }
+
+}  // namespace tb2lp::host

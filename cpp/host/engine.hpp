@@ -1,0 +1,88 @@
+// Toulbar2's solver, for one search in one thread. Its variables have the values 0..d-1.
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "host/library.hpp"
+#include "linear/form.hpp"
+
+namespace tb2lp::host {
+
+class Engine {
+public:
+    /// Is called in place of each node's choice of variable, with a bound on that node, and at each solution.
+    class Listener {
+    public:
+        Listener() = default;
+        Listener(const Listener&) = delete;
+        Listener& operator=(const Listener&) = delete;
+        virtual ~Listener() = default;
+
+        virtual void visit(Cost bound) = 0;
+        virtual void found(const Tuple& values, Cost cost) = 0;
+    };
+
+    enum class Ending : std::uint8_t { Done, Contradiction, Limit };
+
+    /// Resolves the slots. Throws if this build of Toulbar2 lays them out otherwise.
+    static void check();
+
+    /// `listener` is not told of the nodes of searches other than branch and bound.
+    Engine(Solver* solver, Wcsp* wcsp, Listener& listener);
+    ~Engine();
+    Engine(const Engine&) = delete;
+    Engine& operator=(const Engine&) = delete;
+
+    [[nodiscard]] Wcsp* wcsp() const { return wcsp_; }
+    [[nodiscard]] bool isBranchAndBound() const { return hooked_; }
+
+    /// Runs `step`, which calls into Toulbar2, and catches what Toulbar2 throws to end a search.
+    Ending guard(const std::function<void()>& step);
+
+    /// `cells` holds every tuple's cost if `tuples` is null, and else those of the rows of `tuples`.
+    void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples, Cost otherwise);
+
+    void sortFunctions() { api_.sortConstraints(wcsp_); }
+    void preprocess();
+    void solve(bool withPreprocessing) { api_.solve(solver_, withPreprocessing); }
+    void propagate();
+    void branch(int variable, int value, Cost bound) { api_.binaryChoicePoint(solver_, variable, value, bound); }
+    void branchByDefault(Cost bound) { api_.recursiveSolve(solver_, bound); }
+    void remove(int variable, int value) { api_.removeValue(wcsp_, variable, value); }
+    [[nodiscard]] std::vector<int> domain(int variable) const;
+
+    [[nodiscard]] Cost lowerBound() const { return api_.getLb(wcsp_); }
+    [[nodiscard]] Cost upperBound() const { return api_.getUb(wcsp_); }
+    void lowerUpperBound(Cost bound) { api_.updateUb(wcsp_, bound); }
+
+    /// The bound over all open nodes, once a search has started.
+    [[nodiscard]] Cost globalBound() const { return static_cast<Cost>(api_.getDualBound(solver_)); }
+    [[nodiscard]] long long nodes() const { return api_.getNbNodes(solver_); }
+    [[nodiscard]] long long backtracks() const { return api_.getNbBacktracks(solver_); }
+    [[nodiscard]] int depth() const { return *depth_; }
+
+    /// Whether the last search left something out.
+    [[nodiscard]] bool wasLimited() const { return *limited_; }
+
+    /// May be called from any thread, while the one that made the engine lives.
+    void interrupt();
+
+private:
+    static void visit(Solver* solver, Cost bound);
+    static void found(int network, void* solver);
+    static const VirtualTable& prototype();
+
+    const Library& api_ = library();
+    Solver* solver_;
+    Wcsp* wcsp_;
+    Listener& listener_;
+    VirtualTable table_;
+    bool hooked_;
+    bool* interrupted_;
+    const bool* limited_;
+    const int* depth_;
+};
+
+}  // namespace tb2lp::host

@@ -1,0 +1,167 @@
+#include "host/library.hpp"
+
+#include <cxxabi.h>
+#include <dlfcn.h>
+#include <link.h>
+
+#include <algorithm>
+#include <stdexcept>
+#include <string_view>
+
+namespace tb2lp::host {
+namespace {
+
+// Our owner, then the ABI's offset and type, then the methods.
+constexpr std::size_t kFirstMethod = 3;
+constexpr std::size_t kAbiHeader = 2;
+
+struct Loaded {
+    void* handle = nullptr;
+    Library library{};
+};
+
+Loaded& loaded() {
+    static Loaded instance;
+    return instance;
+}
+
+template <typename Function>
+void bind(Function*& function, const char* symbol) {
+    function = reinterpret_cast<Function*>(address(symbol));
+}
+
+void bindNetwork(Library& to) {
+    bind(to.makeWcsp, "_ZN11WeightedCSP15makeWeightedCSPExPv");
+    bind(to.deleteWcsp, "_ZN4WCSPD0Ev");
+    bind(to.getLb, "_ZNK4WCSP5getLbEv");
+    bind(to.getUb, "_ZNK4WCSP5getUbEv");
+    bind(to.setLb, "_ZN4WCSP5setLbEx");
+    bind(to.increaseLb, "_ZN4WCSP10increaseLbEx");
+    bind(to.updateUb, "_ZN4WCSP8updateUbEx");
+    bind(to.enforceUb, "_ZN4WCSP9enforceUbEv");
+    bind(to.propagate, "_ZN4WCSP9propagateEb");
+    bind(to.whenContradiction, "_ZN4WCSP17whenContradictionEv");
+    bind(to.sortConstraints, "_ZN4WCSP15sortConstraintsEv");
+    bind(to.numberOfVariables, "_ZNK4WCSP17numberOfVariablesEv");
+    bind(to.getDomainInitSize, "_ZNK4WCSP17getDomainInitSizeEi");
+    bind(to.getDomainSize, "_ZNK4WCSP13getDomainSizeEi");
+    bind(to.getEnumDomain, "_ZN4WCSP13getEnumDomainEiPi");
+    bind(to.toValue, "_ZN4WCSP7toValueEij");
+    bind(to.getDacOrder, "_ZNK4WCSP11getDACOrderEi");
+    bind(to.setBestValue, "_ZN4WCSP12setBestValueEii");
+    bind(to.removeValue, "_ZN4WCSP6removeEii");
+    bind(to.getSolution, "_ZN4WCSP11getSolutionEv");
+    bind(to.getSolutionCost, "_ZNK4WCSP15getSolutionCostEv");
+    bind(to.postUnary, "_ZN4WCSP19postUnaryConstraintEiRSt6vectorIxSaIxEE");
+    bind(to.postBinary, "_ZN4WCSP20postBinaryConstraintEiiRSt6vectorIxSaIxEE");
+    bind(to.postTernary, "_ZN4WCSP21postTernaryConstraintEiiiRSt6vectorIxSaIxEE");
+    bind(to.postNaryBegin, "_ZN4WCSP23postNaryConstraintBeginEPiixxb");
+    bind(to.postNaryTuple, "_ZN4WCSP23postNaryConstraintTupleEiPiix");
+    bind(to.postNaryEnd, "_ZN4WCSP21postNaryConstraintEndEi");
+    bind(to.postGlobal,
+         "_ZN4WCSP22postGlobalCostFunctionEPiiRKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEES0_");
+}
+
+void bindPropagation(Library& to) {
+    bind(to.domainSize, "_ZNK18EnumeratedVariable13getDomainSizeEv");
+    bind(to.getDomain, "_ZN18EnumeratedVariable9getDomainEPi");
+    bind(to.getCost, "_ZNK18EnumeratedVariable7getCostEi");
+    bind(to.project, "_ZN18EnumeratedVariable7projectEixb");
+    bind(to.extend, "_ZN18EnumeratedVariable6extendEix");
+    bind(to.findSupport, "_ZN18EnumeratedVariable11findSupportEv");
+    bind(to.queueAc, "_ZN18EnumeratedVariable7queueACEv");
+    bind(to.queueDac, "_ZN18EnumeratedVariable8queueDACEv");
+    bind(to.queueEac, "_ZN18EnumeratedVariable9queueEAC1Ev");
+    bind(to.getVar, "_ZNK22AbstractNaryConstraint6getVarEi");
+    bind(to.getIndex, "_ZNK22AbstractNaryConstraint8getIndexEP8Variable");
+    bind(to.fillEac, "_ZN16GlobalConstraint8fillEAC2Ei");
+    bind(to.destroyGlobal, "_ZN18DPGlobalConstraintD2Ev");
+}
+
+void bindSearch(Library& to) {
+    bind(to.beginSolve, "_ZN6Solver10beginSolveEx");
+    bind(to.preprocessing, "_ZN6Solver13preprocessingEx");
+    bind(to.solve, "_ZN6Solver5solveEb");
+    bind(to.recursiveSolve, "_ZN6Solver14recursiveSolveEx");
+    bind(to.binaryChoicePoint, "_ZN6Solver17binaryChoicePointEiix");
+    bind(to.getNbNodes, "_ZNK6Solver10getNbNodesEv");
+    bind(to.getNbBacktracks, "_ZNK6Solver15getNbBacktracksEv");
+    bind(to.getDualBound, "_ZNK6Solver13getDDualBoundEv");
+}
+
+std::string_view caughtType() {
+    const std::type_info* type = abi::__cxa_current_exception_type();
+    return type == nullptr ? "" : type->name();
+}
+
+}  // namespace
+
+void load(const std::string& path) {
+    loaded().handle = dlopen(path.c_str(), RTLD_LAZY | RTLD_NOLOAD);
+    if (loaded().handle == nullptr) throw std::runtime_error(path + " is not loaded");
+    bindNetwork(loaded().library);
+    bindPropagation(loaded().library);
+    bindSearch(loaded().library);
+}
+
+const Library& library() { return loaded().library; }
+
+void* address(const char* symbol) {
+    void* found = loaded().handle == nullptr ? nullptr : dlsym(loaded().handle, symbol);
+    if (found == nullptr) throw std::runtime_error(std::string("it does not export ") + symbol);
+    return found;
+}
+
+const std::type_info& baseType(const char* symbol) {
+    return *static_cast<const abi::__si_class_type_info*>(address(symbol))->__base_type;
+}
+
+bool caughtContradiction() { return caughtType() == "13Contradiction"; }
+
+bool caughtLimit() { return caughtType() == "7TimeOut" || caughtType() == "15NbBacktracksOut"; }
+
+VirtualTable::VirtualTable(const char* symbol) : exported_(static_cast<void**>(address(symbol))) {
+    Dl_info place{};
+    void* entry = nullptr;
+    if (dladdr1(static_cast<void*>(exported_), &place, &entry, RTLD_DL_SYMENT) == 0 || entry == nullptr) {
+        throw std::runtime_error(std::string("it does not give the size of ") + symbol);
+    }
+    slots_.push_back(nullptr);
+    slots_.insert(slots_.end(), exported_, exported_ + (static_cast<ElfW(Sym)*>(entry)->st_size / sizeof(void*)));
+}
+
+std::size_t VirtualTable::find(const char* symbol) const {
+    void* method = address(symbol);
+    if (std::ranges::count(slots_, method) != 1) {
+        throw std::runtime_error(std::string("no single virtual slot holds ") + symbol);
+    }
+    return std::ranges::find(slots_, method) - slots_.begin();
+}
+
+void VirtualTable::replaceDestructors(void* complete, void* deleting) {
+    slots_[kFirstMethod] = complete;
+    slots_[kFirstMethod + 1] = deleting;
+}
+
+void VirtualTable::replacePure(const std::vector<void*>& functions) {
+    void* pure = address("__cxa_pure_virtual");
+    if (std::ranges::count(slots_, pure) != count(functions)) {
+        throw std::runtime_error("its global functions have other pure virtual methods");
+    }
+    for (void* function : functions) *std::ranges::find(slots_, pure) = function;
+}
+
+bool VirtualTable::copies(const void* object) const {
+    return *static_cast<void** const*>(object) == exported_ + kAbiHeader;
+}
+
+void VirtualTable::install(void* object, void* owner) {
+    slots_.front() = owner;
+    *static_cast<void***>(object) = &slots_[kFirstMethod];
+}
+
+void VirtualTable::uninstall(void* object) const { *static_cast<void***>(object) = exported_ + kAbiHeader; }
+
+void* VirtualTable::ownerOf(const void* object) { return *(*static_cast<void** const*>(object) - kFirstMethod); }
+
+}  // namespace tb2lp::host

@@ -1,0 +1,71 @@
+// An integer linear program over indicator columns: one function, or the conjunction of several.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "linear/integers.hpp"
+
+namespace tb2lp {
+
+struct Term {
+    int column;
+    Integer coefficient;
+};
+
+/// lower <= sum of terms <= upper. Either bound may be kUnbounded in magnitude.
+struct Row {
+    std::vector<Term> terms;
+    Integer lower = -kUnbounded;
+    Integer upper = kUnbounded;
+};
+
+/// A table that has joined the program. The last variable changes fastest; kMaxCost forbids.
+struct Table {
+    std::vector<int> variables;
+    std::vector<Cost> cells;
+};
+
+/// One value index per variable of a form.
+using Tuple = std::vector<int>;
+
+/// The first columns are the indicators, variable by variable, and each variable's add up to one.
+/// Every column is an integer from 0 to its upper bound. No tuple costs less than zero.
+struct Form {
+    std::vector<int> firstColumn{0};  // per variable, and one past the last
+    std::vector<int> owner;           // per indicator
+    std::vector<Cost> costs;
+    std::vector<Integer> uppers;
+    std::vector<Row> rows;
+    std::vector<Table> tables;
+    Cost constant = 0;
+
+    void addVariable(int size);
+    int addColumn(Cost cost, Integer upper);
+
+    /// A unary table goes straight into the costs of its indicators.
+    void addTable(Table table);
+
+    [[nodiscard]] int variables() const { return count(firstColumn) - 1; }
+    [[nodiscard]] int indicators() const { return firstColumn.back(); }
+    [[nodiscard]] int columns() const { return count(costs); }
+    [[nodiscard]] int begin(int variable) const { return firstColumn[variable]; }
+    [[nodiscard]] int end(int variable) const { return firstColumn[variable + 1]; }
+    [[nodiscard]] int size(int variable) const { return end(variable) - begin(variable); }
+
+    /// The cost that `table` gives to `tuple`.
+    [[nodiscard]] Cost cell(const Table& table, const Tuple& tuple) const {
+        std::size_t index = 0;
+        for (const int variable : table.variables) index = (index * size(variable)) + tuple[variable];
+        return table.cells[index];
+    }
+
+    /// The tuple that takes each variable's largest indicator in `point`.
+    [[nodiscard]] Tuple round(std::span<const double> point) const;
+
+    /// Throws std::invalid_argument unless every index and size is in range.
+    void validate() const;
+};
+
+}  // namespace tb2lp

@@ -1,0 +1,38 @@
+// The integer types in which every decision is taken.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <iterator>
+
+namespace tb2lp {
+
+using Cost = long long;  // Toulbar2's own type
+using Integer = long long;
+using Wide = __int128;
+
+/// Toulbar2's largest cost. A tuple that costs this much is forbidden.
+constexpr Cost kMaxCost = 512'409'557'603'043'100;
+
+/// Stands for a missing row bound, and exceeds every coefficient and column bound.
+constexpr Integer kUnbounded = Integer{1} << 62;
+
+/// Exceeds every sum of costs, with room to add more.
+constexpr Wide kInfinity = Wide{1} << 100;
+
+template <typename Container>
+constexpr int count(const Container& container) {
+    return static_cast<int>(std::size(container));
+}
+
+/// Division that rounds down; `divisor` is positive.
+constexpr Wide floorDivide(Wide dividend, Wide divisor) {
+    const Wide quotient = dividend / divisor;
+    return quotient * divisor > dividend ? quotient - 1 : quotient;
+}
+
+constexpr Wide magnitude(Wide number) { return number < 0 ? -number : number; }
+
+constexpr Cost clampCost(Wide cost) { return static_cast<Cost>(std::clamp<Wide>(cost, 0, kMaxCost)); }
+
+}  // namespace tb2lp

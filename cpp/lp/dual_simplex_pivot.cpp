@@ -1,0 +1,316 @@
+// The iterations of the dual simplex method, on A x + s = 0 with bounds on x and s.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "lp/dual_simplex.hpp"
+#include "tune.hpp"
+
+namespace tb2lp {
+namespace {
+
+constexpr double kPrimalTolerance = 1e-7;
+constexpr double kDualTolerance = 1e-8;
+constexpr double kFlipTolerance = 1e-6;
+constexpr double kPivotTolerance = 1e-7;
+constexpr double kNegligible = 1e-11;
+constexpr double kPerturbation = 2e-6;
+constexpr double kLargestScaledCost = 1e5;
+constexpr double kLeastWeight = 1e-4;
+constexpr int kRefreshPeriod = 200;
+constexpr int kMostRetries = 5;
+
+}  // namespace
+
+void DualSimplex::scaleCosts() {
+    if (scaledVersion_ == costVersion_) return;
+    double largest = 0;
+    for (const Cost cost : costs_) largest = std::max(largest, std::abs(static_cast<double>(cost)));
+    costScale_ = std::max(1.0, largest / kLargestScaledCost);
+    scaledCosts_.resize(columns());
+    std::uint32_t noise = 1;
+    for (int column = 0; column < columns(); ++column) {
+        noise = (noise * 1664525U) + 1013904223U;
+        scaledCosts_[column] = (static_cast<double>(costs_[column]) / costScale_) +
+                               (kPerturbation * (1 + (static_cast<double>(noise) * 0x1p-32)));
+    }
+    scaledVersion_ = costVersion_;
+}
+
+void DualSimplex::listFreeColumns() {
+    free_.resize(columns());
+    int size = 0;
+    for (int column = 0; column < columns(); ++column) {
+        free_[size] = column;
+        size += static_cast<int>(state_.upper[column] > 0);
+    }
+    free_.resize(size);
+    freeSize_ = 0;
+    for (const int column : free_) freeSize_ += count(columns_[column]) + 4;
+}
+
+void DualSimplex::computeDuals() {
+    scratch_.resize(rows());
+    for (int position = 0; position < rows(); ++position) {
+        const int variable = state_.basic[position];
+        scratch_[position] = variable < columns() ? scaledCosts_[variable] : 0;
+    }
+    factor_.solveTransposed(scratch_);
+    const auto settle = [&](int variable, double reduced) {
+        state_.reduced[variable] = isBasic(variable) ? 0 : reduced;
+        if (reduced * state_.side[variable] < -kFlipTolerance) state_.side[variable] = reduced > 0 ? 1 : -1;
+    };
+    for (const int column : free_) {
+        double reduced = scaledCosts_[column];
+        for (const Entry& entry : columns_[column]) reduced -= entry.value * scratch_[entry.index];
+        settle(column, reduced);
+    }
+    for (int index = 0; index < rows(); ++index) settle(columns() + index, -scratch_[index]);
+    state_.objective = costVersion_;
+    context_.counters.work += freeSize_;
+}
+
+double DualSimplex::restingValue(int variable) const {
+    return state_.side[variable] > 0 ? state_.lower[variable] : state_.upper[variable];
+}
+
+void DualSimplex::addColumnTo(std::vector<double>& vector, int variable, double factor) const {
+    if (variable >= columns()) {
+        vector[variable - columns()] += factor;
+        return;
+    }
+    for (const Entry& entry : columns_[variable]) vector[entry.index] += factor * entry.value;
+}
+
+void DualSimplex::computePrimals() {
+    values_.resize(rows());
+    floors_.resize(rows());
+    ceilings_.resize(rows());
+    for (int index = 0; index < rows(); ++index) {
+        values_[index] = isBasic(columns() + index) ? 0 : -restingValue(columns() + index);
+    }
+    objective_ = 0;
+    for (const int column : free_) {
+        if (state_.side[column] >= 0) continue;
+        addColumnTo(values_, column, -state_.upper[column]);
+        objective_ += scaledCosts_[column] * state_.upper[column];
+    }
+    factor_.solve(values_);
+    for (int position = 0; position < rows(); ++position) {
+        const int variable = state_.basic[position];
+        floors_[position] = state_.lower[variable];
+        ceilings_[position] = state_.upper[variable];
+        if (variable < columns()) objective_ += scaledCosts_[variable] * values_[position];
+    }
+    context_.counters.work += factor_.factorSize() + factor_.updateSize() + (4L * (columns() + rows()));
+}
+
+int DualSimplex::chooseLeaving() const {
+    int best = -1;
+    double bestMerit = 0;
+    for (int position = 0; position < rows(); ++position) {
+        const double excess =
+            std::max(floors_[position] - values_[position], values_[position] - ceilings_[position]);
+        if (excess > kPrimalTolerance && excess * excess > bestMerit * state_.weights[position]) {
+            bestMerit = excess * excess / state_.weights[position];
+            best = position;
+        }
+    }
+    return best;
+}
+
+void DualSimplex::computePivotRow(int position) {
+    inverseRow_.assign(rows(), 0);
+    inverseRow_[position] = 1;
+    factor_.solveTransposed(inverseRow_);
+
+    pivotRow_.resize(rows() + free_.size() + 1);
+    int size = 0;
+    for (int index = 0; index < rows(); ++index) {
+        pivotRow_[size] = {.index = columns() + index, .value = inverseRow_[index]};
+        size += static_cast<int>(std::abs(inverseRow_[index]) > kNegligible);
+    }
+    const int logicals = size;
+    int byRows = columns() / 2;
+    double weight = 0;
+    for (int at = 0; at < logicals; ++at) {
+        byRows += count(row(pivotRow_[at].index - columns())->scaled) + 4;
+        weight += pivotRow_[at].value * pivotRow_[at].value;
+    }
+    state_.weights[position] = std::max(kLeastWeight, weight);
+
+    const auto keep = [&](int column, double value) {
+        pivotRow_[size] = {.index = column, .value = value};
+        size += static_cast<int>(std::abs(value) > kNegligible);
+    };
+    if (byRows < freeSize_) {
+        for (int at = 0; at < logicals; ++at) {
+            const double factor = pivotRow_[at].value;
+            for (const Entry& entry : row(pivotRow_[at].index - columns())->scaled) {
+                sums_[entry.index] += factor * entry.value;
+            }
+        }
+        for (const int column : free_) keep(column, sums_[column]);
+        std::ranges::fill(sums_, 0);
+    } else {
+        for (const int column : free_) {
+            if (isBasic(column)) continue;
+            double sum = 0;
+            for (const Entry& entry : columns_[column]) sum += entry.value * inverseRow_[entry.index];
+            keep(column, sum);
+        }
+    }
+    pivotRow_.resize(size);
+    context_.counters.work += std::min(byRows, freeSize_) + count(free_) + (4L * size) + (8L * rows()) +
+                              (2L * (factor_.factorSize() + factor_.updateSize()));
+}
+
+// Passes breakpoints group by group while flipping them leaves the leaving variable out of its bounds.
+int DualSimplex::chooseEntering(double excess) {
+    candidates_.resize(pivotRow_.size() + 1);
+    int size = 0;
+    for (const Entry& entry : pivotRow_) {
+        const int side = state_.side[entry.index];
+        const double slope = raySign_ * side * entry.value;
+        candidates_[size] = {.variable = entry.index, .slope = slope, .room = side * state_.reduced[entry.index]};
+        size += static_cast<int>(slope > kPivotTolerance) &
+                static_cast<int>(state_.lower[entry.index] < state_.upper[entry.index]);
+    }
+    flips_.clear();
+    while (size > 0) {
+        double step = std::numeric_limits<double>::infinity();
+        for (int at = 0; at < size; ++at) {
+            const double room = std::max(0.0, candidates_[at].room) + kDualTolerance;
+            if (room < step * candidates_[at].slope) step = room / candidates_[at].slope;
+        }
+        const std::size_t passed = flips_.size();
+        Candidate best{.variable = -1, .slope = 0, .room = 0};
+        for (int at = 0; at < size;) {
+            const Candidate candidate = candidates_[at];
+            if (candidate.room > step * candidate.slope * (1 + kNegligible)) {
+                ++at;
+                continue;
+            }
+            excess -= candidate.slope * (state_.upper[candidate.variable] - state_.lower[candidate.variable]);
+            if (candidate.slope > best.slope) best = candidate;
+            flips_.push_back(candidate.variable);
+            candidates_[at] = candidates_[--size];
+        }
+        if (excess <= kPrimalTolerance || flips_.size() == passed) {
+            flips_.resize(passed);
+            return best.variable;
+        }
+    }
+    return -1;
+}
+
+void DualSimplex::flipBounds() {
+    if (flips_.empty()) return;
+    scratch_.assign(rows(), 0);
+    for (const int variable : flips_) {
+        const double change = state_.side[variable] * (state_.upper[variable] - state_.lower[variable]);
+        state_.side[variable] = static_cast<std::int8_t>(-state_.side[variable]);
+        objective_ += state_.reduced[variable] * change;
+        addColumnTo(scratch_, variable, change);
+    }
+    factor_.solve(scratch_);
+    for (int position = 0; position < rows(); ++position) values_[position] -= scratch_[position];
+}
+
+void DualSimplex::updateWeights(int position) {
+    factor_.solve(inverseRow_);
+    const double inverse = 1 / enteringColumn_[position];
+    const double weight = state_.weights[position];
+    for (int other = 0; other < rows(); ++other) {
+        const double ratio = enteringColumn_[other] * inverse;
+        const double updated = state_.weights[other] + (ratio * ((ratio * weight) - (2 * inverseRow_[other])));
+        state_.weights[other] = updated > kLeastWeight ? updated : kLeastWeight;
+    }
+    state_.weights[position] = std::max(kLeastWeight, weight * inverse * inverse);
+}
+
+void DualSimplex::pivot(int position, int entering, bool toUpper) {
+    const int leaving = state_.basic[position];
+    const double element = enteringColumn_[position];
+    const double primalStep = (values_[position] - (toUpper ? ceilings_ : floors_)[position]) / element;
+    // A reduced cost of the wrong sign, within tolerance, counts as zero.
+    const double reduced = state_.side[entering] * state_.reduced[entering] > 0 ? state_.reduced[entering] : 0;
+    const double dualStep = reduced / element;
+
+    objective_ += reduced * primalStep;
+    for (int other = 0; other < rows(); ++other) values_[other] -= primalStep * enteringColumn_[other];
+    values_[position] = restingValue(entering) + primalStep;
+    floors_[position] = state_.lower[entering];
+    ceilings_[position] = state_.upper[entering];
+    for (const Entry& entry : pivotRow_) state_.reduced[entry.index] -= dualStep * entry.value;
+    state_.reduced[entering] = 0;
+    state_.reduced[leaving] = -dualStep;
+    state_.side[entering] = 0;
+    state_.side[leaving] = toUpper ? -1 : 1;
+    state_.basic[position] = entering;
+    factor_.replaceColumn(position, enteringColumn_);
+    ++context_.counters.pivots;
+}
+
+LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
+    int retries = 0;
+    const auto refresh = [&] {
+        factorise();
+        computeDuals();
+        computePrimals();
+    };
+    for (std::int64_t pivots = 0;; ++pivots) {
+        if (!std::isfinite(objective_)) return LpStatus::Failed;
+        if (objective_ >= cutoff) return LpStatus::Cutoff;
+        if (pivots % kRefreshPeriod == kRefreshPeriod - 1 || factorIsStale(held_ ? 10 : TUNE("PATIENCE", 2))) refresh();
+        const int position = chooseLeaving();
+        if (position < 0) return LpStatus::Optimal;
+        if (pivots >= pivotLimit || context_.stopped()) return LpStatus::Limit;
+
+        const bool toUpper = values_[position] > ceilings_[position];
+        raySign_ = toUpper ? 1 : -1;
+        computePivotRow(position);
+        const int entering = chooseEntering(std::abs(values_[position] - (toUpper ? ceilings_ : floors_)[position]));
+        if (entering < 0) return LpStatus::Infeasible;
+
+        enteringColumn_.assign(rows(), 0);
+        addColumnTo(enteringColumn_, entering, 1);
+        factor_.solve(enteringColumn_);
+        const double byRow = std::ranges::find(pivotRow_, entering, &Entry::index)->value;
+        if (!(std::abs(byRow - enteringColumn_[position]) <= 1e-5 * std::abs(byRow))) {
+            if (++retries > kMostRetries) return LpStatus::Failed;
+            refresh();
+            continue;
+        }
+        flipBounds();
+        updateWeights(position);
+        pivot(position, entering, toUpper);
+    }
+}
+
+void DualSimplex::report(LpStatus status, LpAnswer& answer) {
+    answer.status = status;
+    answer.objective = objective_ * costScale_;
+    answer.point.assign(columns(), 0);
+    for (const int column : free_) {
+        if (state_.side[column] < 0) answer.point[column] = state_.upper[column];
+    }
+    answer.duals.resize(rows());
+    for (int index = 0; index < rows(); ++index) {
+        if (state_.basic[index] < columns()) answer.point[state_.basic[index]] = values_[index];
+        double dual = isBasic(columns() + index) ? 0 : -state_.reduced[columns() + index] * costScale_;
+        if (status == LpStatus::Infeasible) dual = raySign_ * inverseRow_[index];
+        answer.duals[index] = dual == 0 ? 0 : dual * row(index)->scale;
+    }
+}
+
+void DualSimplex::solve(double cutoff, std::int64_t pivotLimit, LpAnswer& answer) {
+    scaleCosts();
+    listFreeColumns();
+    if (factorIsStale(held_ ? 10 : 1)) factorise();
+    if (state_.objective != costVersion_) computeDuals();
+    computePrimals();
+    report(iterate(cutoff / costScale_, pivotLimit), answer);
+}
+
+}  // namespace tb2lp

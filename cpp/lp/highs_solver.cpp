@@ -1,0 +1,148 @@
+#include "lp/highs_solver.hpp"
+
+#include <Highs.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace tb2lp {
+namespace {
+
+constexpr double kLargestScaledCost = 1e7;
+
+// Presolve pays only on large LPs, and HiGHS cannot be interrupted while it runs on a huge one.
+constexpr int kPresolveFromRows = 2'000;
+constexpr int kPresolveUpToRows = 20'000;
+
+}  // namespace
+
+struct HighsSolver::Mirror {
+    Highs highs;
+    std::vector<RowPointer> rows;
+    std::vector<double> costs;
+    std::vector<double> uppers;
+    double costScale = 1;
+};
+
+HighsSolver::HighsSolver(Context& context) : context_(context), mirror_(std::make_unique<Mirror>()) {
+    Highs& highs = mirror_->highs;
+    highs.setOptionValue("output_flag", false);
+    highs.setOptionValue("threads", 1);
+    highs.setOptionValue("solver", "simplex");
+    highs.setCallback([&context](int /*type*/, const std::string& /*message*/, const HighsCallbackOutput* /*out*/,
+                                 HighsCallbackInput* input,
+                                 void* /*data*/) { input->user_interrupt = context.stopped(); });
+    highs.startCallback(kCallbackSimplexInterrupt);
+}
+
+HighsSolver::~HighsSolver() = default;
+
+void HighsSolver::synchronise(const DualSimplex& lp) {
+    Mirror& mirror = *mirror_;
+    Highs& highs = mirror.highs;
+    const int columns = lp.columns();
+    std::vector<double> costs(columns);
+    std::vector<double> uppers(columns);
+    const std::vector<double> zeros(columns, 0);
+    double largest = 0;
+    for (int column = 0; column < columns; ++column) {
+        costs[column] = static_cast<double>(lp.cost(column));
+        uppers[column] = static_cast<double>(lp.upper(column));
+        largest = std::max(largest, std::abs(costs[column]));
+    }
+    mirror.costScale = std::max(1.0, largest / kLargestScaledCost);
+    for (double& cost : costs) cost /= mirror.costScale;
+    if (mirror.costs.empty()) highs.addVars(columns, zeros.data(), uppers.data());
+    if (costs != mirror.costs) highs.changeColsCost(0, columns - 1, costs.data());
+    if (uppers != mirror.uppers) highs.changeColsBounds(0, columns - 1, zeros.data(), uppers.data());
+    mirror.costs = std::move(costs);
+    mirror.uppers = std::move(uppers);
+
+    // Rows keep their order, so those that have gone are found in one pass.
+    std::vector<HighsInt> gone;
+    std::vector<RowPointer> kept;
+    for (int index = 0; index < count(mirror.rows); ++index) {
+        if (count(kept) < lp.rows() && lp.row(count(kept)) == mirror.rows[index]) {
+            kept.push_back(mirror.rows[index]);
+        } else {
+            gone.push_back(index);
+        }
+    }
+    if (!gone.empty()) highs.deleteRows(count(gone), gone.data());
+    mirror.rows = std::move(kept);
+
+    std::vector<double> lows;
+    std::vector<double> ups;
+    std::vector<HighsInt> starts;
+    std::vector<HighsInt> indices;
+    std::vector<double> values;
+    while (count(mirror.rows) < lp.rows()) {
+        const LpRow& row = *mirror.rows.emplace_back(lp.row(count(mirror.rows)));
+        lows.push_back(row.low);
+        ups.push_back(row.high);
+        starts.push_back(count(indices));
+        for (const LpRow::Entry& entry : row.scaled) {
+            indices.push_back(entry.index);
+            values.push_back(entry.value);
+        }
+    }
+    if (!lows.empty()) {
+        highs.addRows(count(lows), lows.data(), ups.data(), count(indices), starts.data(), indices.data(),
+                      values.data());
+    }
+}
+
+void HighsSolver::read(DualSimplex& lp, LpAnswer& answer) {
+    Highs& highs = mirror_->highs;
+    const HighsModelStatus status = highs.getModelStatus();
+    const HighsSolution& solution = highs.getSolution();
+    answer.point.assign(lp.columns(), 0);
+    answer.duals.assign(lp.rows(), 0);
+    answer.objective = highs.getInfo().objective_function_value * mirror_->costScale;
+    answer.status = LpStatus::Failed;
+    if (highs.getNumRow() != lp.rows()) return;
+
+    if (status == HighsModelStatus::kInfeasible) {
+        bool hasRay = false;
+        highs.getDualRay(hasRay, answer.duals.data());
+        answer.status = LpStatus::Infeasible;
+    } else {
+        if (status == HighsModelStatus::kOptimal) answer.status = LpStatus::Optimal;
+        if (status == HighsModelStatus::kIterationLimit || context_.stopped()) answer.status = LpStatus::Limit;
+        if (count(solution.col_value) == lp.columns()) answer.point = solution.col_value;
+        if (count(solution.row_dual) == lp.rows()) answer.duals = solution.row_dual;
+        for (double& dual : answer.duals) dual *= mirror_->costScale;
+    }
+    for (int index = 0; index < lp.rows(); ++index) answer.duals[index] *= lp.row(index)->scale;
+
+    const HighsBasis& basis = highs.getBasis();
+    if (!basis.valid) return;
+    std::vector<std::int8_t> side;
+    const auto append = [&](const std::vector<HighsBasisStatus>& statuses, int atLower) {
+        for (const HighsBasisStatus at : statuses) {
+            const int resting = at == HighsBasisStatus::kUpper ? -atLower : atLower;
+            side.push_back(static_cast<std::int8_t>(at == HighsBasisStatus::kBasic ? 0 : resting));
+        }
+    };
+    append(basis.col_status, 1);
+    append(basis.row_status, -1);
+    lp.adopt(side);
+}
+
+void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answer) {
+    Highs& highs = mirror_->highs;
+    const bool presolve = mirror_->costs.empty() && lp.rows() >= kPresolveFromRows && lp.rows() <= kPresolveUpToRows;
+    synchronise(lp);
+    highs.setOptionValue("presolve", presolve ? "on" : "off");
+    highs.setOptionValue("simplex_iteration_limit",
+                         static_cast<HighsInt>(std::min<std::int64_t>(pivotLimit, std::numeric_limits<int>::max())));
+    highs.run();
+    const std::int64_t pivots = std::max(0, highs.getInfo().simplex_iteration_count);
+    context_.counters.pivots += pivots;
+    context_.counters.work += (pivots + 20) * 10L * (lp.rows() + lp.columns());
+    read(lp, answer);
+    if (answer.status == LpStatus::Failed) highs.clearSolver();
+}
+
+}  // namespace tb2lp

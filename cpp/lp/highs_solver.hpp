@@ -1,0 +1,31 @@
+// One warm-started Highs object that mirrors an LP.
+#pragma once
+
+#include <memory>
+
+#include "lp/context.hpp"
+#include "lp/dual_simplex.hpp"
+
+namespace tb2lp {
+
+class HighsSolver {
+public:
+    explicit HighsSolver(Context& context);
+    ~HighsSolver();
+    HighsSolver(const HighsSolver&) = delete;
+    HighsSolver& operator=(const HighsSolver&) = delete;
+
+    /// Solves the LP that `lp` holds, and leaves the final basis in `lp`. Stops when the context says so.
+    void solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answer);
+
+private:
+    struct Mirror;
+
+    void synchronise(const DualSimplex& lp);
+    void read(DualSimplex& lp, LpAnswer& answer);
+
+    Context& context_;
+    std::unique_ptr<Mirror> mirror_;
+};
+
+}  // namespace tb2lp

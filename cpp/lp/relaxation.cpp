@@ -1,0 +1,172 @@
+#include "lp/relaxation.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+
+#include "lp/faults.hpp"
+#include "tune.hpp"
+
+namespace tb2lp {
+namespace {
+
+// From this many rows on, HiGHS's presolve and sparse solves repay its set-up on the first LP.
+constexpr int kHighsFirstFromRows = 2'000;
+constexpr int kHighsAlwaysFromRows = 20'000;
+constexpr int kMostSeparationRounds = 200;
+
+std::vector<RowPointer> modelRows(const Form& form) {
+    std::vector<RowPointer> rows;
+    for (int variable = 0; variable < form.variables(); ++variable) {
+        Row one{.terms = {}, .lower = 1, .upper = 1};
+        for (int column = form.begin(variable); column < form.end(variable); ++column) {
+            one.terms.push_back({.column = column, .coefficient = 1});
+        }
+        rows.push_back(std::make_shared<LpRow>(std::move(one), RowKind::Model, form, form.uppers));
+    }
+    for (const Row& row : form.rows) rows.push_back(std::make_shared<LpRow>(row, RowKind::Model, form, form.uppers));
+    return rows;
+}
+
+bool isContradictory(const Row& row) {
+    return row.lower > row.upper || (row.terms.empty() && (row.lower > 0 || row.upper < 0));
+}
+
+}  // namespace
+
+Relaxation::Relaxation(Form form, Context& context)
+    : form_(std::move(form)),
+      context_(context),
+      tables_(form_),
+      globalUppers_(form_.uppers),
+      lp_(form_, modelRows(form_), context),
+      contradictory_(std::ranges::any_of(form_.rows, isContradictory)) {}
+
+RowPointer Relaxation::makeRow(Row row, RowKind kind) const {
+    return std::make_shared<LpRow>(std::move(row), kind, form_, globalUppers_);
+}
+
+void Relaxation::run(bool useHighs, double cutoff, std::int64_t pivotLimit) {
+    if (useHighs) {
+        if (!highs_) highs_ = std::make_unique<HighsSolver>(context_);
+        highs_->solve(lp_, pivotLimit, answer_);
+    } else {
+        lp_.solve(cutoff, pivotLimit, answer_);
+    }
+    injectFault(context_, answer_);
+    started_ = true;
+    certified_ = false;
+}
+
+bool Relaxation::provesPruning(Wide cutoff) {
+    if (answer_.status != LpStatus::Infeasible) return certificate().bound() >= cutoff;
+    certificate_.compute(form_, lp_, answer_.duals, true);
+    certified_ = false;
+    return certificate_.bound() > 0;
+}
+
+Relaxation::Outcome Relaxation::solveOnce(Wide cutoff, std::int64_t pivotLimit) {
+    // Costs are integers, so anything above cutoff - 1 prunes. The margin covers the perturbed costs.
+    const auto last = static_cast<double>(cutoff - 1 - form_.constant);
+    double stopAt = last + 0.01 + (1e-9 * std::abs(last));
+    const std::int64_t stalled = 1'000 + (50L * (lp_.rows() + lp_.columns()));
+    bool useHighs = !context_.fastResolve || lp_.rows() >= (started_ ? kHighsAlwaysFromRows : kHighsFirstFromRows);
+    while (true) {
+        run(useHighs, stopAt, std::min(pivotLimit, stalled));
+        const LpStatus status = answer_.status;
+        const bool claimsPruning =
+            status == LpStatus::Infeasible || status == LpStatus::Cutoff || answer_.objective > last;
+        if (claimsPruning && provesPruning(cutoff)) return Outcome::Pruned;
+        if (status == LpStatus::Optimal) return Outcome::Solved;
+        if (context_.stopped() || (status == LpStatus::Limit && pivotLimit < stalled)) return Outcome::Unfinished;
+        if (status == LpStatus::Cutoff && std::isfinite(stopAt)) {
+            stopAt = std::numeric_limits<double>::infinity();
+            continue;
+        }
+        ++context_.counters.failures;
+        if (useHighs) return Outcome::Unfinished;
+        useHighs = true;
+    }
+}
+
+bool Relaxation::addViolatedRows(bool usePool) {
+    const int before = lp_.rows();
+    for (Row& row : tables_.separate(answer_.point, lp_)) lp_.addRow(makeRow(std::move(row), RowKind::Table));
+    if (!tables_.empty()) context_.counters.work += 100L * count(form_.tables);
+    if (usePool && lp_.rows() == before) {
+        for (PooledCut& cut : pool_) {
+            context_.counters.work += count(cut.row->scaled);
+            const double violation = cut.row->violation(answer_.point);
+            cut.idle = violation > -1e-6 ? 0 : cut.idle + 1;
+            if (violation > TUNE("POOLEFF", 0.02) * cut.row->norm) lp_.addRow(cut.row);
+        }
+        std::erase_if(pool_, [](const PooledCut& cut) { return cut.idle > TUNE("POOLAGE", 100); });
+    }
+    return lp_.rows() > before;
+}
+
+Relaxation::Outcome Relaxation::solve(Wide cutoff, std::int64_t pivotLimit) {
+    if (contradictory_) return Outcome::Pruned;
+    const auto start = std::chrono::steady_clock::now();
+    Counters& counters = context_.counters;
+    ++counters.solves;
+    const bool probing = pivotLimit != kNoLimit;
+    const std::int64_t firstPivot = counters.pivots;
+    if (!probing) lp_.dropSlackRows(static_cast<int>(TUNE("SLACKROWS", 20)) + (lp_.rows() / 8));
+    Outcome outcome = solveOnce(cutoff, pivotLimit);
+    for (int round = 0; outcome == Outcome::Solved && round < kMostSeparationRounds; ++round) {
+        const std::int64_t left = probing ? pivotLimit - (counters.pivots - firstPivot) : kNoLimit;
+        if (left <= 0 || !addViolatedRows(!probing)) break;
+        outcome = solveOnce(cutoff, left);
+    }
+    counters.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    return outcome;
+}
+
+const Certificate& Relaxation::certificate() {
+    if (certified_) return certificate_;
+    certificate_.compute(form_, lp_, answer_.duals, false);
+    certified_ = true;
+    context_.counters.work += 6L * lp_.columns();
+    const double doubt = 1 + (1e-6 * std::abs(objective()));
+    if (answer_.status == LpStatus::Optimal && !(static_cast<double>(certificate_.bound()) >= objective() - doubt)) {
+        ++context_.counters.failures;
+    }
+    return certificate_;
+}
+
+void Relaxation::addCut(const RowPointer& cut) {
+    lp_.addRow(cut);
+    pool_.push_back({.row = cut});
+    ++context_.counters.cuts;
+}
+
+void Relaxation::forgetIdleCuts() {
+    pool_.clear();
+    for (int index = 0; index < lp_.rows(); ++index) {
+        if (lp_.row(index)->kind == RowKind::Cut) pool_.push_back({.row = lp_.row(index)});
+    }
+}
+
+void Relaxation::makeGlobal() {
+    global_ = certificate();
+    for (int column = 0; column < lp_.columns(); ++column) globalUppers_[column] = lp_.upper(column);
+}
+
+void Relaxation::tightenGlobal(Wide cutoff) {
+    if (!global_) return;
+    for (int column = 0; column < lp_.columns(); ++column) {
+        globalUppers_[column] = global_->mostBelow(cutoff, column, globalUppers_[column]);
+        lp_.setUpper(column, std::min(lp_.upper(column), globalUppers_[column]));
+    }
+}
+
+void Relaxation::restore(const DualSimplex::State& state) {
+    lp_.restore(state);
+    if (!global_) return;
+    for (int column = form_.indicators(); column < lp_.columns(); ++column) {
+        lp_.setUpper(column, std::min(lp_.upper(column), globalUppers_[column]));
+    }
+}
+
+}  // namespace tb2lp

@@ -1,0 +1,116 @@
+// A polynomially linear projection-safe (PLPS) cost function inside Toulbar2 (Lee, Leung and Shum).
+//
+// It stands for form(t) - sum of moved[i, t[i]] - projected, which is never negative. Projections and
+// extensions change only those two terms, and so only the LP's objective. Both survive no backtrack; the LP's
+// rows, cuts and basis do, as they hold at every node.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "lp/evaluator.hpp"
+#include "lp/relaxation.hpp"
+#include "propagation/scope.hpp"
+#include "propagation/trail.hpp"
+
+namespace tb2lp {
+
+/// A way of moving costs between a function and its variables.
+class Consistency {
+public:
+    Consistency() = default;
+    Consistency(const Consistency&) = delete;
+    Consistency& operator=(const Consistency&) = delete;
+    virtual ~Consistency() = default;
+
+    /// Called each time the tables have settled; `first` is true once per propagation.
+    virtual void enforce(bool first) = 0;
+
+    // Toulbar2's existential consistency asks every function of a variable in turn.
+    virtual void forgetProviders() {}
+    virtual void addProvider(int /*variable*/, int /*provider*/) {}
+    [[nodiscard]] virtual bool isExistential() const { return false; }
+    [[nodiscard]] virtual bool hasExistentialSupport(int /*variable*/, int /*value*/) { return true; }
+    virtual void findExistentialSupport(int /*variable*/) {}
+};
+
+class PlpsFunction {
+public:
+    PlpsFunction(Form form, Definition definition, std::shared_ptr<Context> context);
+    PlpsFunction(const PlpsFunction&) = delete;
+    PlpsFunction& operator=(const PlpsFunction&) = delete;
+    virtual ~PlpsFunction() = default;
+
+    /// Whether the LP's minimum can lie below the true one, so that cuts can help.
+    [[nodiscard]] virtual bool hasGap() const { return true; }
+
+    void connect(Scope& scope);
+    void use(std::unique_ptr<Consistency> consistency) { consistency_ = std::move(consistency); }
+
+    // What Toulbar2 calls.
+    void beginPropagation();
+    void propagate();
+    void endPropagation();
+    [[nodiscard]] Cost remainingCost(const Tuple& tuple);
+    [[nodiscard]] Consistency& consistency();
+    [[nodiscard]] bool isExistential() const { return consistency_->isExistential(); }
+
+    // What a consistency calls. Values are named by their indicator columns.
+    [[nodiscard]] const Form& form() const { return form_; }
+    [[nodiscard]] Scope& scope() { return *scope_; }
+    [[nodiscard]] Trail& trail() { return *trail_; }
+    [[nodiscard]] Relaxation& relaxation() { return relaxation_; }
+    [[nodiscard]] Evaluator& evaluator() { return evaluator_; }
+
+    /// Reads domains and unary costs. Values that cost too much count as removed.
+    void readDomains();
+    void readDomain(int variable);
+    [[nodiscard]] bool alive(int column) const { return unary_[column] != Scope::kRemoved; }
+    [[nodiscard]] Cost unary(int column) const { return unary_[column]; }
+    [[nodiscard]] const std::vector<Cost>& unaryCosts() const { return unary_; }
+    [[nodiscard]] bool assigned(int variable) const { return assigned_[variable] != 0; }
+
+    /// What the function charges for an indicator now, and in all.
+    [[nodiscard]] Wide price(int column) const { return form_.costs[column] - moved_[column]; }
+    [[nodiscard]] Wide projected() const { return projected_; }
+
+    /// Gives the LP the domains, and the function's objective plus the unary costs of the variables that
+    /// `extended` marks. Returns what must be added to the LP's objective to get that cost.
+    Wide loadObjective(const std::vector<char>& extended);
+
+    /// Projects onto a value, or extends from it if `amount` is negative. The caller normalises afterwards.
+    void project(int column, Wide amount);
+    void projectToBound(Wide amount);
+    void remove(int column);
+    void fail() { scope_->raiseLowerBound(room()); }
+
+    /// The least cost that leaves no solution.
+    [[nodiscard]] Cost room() const { return std::max<Cost>(1, scope_->upperBound() - scope_->lowerBound()); }
+
+private:
+    enum Phase : std::uint8_t { kOutside, kBegun, kWaiting, kRunning };
+
+    std::shared_ptr<Context> context_;
+    Form form_;
+    Relaxation relaxation_;
+    Evaluator evaluator_;
+    Scope* scope_ = nullptr;
+    std::unique_ptr<Trail> trail_;
+    std::unique_ptr<Consistency> consistency_;
+
+    std::vector<Wide> moved_;
+    Wide projected_ = 0;
+    Wide phase_ = kOutside;
+    std::vector<Cost> unary_;
+    std::vector<char> assigned_;
+};
+
+/// A PLPS function whose LP is exact (PILPS). Relaxed consistencies on it are the standard ones.
+class PilpsFunction final : public PlpsFunction {
+public:
+    using PlpsFunction::PlpsFunction;
+
+    [[nodiscard]] bool hasGap() const override { return false; }
+};
+
+}  // namespace tb2lp

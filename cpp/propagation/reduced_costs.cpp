@@ -1,0 +1,93 @@
+#include "propagation/reduced_costs.hpp"
+
+#include <utility>
+
+#include "cuts/strengthen.hpp"
+#include "tune.hpp"
+
+namespace tb2lp {
+
+ReducedCosts::ReducedCosts(PlpsFunction& function, bool cutAtOnce)
+    : function_(function),
+      everyVariable_(function.form().variables(), 1),
+      cutAtOnce_(cutAtOnce && function.hasGap() && function.relaxation().context().cuts) {}
+
+bool ReducedCosts::isCurrent() {
+    function_.trail().unwind();
+    return solves_ > 0 && stamp_ == solves_;
+}
+
+bool ReducedCosts::solutionStands() const {
+    for (int column = 0; solved_ && column < function_.form().indicators(); ++column) {
+        if (point_[column] > 1e-6 && !function_.alive(column)) return false;
+    }
+    return true;
+}
+
+void ReducedCosts::saveBasis() {
+    const int depth = function_.scope().depth();
+    if (savedCount_ == 0 || saved_[savedCount_ - 1].depth != depth) {
+        function_.trail().set(savedCount_, savedCount_ + 1);
+    }
+    if (savedCount_ > count(saved_)) saved_.emplace_back();
+    saved_[savedCount_ - 1].depth = depth;
+    function_.relaxation().lp().save(saved_[savedCount_ - 1].state);
+}
+
+void ReducedCosts::enforce(bool first) {
+    Relaxation& relaxation = function_.relaxation();
+    function_.readDomains();
+    const bool current = isCurrent();
+    const bool stands = current && !std::exchange(forced_, false) && solutionStands() && (solved_ || !first);
+    if (stands && !first) return;
+
+    if (!current && savedCount_ > 0 && relaxation.context().fastResolve) {
+        relaxation.restore(saved_[savedCount_ - 1].state);
+    }
+    const std::int64_t costs = relaxation.lp().costVersion();
+    const Wide offset = function_.loadObjective(everyVariable_);
+    base_ = function_.scope().lowerBound() + offset;
+    if (stands && costs == relaxation.lp().costVersion()) return;
+
+    ++solves_;
+    Relaxation::Outcome outcome = relaxation.solve(cutoff());
+    if (outcome == Relaxation::Outcome::Solved && std::exchange(cutAtOnce_, false)) {
+        outcome = strengthen(relaxation, cutoff(), kRootEffort);
+    }
+    const bool pruned = outcome == Relaxation::Outcome::Pruned;
+    objective_ = pruned ? static_cast<double>(cutoff()) : relaxation.objective();
+    if (observer) observer(objective_);
+    if (pruned) function_.fail();
+    solved_ = outcome == Relaxation::Outcome::Solved;
+    point_ = relaxation.point();
+    function_.trail().set(stamp_, solves_);
+    moveCosts(offset);
+    saveBasis();
+}
+
+void ReducedCosts::moveCosts(Wide offset) {
+    const Form& form = function_.form();
+    const Certificate& certificate = function_.relaxation().certificate();
+    const Wide limit = cutoff();
+    if (certificate.bound() >= limit) function_.fail();
+
+    // After a poor solve the bound can be below what has been projected already. Then costs stay put.
+    const Wide gain = certificate.splitBound() + offset;
+    for (int column = 0; column < form.indicators(); ++column) {
+        if (!function_.alive(column)) continue;
+        if (function_.relaxation().lp().upper(column) == 0 || certificate.boundWith(column) >= limit) {
+            function_.remove(column);
+        } else if (gain >= 0 && !function_.assigned(form.owner[column])) {
+            function_.project(column, certificate.splitCost(column) - function_.unary(column));
+        }
+    }
+    function_.projectToBound(gain);
+    const Tuple favourite = form.round(point_);
+    for (int variable = 0; variable < form.variables(); ++variable) {
+        if (function_.assigned(variable)) continue;
+        function_.scope().normalise(variable);
+        if (solved_) function_.scope().suggest(variable, favourite[variable]);
+    }
+}
+
+}  // namespace tb2lp

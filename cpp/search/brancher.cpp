@@ -1,0 +1,124 @@
+#include "search/brancher.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "tune.hpp"
+
+namespace tb2lp {
+namespace {
+
+constexpr double kFractional = 1e-4;
+
+double score(double down, double up) {
+    const double least = TUNE("EPS", 0.01);
+    return std::max(down, least) * std::pow(std::max(up, least), TUNE("UPPOW", 1));
+}
+
+}  // namespace
+
+Brancher::Brancher(PlpsFunction& function, ReducedCosts& consistency)
+    : function_(function), consistency_(consistency) {
+    gains_.fill(std::vector<Gain>(function.form().indicators()));
+    consistency_.observer = [this](double objective) { observe(objective); };
+}
+
+void Brancher::expect(int column) {
+    const int depth = function_.scope().depth();
+    decisions_.resize(std::max(count(decisions_), depth + 1));
+    decisions_[depth] = {.column = column, .value = consistency_.point()[column], .objective = consistency_.objective()};
+    function_.trail().set(expected_, depth);
+}
+
+void Brancher::observe(double objective) {
+    if (expected_ < 0) return;
+    const Decision& decision = decisions_[expected_];
+    function_.trail().set(expected_, -1);
+    learn(decision, function_.alive(decision.column), objective);
+}
+
+void Brancher::learn(const Decision& decision, bool up, double objective) {
+    const double change = std::max(0.05, up ? 1 - decision.value : decision.value);
+    // Infeasibility with no upper bound yet would count as a huge gain.
+    const double gain = std::clamp(objective - decision.objective, 0.0, 1 + std::abs(decision.objective));
+    for (Gain* record : {&gains_[up ? 1 : 0][decision.column], &overall_[up ? 1 : 0]}) {
+        record->sum += gain / change;
+        ++record->observations;
+    }
+}
+
+double Brancher::estimate(int column, bool up) const {
+    const Gain& own = gains_[up ? 1 : 0][column];
+    const Gain& known = own.observations > 0 ? own : overall_[up ? 1 : 0];
+    const double value = consistency_.point()[column];
+    return (up ? 1 - value : value) * (known.observations > 0 ? known.sum / known.observations : 1);
+}
+
+std::optional<double> Brancher::probe(int column, bool up) {
+    const Form& form = function_.form();
+    Relaxation& relaxation = function_.relaxation();
+    for (int other = form.begin(form.owner[column]); other < form.end(form.owner[column]); ++other) {
+        if ((other == column) != up) relaxation.allow(other, false);
+    }
+    const bool pruned = relaxation.solve(consistency_.cutoff(), TUNE("SBPIV", 20)) == Relaxation::Outcome::Pruned;
+    const double objective = pruned ? static_cast<double>(consistency_.cutoff()) : relaxation.objective();
+    relaxation.lp().restore(node_);
+    learn({.column = column, .value = consistency_.point()[column], .objective = consistency_.objective()}, up,
+          objective);
+    return pruned ? std::nullopt : std::optional(objective - consistency_.objective());
+}
+
+Brancher::Choice Brancher::choose() {
+    const Form& form = function_.form();
+    std::vector<std::pair<double, int>> candidates;
+    for (int column = 0; column < form.indicators(); ++column) {
+        const double value = consistency_.point()[column];
+        if (value > kFractional && value < 1 - kFractional && function_.alive(column) &&
+            !function_.assigned(form.owner[column])) {
+            candidates.emplace_back(-score(estimate(column, false), estimate(column, true)), column);
+        }
+    }
+    std::ranges::sort(candidates);
+
+    Relaxation& relaxation = function_.relaxation();
+    const std::int64_t& work = relaxation.context().counters.work;
+    const std::int64_t start = work;
+    const bool affordable = probingWork_ < TUNE("SBSHARE", 0.5) * work;
+    Choice choice;
+    double best = -1;
+    bool probing = false;
+    int idle = 0;
+    for (const auto& [negated, column] : candidates) {
+        double merit = -negated;
+        const int observations = std::min(gains_[0][column].observations, gains_[1][column].observations);
+        if (affordable && observations < TUNE("REL", 2) && !relaxation.context().stopped()) {
+            if (!std::exchange(probing, true)) {
+                for (int other = 0; other < form.indicators(); ++other) relaxation.allow(other, function_.alive(other));
+                relaxation.lp().holdFactor(true);
+                relaxation.lp().save(node_);
+            }
+            const std::optional<double> up = probe(column, true);
+            const std::optional<double> down = up ? probe(column, false) : std::nullopt;
+            if (!down) {
+                for (int other = form.begin(form.owner[column]); other < form.end(form.owner[column]); ++other) {
+                    if ((other == column) != up.has_value() && function_.alive(other)) choice.refuted.push_back(other);
+                }
+                break;
+            }
+            merit = score(*down, *up);
+        }
+        if (merit > best) {
+            best = merit;
+            choice.column = column;
+            idle = 0;
+        } else if (++idle >= TUNE("LOOK", 6)) {
+            break;
+        }
+    }
+    relaxation.lp().holdFactor(false);
+    probingWork_ += work - start;
+    return choice;
+}
+
+}  // namespace tb2lp

@@ -1,0 +1,63 @@
+// Steers Toulbar2's search by the LP of one conjunction: strengthens the root, looks for solutions, and picks
+// each decision.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "host/engine.hpp"
+#include "search/brancher.hpp"
+#include "search/local_search.hpp"
+
+namespace tb2lp {
+
+struct GuideSettings {
+    bool branching = true;
+    bool localSearch = true;
+    unsigned seed = 1;
+};
+
+class Guide {
+public:
+    /// Takes a solution and its exact cost.
+    using Offer = std::function<void(const Tuple&, Cost)>;
+
+    /// `scope` gives Toulbar2's index of each variable. `offer` is set when the function is the whole problem,
+    /// so that a tuple of it is a solution, and solutions that are no better may be lost.
+    Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
+          Offer offer, const GuideSettings& settings);
+
+    /// Works on the root, before any choice point.
+    void strengthenRoot();
+
+    /// Returns the variable and value to try at this node, or nothing to leave that to Toulbar2.
+    [[nodiscard]] std::optional<std::pair<int, int>> decide();
+
+private:
+    [[nodiscard]] bool ready();
+    void resolve();
+    void cut(int rounds, int cutsPerRound, double patience);
+    bool findSolutions(std::int64_t moves);
+    bool tryTuple(const Tuple& tuple);
+    void tighten();
+
+    host::Engine& engine_;
+    PlpsFunction& function_;
+    ReducedCosts& consistency_;
+    Context& context_;
+    std::vector<int> scope_;
+    Offer offer_;
+    GuideSettings settings_;
+    Brancher brancher_;
+    std::unique_ptr<LocalSearch> localSearch_;
+
+    std::vector<double> appeal_;
+    Cost tightenedFor_ = kMaxCost;
+    std::int64_t globalCosts_ = -1;  // the version of the LP's objective that the global bounds rest on
+    std::int64_t localSearchWork_ = 0;
+    std::int64_t cutWork_ = 0;
+    std::int64_t nodes_ = 0;
+};
+
+}  // namespace tb2lp

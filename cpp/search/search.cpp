@@ -1,0 +1,188 @@
+#include "search/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tb2lp {
+namespace {
+
+constexpr std::size_t kLongestHistory = 4'096;
+
+}  // namespace
+
+Search::Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context,
+               const SearchSettings& settings, OnSolution onSolution)
+    : engine_(solver, wcsp, *this),
+      context_(std::move(context)),
+      settings_(settings),
+      onSolution_(std::move(onSolution)) {}
+
+double Search::elapsed() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+// Runs a step at the root, where a contradiction ends the search. Returns whether the search can go on.
+bool Search::step(const std::function<void()>& work) {
+    if (exhausted_ || context_->stopped()) return false;
+    const host::Engine::Ending ending = engine_.guard(work);
+    exhausted_ = ending == host::Engine::Ending::Contradiction;
+    if (ending == host::Engine::Ending::Limit) context_->stop = true;
+    return ending == host::Engine::Ending::Done;
+}
+
+void Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
+                       Cost otherwise) {
+    step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
+}
+
+void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency, bool whole) {
+    if (!engine_.isBranchAndBound()) return;
+    Guide::Offer offer;
+    if (whole && !settings_.enumerate) offer = [this](const Tuple& values, Cost cost) { this->offer(values, cost); };
+    guide_ = std::make_unique<Guide>(engine_, function, consistency, scope, std::move(offer), settings_.guide);
+}
+
+bool Search::close() {
+    return step([&] { engine_.sortFunctions(); });
+}
+
+void Search::publish(Cost bound) {
+    const std::scoped_lock lock(mutex_);
+    Snapshot::Moment& now = snapshot_.now;
+    now.seconds = elapsed();
+    now.bound = std::max(now.bound, std::min(bound, engine_.upperBound()));
+    now.nodes = earlierNodes_ + (searching_ ? engine_.nodes() : 0);
+    now.backtracks = earlierBacktracks_ + (searching_ ? engine_.backtracks() : 0);
+    snapshot_.counters = context_->counters;
+    if (!history_.empty() && history_.back().cost == now.cost && history_.back().bound == now.bound) return;
+    if (history_.size() == kLongestHistory) {
+        for (std::size_t at = 0; at < kLongestHistory / 2; ++at) history_[at] = history_[2 * at];
+        history_.resize(kLongestHistory / 2);
+    }
+    history_.push_back(now);
+}
+
+void Search::record(const Tuple& values, Cost cost) {
+    {
+        const std::scoped_lock lock(mutex_);
+        if (cost >= snapshot_.now.cost && !settings_.enumerate) return;
+        ++snapshot_.solutions;
+        if (cost < snapshot_.now.cost) {
+            snapshot_.now.cost = cost;
+            snapshot_.best = values;
+        }
+    }
+    publish(searching_ ? 0 : engine_.lowerBound());
+    if (onSolution_ && onSolution_(values, cost, engine_.depth())) stop();
+    if (settings_.enumerate) return;
+    // A solution must now beat this one by more than the gap. The product is rounded towards a smaller gap.
+    const auto size = static_cast<long double>(magnitude(Wide{cost} + settings_.costOffset));
+    const auto share = static_cast<Cost>(std::min<long double>(settings_.relativeGap * size * (1 - 1e-15L), kMaxCost));
+    engine_.lowerUpperBound(std::max<Cost>(0, cost - std::max(settings_.absoluteGap, share)));
+}
+
+void Search::offer(const Tuple& values, Cost cost) {
+    if (cost < engine_.upperBound()) record(values, cost);
+}
+
+void Search::found(const Tuple& values, Cost cost) {
+    if (!context_->stopped()) record(values, cost);
+}
+
+bool Search::prepare() {
+    const bool open = step([&] {
+        if (!engine_.isBranchAndBound()) {
+            engine_.propagate();
+            return;
+        }
+        engine_.preprocess();
+        publish(engine_.lowerBound());
+        if (guide_) guide_->strengthenRoot();
+    });
+    publish(exhausted_ ? kMaxCost : engine_.lowerBound());
+    const std::scoped_lock lock(mutex_);
+    snapshot_.rootBound = snapshot_.now.bound;
+    return open;
+}
+
+void Search::visit(Cost bound) {
+    const bool whole = part_ == nullptr && settings_.globalBounds && !settings_.enumerate;
+    publish(whole ? engine_.globalBound() : 0);
+    if (part_ != nullptr && ++partVisits_ > 1 && elapsed() >= splitAt_) {
+        // Each node that Toulbar2 still opens is put aside, so that its search soon runs out.
+        context_->draining = true;
+        Subproblem& piece = open_.emplace_back();
+        piece.bound = std::max({bound, part_->bound, engine_.lowerBound()});
+        for (int variable = 0; variable < count(part_->domains); ++variable) {
+            piece.domains.push_back(engine_.domain(variable));
+        }
+        return;
+    }
+    if (const auto decision = guide_ ? guide_->decide() : std::nullopt) {
+        engine_.branch(decision->first, decision->second, std::max(bound, engine_.lowerBound()));
+    } else {
+        engine_.branchByDefault(bound);
+    }
+}
+
+bool Search::run() {
+    step([&] {
+        engine_.propagate();
+        searching_ = true;
+        engine_.solve(!engine_.isBranchAndBound());
+    });
+    const bool stoppedEarly = context_->stopped() || engine_.wasLimited();
+    const bool complete = exhausted_ || !stoppedEarly;
+    const bool trusted = searching_ && settings_.globalBounds && !settings_.enumerate;
+    publish(trusted ? engine_.globalBound() : 0);
+    if (complete) publish(kMaxCost);
+    return complete;
+}
+
+std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) {
+    part_ = &part;
+    splitAt_ = elapsed() + seconds;
+    partVisits_ = 0;
+    open_.clear();
+    bool limited = false;
+    if (!exhausted_) {
+        limited = host::Engine::Ending::Limit == engine_.guard([&] {
+            for (int variable = 0; variable < count(part.domains); ++variable) {
+                const std::vector<int>& kept = part.domains[variable];
+                for (const int value : engine_.domain(variable)) {
+                    if (!std::ranges::binary_search(kept, value)) engine_.remove(variable, value);
+                }
+            }
+            engine_.propagate();
+            searching_ = true;
+            engine_.solve(false);
+        });
+    }
+    limited = limited || context_->stopped() || (searching_ && engine_.wasLimited());
+    publish(0);
+    searching_ = false;
+    context_->draining = false;
+    earlierNodes_ = snapshot_.now.nodes;
+    earlierBacktracks_ = snapshot_.now.backtracks;
+    part_ = nullptr;
+    if (limited) return {part};
+    std::erase_if(open_, [&](const Subproblem& piece) { return piece.bound >= engine_.upperBound(); });
+    return std::move(open_);
+}
+
+void Search::stop() {
+    context_->stop = true;
+    engine_.interrupt();
+}
+
+Snapshot Search::snapshot() const {
+    const std::scoped_lock lock(mutex_);
+    return snapshot_;
+}
+
+std::vector<Snapshot::Moment> Search::history() const {
+    const std::scoped_lock lock(mutex_);
+    return history_;
+}
+
+}  // namespace tb2lp

@@ -1,0 +1,118 @@
+// One search: posts a problem to Toulbar2, runs it, and keeps the best solution and the proven bound.
+// All but `stop`, `snapshot` and `history` must be called from the thread that made it.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "host/engine.hpp"
+#include "search/guide.hpp"
+
+namespace tb2lp {
+
+struct SearchSettings {
+    GuideSettings guide;
+    bool enumerate = false;
+    /// Whether Toulbar2's bound on the open nodes can be trusted, which a limited-discrepancy search forbids.
+    bool globalBounds = true;
+    Cost absoluteGap = 0;
+    double relativeGap = 0;
+    Cost costOffset = 0;  // added to a cost before the relative gap is taken
+};
+
+/// A part of the search space, and a bound on it.
+struct Subproblem {
+    Cost bound = 0;
+    std::vector<std::vector<int>> domains;
+};
+
+struct Snapshot {
+    struct Moment {
+        double seconds;
+        Cost cost;  // kMaxCost without a solution
+        Cost bound;
+        long long nodes;
+        long long backtracks;
+    };
+
+    Moment now{.seconds = 0, .cost = kMaxCost, .bound = 0, .nodes = 0, .backtracks = 0};
+    std::optional<Cost> rootBound;
+    std::optional<Tuple> best;
+    long long solutions = 0;
+    Counters counters;
+};
+
+class Search final : host::Engine::Listener {
+public:
+    /// Takes a solution, its cost and its depth. Returns true to stop the search.
+    using OnSolution = std::function<bool(const Tuple&, Cost, int)>;
+
+    Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context, const SearchSettings& settings,
+           OnSolution onSolution);
+
+    void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples, Cost otherwise);
+
+    /// Lets this function's LP steer the search. It is `whole` if nothing else is posted.
+    void guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency, bool whole);
+
+    /// Notes that posting has shown the problem to have no solution.
+    void refute() { exhausted_ = true; }
+
+    /// Ends the posting. Returns false if the problem is already known to have no solution.
+    bool close();
+
+    /// Takes a solution whose cost is known to be exact.
+    void offer(const Tuple& values, Cost cost);
+
+    /// Preprocesses and strengthens the root. Returns false if no search is needed, or none may start.
+    bool prepare();
+
+    /// Searches what is left. Returns whether all of it has been searched.
+    bool run();
+
+    /// Searches `part` alone, and returns the pieces of it that are open after `seconds`. The caller brackets this
+    /// with Toulbar2's store and restore.
+    std::vector<Subproblem> explore(const Subproblem& part, double seconds);
+
+    void stop();
+
+    [[nodiscard]] Snapshot snapshot() const;
+    [[nodiscard]] std::vector<Snapshot::Moment> history() const;
+
+private:
+    void visit(Cost bound) override;
+    void found(const Tuple& values, Cost cost) override;
+
+    bool step(const std::function<void()>& work);
+    void record(const Tuple& values, Cost cost);
+    void publish(Cost bound);
+    [[nodiscard]] double elapsed() const;
+
+    host::Engine engine_;
+    std::shared_ptr<Context> context_;
+    SearchSettings settings_;
+    OnSolution onSolution_;
+    std::unique_ptr<Guide> guide_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+
+    bool exhausted_ = false;  // nothing is left below the upper bound
+    bool searching_ = false;
+    long long earlierNodes_ = 0;
+    long long earlierBacktracks_ = 0;
+
+    const Subproblem* part_ = nullptr;
+    double splitAt_ = 0;
+    long long partVisits_ = 0;
+    std::vector<Subproblem> open_;
+
+    mutable std::mutex mutex_;
+    Snapshot snapshot_;
+    std::vector<Snapshot::Moment> history_;
+};
+
+}  // namespace tb2lp

@@ -1,0 +1,116 @@
+"""The compiled core. Costs are non-negative integers, and values are indices."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
+
+from numpy.typing import NDArray
+
+def load(pytb2_path: str, /) -> None: ...
+def cell_range(cells: NDArray[Any], forbidden: int, /) -> tuple[int, int] | None: ...
+
+class Cells:
+    """`(cell - least) * factor` for each cell, and `too_much` where it is forbidden or reaches `top`."""
+
+    def __init__(
+        self, cells: NDArray[Any], forbidden: int, factor: int, least: int, top: int, too_much: int, /
+    ) -> None: ...
+
+class Form:
+    def __init__(
+        self,
+        sizes: Sequence[int],
+        costs: Sequence[int],
+        uppers: Sequence[int],
+        rows: Sequence[tuple[Mapping[int, int], int | None, int | None]],
+        constant: int,
+        /,
+    ) -> None: ...
+    def add_table(self, variables: Sequence[int], cells: Cells, /) -> None: ...
+    def approximate_minimum(self) -> int | float: ...
+    def exact_minimum(self, positions: Sequence[int], /) -> int | float | None: ...
+
+class Fault:
+    __members__: ClassVar[Mapping[str, Fault]]
+
+class Level:
+    __members__: ClassVar[Mapping[str, Level]]
+
+class Counters:
+    solves: int
+    pivots: int
+    failures: int
+    cuts: int
+    work: int
+    seconds: float
+
+class Context:
+    cuts: bool
+    fast_resolve: bool
+    fault: Fault
+    fault_period: int
+    counters: Counters
+
+class Propagator:
+    rows: int
+    columns: int
+    def __init__(
+        self,
+        form: Form,
+        integral: bool,
+        level: Level | None,
+        cut_at_once: bool,
+        definition: Callable[[list[int]], int],
+        context: Context,
+        /,
+    ) -> None: ...
+    def current_costs(self) -> tuple[list[int], int]: ...
+    def post(self, wcsp: Any, scope: Sequence[int], /) -> None: ...
+
+class Moment:
+    seconds: float
+    cost: int
+    bound: int
+    nodes: int
+    backtracks: int
+
+class Snapshot:
+    now: Moment
+    root_bound: int | None
+    best: list[int] | None
+    solutions: int
+    counters: Counters
+
+class Subproblem:
+    bound: int
+    domains: list[list[int]]
+    def __init__(self, bound: int, domains: Sequence[Sequence[int]], /) -> None: ...
+
+class Search:
+    def __init__(
+        self,
+        solver: Any,
+        context: Context,
+        on_solution: Callable[[list[int], int, int], bool] | None,
+        *,
+        branching: bool,
+        local_search: bool,
+        seed: int,
+        enumerate: bool,
+        global_bounds: bool,
+        absolute_gap: int,
+        relative_gap: float,
+        cost_offset: int,
+    ) -> None: ...
+    def post_table(
+        self, scope: Sequence[int], cells: Cells, tuples: NDArray[Any] | None, otherwise: int, /
+    ) -> None: ...
+    def guide_by(self, propagator: Propagator, scope: Sequence[int], whole: bool, /) -> None: ...
+    def refute(self) -> None: ...
+    def close(self) -> bool: ...
+    def offer(self, positions: Sequence[int], cost: int, /) -> None: ...
+    def prepare(self) -> bool: ...
+    def run(self) -> bool: ...
+    def explore(self, part: Subproblem, seconds: float, /) -> list[Subproblem]: ...
+    def stop(self) -> None: ...
+    def snapshot(self) -> Snapshot: ...
+    def history(self) -> list[Moment]: ...

@@ -1,0 +1,84 @@
+"""Hands a linear form to the compiled core, in non-negative integer costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+from tb2lp import limits
+from tb2lp._loader import core
+from tb2lp.costs import Cost, digits_of, from_units
+from tb2lp.errors import LimitError, SolverError
+from tb2lp.functions.form import LinearForm
+from tb2lp.variables import Value, Variable
+
+
+def form_digits(form: LinearForm) -> int:
+    """Return the number of decimal places that the form's costs need."""
+    return max(map(digits_of, {*form.costs, form.constant}))
+
+
+class ScaledForm:
+    """A form in units of the last of `digits` decimal places. Every tuple costs `floor` to `floor + span`."""
+
+    def __init__(self, form: LinearForm, digits: int) -> None:
+        self.form = form
+        scale = 10**digits
+        self._costs = [int(cost * scale) for cost in form.costs]
+        self.floor = int(form.constant * scale)
+        self.span = 0
+        if any(self._costs[: form.indicators]):
+            for variable, first in form.first_columns.items():
+                columns = slice(first, first + len(variable.domain))
+                least = min(self._costs[columns])
+                self._costs[columns] = [cost - least for cost in self._costs[columns]]
+                self.floor += least
+                self.span += max(self._costs[columns])
+        extra = zip(self._costs[form.indicators :], form.uppers[form.indicators :], strict=True)
+        totals = [cost * upper for cost, upper in extra]
+        self._negative = -sum(total for total in totals if total < 0)
+        self.floor -= self._negative
+        self.span += sum(map(abs, totals))
+
+    def compile(self, top: int) -> core.Form:
+        """Return the form less its floor. What costs `top` or more becomes a bound, not a coefficient."""
+        if self._negative > limits.MAX_COST:
+            raise LimitError(f"the negative costs of a linear form add up to more than {limits.MAX_COST}")
+        costs, uppers = self._costs, self.form.uppers
+        if max(costs) >= top:
+            uppers = [0 if cost >= top else upper for cost, upper in zip(costs, uppers, strict=True)]
+            costs = [0 if cost >= top else cost for cost in costs]
+        sizes = [len(variable.domain) for variable in self.form.scope]
+        try:
+            return core.Form(sizes, costs, uppers, self.form.rows, self._negative)
+        except ValueError as error:
+            raise LimitError(f"a linear form is out of range: {error}") from None
+
+    def compile_whole(self) -> core.Form:
+        """Return the form less its floor, with no finite cost made hard."""
+        if max(self._costs) >= limits.MAX_COST:
+            raise LimitError(
+                f"a cost of a linear form reaches {limits.MAX_COST}; use math.inf for a hard one"
+            )
+        return self.compile(limits.MAX_COST)
+
+
+def approximate_minimum(form: LinearForm, unary_costs: Mapping[Variable, Mapping[Value, Cost]]) -> Cost:
+    """Add `unary_costs` to `form` and return the certified minimum of its LP, rounded up."""
+    for variable, costs in unary_costs.items():
+        for value, cost in costs.items():
+            form.add_cost(form.indicator(variable, variable.domain[variable.position(value)]), cost)
+    digits = form_digits(form)
+    scaled = ScaledForm(form, digits)
+    units = scaled.compile_whole().approximate_minimum()
+    return math.inf if isinstance(units, float) else from_units(units + scaled.floor, digits)
+
+
+def exact_minimum(form: LinearForm, positions: Sequence[int]) -> Cost:
+    """Return the integer minimum of a small `form` with its scope fixed to these value indices."""
+    digits = form_digits(form)
+    scaled = ScaledForm(form, digits)
+    units = scaled.compile_whole().exact_minimum(positions)
+    if units is None:
+        raise SolverError("the integer minimum of the linear form could not be proved; try smaller domains")
+    return math.inf if isinstance(units, float) else from_units(units + scaled.floor, digits)

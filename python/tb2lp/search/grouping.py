@@ -1,0 +1,103 @@
+"""Decides which functions, and which tables, share an LP."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.model import Model
+from tb2lp.options import Options
+from tb2lp.tables import Table
+from tb2lp.variables import Variable
+
+_MOST_JOINED_CELLS = 200_000
+_MOST_TABLES_PER_VARIABLE = 8
+_MOST_WIDE_CELLS = 20_000
+"""Cells of tables on three variables or more, each of which becomes a column."""
+
+
+@dataclass
+class Group:
+    """The contents of one LP. It is `whole` if it holds the entire model, in the model's variable order."""
+
+    functions: list[LinearCostFunction]
+    tables: list[Table] = field(default_factory=list)
+    scope: tuple[Variable, ...] = ()
+    whole: bool = False
+
+    def __post_init__(self) -> None:
+        members: list[LinearCostFunction | Table] = [*self.functions, *self.tables]
+        used = {variable for member in members for variable in member.scope}
+        self.scope = self.scope or tuple(sorted(used, key=lambda variable: variable.index))
+
+    @property
+    def parts(self) -> list[LinearCostFunction]:
+        """The functions, with explicit conjunctions taken apart."""
+        return [part for function in self.functions for part in function.parts]
+
+    @property
+    def integral(self) -> bool:
+        """Whether the LP is known to be exact."""
+        parts = self.parts
+        return len(parts) == 1 and parts[0].integral and all(len(table.scope) == 1 for table in self.tables)
+
+
+def group(model: Model, options: Options) -> list[Group]:
+    """Return the LPs of a search. A table in none of them stays with Toulbar2."""
+    tables = [table for table in model.tables if table.scope]
+    join = options.tables == "all" or (
+        options.tables == "auto" and options.consistency == "auto" and _tables_pay(model, tables)
+    )
+    functions = model.functions
+    if options.conjoin == "none" and len(functions) > 1:
+        groups = [Group([function]) for function in functions]
+        wide = [table for table in tables if len(table.scope) > 1]
+        return [*groups, Group([], wide)] if wide and options.tables == "all" else groups
+    if join and (functions or tables):
+        if model.native_functions or any(variable.interval for variable in model.variables):
+            return [Group(list(functions), tables)]
+        return [Group(list(functions), tables, tuple(model.variables), whole=True)]
+    return [Group(members) for members in conjunctions(functions, options.conjoin)]
+
+
+def conjunctions(functions: Sequence[LinearCostFunction], conjoin: str) -> list[list[LinearCostFunction]]:
+    """Return the functions in sets: one in all, one each, or those that are linked by shared variables."""
+    if conjoin == "none":
+        return [[function] for function in functions]
+    if conjoin == "all":
+        return [list(functions)] if functions else []
+    leaders = list(range(len(functions)))
+
+    def leader(at: int) -> int:
+        while leaders[at] != at:
+            leaders[at] = leaders[leaders[at]]
+            at = leaders[at]
+        return at
+
+    first_user: dict[Variable, int] = {}
+    for at, function in enumerate(functions):
+        for variable in function.scope:
+            leaders[leader(at)] = leader(first_user.setdefault(variable, at))
+    linked: dict[int, list[LinearCostFunction]] = {}
+    for at, function in enumerate(functions):
+        linked.setdefault(leader(at), []).append(function)
+    return list(linked.values())
+
+
+def _tables_pay(model: Model, tables: Sequence[Table]) -> bool:
+    """Tables join when the functions dominate the model and the tables are few enough."""
+    covered = len({variable for function in model.functions for variable in function.scope})
+    if not covered or 3 * covered < len(model.variables):
+        return False
+    wide = [table for table in tables if len(table.scope) > 1]
+    return (
+        len(wide) <= _MOST_TABLES_PER_VARIABLE * len(model.variables)
+        and _cells(wide) <= _MOST_JOINED_CELLS
+        and _cells(table for table in wide if len(table.scope) > 2) <= _MOST_WIDE_CELLS
+    )
+
+
+def _cells(tables: Iterable[Table]) -> int:
+    return sum(math.prod(table.shape) for table in tables)

@@ -1,0 +1,152 @@
+"""A model as Toulbar2 needs it: a minimisation over non-negative integer costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tb2lp import limits
+from tb2lp._loader import core
+from tb2lp.costs import Cost, Number, from_units, to_number
+from tb2lp.errors import LimitError, ModelError
+from tb2lp.functions.compiled import ScaledForm, form_digits
+from tb2lp.functions.form import LinearForm
+from tb2lp.model import Model
+from tb2lp.options import Options
+from tb2lp.search.grouping import Group, group
+from tb2lp.tables import FORBIDDEN, Table
+
+
+@dataclass(frozen=True)
+class CostScale:
+    """Internal costs count the last of `digits` places, from `offset`; a solution's is below `top`.
+
+    `sign` is -1 when maximising. `top` is `clipped` if Toulbar2's largest cost, not the model, set it.
+    """
+
+    digits: int
+    sign: int
+    offset: int
+    top: int
+    clipped: bool
+
+    def objective(self, units: int) -> Cost:
+        """Return the model's objective for an internal cost."""
+        return from_units(self.sign * (units + self.offset), self.digits)
+
+    def number(self, units: int) -> Number:
+        """Return the objective as results report it."""
+        return to_number(self.objective(units), self.digits)
+
+    def units(self, objective: Cost) -> int:
+        """Return the least internal cost that is no better than `objective`."""
+        if isinstance(objective, float):
+            return limits.MAX_COST + 1 if objective * self.sign > 0 else 0
+        return int(math.ceil(self.sign * objective * 10**self.digits) - self.offset)
+
+
+class Problem:
+    """The groups of a model with their forms, and the scale of its costs. `checkpoint` may raise to abort."""
+
+    def __init__(self, model: Model, options: Options, checkpoint: Callable[[], None] = lambda: None) -> None:
+        self.model = model
+        self.groups = group(model, options)
+        forms = [build_form(one, checkpoint) for one in self.groups]
+        digits = max(
+            [model.precision or 0, *{table.digits for table in model.tables}, *map(form_digits, forms)]
+        )
+        if model.native_functions and digits > (model.precision or 0):
+            keyword = model.native_functions[0].keyword
+            raise ModelError(f"the {keyword!r} function cannot be mixed with costs of more decimal places")
+        self.forms = [ScaledForm(form, digits) for form in forms]
+        sign = -1 if model.maximize else 1
+
+        offset = sum(form.floor for form in self.forms)
+        span = sum(form.span for form in self.forms)
+        feasible = True
+        for table in model.tables:
+            if (extremes := _extremes(table)) is None:
+                feasible = False
+                continue
+            unit = 10 ** (digits - table.digits)
+            offset += min(sign * extremes[0], sign * extremes[1]) * unit
+            span += (extremes[1] - extremes[0]) * unit
+
+        unbounded = CostScale(digits, sign, offset, 0, clipped=False)
+        tops = [unbounded.units(bound) for bound in (model.bound, options.upper_bound) if bound is not None]
+        top = min([limits.MAX_COST if model.native_functions else span + 1, *tops]) if feasible else 0
+        self.scale = CostScale(digits, sign, offset, max(0, min(top, limits.MAX_COST)), top > limits.MAX_COST)
+
+    def least_cell(self, table: Table) -> int:
+        """Return the table's best cell, which counts as zero."""
+        least, greatest = _extremes(table) or (0, 0)
+        return greatest if self.scale.sign < 0 else least
+
+    def cells(self, table: Table, too_much: int, *, dense: bool) -> core.Cells:
+        """Return the table's cells in internal costs; with `dense`, those of all its tuples."""
+        listed = table.tuples is None or not dense
+        cells, forbidden = (table.cells, table.forbidden) if listed else (table.dense(), FORBIDDEN)
+        factor = self.scale.sign * 10 ** (self.scale.digits - table.digits)
+        return core.Cells(cells, forbidden, factor, self.least_cell(table), self.scale.top, too_much)
+
+    def table_units(self, table: Table, cost: Cost) -> int:
+        """Return one of the table's costs as an internal one, at most `top`."""
+        if isinstance(cost, float):
+            return self.scale.top
+        above = self.scale.sign * (cost - from_units(self.least_cell(table), table.digits))
+        return max(0, min(self.scale.top, int(above * 10**self.scale.digits)))
+
+    def compile(self, at: int) -> tuple[core.Form, Callable[[Sequence[int]], int]]:
+        """Return the form of a group with its tables, and its cost by the definitions."""
+        members, scaled = self.groups[at], self.forms[at]
+        form = scaled.compile(self.scale.top)
+        places = {variable: place for place, variable in enumerate(members.scope)}
+        for table in members.tables:
+            if math.prod(table.shape) > limits.MAX_FORM_SIZE:
+                raise LimitError(f"{table!r} has more than {limits.MAX_FORM_SIZE} cells, too many for an LP")
+            scope = [places[variable] for variable in table.scope]
+            form.add_table(scope, self.cells(table, limits.MAX_COST, dense=True))
+        functions = definition(members, self.scale.digits, scaled.floor)
+
+        def cost(positions: Sequence[int]) -> int:
+            units = functions(positions) + sum(
+                self.table_units(table, table.cost_at([positions[places[one]] for one in table.scope]))
+                for table in members.tables
+            )
+            return units if units < self.scale.top else limits.MAX_COST
+
+        return form, cost
+
+
+def build_form(members: Group, checkpoint: Callable[[], None] = lambda: None) -> LinearForm:
+    """Return the conjunction of a group's functions."""
+    form = LinearForm(members.scope)
+    for part in members.parts:
+        checkpoint()
+        part.linearize(form)
+    return form
+
+
+def definition(members: Group, digits: int, floor: int) -> Callable[[Sequence[int]], int]:
+    """Return the cost of a group's functions on value indices, in units above `floor`."""
+
+    def cost(positions: Sequence[int]) -> int:
+        values = {
+            variable: variable.domain[at] for variable, at in zip(members.scope, positions, strict=True)
+        }
+        total = sum(part.cost([values[variable] for variable in part.scope]) for part in members.parts)
+        if total == math.inf:
+            return limits.MAX_COST
+        return min(limits.MAX_COST, round(total * 10**digits) - floor)  # type: ignore[no-any-return]
+
+    return cost
+
+
+def _extremes(table: Table) -> tuple[int, int] | None:
+    """Return the least and the greatest cost that the table allows, in its own units."""
+    if table.tuples is None or len(table.tuples) == math.prod(table.shape):
+        return core.cell_range(table.cells, table.forbidden)
+    return core.cell_range(np.append(table.wide_cells(), table.default), FORBIDDEN)

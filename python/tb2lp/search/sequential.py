@@ -1,0 +1,153 @@
+"""A search with one worker.
+
+The session runs in its own thread, without the GIL. The calling thread watches the clock, takes Ctrl-C and runs
+the callbacks, so no signal handler is ever replaced.
+"""
+
+from __future__ import annotations
+
+import queue
+import time
+from typing import NamedTuple
+
+from tb2lp.model import Model
+from tb2lp.options import Options
+from tb2lp.result import Result, Solution, Statistics, StopReason
+from tb2lp.search.report import Outcome, Reporter
+from tb2lp.search.session import Session, Stopped
+from tb2lp.search.thread import solver_thread
+
+_TICK = 0.1
+
+
+class _Found(NamedTuple):
+    positions: list[int]
+    cost: int
+    depth: int
+
+
+class SequentialSearch:
+    """Runs one session to its end or to a limit."""
+
+    def __init__(self, model: Model, options: Options, start: float) -> None:
+        self._model = model
+        self._options = options
+        self._start = start
+        self._stopped_by: StopReason | None = None
+        self._solutions: list[Solution] = []
+        self._delivered = 0
+        self._events: queue.SimpleQueue[_Found | None] = queue.SimpleQueue()
+        self._resume: queue.SimpleQueue[None] = queue.SimpleQueue()
+        listens = options.on_solution is not None or options.all_solutions
+        self._session = Session(model, options, self._hand_over if listens else None)
+
+    def run(self) -> Result:
+        """Return the result; an exception in a callback or in the session reaches the caller."""
+        with solver_thread() as thread:
+            try:
+                job = thread.submit(self._search)
+                job.add_done_callback(lambda _: self._events.put(None))
+                while not job.done():
+                    try:
+                        self._attend()
+                    except KeyboardInterrupt:
+                        self._stop("interrupt")
+            finally:
+                self._stop(None)
+        return self._result(job.result())
+
+    def _search(self) -> bool:
+        try:
+            self._session.open()
+            return self._session.run()
+        except Stopped:
+            return False
+        finally:
+            self._session.close()
+
+    def _hand_over(self, positions: list[int], cost: int, depth: int) -> bool:
+        """Give a solution to the calling thread, and pause the search until it has been seen."""
+        self._events.put(_Found(positions, cost, depth))
+        self._resume.get()
+        return False
+
+    def _stop(self, reason: StopReason | None) -> None:
+        self._stopped_by = self._stopped_by or reason
+        self._session.stop()
+        self._resume.put(None)
+
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def _attend(self) -> None:
+        limit = self._options.time_limit
+        left = _TICK if limit is None or self._stopped_by else limit - self._elapsed()
+        if left <= 0:
+            self._stop("time")
+            return
+        try:
+            found = self._events.get(timeout=min(_TICK, left))
+        except queue.Empty:
+            self._show_progress()
+            return
+        if found is not None:
+            self._deliver(found)
+            self._resume.put(None)
+
+    def _reporter(self) -> Reporter:
+        assert self._session.problem is not None
+        return Reporter(self._model, self._session.problem.scale)
+
+    def _show_progress(self) -> None:
+        snapshot = self._session.snapshot()
+        if self._options.on_progress is not None and snapshot is not None:
+            self._options.on_progress(self._reporter().progress(snapshot.now, self._elapsed()))
+
+    def _deliver(self, found: _Found) -> None:
+        snapshot, reporter, options = self._session.snapshot(), self._reporter(), self._options
+        assert snapshot is not None
+        progress = reporter.progress(snapshot.now, self._elapsed())
+        solution = reporter.solution(found.positions, found.cost, progress, found.depth)
+        self._delivered += 1
+        if options.on_solution is None:
+            self._solutions.append(solution)
+        elif options.on_solution(solution) is True:
+            self._stop("callback")
+        if options.all_solutions is not True and self._delivered == options.all_solutions:
+            self._stop("solutions")
+
+    def _result(self, complete: bool) -> Result:
+        session, limit = self._session, self._options.backtrack_limit
+        snapshot = session.snapshot()
+        if session.problem is None or snapshot is None:
+            stats = Statistics(self._elapsed())
+            return Result("unknown", None, None, None, None, {}, {}, stats, self._stopped_by)
+        now, counters, reporter = snapshot.now, snapshot.counters, self._reporter()
+        seconds = self._elapsed()
+        stats = Statistics(
+            seconds=seconds,
+            nodes=now.nodes,
+            backtracks=now.backtracks,
+            lp_solves=counters.solves,
+            lp_pivots=counters.pivots,
+            lp_seconds=counters.seconds,
+            lp_failures=counters.failures,
+            cuts=counters.cuts,
+        )
+        own_limit: StopReason = (
+            "backtracks" if limit is not None and now.backtracks >= limit else "incomplete"
+        )
+        outcome = Outcome(
+            best=snapshot.best,
+            cost=now.cost,
+            bound=now.bound,
+            root_bound=snapshot.root_bound,
+            complete=complete,
+            stopped_by=self._stopped_by or own_limit,
+            stats=stats,
+            solution_count=snapshot.solutions,
+        )
+        posted = session.started - self._start
+        history = [reporter.progress(moment, posted + moment.seconds) for moment in session.history()]
+        conjunctions = reporter.conjunctions(session.problem.groups, session.lp_sizes, snapshot.root_bound)
+        return reporter.result(outcome, history, conjunctions, self._solutions)

@@ -1,0 +1,253 @@
+"""One problem posted to one Toulbar2 solver.
+
+Toulbar2's options and its trail are thread-local. A session therefore lives in a thread of its own
+(`SolverThread`), where nothing that it sets can reach another search or the user's pytoulbar2 models.
+"""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from tb2lp import limits
+from tb2lp._loader import core, pytb2
+from tb2lp.costs import from_units
+from tb2lp.errors import OptionError, SolverError
+from tb2lp.model import Model
+from tb2lp.options import Options
+from tb2lp.search.native import post_native
+from tb2lp.search.problem import Problem
+from tb2lp.search.settings import apply_settings
+from tb2lp.search.tuning import guided_group, leaves_branching_to_us, toulbar2_settings
+from tb2lp.tables import FORBIDDEN, Table
+
+_MOST_TABULATED = 1_000
+"""Tuples of a lone function on up to three variables that the tuned path lets Toulbar2 turn into a table."""
+
+_LEAST_GLOBAL_ARITY = 4
+
+
+class Stopped(Exception):
+    """Ends the posting of a session that was told to stop."""
+
+
+def make_context(options: Options) -> core.Context:
+    """Return the switches of the LPs."""
+    context = core.Context()
+    context.cuts = "cuts" not in options.disable
+    context.fast_resolve = "fast-resolve" not in options.disable
+    return context
+
+
+class Session:
+    """`stop`, `snapshot` and `history` are for any thread; the other methods must share one.
+
+    `on_solution` takes value indices, an internal cost and a depth, and returns True to stop. A `divisible`
+    session can `explore` parts of the search space, and keeps Toulbar2 from eliminating variables and values,
+    which would make a node's domains say less than the node.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        options: Options,
+        on_solution: Callable[[list[int], int, int], bool] | None = None,
+        *,
+        divisible: bool = False,
+    ) -> None:
+        self.model = model
+        self.options = options
+        self.problem: Problem | None = None
+        self.lp_sizes: list[tuple[int, int]] = []
+        self.started = 0.0
+        """When the clock of the snapshots began, by `time.perf_counter`."""
+        self._context = make_context(options)
+        self._on_solution = on_solution
+        self._divisible = divisible
+        self._solver: Any = None
+        self._search: core.Search | None = None
+        self._propagators: list[core.Propagator] = []
+        self._last: tuple[core.Snapshot | None, list[core.Moment]] = (None, [])
+        self._lock = threading.Lock()
+        self._stopping = False
+
+    def open(self) -> bool:
+        """Post the problem and work on its root. Return whether a search is still needed; may raise `Stopped`."""
+        problem = self.problem = Problem(self.model, self.options, self._checkpoint)
+        search = self._start(problem)
+        if problem.scale.top > 0:
+            self._post(problem, search)
+        else:
+            search.refute()
+        if search.close() and self.options.initial_solution is not None:
+            self._offer_initial(problem, search)
+        return search.prepare()
+
+    def run(self) -> bool:
+        """Search. Return whether nothing is left to search."""
+        return self._live().run()
+
+    def offer(self, positions: Sequence[int], cost: int) -> None:
+        """Take a solution that was found elsewhere, with its internal cost."""
+        self._live().offer(positions, cost)
+
+    def explore(self, part: core.Subproblem, seconds: float) -> list[core.Subproblem]:
+        """Search `part` for about `seconds` and return what is left of it: all of it if stopped."""
+        depth = pytb2.store.getDepth()
+        pytb2.store.store()
+        try:
+            return self._live().explore(part, seconds)
+        finally:
+            pytb2.store.restore(depth)
+
+    def close(self) -> None:
+        """Free the solver, keeping its last snapshot and history."""
+        with self._lock:
+            if self._search is not None:
+                self._last = self._search.snapshot(), self._search.history()
+                pytb2.store.restore(0)
+            self._search = None
+        self._propagators.clear()
+        self._solver = self._on_solution = None
+
+    def stop(self) -> None:
+        """Have the session end as soon as it can. It cannot search again."""
+        with self._lock:
+            self._stopping = True
+            if self._search is not None:
+                self._search.stop()
+
+    def snapshot(self) -> core.Snapshot | None:
+        """Return the best solution, the bound and the counts so far; None until posting has begun."""
+        with self._lock:
+            return self._last[0] if self._search is None else self._search.snapshot()
+
+    def history(self) -> list[core.Moment]:
+        """Return the moments at which the cost or the bound changed."""
+        with self._lock:
+            return self._last[1] if self._search is None else self._search.history()
+
+    def _live(self) -> core.Search:
+        if self._search is None:
+            raise SolverError("the session is not open")
+        return self._search
+
+    def _checkpoint(self) -> None:
+        if self._stopping:
+            raise Stopped
+
+    def _start(self, problem: Problem) -> core.Search:
+        options, scale = self.options, problem.scale
+        settings = toulbar2_settings(problem.groups, options, divisible=self._divisible)
+        pytb2.init()
+        pytb2.option.verbose = -1
+        pytb2.option.seed = options.seed
+        if options.backtrack_limit is not None:
+            pytb2.option.backtrackLimit = options.backtrack_limit
+        if options.all_solutions:
+            pytb2.option.allSolutions = 2**63 - 1  # Below this, Toulbar2 keeps a copy of every solution.
+        apply_settings(settings)
+        pytb2.check()
+        self._solver = pytb2.Solver(max(1, scale.top))
+        self.started = time.perf_counter()
+        search = core.Search(
+            self._solver,
+            self._context,
+            self._on_solution,
+            branching=leaves_branching_to_us(options),
+            local_search="local-search" not in options.disable,
+            seed=options.seed,
+            enumerate=bool(options.all_solutions),
+            global_bounds=not any(settings.get(name) for name in ("lds", "searchMethod", "useRASPS")),
+            absolute_gap=min(limits.MAX_COST, math.floor(options.absolute_gap * 10**scale.digits)),
+            relative_gap=min(1.0, float(options.relative_gap)),
+            cost_offset=max(-(2**62), min(2**62, scale.offset)),
+        )
+        with self._lock:
+            self._search = search
+        self._checkpoint()
+        return search
+
+    def _post(self, problem: Problem, search: core.Search) -> None:
+        wcsp = self._solver.wcsp
+        for variable in self.model.variables:
+            make = wcsp.makeIntervalVariable if variable.interval else wcsp.makeEnumeratedVariable
+            make(f"x{variable.index}", 0, len(variable.domain) - 1)
+        joined = {table for members in problem.groups for table in members.tables}
+        for table in self.model.tables:
+            self._checkpoint()
+            if table.scope and table not in joined:
+                self._post_table(problem, search, table)
+        try:
+            post_native(wcsp, self.model.native_functions)
+        except pytb2.Contradiction:
+            search.refute()
+        self._post_groups(problem, search)
+
+    def _post_table(self, problem: Problem, search: core.Search, table: Table) -> None:
+        top = problem.scale.top
+        # Toulbar2 extends costs from forbidden tuples, which stay forbidden only if they are well above the top.
+        too_much = max(100, 3 * top) if 3 * top < limits.MAX_COST else top
+        dense = table.tuples is None or len(table.scope) <= 3
+        otherwise = 0
+        if not dense:
+            default = math.inf if table.default == FORBIDDEN else from_units(table.default, table.digits)
+            units = problem.table_units(table, default)
+            otherwise = units if units < top else too_much
+        scope = [variable.index for variable in table.scope]
+        search.post_table(
+            scope, problem.cells(table, too_much, dense=dense), None if dense else table.tuples, otherwise
+        )
+
+    def _post_groups(self, problem: Problem, search: core.Search) -> None:
+        wcsp, options = self._solver.wcsp, self.options
+        guided = guided_group(problem.groups, options)
+        padding: list[int] = []
+        for at, members in enumerate(problem.groups):
+            self._checkpoint()
+            form, definition = problem.compile(at)
+            level = core.Level.__members__.get(options.consistency)
+            propagator = core.Propagator(
+                form, members.integral, level, members is not guided, definition, self._context
+            )
+            scope = [variable.index for variable in members.scope]
+            tabulate = (
+                members is not guided
+                and options.consistency == options.conjoin == "auto"
+                and math.prod(len(variable.domain) for variable in members.scope[:4]) <= _MOST_TABULATED
+            )
+            missing = 0 if tabulate else max(0, _LEAST_GLOBAL_ARITY - len(scope))
+            while len(padding) < missing:
+                padding.append(wcsp.makeEnumeratedVariable(f"padding{len(padding)}", 0, 0))
+            propagator.post(wcsp, scope + padding[:missing])
+            if members is guided:
+                search.guide_by(propagator, scope, members.whole)
+            self._propagators.append(propagator)
+            self.lp_sizes.append((propagator.rows, propagator.columns))
+
+    def _offer_initial(self, problem: Problem, search: core.Search) -> None:
+        assert self.options.initial_solution is not None
+        positions = self.model.positions(self.options.initial_solution)
+        if self.model.native_functions:
+            cost = self._cost_by_toulbar2(positions)
+        else:
+            cost = problem.scale.units(self.model.cost_at(positions))
+        if cost < problem.scale.top:
+            search.offer(positions, cost)
+
+    def _cost_by_toulbar2(self, positions: Sequence[int]) -> int:
+        wcsp = self._solver.wcsp
+        pytb2.store.store()
+        try:
+            wcsp.assignLS(list(range(len(positions))), list(positions), False)
+            if wcsp.numberOfUnassignedVariables():
+                raise OptionError("an initial solution cannot be given to a model with hidden variables")
+            return int(wcsp.getLb())
+        except pytb2.Contradiction:
+            wcsp.whenContradiction()
+            return limits.MAX_COST
+        finally:
+            pytb2.store.restore(0)

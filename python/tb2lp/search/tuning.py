@@ -1,0 +1,38 @@
+"""The settings of Toulbar2 that suit each way of propagating. The user's own come first."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from tb2lp.options import Options
+from tb2lp.search.grouping import Group
+
+_LEVELS = {"gac": 1, "fdgac": 3, "edgac": 4}
+_NO_ELIMINATION = {"elimDegree": -1, "elimDegree_preprocessing": -1, "preprocessFunctional": 0, "DEE": 0}
+_ORDERING = (
+    *("Static_variable_ordering", "lastConflict", "weightedDegree", "weightedTightness"),
+    *("binaryBranching", "dichotomicBranching", "FullEAC", "varOrder"),
+)
+
+
+def guided_group(groups: Sequence[Group], options: Options) -> Group | None:
+    """Return the group whose LP steers the search, if there is just one on the tuned path."""
+    return groups[0] if len(groups) == 1 and options.consistency == "auto" else None
+
+
+def leaves_branching_to_us(options: Options) -> bool:
+    """Return whether the LP picks the decisions, which it does unless the user has chosen an ordering."""
+    return "branching" not in options.disable and not any(name in options.toulbar2 for name in _ORDERING)
+
+
+def toulbar2_settings(groups: Sequence[Group], options: Options, *, divisible: bool) -> dict[str, Any]:
+    """Return the settings of one search."""
+    settings: dict[str, Any] = {}
+    if options.consistency != "auto":
+        settings["LcLevel"] = _LEVELS[options.consistency]
+    elif groups:
+        settings["dichotomicBranching"] = 0  # The LP names one value to try, not half a domain.
+        if groups[0].whole and not options.toulbar2:
+            settings |= {"LcLevel": 0, **_NO_ELIMINATION}  # There is no table to propagate.
+    return settings | dict(options.toulbar2) | (_NO_ELIMINATION if divisible else {})
