@@ -50,24 +50,16 @@ class Relaxation:
             sides = -math.inf if lower is None else lower, math.inf if upper is None else upper
             highs.addRow(*sides, len(terms), list(terms), list(terms.values()))
 
-    def minimum(self, unary_costs, whole=False):
+    def minimum(self, unary_costs):
         """Return the minimum with `unary_costs` added; a value that they do not list is removed."""
-        added = np.array([unary_costs[x].get(value, math.inf) for x in self.form.scope for value in x.domain])
+        added = np.array([unary_costs[x].get(v, math.inf) for x in self.form.scope for v in x.domain], float)
         kept, count = added < math.inf, len(added)
         costs = np.array(self.form.costs[:count], dtype=float) + np.where(kept, added, 0)
         self.highs.changeColsBounds(count, self.columns[:count], np.zeros(count), kept.astype(float))
         self.highs.changeColsCost(count, self.columns[:count], costs)
-        if whole:
-            self._require_integers(True)
         optimum = highs_optimum(self.highs)
-        if whole:
-            self._require_integers(False)
         return math.inf if optimum is None else optimum + self.form.constant
 
-    def at(self, values, whole=False):
+    def at(self, values):
         """Return the minimum with the scope fixed to `values`."""
-        return self.minimum({x: {value: 0} for x, value in zip(self.form.scope, values, strict=True)}, whole)
-
-    def _require_integers(self, whole):
-        kinds = np.full(len(self.columns), whole, dtype=np.uint8)
-        self.highs.changeColsIntegrality(len(self.columns), self.columns, kinds)
+        return self.minimum({x: {value: 0} for x, value in zip(self.form.scope, values, strict=True)})

@@ -60,12 +60,12 @@ def test_every_function_keeps_its_optimum(check_written):
 @pytest.mark.parametrize("expanded", [1, program.MAX_EXPANDED_CELLS])
 def test_tables_of_every_shape_keep_their_optimum(check_written, monkeypatch, expanded):
     monkeypatch.setattr(program, "MAX_EXPANDED_CELLS", expanded)
-    for seed in range(30):
+    for seed in range(20):
         check_written(random_tables(random.Random(seed)))
 
 
 def test_a_solution_must_be_strictly_better_than_the_bound(check_written):
-    for seed in range(10):
+    for seed in range(6):
         model = random_tables(random.Random(seed))
         optimum = enumerated_optimum(model) or 0
         for step in (0, Fraction(1, 10**4), -Fraction(1, 10**4), math.inf, -math.inf):

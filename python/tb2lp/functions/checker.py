@@ -7,7 +7,9 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError
@@ -15,6 +17,13 @@ from tb2lp.functions.base import LinearCostFunction
 from tb2lp.variables import Value, Variable
 
 _SHOWN_MISMATCHES = 5
+_TENTH = Fraction(1, 10)
+
+_Tenths: TypeAlias = Sequence[Mapping[Value, int]]
+"""Each variable's remaining values, with unary costs in tenths.
+
+With whole costs, the rounding of the approximate minimum would hide every gap below one.
+"""
 
 
 class Mismatch(NamedTuple):
@@ -55,7 +64,7 @@ class CheckReport:
                 f"the form differs from the definition on {len(self.mismatches)} of {self.tuples} tuples"
             ]
             lines += [
-                f"  {values}: cost {cost}, form {form_cost}"
+                f"  {values}: cost {_shown(cost)}, form {_shown(form_cost)}"
                 for values, cost, form_cost in self.mismatches[:_SHOWN_MISMATCHES]
             ]
             return "\n".join(lines)
@@ -64,10 +73,12 @@ class CheckReport:
             lines.append(f"no integrality gap in {self.trials} trials")
         else:
             verdict = "integral is claimed, but there is a gap" if self.claims_integral else "integrality gap"
-            lines.append(f"{verdict}: minimum {self.gap.minimum}, LP {self.gap.approximate_minimum}")
+            lines.append(
+                f"{verdict}: minimum {_shown(self.gap.minimum)}, LP {_shown(self.gap.approximate_minimum)}"
+            )
             lines += [
                 f"  unary costs of {variable.name}: "
-                + ", ".join(f"{value!r}: {cost}" for value, cost in costs.items())
+                + ", ".join(f"{value!r}: {_shown(cost)}" for value, cost in costs.items())
                 for variable, costs in self.gap.unary_costs.items()
             ]
         return "\n".join(lines)
@@ -104,42 +115,44 @@ def check_function(
 
     gap = None
     tried = 0
-    draws = _unary_costs(function.scope, list(costs.values()), random.Random(seed))
+    draws = _unary_tenths(function.scope, list(costs.values()), random.Random(seed))
     while tried < trials and not gap and not mismatches:
         gap = _gap_under(next(draws), function, costs)
         tried += 1
     return CheckReport(len(costs), mismatches, tried, gap, function.integral)
 
 
-def _unary_costs(
-    scope: Sequence[Variable], costs: Sequence[Cost], rng: random.Random
-) -> Iterator[dict[Variable, dict[Value, Cost]]]:
-    """Yield no unary costs, then random ones on the scale of the differences between `costs`."""
-    yield {}
+def _unary_tenths(scope: Sequence[Variable], costs: Sequence[Cost], rng: random.Random) -> Iterator[_Tenths]:
+    """Yield zero unary costs, then random ones on the scale of the differences between `costs`."""
+    yield [dict.fromkeys(variable.domain, 0) for variable in scope]
     levels = sorted(set(costs) - {math.inf})
     steps = [higher - lower for lower, higher in itertools.pairwise(levels)] or [1]
     while True:
-        reach = 3 * math.ceil(rng.choice(steps))
+        reach = math.ceil(rng.choice((3, 10, 30)) * rng.choice(steps))
         removal = rng.choice((0, 0.2, 0.5))
-        drawn: dict[Variable, dict[Value, Cost]] = {}
+        drawn = []
         for variable in scope:
             kept = rng.choice(variable.domain)
-            drawn[variable] = {
-                value: math.inf if value != kept and rng.random() < removal else rng.randint(-reach, reach)
-                for value in variable.domain
-            }
+            values = [value for value in variable.domain if value == kept or rng.random() >= removal]
+            drawn.append({value: rng.randint(-reach, reach) for value in values})
         yield drawn
 
 
 def _gap_under(
-    unary_costs: Mapping[Variable, Mapping[Value, Cost]],
-    function: LinearCostFunction,
-    costs: Mapping[tuple[Value, ...], Cost],
+    tenths: _Tenths, function: LinearCostFunction, costs: Mapping[tuple[Value, ...], Cost]
 ) -> Gap | None:
-    rows = [unary_costs.get(variable, {}) for variable in function.scope]
-    minimum = min(
-        cost + sum(row.get(value, 0) for row, value in zip(rows, values, strict=True))
-        for values, cost in costs.items()
+    least = min(
+        10 * costs[values] + sum(row[value] for row, value in zip(tenths, values, strict=True))
+        for values in itertools.product(*tenths)
     )
+    minimum = to_cost(least * _TENTH)
+    unary_costs = {
+        variable: {value: to_cost(row.get(value, math.inf) * _TENTH) for value in variable.domain}
+        for variable, row in zip(function.scope, tenths, strict=True)
+    }
     approximate = function.approximate_minimum(unary_costs)
     return None if approximate == minimum else Gap(unary_costs, minimum, approximate)
+
+
+def _shown(cost: Cost) -> str:
+    return str(Decimal(cost.numerator) / cost.denominator if isinstance(cost, Fraction) else cost)

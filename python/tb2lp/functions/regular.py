@@ -6,10 +6,11 @@ import heapq
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from tb2lp.costs import Cost, charge
-from tb2lp.functions.automaton import Automaton
+from tb2lp.functions.automaton import Automaton, Transition
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import LinearForm
 from tb2lp.functions.parameters import Parameters
@@ -38,12 +39,19 @@ class _Regular(LinearCostFunction):
     def integral(self) -> bool:
         return True
 
+    @cached_property
+    def _moves(self) -> dict[int, list[Transition]]:
+        moves: dict[int, list[Transition]] = {}
+        for move in self.automaton.transitions:
+            moves.setdefault(move.source, []).append(move)
+        return moves
+
     def _read(self, costs: Mapping[int, Cost], value: Value, misreading: Cost) -> dict[int, Cost]:
         """Return the least cost of each state one letter later."""
         later: dict[int, Cost] = {}
-        for source, symbol, target, price in self.automaton.transitions:
-            if source in costs:
-                cost = costs[source] + price + (0 if symbol == value else misreading)
+        for state, so_far in costs.items():
+            for _, symbol, target, price in self._moves.get(state, ()):
+                cost = so_far + price + (0 if symbol == value else misreading)
                 if cost < later.get(target, math.inf):
                     later[target] = cost
         return later
