@@ -42,7 +42,7 @@ def post_on_cfn(cfn: Any, functions: Sequence[LinearCostFunction], options: Opti
     floor = sum(floor for _, _, floor in ready)
     if floor < 0:
         # The network's costs stay non-negative, so its bound moves up with them.
-        wcsp.decreaseLb(floor)
+        wcsp.decreaseLb(-floor)
         wcsp.setUb(min(limits.MAX_COST, wcsp.getUb() - floor))
     else:
         wcsp.setLb(wcsp.getLb() + floor)
