@@ -68,35 +68,43 @@ def measure(arguments: Sequence[str | Path], repeats: int) -> Run:
     return min(runs)
 
 
-def chain_tables(size: int, format: str) -> Iterator[str]:
-    """Yield random tables on the variables (0, 1), (1, 2) and so on. The values (0, 0) cost nothing."""
+def random_tables(size: int, format: str) -> Iterator[tuple[int, str]]:
+    """Yield a table between each even and each odd variable, after the number of variables so far.
+
+    The values 0 cost nothing, and a unary table forbids all others: the first propagation solves the problem.
+    """
     rng = random.Random(0)
     pairs = list(itertools.product(range(size), repeat=2))
-    for first in itertools.count():
-        costs = [0, *rng.choices(range(1, 100), k=len(pairs) - 1)]
+    for last in itertools.count():
         if format == "cfn":
-            yield f'"f{first}": {{"scope": ["x{first}", "x{first + 1}"], "costs": {costs}}}'
+            yield last + 1, f'"u{last}": {{"scope": ["x{last}"], "defaultcost": "inf", "costs": [0, 0]}}'
         else:
-            rows = "".join(f"\n{a} {b} {cost}" for (a, b), cost in zip(pairs, costs, strict=True))
-            yield f"2 {first} {first + 1} 0 {len(pairs)}{rows}"
+            yield last + 1, f"1 {last} 1000000000 1\n0 0"
+        for first in range(1 - last % 2, last, 2):
+            costs = [0, *rng.choices(range(1, 100), k=len(pairs) - 1)]
+            if format == "cfn":
+                yield last + 1, f'"f{first}_{last}": {{"scope": ["x{first}", "x{last}"], "costs": {costs}}}'
+            else:
+                rows = "".join(f"\n{a} {b} {cost}" for (a, b), cost in zip(pairs, costs, strict=True))
+                yield last + 1, f"2 {first} {last} 0 {len(pairs)}{rows}"
 
 
-def write_chain(path: Path, size: int, megabytes: float) -> int:
-    """Write a chain of binary tables of about this size, and return their number."""
+def write_tables(path: Path, size: int, megabytes: float) -> int:
+    """Write a file of tables of about this size, and return their number."""
     format = path.suffix[1:]
-    count = written = 0
+    source = random_tables(size, format)
+    variables = count = written = 0
     with tempfile.TemporaryFile("w+") as body, path.open("w") as file:
-        for table in chain_tables(size, format):
+        while written < megabytes * 1e6:
+            variables, table = next(source)
             written += body.write((",\n" if count and format == "cfn" else "\n") + table)
             count += 1
-            if written >= megabytes * 1e6:
-                break
         if format == "cfn":
-            file.write('{"problem": {"name": "chain", "mustbe": "<1000000000"},\n"variables": {\n')
-            file.writelines(f'{"," if index else ""}"x{index}": {size}\n' for index in range(count + 1))
-            file.write('},\n"functions": {')
+            domains = ", ".join(f'"x{index}": {size}' for index in range(variables))
+            file.write('{"problem": {"name": "tables", "mustbe": "<1000000000"},\n')
+            file.write(f'"variables": {{{domains}}},\n"functions": {{')
         else:
-            file.write(f"chain {count + 1} {size} {count} 1000000000\n" + f"{size} " * (count + 1))
+            file.write(f"tables {variables} {size} {count} 1000000000\n" + f"{size} " * variables)
         body.seek(0)
         file.writelines(body)
         file.write("\n}}\n" if format == "cfn" else "\n")
@@ -107,8 +115,8 @@ def tables(folder: Path, megabytes: float, repeats: int) -> None:
     """Print our time and memory beside stock's."""
     print("| File | Tables | tb2lp | Stock | Time ratio | Memory ratio |\n|---|---|---|---|---|---|")
     for (shape, size), format in itertools.product(SHAPES.items(), ("wcsp", "cfn")):
-        path = folder / f"chain.{format}"
-        count = write_chain(path, size, megabytes)
+        path = folder / f"tables.{format}"
+        count = write_tables(path, size, megabytes)
         ours, stock = (measure([*command, path], repeats) for command in (("-m", "tb2lp"), ("-c", _STOCK)))
         if not all(re.search(r"Optimum: 0\b", run.output) for run in (ours, stock)):
             raise SystemExit(f"the optimum of {shape} tables is not 0")

@@ -27,7 +27,8 @@ CORPUS = {
 }
 
 _WORDS = (
-    "0 1 2 3 4 -1 -2 -0 +1 127 32767 32768 2147483648 512409557603043100 999999999999999999999 0.5 -.5 1e9 . - "
+    "0 1 2 3 4 -1 -2 -0 +1 127 32767 32768 2147483648 512409557603043100 999999999999999999999 "
+    "0.5 -.5 1e9 . - "
     'inf -inf { } [ ] " "" : , # // \\ \\u0000 \\ud800 é var dec wdec edit weight hard lin quad '
     "== != scope costs defaultcost type params problem variables functions mustbe <1.5 >-3 "
     "slinear wcsp conjunction cfn"

@@ -22,16 +22,14 @@ STORED = Path(__file__).parent / "stored"
 AWKWARD = ['say "hi"', "a b", "[x]", "{k: v,}", "12", "-1", "# no", "a//b", "back\\u0041", "é\n😀\xa0", "inf"]
 
 STOCK_OPTIMA = """
-import json, sys, pytoulbar2
-optima = []
+import os, sys, pytoulbar2
 for path in sys.argv[1:]:
-    problem = pytoulbar2.CFN(verbose=-1)
-    try:
+    if os.fork() == 0:  # It can crash on a second model in one process.
+        problem = pytoulbar2.CFN(verbose=-1)
         problem.Read(path)
-        optima.append((problem.Solve() or [None, None])[1])
-    except pytoulbar2.pytb2.Contradiction:
-        optima.append(None)
-print(json.dumps(optima))
+        print(path, int(problem.Solve()[1]), flush=True)
+        os._exit(0)
+    os.wait()
 """
 
 
@@ -69,6 +67,8 @@ def test_toulbar2_finds_the_same_optimum_in_written_files(tmp_path):
     optima = {}
     for number, kind in enumerate(kinds * 2):
         model = random_network(rng, kind, kinds=["among-linear"], weights=(2, math.inf))
+        while enumerated_optimum(model) is None:  # Toulbar2 can crash on a contradiction while it reads.
+            model.functions.pop()
         model.name = AWKWARD[number % len(AWKWARD)]
         odd = model.add_variable(model.name, AWKWARD[:3])
         scope = [*model.variables[:3], odd]
@@ -77,10 +77,9 @@ def test_toulbar2_finds_the_same_optimum_in_written_files(tmp_path):
         for name in (f"{number}.wcsp", f"{number}.cfn"):
             model.write(tmp_path / name)
             optima[name] = enumerated_optimum(model)
-    optima = dict(sorted(optima.items(), key=lambda item: "cfn" in item[0]))  # After .cfn, it expects .cfn.
     command = [sys.executable, "-c", STOCK_OPTIMA, *optima]
     output = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    assert dict(zip(optima, json.loads(output.splitlines()[-1]), strict=True)) == optima
+    assert output.splitlines() == [f"{name} {optimum}" for name, optimum in optima.items()]
 
 
 def test_awkward_names_come_back_whole_and_are_valid_json(tmp_path):

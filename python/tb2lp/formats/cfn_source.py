@@ -48,7 +48,7 @@ class Variables:
         """Return the variable that `word` names or numbers."""
         if word.text not in self._known:
             variables = self._model.variables
-            if not word.text.isdigit():
+            if not word.text.removesuffix(b".0").isdigit():
                 try:
                     self._known[word.text] = self._model.variable(from_word(word.text))
                 except Error:
@@ -78,7 +78,7 @@ class Variables:
             self._model.add_variable(name, range(abs(size)), interval=size < 0)
             return
         words = [as_word(node, f"a value name of {name!r}").text for node in domain.nodes()]
-        if number := next((word for word in words if word.isdigit()), None):
+        if number := next((word for word in words if word.removesuffix(b".0").isdigit()), None):
             raise FormatError(
                 f"the value name {shown(number)} of {name!r} would read as an index; "
                 "give the domain's size, or start each name with a letter"

@@ -15,13 +15,14 @@ from tb2lp.formats.fields import Problem, Scope, to_penalty
 from tb2lp.formats.names import from_word, shown
 from tb2lp.formats.numbers import Integers, Scan, parse_integer, scan, slices
 from tb2lp.formats.table_store import (
+    Batch,
     Head,
+    Listed,
     RepeatedTupleError,
     TableStore,
     join_cells,
     narrow,
     per_row,
-    scope_indices,
 )
 from tb2lp.formats.text import CHUNK
 from tb2lp.tables import FORBIDDEN
@@ -118,13 +119,12 @@ class CfnTables:
 
     def position(self, variable: Variable, word: bytes) -> int:
         """Return the index of the value `word`: a number or a name. Unnamed values go by v0, v1 and so on."""
-        name = from_word(word)
-        if variable.labels is None or word.isdigit():
+        if variable.labels is None or word.removesuffix(b".0").isdigit():
             position = parse_integer(word.removeprefix(b"v"))
         else:
             if variable.index not in self._labels:
                 self._labels[variable.index] = {label: at for at, label in enumerate(variable.labels)}
-            position = self._labels[variable.index].get(name)
+            position = self._labels[variable.index].get(from_word(word))
         if position is None or not 0 <= position < len(variable.domain):
             raise FormatError(f"{shown(word)} is not a value of {variable!r}")
         return position
@@ -160,11 +160,11 @@ class CfnTables:
                     min(count, head.cells),
                     f"found {count} costs for {head.cells} tuples; without a defaultcost, each tuple has one",
                 )
-        self._store.fill_in_full(heads, join_cells(pieces))
+        self._store.fill_in_full(Batch.of(heads), found, join_cells(pieces))
 
     def _build_listed(self, arity: int, tables: list[_Waiting]) -> None:
-        heads = [table.head for table in tables]
-        indices = scope_indices(heads)
+        batch = Batch.of([table.head for table in tables])
+        indices = batch.indices()
         tuples, costs = [], []
         found = np.zeros(len(tables), dtype=np.int64)
         for first, text, words, counts in self._scanned(tables, arity + 1):
@@ -174,11 +174,13 @@ class CfnTables:
             tuples.append(self._tuples(text, words, per_row(indices, rows), first))
             costs.append(self._cells(text, words, slice(arity, None, arity + 1), first))
             found += rows
-        all_tuples, all_costs = np.concatenate(tuples), np.concatenate(costs)
+        defaults = np.array([table.default for table in tables], dtype=np.int64)
+        listed = Listed(
+            self._store.shapes(indices), defaults, found, np.concatenate(tuples), np.concatenate(costs)
+        )
         del tuples, costs
-        defaults = [table.default for table in tables]
         try:
-            self._store.fill_listed(heads, defaults, found, all_tuples, all_costs, repeats=False)
+            self._store.fill_listed(batch, listed, repeats=False)
         except RepeatedTupleError as error:
             raise _WordError(error.row * (arity + 1), "a tuple is listed twice") from None
 

@@ -12,6 +12,9 @@ from contextlib import suppress
 
 _UNSAFE = re.compile(r'^[-+.0-9^]|[\s"\\/#\[\]{}:,]|[^ -~]')
 _EMPTY = "\0"
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 def to_word(name: str) -> str:
@@ -21,13 +24,9 @@ def to_word(name: str) -> str:
 
 def from_word(word: bytes) -> str:
     """Return the name that `word` stands for. Bytes that are not UTF-8 are taken as Windows-1252."""
-    try:
-        name = word.decode()
-    except UnicodeDecodeError:
-        try:
-            name = word.decode("cp1252")
-        except UnicodeDecodeError:
-            name = word.decode("latin-1")
+    name = word.decode(errors="surrogateescape")
+    if not name.isascii():
+        name = name.translate(_WINDOWS_1252)
     if "\\" in name:
         with suppress(ValueError):  # A backslash that starts no escape stands for itself.
             name = json.loads(f'"{name}"').encode().decode()

@@ -80,9 +80,17 @@ def scan(text: bytes, digits: int = 0) -> Scan:
 
 def _naturals(figures: NDArray[np.uint8], starts: Integers, ends: Integers) -> Integers:
     lengths = ends - starts
-    values = (figures[ends - 1] * (lengths > 0)).astype(np.int64)
-    longer = np.flatnonzero(lengths > 1)
-    for place in range(1, _LONGEST):
+    # Most numbers are short: their last four figures are gathered for all words alike, in 16 bits.
+    short = np.zeros(len(ends), dtype=np.uint16)
+    places = ends.copy()
+    for place in range(min(4, lengths.max(initial=0))):
+        places -= 1
+        short += (figures.take(places, mode="wrap") * (lengths > place)).astype(np.uint16) * np.uint16(
+            10**place
+        )
+    values = short.astype(np.int64)
+    longer = np.flatnonzero(lengths > 4)
+    for place in range(4, _LONGEST):
         if not len(longer):
             return values
         values[longer] += figures[ends[longer] - (place + 1)].astype(np.int64) * _POWERS[place]
@@ -114,6 +122,7 @@ def parse_units(word: bytes, digits: int) -> int:
 
 def parse_integer(word: bytes) -> int | None:
     """Return the integer that `word` spells, if it spells one that 64 bits hold."""
+    word = word.removesuffix(b".0")  # As programs that know only floats write it.
     figures = word[1:] if word[:1] in (b"-", b"+") else word
     return int(word) if figures.isdigit() and len(figures) <= _LONGEST else None
 

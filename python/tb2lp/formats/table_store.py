@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +26,35 @@ class Head(NamedTuple):
     cells: int
     """The number of tuples that the scope has, or `FORBIDDEN` if it is beyond counting."""
     name: str | None
+
+
+class Batch(NamedTuple):
+    """Declared tables that are built together."""
+
+    slots: Sequence[int]
+    scopes: Sequence[tuple[Variable, ...]]
+    names: Sequence[str | None]
+
+    @staticmethod
+    def of(heads: Sequence[Head]) -> Batch:
+        """Return the batch of these tables."""
+        slots, scopes, _, names = zip(*heads, strict=True)
+        return Batch(slots, scopes, names)
+
+    def indices(self) -> Integers:
+        """Return a row of variable indices for each table; all have one arity."""
+        indices = [variable.index for scope in self.scopes for variable in scope]
+        return np.array(indices, dtype=np.int64).reshape(len(self.scopes), len(self.scopes[0]))
+
+
+class Listed(NamedTuple):
+    """The costs of tables of one arity: for each its domain sizes, default cost and number of rows."""
+
+    shapes: Integers
+    defaults: Integers
+    counts: Integers
+    tuples: Cells
+    costs: Integers
 
 
 class RepeatedTupleError(Exception):
@@ -54,6 +81,11 @@ class TableStore:
         self._tables.append(None)
         return Head(len(self._tables) - 1, scope, cells, name)
 
+    def reserve(self, count: int) -> range:
+        """Keep the places of tables whose sizes `admits` will check."""
+        self._tables += [None] * count
+        return range(len(self._tables) - count, len(self._tables))
+
     def count_cells(self, scope: Sequence[Variable]) -> int:
         """Return the number of tuples of `scope`, and count them against the limits."""
         cells = 1
@@ -69,34 +101,33 @@ class TableStore:
                 raise LimitError(f"the tables have more than {limits.MAX_FILE_CELLS} cells in all")
         return cells
 
+    def admits(self, shapes: Integers) -> bool:
+        """Return whether tables of these shapes fit within the limits, and if so count their cells."""
+        if shapes.shape[1] <= FULL_ARITY:
+            cells = shapes.prod(axis=1)
+            if cells.max() > limits.MAX_TABLE_CELLS or self._cells + cells.sum() > limits.MAX_FILE_CELLS:
+                return False
+            self._cells += int(cells.sum())
+        return True
+
     def shapes(self, indices: Integers) -> Integers:
         """Return the domain sizes of the variables with these indices."""
         return self._size_array[indices]
 
-    def fill_in_full(self, heads: Sequence[Head], cells: Cells) -> None:
-        """Fill the tables from all their cells, which follow each other."""
-        start = 0
-        for slot, scope, count, name in heads:
-            self._tables[slot] = Table(scope, cells[start : start + count], self._digits, None, 0, name)
-            start += count
+    def fill_in_full(self, batch: Batch, counts: Integers, cells: Cells) -> None:
+        """Fill the tables from `counts` cells each, which are all that they have."""
+        tables, digits = self._tables, self._digits
+        for slot, scope, name, span in zip(*batch, _spans(counts), strict=True):
+            tables[slot] = Table(scope, cells[span], digits, None, 0, name)
 
-    def fill_listed(
-        self,
-        heads: Sequence[Head],
-        defaults: Sequence[int],
-        counts: Integers,
-        tuples: Cells,
-        costs: Integers,
-        *,
-        repeats: bool,
-    ) -> None:
-        """Fill tables of one arity from `counts` rows each, whose value indices are in range.
+    def fill_listed(self, batch: Batch, listed: Listed, *, repeats: bool) -> None:
+        """Fill the tables from their rows, whose value indices are in range.
 
         With `repeats`, the last row of a tuple counts; without, `RepeatedTupleError` is raised.
         """
-        shapes = self.shapes(scope_indices(heads))
-        room = sum(head.cells for head in heads)
-        places = _places(shapes, counts, tuples) if room < FORBIDDEN else _ranks(counts, tuples)
+        shapes, defaults, counts, tuples, costs = listed
+        room = np.exp2(np.minimum(np.log2(shapes).sum(axis=1), 63)).sum()
+        places = _places(shapes, counts, tuples) if room < 2**62 else _ranks(counts, tuples)
         if (places[1:] <= places[:-1]).any():
             kept = np.zeros(len(places), dtype=bool)
             kept[len(places) - 1 - np.unique(places[::-1], return_index=True)[1]] = True
@@ -105,39 +136,37 @@ class TableStore:
             counts = np.diff(np.concatenate(([0], kept.cumsum()))[counts.cumsum()], prepend=0)
             places, tuples, costs = places[kept], tuples[kept], costs[kept]
 
-        if tuples.shape[1] <= FULL_ARITY and room <= 8 * len(costs) + 64 * len(heads):
-            narrowed = narrow(np.concatenate((defaults, costs)))
-            cells = np.repeat(narrowed[: len(heads)], shapes.prod(axis=1))
-            cells[places] = narrowed[len(heads) :]
-            self.fill_in_full(heads, cells)
+        if tuples.shape[1] <= FULL_ARITY and room <= 8 * len(costs) + 64 * len(counts):
+            narrowed, sizes = narrow(np.concatenate((defaults, costs))), shapes.prod(axis=1)
+            cells = np.repeat(narrowed[: len(counts)], sizes)
+            cells[places] = narrowed[len(counts) :]
+            self.fill_in_full(batch, sizes, cells)
             return
         cells, tuples = narrow(costs), tuples.astype(np.int16, copy=False)
-        spans = pairwise([0, *counts.cumsum().tolist()])
-        for (slot, scope, _, name), default, (start, end) in zip(heads, defaults, spans, strict=True):
-            self._tables[slot] = Table(
-                scope, cells[start:end], self._digits, tuples[start:end], default, name
-            )
+        for slot, scope, name, default, span in zip(*batch, defaults.tolist(), _spans(counts), strict=True):
+            self._tables[slot] = Table(scope, cells[span], self._digits, tuples[span], default, name)
 
     def share(self, head: Head, source: Head, default: int | None = None) -> None:
         """Give a table the arrays of `source`; a `default` replaces that of a table that lists tuples."""
-        mine, theirs = ([self.sizes[variable.index] for variable in one.scope] for one in (head, source))
+        mine = [self.sizes[variable.index] for variable in head.scope]
+        theirs = [self.sizes[variable.index] for variable in source.scope]
         if mine != theirs:
             raise FormatError(f"domain sizes {mine} cannot share a table that has domain sizes {theirs}")
         self._shares.append((head, source, default))
 
     def finish(self) -> list[Table]:
         """Return the tables, once each has been filled or shares one that has."""
-        for head, source, default in self._shares:
+        while self._shares:
+            (slot, scope, _, name), source, default = self._shares.pop()
             table = self._tables[source.slot]
             default = table.default if default is None else default
-            self._tables[head.slot] = replace(table, scope=head.scope, name=head.name, default=default)
+            self._tables[slot] = Table(scope, table.cells, table.digits, table.tuples, default, name)
         return self._tables
 
 
-def scope_indices(heads: Sequence[Head]) -> Integers:
-    """Return the variable indices of tables of one arity, a row for each table."""
-    indices = [variable.index for head in heads for variable in head.scope]
-    return np.array(indices, dtype=np.int64).reshape(len(heads), len(heads[0].scope))
+def _spans(counts: Integers) -> Iterator[slice]:
+    ends = counts.cumsum().tolist()
+    return map(slice, [0, *ends], ends)
 
 
 def per_row(per_table: NDArray[Any], counts: Integers) -> NDArray[Any]:

@@ -72,37 +72,30 @@ class _Reader:
     def read(self) -> Model:
         words, model = self._words, self._model
         try:
-            for number in range(self._functions):
+            taken = 0
+            while (taken := taken + self._tables.skip_plain(self._functions - taken)) < self._functions:
+                taken += 1
                 if words.at == words.size:
-                    words.need(1, f"function {number + 1} of {self._functions}")
-                arity = words.integer("a function's arity")
-                scope = self._scope(abs(arity), model.variables)
-                default = words.integer("a default cost")
-                if default != -1:
-                    self._tables.read(scope, default, shared=arity < 0)
-                elif arity < 0:
-                    raise FormatError("only a table can be shared, so this arity must not be negative")
-                elif isinstance(function := self._function(scope, model.variables), NativeFunction):
-                    model.native_functions.append(function)
-                else:
-                    model.add(function)
+                    words.need(1, f"function {taken} of {self._functions}")
+                self._read_one()
         finally:
             self._tables.flush()  # A wrong count shows first in the tables that are still unchecked.
         model.tables += self._store.finish()
         return model
 
-    def _scope(self, arity: int, variables: Sequence[Variable]) -> Scope:
-        words = self._words
-        if arity > len(variables):
-            raise FormatError(f"the arity {arity} exceeds the number of variables, {len(variables)}")
-        if words.at + arity > words.size:
-            words.need(arity, "the end of a scope")
-        indices = words.numbers[words.at : words.at + arity].tolist()
-        if indices and not (min(indices) >= 0 and max(indices) < len(variables)):
-            for _ in indices:
-                _take_variable(words, variables, "a scope")
-        words.at += arity
-        return tuple([variables[index] for index in indices])
+    def _read_one(self) -> None:
+        words, model = self._words, self._model
+        arity = words.integer("a function's arity")
+        scope = words.scope(abs(arity), model.variables)
+        default = words.integer("a default cost")
+        if default != -1:
+            self._tables.read(scope, default, shared=arity < 0)
+        elif arity < 0:
+            raise FormatError("only a table can be shared, so this arity must not be negative")
+        elif isinstance(function := self._function(scope, model.variables), NativeFunction):
+            model.native_functions.append(function)
+        else:
+            model.add(function)
 
     def _function(
         self, scope: Scope, variables: Sequence[Variable], keywords: Mapping[str, Keyword] = KEYWORDS
@@ -140,7 +133,7 @@ class _Reader:
         )
         parts = []
         for _ in source.items("parts", None):
-            scope = self._scope(self._words.count("a part's arity"), variables)
+            scope = self._words.scope(self._words.count("a part's arity"), variables)
             if self._words.integer("the -1 before a keyword") != -1:
                 raise FormatError("each part needs -1 and a keyword after its scope; it cannot be a table")
             parts.append(self._function(scope, variables, keywords))
@@ -153,14 +146,6 @@ class _Reader:
         network = _Reader(self._words, self._depth).read()
         self._words.before_refill = self._tables.flush
         return NetworkConstraint.make(source.scope, network, lower, upper, *flags)
-
-
-def _take_variable(words: Words, variables: Sequence[Variable], what: str) -> Variable:
-    index = words.integer(f"a variable of {what}")
-    if not 0 <= index < len(variables):
-        word = shown(words.word_at(words.at - 1))
-        raise FormatError(f"the variable index {word} in {what} is outside 0..{len(variables) - 1}")
-    return variables[index]
 
 
 @dataclass
@@ -180,7 +165,7 @@ class _Source:
         return word
 
     def variable(self, what: str) -> Variable:
-        return _take_variable(self.words, self.variables, what)
+        return self.words.variable(self.variables, what)
 
     def items(self, what: str, count: int | None) -> Iterator[object]:
         count = self.words.count(f"the number of {what}") if count is None else count

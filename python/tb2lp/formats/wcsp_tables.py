@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from typing import NamedTuple
-
 import numpy as np
 
 from tb2lp import limits
@@ -13,91 +10,124 @@ from tb2lp.formats.fields import Scope
 from tb2lp.formats.names import shown
 from tb2lp.formats.native_keywords import allowed_values
 from tb2lp.formats.numbers import ODD, Integers
-from tb2lp.formats.table_store import FULL_ARITY, Head, TableStore, per_row, scope_indices
+from tb2lp.formats.table_store import FULL_ARITY, Batch, Head, Listed, TableStore, per_row
 from tb2lp.formats.wcsp_words import Words
 from tb2lp.model import Model
 from tb2lp.tables import FORBIDDEN
 from tb2lp.variables import to_scope
 
 
-class _Waiting(NamedTuple):
-    """A table whose rows lie in the current block of words, unchecked."""
-
-    head: Head
-    default: int
-    start: int
-    rows: int
-
-
 class WcspTables:
-    """Takes tables from `words` into `store`. A cost that reaches `bound` is forbidden."""
+    """Takes tables from `words` into `store`. A cost that reaches `bound` is forbidden.
+
+    `read` takes any table and explains any fault. `skip_plain` only notes where ordinary tables lie, and
+    `flush` builds those together.
+    """
 
     def __init__(self, words: Words, store: TableStore, model: Model, bound: int) -> None:
         self._words = words
         self._store = store
         self._model = model
         self._bound = bound
-        self._has_intervals = any(variable.interval for variable in model.variables)
-        self._waiting: defaultdict[int, list[_Waiting]] = defaultdict(list)
+        self._intervals = np.array([variable.interval for variable in model.variables], dtype=bool)
+        self._has_intervals = bool(self._intervals.any())
+        self._starts: list[int] = []
+        self._slots: list[int] = []
         self._shared: list[Head] = []
         words.before_refill = self.flush
 
+    def skip_plain(self, most: int) -> int:
+        """Step over at most `most` unshared tables within the current block, and return their number."""
+        numbers, at, size = self._words.numbers, self._words.at, self._words.size
+        has_intervals = self._has_intervals
+        starts = []
+        for _ in range(most):
+            if at == size or not 0 <= (arity := numbers[at]) < size - at - 2:
+                break
+            rows = numbers[at + arity + 2]
+            end = at + arity + 3 + rows * (arity + 1)
+            if rows < 0 or end > size or numbers[at + arity + 1] < 0 or (has_intervals and arity == 1):
+                break
+            starts.append(at)
+            at = end
+        self._words.at = at
+        self._starts += starts
+        self._slots += self._store.reserve(len(starts))
+        return len(starts)
+
+    def flush(self) -> None:
+        """Check and build the tables that were stepped over."""
+        if not self._starts:
+            return
+        starts, slots = np.array(self._starts), np.array(self._slots)
+        self._starts, self._slots = [], []
+        arities = self._words.array[starts]
+        for arity in set(arities.tolist()):
+            if not self._build(arity, starts[arities == arity], slots[arities == arity].tolist()):
+                for self._words.at in starts.tolist():  # One of these raises.
+                    scope = self._words.scope(self._words.integer("an arity"), self._model.variables)
+                    self.read(scope, self._words.integer("a default cost"), shared=False)
+                raise FormatError("a table is malformed")
+
     def read(self, scope: Scope, default: int, shared: bool) -> None:
         """Take the rest of a table, after its default cost."""
-        words = self._words
         if default < 0:
             raise FormatError(f"a default cost must not be negative, but is {default}")
         if default >= self._bound:
             default = FORBIDDEN
-        if self._has_intervals and len(scope) == 1 and scope[0].interval and not shared:
+        if len(scope) == 1 and scope[0].interval and not shared:
             self._read_allowed_values(scope, default)
             return
         if self._has_intervals or len(set(scope)) < len(scope):
             to_scope(scope, "a table")
         head = self._store.declare(scope)
-        rows = words.integer("a table's number of tuples")
-        end = words.at + rows * (len(scope) + 1)
+        rows = self._words.integer("a table's number of tuples")
         if rows < 0:
             self._reuse(head, default, -rows, shared)
         elif rows > 1 and not scope:
             raise FormatError(f"a table without variables has one tuple at most, not {rows}")
-        elif end <= words.size:
-            self._waiting[len(scope)].append(_Waiting(head, default, words.at, rows))
-            words.at = end
         else:
-            self._read_long(head, default, rows)
+            self._read_rows(head, default, rows)
         if shared:
             self._shared.append(head)
 
-    def flush(self) -> None:
-        """Check and build the tables that wait."""
-        waiting, self._waiting = self._waiting, defaultdict(list)
-        for arity, tables in waiting.items():
-            heads, defaults, _, lengths = zip(*tables, strict=True)
-            counts = np.array(lengths, dtype=np.int64)
-            rows = np.concatenate([self._rows(table) for table in tables]).reshape(-1, arity + 1)
-            if _faults(rows, per_row(self._store.shapes(scope_indices(heads)), counts)).any():
-                for table in sorted(table for same in waiting.values() for table in same):
-                    self._check(table.head.scope, table.start, self._rows(table))
-            self._store.fill_listed(heads, defaults, counts, rows[:, :-1], self._costs(rows), repeats=True)
+    def _build(self, arity: int, starts: Integers, slots: list[int]) -> bool:
+        """Build the tables at `starts` unless one of them has a fault, and return whether none has."""
+        array, variables = self._words.array, self._model.variables
+        heads = array[starts[:, None] + np.arange(1, arity + 3)]
+        indices, defaults, counts = heads[:, :-2], heads[:, -2], heads[:, -1]
+        if ((indices < 0) | (indices >= len(variables))).any() or self._intervals[indices].any():
+            return False
+        if not np.diff(np.sort(indices)).all() or (not arity and counts.max() > 1):
+            return False
+        lengths, shapes = counts * (arity + 1), self._store.shapes(indices)
+        places = np.repeat(starts + arity + 3 - (lengths.cumsum() - lengths), lengths)
+        rows = array[places + np.arange(len(places))].reshape(-1, arity + 1)
+        if _faults(rows, per_row(shapes, counts)).any() or not self._store.admits(shapes):
+            return False
+        columns = ([variables[index] for index in column] for column in indices.T.tolist())
+        batch = Batch(slots, list(zip(*columns, strict=True)) or [()] * len(slots), [None] * len(slots))
+        listed = Listed(shapes, self._cut(defaults), counts, rows[:, :-1], self._cut(rows[:, -1]))
+        self._store.fill_listed(batch, listed, repeats=True)
+        return True
 
-    def _rows(self, table: _Waiting) -> Integers:
-        return self._words.array[table.start : table.start + table.rows * (len(table.head.scope) + 1)]
+    def _cut(self, costs: Integers) -> Integers:
+        return np.where(costs < self._bound, costs, FORBIDDEN)
 
-    def _costs(self, rows: Integers) -> Integers:
-        return np.where(rows[:, -1] < self._bound, rows[:, -1], FORBIDDEN)
-
-    def _read_long(self, head: Head, default: int, count: int) -> None:
-        tuples, costs = [], []
-        for start, rows in self._words.rows(
-            count, len(head.scope) + 1, f"the last of a table's {count} tuples"
-        ):
+    def _read_rows(self, head: Head, default: int, count: int) -> None:
+        arity = len(head.scope)
+        tuples, costs = [np.empty((0, arity), dtype=np.int16)], [np.empty(0, dtype=np.int64)]
+        for start, rows in self._words.rows(count, arity + 1, f"the last of a table's {count} tuples"):
             self._check(head.scope, start, rows)
             tuples.append(rows[:, :-1].astype(np.int16))
-            costs.append(self._costs(rows))
-        all_tuples, all_costs = np.concatenate(tuples), np.concatenate(costs)
+            costs.append(self._cut(rows[:, -1]))
+        batch = Batch.of([head])
+        shapes = self._store.shapes(batch.indices())
+        listed = Listed(
+            shapes, np.array([default]), np.array([count]), np.concatenate(tuples), np.concatenate(costs)
+        )
         del tuples, costs
-        self._store.fill_listed([head], [default], np.array([count]), all_tuples, all_costs, repeats=True)
+        self._store.fill_listed(batch, listed, repeats=True)
 
     def _reuse(self, head: Head, default: int, number: int, shared: bool) -> None:
         if shared:

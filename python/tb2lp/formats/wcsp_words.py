@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from tb2lp.errors import FormatError
 from tb2lp.formats.names import shown
 from tb2lp.formats.numbers import ODD, Integers, scan, slices
 from tb2lp.formats.text import BLANK
+from tb2lp.variables import Variable
 
 _COMMENT = re.compile(rb"(?<!\S)(?:#|//).*")
 _BLANK = re.compile(BLANK)
@@ -73,6 +74,20 @@ class Words:
         if number < 0:
             raise FormatError(f"{what} must not be negative, but is {number}")
         return number
+
+    def variable(self, variables: Sequence[Variable], what: str) -> Variable:
+        """Take the next word, which must be an index of `variables`."""
+        index = self.integer(f"a variable of {what}")
+        if not 0 <= index < len(variables):
+            word = shown(self.word_at(self.at - 1))
+            raise FormatError(f"the variable index {word} in {what} is outside 0..{len(variables) - 1}")
+        return variables[index]
+
+    def scope(self, arity: int, variables: Sequence[Variable]) -> tuple[Variable, ...]:
+        """Take `arity` indices of `variables`."""
+        if arity > len(variables):
+            raise FormatError(f"the arity {arity} exceeds the number of variables, {len(variables)}")
+        return tuple([self.variable(variables, "a scope") for _ in range(arity)])
 
     def rows(self, count: int, width: int, what: str) -> Iterator[tuple[int, Integers]]:
         """Take `count` rows of `width` words, and yield them in batches, each with its place in `array`."""
