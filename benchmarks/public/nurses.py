@@ -1,11 +1,14 @@
 """The shift scheduling benchmark of schedulingbenchmarks.org, in the JSON form of PyCSP3-models.
 
-A variable per nurse and day takes 0 for a day off, or a shift's number from 1. One automaton per nurse
-holds the rules on sequences and weekends, so their LP is exact; totals are hard rows, and cover is soft.
+Each nurse and day has a variable that takes 0 for a day off or a shift's number from 1, and one that says
+whether the nurse works. An automaton over the latter holds the rules on runs, days off and weekends, so their
+LP is exact. Successions and totals are hard rows, and cover is soft. (An automaton over the shifts has much
+the same bound, and a far slower LP.)
 """
 
 from __future__ import annotations
 
+import itertools
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,7 +30,7 @@ class State(NamedTuple):
     """
 
     day: int = 0
-    shift: int = OFF
+    works: bool = False
     run: int = 0
     weekends: int = 0
 
@@ -37,9 +40,8 @@ def parse(text: str) -> tb2lp.Model:
     days, shifts = data["nDays"], data["shifts"]
     numbers = {shift["id"]: number for number, shift in enumerate(shifts, 1)}
     banned = {
-        (numbers[shift["id"]], numbers[later])
+        numbers[shift["id"]]: frozenset(numbers[later] for later in shift["forbiddenFollowingShifts"] or ())
         for shift in shifts
-        for later in shift["forbiddenFollowingShifts"] or ()
     }
     minutes = {numbers[shift["id"]]: shift["length"] for shift in shifts}
     model = tb2lp.Model("nurses")
@@ -48,7 +50,10 @@ def parse(text: str) -> tb2lp.Model:
         row = model.add_variables(f"{nurse['id']}_day", days, range(len(shifts) + 1))
         roster.append(row)
         _add_requests(model, row, nurse, numbers)
-        model.add(_automaton(row, nurse, banned), _totals(row, nurse, minutes))
+        working = model.add_variables(f"{nurse['id']}_works", days, range(2))
+        for pair in zip(row, working, strict=True):
+            model.add(tb2lp.SoftLinear(pair, [{OFF: 1}, 1], "==", 1, math.inf))
+        model.add(_automaton(working, nurse), _successions(row, banned), _totals(row, nurse, minutes))
     for day, covers in enumerate(data["covers"]):
         wanted = {shift: (cover["requirement"],) * 2 for shift, cover in enumerate(covers, 1)}
         weights = {
@@ -84,45 +89,49 @@ def _totals(
     else:
         yield tb2lp.SoftSlidingSum(row, [(0, len(row), least, most)], value_weights=weights, weight=math.inf)
     for shift, times in enumerate(nurse["maxShifts"], 1):
-        if 0 < times < len(row):
+        if times < len(row):
             yield tb2lp.SoftAmong(row, [shift], lower=0, upper=times, weight=math.inf)
 
 
-def _automaton(
-    row: Sequence[tb2lp.Variable], nurse: Record, banned: set[tuple[int, int]]
-) -> tb2lp.LinearCostFunction:
-    shifts = [OFF, *(shift for shift, times in enumerate(nurse["maxShifts"], 1) if times)]
+def _successions(
+    row: Sequence[tb2lp.Variable], banned: Mapping[int, frozenset[int]]
+) -> Iterator[tb2lp.LinearCostFunction]:
+    """Each row lets at most one of these hold: a shift that bans all of `later`; one of `later` next day."""
+    for later in filter(None, dict.fromkeys(banned.values())):
+        earlier = [shift for shift in banned if banned[shift] >= later]
+        coefficients = [dict.fromkeys(shifts, 1) for shifts in (earlier, sorted(later))]
+        for pair in itertools.pairwise(row):
+            yield tb2lp.SoftLinear(pair, coefficients, "<=", 1, math.inf)
+
+
+def _automaton(working: Sequence[tb2lp.Variable], nurse: Record) -> tb2lp.LinearCostFunction:
     layer = [State()]
     numbers = {State(): 0}
     transitions = []
-    for _ in row:
+    for _ in working:
         arcs = [
-            (state, shift, after)
+            (state, after)
             for state in layer
-            for shift in shifts
-            if (state.shift, shift) not in banned and (after := _step(state, shift, nurse))
+            for works in (False, True)
+            if (after := _step(state, works, nurse))
         ]
-        layer = list(dict.fromkeys(after for _, _, after in arcs))
+        layer = list(dict.fromkeys(after for _, after in arcs))
         numbers |= {state: number for number, state in enumerate(layer, len(numbers))}
-        transitions += [(numbers[state], shift, numbers[after]) for state, shift, after in arcs]
+        transitions += [(numbers[state], int(after.works), numbers[after]) for state, after in arcs]
     ends = [numbers[state] for state in layer]
-    return tb2lp.WeightedRegular(row, tb2lp.Automaton(len(numbers), [0], ends, transitions))
+    return tb2lp.WeightedRegular(working, tb2lp.Automaton(len(numbers), [0], ends, transitions))
 
 
-def _step(state: State, shift: int, nurse: Record) -> State | None:
+def _step(state: State, works: bool, nurse: Record) -> State | None:
     """Return the state after one more day, or None if that breaks a rule."""
-    works, worked = shift != OFF, state.shift != OFF
+    day, worked, run, weekends = state
     shortest = nurse["minConsecutiveShifts" if worked else "minConsecutiveDaysOff"]
-    if works != worked and state.run < min(shortest, state.day):
+    if works != worked and run < min(shortest, day):
         return None
-    run = state.run + 1 if works == worked else 1
+    run = run + 1 if works == worked else 1
     if not works:
-        return State(state.day + 1, OFF, min(run, nurse["minConsecutiveDaysOff"]), state.weekends)
-    weekends = state.weekends + (state.day % 7 == SATURDAY or (state.day % 7 == SUNDAY and not worked))
-    if (
-        state.day in nurse["daysOff"]
-        or run > nurse["maxConsecutiveShifts"]
-        or weekends > nurse["maxWeekends"]
-    ):
+        return State(day + 1, False, min(run, nurse["minConsecutiveDaysOff"]), weekends)
+    weekends += day % 7 == SATURDAY or (day % 7 == SUNDAY and not worked)
+    if day in nurse["daysOff"] or run > nurse["maxConsecutiveShifts"] or weekends > nurse["maxWeekends"]:
         return None
-    return State(state.day + 1, shift, run, weekends)
+    return State(day + 1, True, run, weekends)

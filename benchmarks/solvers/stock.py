@@ -20,8 +20,8 @@ LEVELS = {"gac": 1, "fdgac": 3, "edgac": 4}
 
 
 def prepare(task: Task, scratch: Path) -> Search:
-    model = None if task.file else task.model()
-    path = _write(model, scratch / "instance.wcsp") if model else task.file
+    path = task.file or _write(task.model(), scratch / "instance.wcsp")
+    pytoulbar2.pytb2.init()  # `CFN` alone would keep the last run's options and file format.
     cfn = pytoulbar2.CFN()
     for name, value in task.setup.options.get("toulbar2", {}).items():
         setattr(cfn.Option, name, value)
@@ -42,7 +42,8 @@ def prepare(task: Task, scratch: Path) -> Search:
         proved = not cfn.Option.limited
         counts = {"backtracks": cfn.GetNbBacktracks(), "nodes": cfn.GetNbNodes()}
         values, cost, _ = found[0] or (None, math.inf, 0)
-        if model:
+        if not task.file:
+            model = tb2lp.read(path)  # A file may number the values otherwise than its model did.
             positions = values and values[: len(model.variables)]
             return counts | judge(
                 model, proved, positions, cost if values and proved else cfn.GetDDualBound()

@@ -62,7 +62,8 @@ def test_a_roster_costs_what_the_rules_say(days, lengths, changes):
     model = nurses.parse(roster(days, lengths, nurse))
     rows = list(itertools.product(range(len(lengths) + 1), repeat=days))[:: 1 if days == 7 else 7]
     expected = [roster_cost(row, lengths, nurse) for row in rows]
-    assert [model.cost_at(row) for row in rows] == expected
+    assert [model.cost_at([*row, *map(bool, row)]) for row in rows] == expected
+    assert model.cost_at([*rows[expected.index(min(expected))], *[0] * days]) == math.inf
     assert min(expected) < math.inf
 
 
@@ -94,6 +95,6 @@ def test_a_missing_or_broken_file_is_refused_by_its_path(tmp_path):
 @pytest.mark.skipif(not DATA.exists(), reason="no public data")
 def test_the_public_tier_loads_with_its_published_sizes():
     sizes = {member: len(load(Instance(member)).variables) for member in TIERS["public"]}
-    assert [sizes[f"nurses {number}"] for number in (1, 2, 3)] == [8 * 14, 14 * 14, 20 * 14]
+    assert [sizes[f"nurses {number}"] for number in (1, 2, 3)] == [2 * 14 * staff for staff in (8, 14, 20)]
     assert [size for member, size in sizes.items() if member.startswith("csplib")] == [100] * 9
     assert sizes["nonogram fast_1"] == 50 * 50
