@@ -34,10 +34,11 @@ Engine::Engine(Solver* solver, Wcsp* wcsp, Listener& listener)
       wcsp_(wcsp),
       listener_(listener),
       table_(prototype()),
-      hooked_(table_.copies(solver)),
+      hooked_(table_.copies(solver) && *static_cast<const int*>(address("_ZN8ToulBar27btdModeE")) == 0),
       interrupted_(static_cast<bool*>(address("_ZN8ToulBar211interruptedE"))),
       limited_(static_cast<const bool*>(address("_ZN8ToulBar27limitedE"))),
-      depth_(static_cast<const int*>(address("_ZN5Store5depthE"))) {
+      depth_(static_cast<const int*>(address("_ZN5Store5depthE"))),
+      backtrackLimit_(static_cast<long long*>(address("_ZN8ToulBar214backtrackLimitE"))) {
     if (hooked_) table_.install(solver_, this);
     engineOfThread() = this;
     solutionHook() = &Engine::found;
@@ -45,8 +46,9 @@ Engine::Engine(Solver* solver, Wcsp* wcsp, Listener& listener)
 
 Engine::~Engine() {
     if (hooked_) table_.uninstall(solver_);
-    // A network that has never propagated would leak its last function.
-    api_.whenContradiction(wcsp_);
+    // A network that has counted no node does not free its last function, in case a contradiction in that
+    // function's constructor has freed it already. Clearing the queues counts as a node.
+    if (!abandoned_) api_.whenContradiction(wcsp_);
 }
 
 void Engine::visit(Solver* solver, Cost bound) {
@@ -63,7 +65,8 @@ Engine::Ending Engine::guard(const std::function<void()>& step) {
         step();
         return Ending::Done;
     } catch (...) {
-        api_.whenContradiction(wcsp_);
+        abandoned_ = abandoned_ || posting_;
+        if (!abandoned_) api_.whenContradiction(wcsp_);
         if (caughtContradiction()) return Ending::Contradiction;
         if (caughtLimit()) return Ending::Limit;
         throw;
@@ -94,6 +97,11 @@ void Engine::postTable(std::vector<int> scope, std::vector<Cost> cells, const st
         }
         api_.postNaryEnd(wcsp_, table);
     }
+}
+
+void Engine::sortFunctions() {
+    api_.sortConstraints(wcsp_);
+    posting_ = false;
 }
 
 void Engine::preprocess() {

@@ -1,6 +1,7 @@
 // Toulbar2's solver, for one search in one thread. Its variables have the values 0..d-1.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <span>
 #include <vector>
@@ -29,7 +30,7 @@ public:
     /// Resolves the slots. Throws if this build of Toulbar2 lays them out otherwise.
     static void check();
 
-    /// `listener` is not told of the nodes of searches other than branch and bound.
+    /// `listener` is not told of the nodes of a neighbourhood search or of a tree decomposition.
     Engine(Solver* solver, Wcsp* wcsp, Listener& listener);
     ~Engine();
     Engine(const Engine&) = delete;
@@ -44,7 +45,10 @@ public:
     /// `cells` holds every tuple's cost if `tuples` is null, and else those of the rows of `tuples`.
     void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples, Cost otherwise);
 
-    void sortFunctions() { api_.sortConstraints(wcsp_); }
+    /// Notes a contradiction while posting, after which the network may only be destroyed.
+    void abandon() { abandoned_ = true; }
+
+    void sortFunctions();
     void preprocess();
     void solve(bool withPreprocessing) { api_.solve(solver_, withPreprocessing); }
     void propagate();
@@ -63,6 +67,9 @@ public:
     [[nodiscard]] long long backtracks() const { return api_.getNbBacktracks(solver_); }
     [[nodiscard]] int depth() const { return *depth_; }
 
+    /// Toulbar2 counts backtracks anew in each search. This takes those of the last one from its limit.
+    void chargeBacktracks() { *backtrackLimit_ = std::max(0LL, *backtrackLimit_ - backtracks()); }
+
     /// Whether the last search left something out.
     [[nodiscard]] bool wasLimited() const { return *limited_; }
 
@@ -80,9 +87,12 @@ private:
     Listener& listener_;
     VirtualTable table_;
     bool hooked_;
+    bool posting_ = true;
+    bool abandoned_ = false;
     bool* interrupted_;
     const bool* limited_;
     const int* depth_;
+    long long* backtrackLimit_;
 };
 
 }  // namespace tb2lp::host

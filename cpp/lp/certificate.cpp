@@ -74,6 +74,7 @@ void Certificate::compute(const Form& form, const DualSimplex& lp, const std::ve
 Integer Certificate::mostBelow(Wide cutoff, int column, Integer upper) const {
     if (reduced_[column] <= 0 || magnitude(cutoff) > (Wide{1} << 80)) return upper;
     const Wide room = ((cutoff - 1) * (Wide{1} << shift_)) - base_;
+    if (upper == 1) return room >= reduced_[column] ? 1 : 0;
     return static_cast<Integer>(std::clamp<Wide>(room / reduced_[column], 0, upper));
 }
 

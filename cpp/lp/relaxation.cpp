@@ -161,6 +161,13 @@ void Relaxation::tightenGlobal(Wide cutoff) {
     }
 }
 
+void Relaxation::tightenLocal(Wide cutoff) {
+    const Certificate& proof = certificate();
+    for (int column = form_.indicators(); column < lp_.columns(); ++column) {
+        if (lp_.upper(column) > 0) lp_.setUpper(column, proof.mostBelow(cutoff, column, lp_.upper(column)));
+    }
+}
+
 void Relaxation::restore(const DualSimplex::State& state) {
     lp_.restore(state);
     if (!global_) return;

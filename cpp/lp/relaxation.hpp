@@ -59,6 +59,12 @@ public:
     /// Tightens the global bounds for points that cost less than `cutoff`, by the certificate of makeGlobal.
     void tightenGlobal(Wide cutoff);
 
+    /// Tightens the bounds of the extra columns for points that cost less than `cutoff`, until `restore`.
+    void tightenLocal(Wide cutoff);
+
+    /// Fixes the cells of the values that are not allowed, until `restore`.
+    void fixCells() { tables_.fixCells(lp_); }
+
     void restore(const DualSimplex::State& state);
 
 private:

@@ -9,6 +9,7 @@ namespace tb2lp {
 namespace {
 
 constexpr Cost kLargestLazyCell = 1'000'000;
+constexpr int kMostEagerCells = 49;
 constexpr double kPresent = 1e-7;
 constexpr Cost kFar = std::numeric_limits<Cost>::max() / 4;
 
@@ -34,15 +35,25 @@ void encodeCells(Form& form, const Table& table) {
 
 }  // namespace
 
-TableRows::TableRows(Form& form) : form_(form) {
+TableRows::TableRows(Form& form) : form_(form), firstMarginal_(count(form.rows)) {
+    // Cuts are far stronger on cells, which pays as long as the tables are small and few.
+    const bool few = count(form.tables) <= TUNE("FEW", 1.25) * form.variables();
     for (int index = 0; index < count(form.tables); ++index) {
         const Table& table = form.tables[index];
         const Cost largest = std::ranges::max(table.cells);
-        if (table.variables.size() == 2 && largest <= kLargestLazyCell && TUNE("LAZY", 1)) {
+        if (table.variables.size() == 2 && largest <= kLargestLazyCell && !(few && count(table.cells) <= kMostEagerCells)) {
             lazy_.push_back({.table = index, .column = form.addColumn(1, largest)});
         } else {
             encodeCells(form, table);
         }
+    }
+}
+
+void TableRows::fixCells(DualSimplex& lp) const {
+    for (int index = firstMarginal_; index < count(form_.rows); ++index) {
+        const std::vector<Term>& terms = form_.rows[index].terms;
+        if (lp.upper(terms.front().column) > 0) continue;
+        for (const Term& term : terms) lp.setUpper(term.column, 0);
     }
 }
 

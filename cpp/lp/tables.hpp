@@ -22,6 +22,9 @@ public:
     /// The inequalities that `point` violates.
     [[nodiscard]] std::vector<Row> separate(const std::vector<double>& point, const DualSimplex& lp);
 
+    /// Fixes at zero the cells of the values that are fixed at zero.
+    void fixCells(DualSimplex& lp) const;
+
     [[nodiscard]] bool empty() const { return lazy_.empty(); }
 
 private:
@@ -45,6 +48,7 @@ private:
     void appendTerms(const Side& side, Row& row) const;
 
     const Form& form_;
+    int firstMarginal_;  // the rows from here on tie an indicator, their first term, to its cells
     std::vector<Lazy> lazy_;
 
     const Cost* cells_ = nullptr;

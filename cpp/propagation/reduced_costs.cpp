@@ -10,7 +10,9 @@ namespace tb2lp {
 ReducedCosts::ReducedCosts(PlpsFunction& function, bool cutAtOnce)
     : function_(function),
       everyVariable_(function.form().variables(), 1),
-      cutAtOnce_(cutAtOnce && function.hasGap() && function.relaxation().context().cuts) {}
+      cutAtOnce_(cutAtOnce && function.hasGap() && function.relaxation().context().cuts) {
+    function.relaxation().lp().save(saved_.emplace_back().state);
+}
 
 bool ReducedCosts::isCurrent() {
     function_.trail().unwind();
@@ -26,7 +28,7 @@ bool ReducedCosts::solutionStands() const {
 
 void ReducedCosts::saveBasis() {
     const int depth = function_.scope().depth();
-    if (savedCount_ == 0 || saved_[savedCount_ - 1].depth != depth) {
+    if (saved_[savedCount_ - 1].depth != depth) {
         function_.trail().set(savedCount_, savedCount_ + 1);
     }
     if (savedCount_ > count(saved_)) saved_.emplace_back();
@@ -41,15 +43,14 @@ void ReducedCosts::enforce(bool first) {
     const bool stands = current && !std::exchange(forced_, false) && solutionStands() && (solved_ || !first);
     if (stands && !first) return;
 
-    if (!current && savedCount_ > 0 && relaxation.context().fastResolve) {
-        relaxation.restore(saved_[savedCount_ - 1].state);
-    }
+    if (!current) relaxation.restore(saved_[savedCount_ - 1].state);
     const std::int64_t costs = relaxation.lp().costVersion();
     const Wide offset = function_.loadObjective(everyVariable_);
     base_ = function_.scope().lowerBound() + offset;
     if (stands && costs == relaxation.lp().costVersion()) return;
 
     ++solves_;
+    relaxation.fixCells();
     Relaxation::Outcome outcome = relaxation.solve(cutoff());
     if (outcome == Relaxation::Outcome::Solved && std::exchange(cutAtOnce_, false)) {
         outcome = strengthen(relaxation, cutoff(), kRootEffort);
@@ -62,6 +63,7 @@ void ReducedCosts::enforce(bool first) {
     point_ = relaxation.point();
     function_.trail().set(stamp_, solves_);
     moveCosts(offset);
+    if (TUNE("AUXFIX", 1)) relaxation.tightenLocal(cutoff());
     saveBasis();
 }
 

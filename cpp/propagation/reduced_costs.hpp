@@ -51,10 +51,10 @@ private:
 
     struct Saved {
         DualSimplex::State state;
-        int depth = 0;
+        int depth = -1;
     };
     std::vector<Saved> saved_;
-    Wide savedCount_ = 0;  // on the trail
+    Wide savedCount_ = 1;  // on the trail
     Wide stamp_ = 0;       // on the trail: the number of the last solve on this branch
     Wide solves_ = 0;
 };

@@ -61,6 +61,7 @@ std::optional<double> Brancher::probe(int column, bool up) {
     for (int other = form.begin(form.owner[column]); other < form.end(form.owner[column]); ++other) {
         if ((other == column) != up) relaxation.allow(other, false);
     }
+    relaxation.fixCells();
     const bool pruned = relaxation.solve(consistency_.cutoff(), TUNE("SBPIV", 20)) == Relaxation::Outcome::Pruned;
     const double objective = pruned ? static_cast<double>(consistency_.cutoff()) : relaxation.objective();
     relaxation.lp().restore(node_);

@@ -77,7 +77,7 @@ void Guide::tighten() {
 }
 
 void Guide::cut(int rounds, int cutsPerRound, double patience) {
-    if (!context_.cuts || !function_.hasGap() || !ready()) return;
+    if (!canCut() || !ready()) return;
     const std::int64_t start = context_.counters.work;
     Relaxation& relaxation = function_.relaxation();
     consistency_.invalidate();
@@ -88,32 +88,36 @@ void Guide::cut(int rounds, int cutsPerRound, double patience) {
     resolve();
 }
 
+void Guide::settleRoot() {
+    if (!offer_ || !ready()) return;
+    findSolutions(static_cast<std::int64_t>(TUNE("LS0", 100) * function_.form().variables()));
+    resolve();
+    if (!ready()) return;
+    function_.relaxation().makeGlobal();
+    globalCosts_ = function_.relaxation().lp().costVersion();
+    tightenedFor_ = kMaxCost;
+    tighten();
+}
+
+std::int64_t Guide::patience() const { return static_cast<std::int64_t>(TUNE("QUICK", 10) * context_.counters.work); }
+
 void Guide::strengthenRoot() {
-    const auto settle = [&](double moves) {
-        if (!ready()) return;
-        findSolutions(static_cast<std::int64_t>(moves * function_.form().variables()));
-        resolve();
-        if (!offer_ || !ready()) return;
-        function_.relaxation().makeGlobal();
-        globalCosts_ = function_.relaxation().lp().costVersion();
-        tightenedFor_ = kMaxCost;
-        tighten();
-    };
     if (TUNE("VERB", 0)) printf("root obj %.3f rows %d work %ld\n", consistency_.objective(), function_.relaxation().lp().rows(), context_.counters.work / 1000);
-    settle(TUNE("LS0", 100));
+    resolve();
     for (int pass = 0; pass < TUNE("PASSES", 2); ++pass) {
         cut(TUNE("ROUNDS", 10), TUNE("PERROUND", 50), TUNE("CUTPAT", 0.2));
-        settle(TUNE("LS1", 200));
+        settleRoot();
     }
     function_.relaxation().forgetIdleCuts();
     cutWork_ = 0;
+    strengthened_ = true;
 }
 
 std::optional<std::pair<int, int>> Guide::decide() {
     ++nodes_;
     const Form& form = function_.form();
     const auto owed = [&](std::int64_t spent, double share) { return spent < share * context_.counters.work; };
-    if (owed(cutWork_, TUNE("NODECUT", 0))) cut(TUNE("NODEROUNDS", 1), TUNE("NODEPER", 10), 0);
+    if (strengthened_ && owed(cutWork_, TUNE("NODECUT", 0))) cut(TUNE("NODEROUNDS", 1), TUNE("NODEPER", 10), 0);
     while (ready()) {
         tighten();
         if (findSolutions(owed(localSearchWork_, TUNE("LSSHARE", 0.1)) ? TUNE("LS2", 100) * form.variables() : 0)) {

@@ -28,8 +28,15 @@ public:
     Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
           Offer offer, const GuideSettings& settings);
 
-    /// Works on the root, before any choice point.
+    /// At the root: looks for a solution, and fixes for good what cannot improve on it.
+    void settleRoot();
+
+    /// At the root: cuts for as long as that pays.
     void strengthenRoot();
+
+    /// Whether cuts could strengthen the root, and the work that a search may do before it tries them.
+    [[nodiscard]] bool canCut() const { return context_.cuts && function_.hasGap(); }
+    [[nodiscard]] std::int64_t patience() const;
 
     /// Returns the variable and value to try at this node, or nothing to leave that to Toulbar2.
     [[nodiscard]] std::optional<std::pair<int, int>> decide();
@@ -57,6 +64,7 @@ private:
     std::int64_t globalCosts_ = -1;  // the version of the LP's objective that the global bounds rest on
     std::int64_t localSearchWork_ = 0;
     std::int64_t cutWork_ = 0;
+    bool strengthened_ = false;
     std::int64_t nodes_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace tb2lp {
 namespace {
@@ -25,7 +26,7 @@ double Search::elapsed() const {
 bool Search::step(const std::function<void()>& work) {
     if (exhausted_ || context_->stopped()) return false;
     const host::Engine::Ending ending = engine_.guard(work);
-    exhausted_ = ending == host::Engine::Ending::Contradiction;
+    exhausted_ = exhausted_ || ending == host::Engine::Ending::Contradiction;
     if (ending == host::Engine::Ending::Limit) context_->stop = true;
     return ending == host::Engine::Ending::Done;
 }
@@ -40,6 +41,11 @@ void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, Redu
     Guide::Offer offer;
     if (whole && !settings_.enumerate) offer = [this](const Tuple& values, Cost cost) { this->offer(values, cost); };
     guide_ = std::make_unique<Guide>(engine_, function, consistency, scope, std::move(offer), settings_.guide);
+}
+
+void Search::refute() {
+    engine_.abandon();
+    exhausted_ = true;
 }
 
 bool Search::close() {
@@ -72,7 +78,7 @@ void Search::record(const Tuple& values, Cost cost) {
             snapshot_.best = values;
         }
     }
-    publish(searching_ ? 0 : engine_.lowerBound());
+    publish(searching_ || engine_.depth() > 0 ? 0 : engine_.lowerBound());
     if (onSolution_ && onSolution_(values, cost, engine_.depth())) stop();
     if (settings_.enumerate) return;
     // A solution must now beat this one by more than the gap. The product is rounded towards a smaller gap.
@@ -89,36 +95,68 @@ void Search::found(const Tuple& values, Cost cost) {
     if (!context_->stopped()) record(values, cost);
 }
 
+// Runs Toulbar2's search from the present node, and adds up its counts.
+void Search::searchOnce() {
+    engine_.propagate();
+    searching_ = true;
+    engine_.solve(!engine_.isBranchAndBound());
+    publish(hasGlobalBound() ? engine_.globalBound() : 0);
+    searching_ = false;
+    earlierNodes_ += engine_.nodes();
+    earlierBacktracks_ += engine_.backtracks();
+    engine_.chargeBacktracks();
+    if (engine_.wasLimited()) context_->stop = true;
+    if (!std::exchange(context_->draining, false) && part_ == nullptr && !context_->stopped()) exhausted_ = true;
+}
+
+// Easy problems are solved in less time than cuts take. On the others, the solutions and the branching
+// statistics of this first search are not lost.
+void Search::searchBriefly() {
+    abandonAt_ = context_->counters.work + guide_->patience();
+    step([&] { searchOnce(); });
+    abandonAt_.reset();
+}
+
 bool Search::prepare() {
-    const bool open = step([&] {
+    step([&] {
         if (!engine_.isBranchAndBound()) {
             engine_.propagate();
             return;
         }
         engine_.preprocess();
         publish(engine_.lowerBound());
-        if (guide_) guide_->strengthenRoot();
+        if (guide_) guide_->settleRoot();
     });
     publish(exhausted_ ? kMaxCost : engine_.lowerBound());
-    const std::scoped_lock lock(mutex_);
-    snapshot_.rootBound = snapshot_.now.bound;
-    return open;
+    {
+        const std::scoped_lock lock(mutex_);
+        snapshot_.rootBound = snapshot_.now.bound;
+    }
+    if (guide_ && guide_->canCut()) {
+        if (hasGlobalBound() && guide_->patience() > 0) searchBriefly();
+        step([&] { guide_->strengthenRoot(); });
+        publish(exhausted_ ? kMaxCost : engine_.lowerBound());
+    }
+    return !exhausted_ && !context_->stopped();
 }
 
+bool Search::hasGlobalBound() const {
+    return part_ == nullptr && !context_->draining && settings_.globalBounds && !settings_.enumerate;
+}
+
+// To drain a search, each node that Toulbar2 still opens is left at once, so that it soon runs out of them.
 void Search::visit(Cost bound) {
-    const bool whole = part_ == nullptr && settings_.globalBounds && !settings_.enumerate;
-    publish(whole ? engine_.globalBound() : 0);
-    if (part_ != nullptr && ++partVisits_ > 1 && elapsed() >= splitAt_) {
-        // Each node that Toulbar2 still opens is put aside, so that its search soon runs out.
+    publish(hasGlobalBound() ? engine_.globalBound() : 0);
+    if (abandonAt_ && context_->counters.work > *abandonAt_) {
+        context_->draining = true;
+    } else if (part_ != nullptr && ++partVisits_ > 1 && elapsed() >= splitAt_) {
         context_->draining = true;
         Subproblem& piece = open_.emplace_back();
         piece.bound = std::max({bound, part_->bound, engine_.lowerBound()});
         for (int variable = 0; variable < count(part_->domains); ++variable) {
             piece.domains.push_back(engine_.domain(variable));
         }
-        return;
-    }
-    if (const auto decision = guide_ ? guide_->decide() : std::nullopt) {
+    } else if (const auto decision = guide_ ? guide_->decide() : std::nullopt) {
         engine_.branch(decision->first, decision->second, std::max(bound, engine_.lowerBound()));
     } else {
         engine_.branchByDefault(bound);
@@ -126,17 +164,9 @@ void Search::visit(Cost bound) {
 }
 
 bool Search::run() {
-    step([&] {
-        engine_.propagate();
-        searching_ = true;
-        engine_.solve(!engine_.isBranchAndBound());
-    });
-    const bool stoppedEarly = context_->stopped() || engine_.wasLimited();
-    const bool complete = exhausted_ || !stoppedEarly;
-    const bool trusted = searching_ && settings_.globalBounds && !settings_.enumerate;
-    publish(trusted ? engine_.globalBound() : 0);
-    if (complete) publish(kMaxCost);
-    return complete;
+    step([&] { searchOnce(); });
+    if (exhausted_) publish(kMaxCost);
+    return exhausted_;
 }
 
 std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) {
@@ -153,17 +183,11 @@ std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) 
                     if (!std::ranges::binary_search(kept, value)) engine_.remove(variable, value);
                 }
             }
-            engine_.propagate();
-            searching_ = true;
-            engine_.solve(false);
+            searchOnce();
         });
     }
-    limited = limited || context_->stopped() || (searching_ && engine_.wasLimited());
+    limited = limited || context_->stopped();
     publish(0);
-    searching_ = false;
-    context_->draining = false;
-    earlierNodes_ = snapshot_.now.nodes;
-    earlierBacktracks_ = snapshot_.now.backtracks;
     part_ = nullptr;
     if (limited) return {part};
     std::erase_if(open_, [&](const Subproblem& piece) { return piece.bound >= engine_.upperBound(); });

@@ -61,7 +61,7 @@ public:
     void guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency, bool whole);
 
     /// Notes that posting has shown the problem to have no solution.
-    void refute() { exhausted_ = true; }
+    void refute();
 
     /// Ends the posting. Returns false if the problem is already known to have no solution.
     bool close();
@@ -69,7 +69,8 @@ public:
     /// Takes a solution whose cost is known to be exact.
     void offer(const Tuple& values, Cost cost);
 
-    /// Preprocesses and strengthens the root. Returns false if no search is needed, or none may start.
+    /// Preprocesses, solves the problem if that is quick, and else strengthens the root.
+    /// Returns false if no search is needed, or none may start.
     bool prepare();
 
     /// Searches what is left. Returns whether all of it has been searched.
@@ -89,8 +90,11 @@ private:
     void found(const Tuple& values, Cost cost) override;
 
     bool step(const std::function<void()>& work);
+    void searchOnce();
+    void searchBriefly();
     void record(const Tuple& values, Cost cost);
     void publish(Cost bound);
+    [[nodiscard]] bool hasGlobalBound() const;
     [[nodiscard]] double elapsed() const;
 
     host::Engine engine_;
@@ -105,6 +109,7 @@ private:
     long long earlierNodes_ = 0;
     long long earlierBacktracks_ = 0;
 
+    std::optional<std::int64_t> abandonAt_;  // the work after which a first search gives way to cuts
     const Subproblem* part_ = nullptr;
     double splitAt_ = 0;
     long long partVisits_ = 0;
