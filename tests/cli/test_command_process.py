@@ -61,6 +61,7 @@ def test_a_terminal_gets_a_live_line_that_is_erased_before_the_verdict(monkeypat
     monkeypatch.setenv("TERM", "xterm")
     screen, terminal = pty.openpty()
     with start(write_hard_problem("h.wcsp"), stdout=terminal) as process:
+        os.close(terminal)  # So that reading fails, not hangs, if the command dies.
         shown = b""
         while not re.search(LIVE_LINE, shown):
             shown += os.read(screen, 4096)
@@ -68,7 +69,6 @@ def test_a_terminal_gets_a_live_line_that_is_erased_before_the_verdict(monkeypat
         while b"end." not in shown:
             shown += os.read(screen, 4096)
     os.close(screen)
-    os.close(terminal)
     visible = [line.rpartition(b"\r\x1b[K")[2] for line in shown.split(b"\r\n")]
     assert not any(b" | " in line for line in visible)
 

@@ -156,3 +156,21 @@ def test_a_limit_ends_with_bounds_and_claims_no_optimum(command, limit, verdict)
 def test_plot_is_an_image(solve):
     assert solve("--plot", "p.png").status == 0
     assert Path("p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_scheduler_address_becomes_a_client_for_the_time_of_the_search(solve, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    seen = []
+    plain_solve = tb2lp.Model.solve
+
+    def spy(model, client, **options):
+        seen.append((client, client.scheduler_info()["address"]))
+        return plain_solve(model, **options)
+
+    monkeypatch.setattr(tb2lp.Model, "solve", spy)
+    with distributed.LocalCluster(
+        n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        assert solve("--scheduler", cluster.scheduler_address, "--json").json["cost"] == OPTIMUM
+        [(client, address)] = seen
+        assert (address, client.status) == (cluster.scheduler_address, "closed")

@@ -22,7 +22,6 @@ from tb2lp.errors import OptionError
 from tb2lp.model import Model
 from tb2lp.options import OptionKeywords
 from tb2lp.result import Progress, Result, Solution
-from tb2lp.search.settings import check_settings
 
 
 def solve_conjoined(request: Request, console: Console, started: float) -> Result:
@@ -47,7 +46,6 @@ def solve_conjoined(request: Request, console: Console, started: float) -> Resul
     unit = 10 ** (model.precision or 0)
     thresholds = {name: max(int(cost * unit), 1) for name, cost in request.thresholds.items()}
     options["toulbar2"] = request.settings | thresholds
-    check_settings(request.settings, has_globals=False, variables=len(model.variables))
     with _client(request.scheduler) as options["client"], solution_file(model, request) as file:
 
         def on_solution(solution: Solution) -> bool:

@@ -54,7 +54,10 @@ _COUNT = re.compile(r"Number of solutions *: \S+ +(\d+)")
 
 def solve_directly(request: Request, reason: str, console: Console, started: float) -> Result:
     """Run Toulbar2 on the request's problems, relaying its lines. `reason` says why it must be Toulbar2."""
-    check_settings(request.settings, has_globals=False)
+    # With -B Toulbar2 only counts, and with -div it optimises once for each solution.
+    lists = not (request.settings.get("btdMode") or "divBound" in request.direct)
+    enumerating = lists and bool(request.options.get("all_solutions"))
+    check_settings(request.settings, has_globals=False, enumerating=enumerating)
     with tempfile.TemporaryDirectory(prefix="tb2lp-") as name, tempfile.TemporaryFile() as errors:
         folder = Path(name)
         copies = []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -33,7 +34,8 @@ def explain(model: Model, result: Result) -> str:
 
 
 def _sizes(lp: ConjunctionReport) -> tuple[object, ...]:
-    members = ", ".join(lp.functions)
+    counts = Counter(lp.functions).most_common()
+    members = ", ".join(name if count == 1 else f"{count} {name}" for name, count in counts)
     return len(lp.functions), lp.tables, lp.variables, lp.rows, lp.columns, lp.root_bound, members
 
 

@@ -155,8 +155,7 @@ def check_settings(
             _check_order_file(Path(value), variables)
         else:
             check_setting(name, value)
-    for conflict in _conflicts(_defaults() | _completed(settings), has_globals, enumerating):
-        raise OptionError(conflict)
+    _check_combination(settings, has_globals, enumerating)
 
 
 def check_setting(name: str, value: Any) -> None:
@@ -172,9 +171,11 @@ def check_setting(name: str, value: Any) -> None:
 
 
 def apply_settings(settings: Mapping[str, Any]) -> None:
-    """Set checked `settings` for the calling thread, after `pytb2.init`."""
+    """Set `settings` for the calling thread, after `pytb2.init`."""
     from pytoulbar2 import pytb2
 
+    # The user's settings were checked alone; what the search has added to them may conflict.
+    _check_combination(settings, has_globals=False, enumerating=False)
     for name, value in _completed(settings).items():
         if name == "varOrder":
             if value:
@@ -206,6 +207,11 @@ def _look_up(name: str) -> Setting:
     close = difflib.get_close_matches(str(name), SETTINGS, 1)
     hint = f"; did you mean {close[0]!r}?" if close else ""
     raise OptionError(f"{name!r} is not one of the search settings of Toulbar2 that tb2lp takes{hint}")
+
+
+def _check_combination(settings: Mapping[str, Any], has_globals: bool, enumerating: bool) -> None:
+    if conflict := next(_conflicts(_defaults() | _completed(settings), has_globals, enumerating), None):
+        raise OptionError(conflict)
 
 
 def _check_order_file(path: Path, variables: int | None) -> None:
@@ -266,15 +272,17 @@ def _conflicts(s: Mapping[str, Any], has_globals: bool, enumerating: bool) -> It
     amo = _Feature("at-most-one detection (addAMOConstraints, -amo)", s["addAMOConstraints"] != -1)
     linear = _Feature("VAC on linear constraints (VAClin, -vaclin)", s["vac"] and s["VAClin"])
     merging = _Feature("adaptive merging of clusters (heuristicFreedom, -F)", s["heuristicFreedom"])
-    globals_ = _Feature("global functions, which Toulbar2 does not support there", has_globals)
+    trws = _Feature("TRW-S (trwsAccuracy, -trws)", s["trwsAccuracy"] >= 0)
+    at_once = _Feature("restarting at each solution (restart=0, -L=0)", s["restart"] == 0)
     listing = _Feature("enumeration (all_solutions, -a)", enumerating)
 
     exclusions = {
-        btd: (globals_, vns, lds, restarts, nary, sorting, vacint, probing, listing),
+        btd: (vns, lds, restarts, nary, sorting, vacint, probing, listing),
         hbfs: (dolls, nary, by_cost),
         vns: (probing, listing),
         undone: (late,),
         amo: (linear,),
+        trws: (at_once,),
         vacint: (deep_vac,),
     }
     needs = {
@@ -286,8 +294,18 @@ def _conflicts(s: Mapping[str, Any], has_globals: bool, enumerating: bool) -> It
         hbfs: (merging,),
         btd: (merging,),
     }
+    tables_only = {
+        btd: "Toulbar2 cannot put them in clusters",
+        undone: "Toulbar2 would list all their tuples",
+    }
+    for it, reason in tables_only.items():
+        if it.on and has_globals:
+            yield f"{it.name} cannot work with global functions: {reason}"
     for one, others in exclusions.items():
         yield from (f"{one.name} cannot be combined with {it.name}" for it in others if one.on and it.on)
+    for it in (lds, restarts, probing, trws):
+        if it.on and listing.on:
+            yield f"{listing.name} cannot be combined with {it.name}, which finds some solutions twice"
     for needed, users in needs.items():
         yield from (f"{it.name} needs {needed.name}" for it in users if it.on and not needed.on)
     if abs(s["constrOrdering"]) == 6:
