@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import numbers
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Unpack
 
 from tb2lp import limits
@@ -13,7 +14,7 @@ from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.native import NativeFunction
 from tb2lp.tables import Table, make_table
-from tb2lp.variables import Value, Variable, to_domain, to_scope
+from tb2lp.variables import Value, Variable, check_name, to_domain, to_scope
 
 if TYPE_CHECKING:
     from tb2lp.options import OptionKeywords
@@ -36,7 +37,10 @@ class Model:
         bound: Cost | None = None,
         precision: int | None = None,
     ) -> None:
-        if precision is not None and precision not in range(limits.MAX_DIGITS + 1):
+        check_name(name, "a model")
+        if maximize not in (False, True):
+            raise ModelError(f"maximize is True or False, not {maximize!r}")
+        if not isinstance(precision, int | None) or not 0 <= (precision or 0) <= limits.MAX_DIGITS:
             raise ModelError(f"precision must be 0 to {limits.MAX_DIGITS} decimal places, not {precision!r}")
         self.name = name
         self.maximize = maximize
@@ -66,10 +70,11 @@ class Model:
 
     def add_variables(self, prefix: str, count: int, domain: Iterable[Value]) -> list[Variable]:
         """Add `count` variables named `prefix0`, `prefix1`, ... over the same domain."""
-        if not isinstance(count, int) or count < 0:
+        check_name(prefix, "a list of variables")
+        if not isinstance(count, numbers.Integral) or count < 0:
             raise ModelError(f"variables {prefix!r}: the count is a non-negative integer, not {count!r}")
         values = to_domain(domain, prefix)
-        self._check_room(count, count * len(values))
+        self._check_room(int(count), int(count) * len(values))
         names = [f"{prefix}{number}" for number in range(count)]
         if taken := next((name for name in names if name in self._by_name), None):
             raise ModelError(f"the model already has a variable named {taken!r}")
@@ -77,7 +82,7 @@ class Model:
 
     def variable(self, name: str) -> Variable:
         """Return the variable called `name`."""
-        if name not in self._by_name:
+        if not isinstance(name, str) or name not in self._by_name:
             raise ModelError(f"the model has no variable named {name!r}")
         return self._by_name[name]
 
@@ -91,6 +96,8 @@ class Model:
         """
         variables = to_scope(scope, "add_table")
         self._check_owned(variables)
+        if name is not None:
+            check_name(name, "a table")
         table = make_table(variables, costs, default, name, self.precision)
         self.tables.append(table)
         return table
@@ -115,6 +122,8 @@ class Model:
             if missing := next((name for name in self._by_name if name not in named), None):
                 raise ModelError(f"the assignment has no value for {missing!r}")
             values = [named[variable.name] for variable in self.variables]
+        if not isinstance(values, Collection):
+            raise ModelError(f"an assignment is a list of values or a dict by variable, not {values!r}")
         if len(values) != len(self.variables):
             raise ModelError(f"the assignment has {len(values)} values for {len(self.variables)} variables")
         return [variable.position(value) for variable, value in zip(self.variables, values, strict=True)]
@@ -171,7 +180,11 @@ class Model:
     def _append(
         self, name: str, domain: Sequence[Value], labels: Iterable[str] | None, interval: bool
     ) -> Variable:
+        if not isinstance(labels, Iterable | None):
+            raise ModelError(f"variable {name!r}: labels are a list of strings, not {labels!r}")
         names = None if labels is None else tuple(labels)
+        for label in names or ():
+            check_name(label, "a value")
         if names is not None and not len(set(names)) == len(names) == len(domain):
             raise ModelError(f"variable {name!r}: each of the {len(domain)} values needs its own label")
         values = 0 if interval else len(domain)

@@ -8,7 +8,7 @@ import numbers
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias, TypedDict, get_args
+from typing import Any, Literal, TypeAlias, TypedDict, cast, get_args
 
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import ModelError, OptionError
@@ -60,9 +60,9 @@ class Options:
     tables: which tables join the LP.
     time_limit: wall-clock seconds.
     backtrack_limit: backtracks.
-    absolute_gap, relative_gap: stop once the cost is this close to the bound; the second is a share of the cost.
+    absolute_gap, relative_gap: stop once the bound is this close to the cost, or within this share of it.
     upper_bound: accept only solutions strictly better than this.
-    initial_solution: a full assignment to start from.
+    initial_solution: a full assignment to start from; ignored if it is forbidden or does not beat the bounds.
     all_solutions: enumerate the solutions better than the bounds: all of them, or at most this many.
     seed: for the randomised heuristics.
     on_solution: called with each new solution; returning True stops the search.
@@ -142,6 +142,6 @@ def _check_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
 
 
 def _check_range(name: str, value: Any, kind: type, least: float, most: float) -> None:
-    if not isinstance(value, kind) or not least <= value <= most:
+    if not isinstance(value, kind) or not least <= cast(float, value) <= most:
         noun = "an integer" if kind is numbers.Integral else "a number"
         raise OptionError(f"{name} must be {noun} from {least} to {most}, not {value!r}")

@@ -86,9 +86,10 @@ class Solution(_Assignment):
 class Result(_Assignment):
     """The outcome of `Model.solve`. `result[x]` is the value of the variable `x` in the best solution.
 
-    `lower_bound` is the proven bound (from above when maximising), None once infeasibility is proved.
+    `lower_bound` is the proven bound (from above when maximising), None once infeasibility is proved or
+    if a limit came before the problem was posted.
     `stopped_by` says why a search ended early. `costs` maps each named function or table to its cost.
-    With `all_solutions`, `solution_count` counts them, and `solutions` lists them unless a callback took them.
+    With `all_solutions`, `solution_count` counts them; `solutions` lists them unless a callback took them.
     """
 
     status: Status

@@ -19,7 +19,7 @@ _mirrors: weakref.WeakKeyDictionary[Any, Model] = weakref.WeakKeyDictionary()
 def cfn_variables(cfn: Any) -> dict[str, Variable]:
     """Return the variables of a `pytoulbar2.CFN` by name, for use in the scopes of `attach`.
 
-    A variable made with value names has those names as its domain. Any other has its integers, holes included.
+    A variable made with value names has those names as its domain; any other has its integers, holes too.
     """
     if not hasattr(cfn, "VariableNames"):
         raise ModelError(f"expected a pytoulbar2.CFN, not {cfn!r}")
@@ -44,8 +44,8 @@ def attach(
 ) -> None:
     """Post `functions`, whose scopes come from `cfn_variables(cfn)`, on a `pytoulbar2.CFN`.
 
-    Call it before `Solve` or `SolveFirst`, from the thread that made the CFN. Functions are conjoined only with
-    those of the same call. The CFN's options and its tables are left as they are.
+    Call it before `Solve` or `SolveFirst`, from the thread that made the CFN. Functions are conjoined only
+    with those of the same call. The CFN's options and its tables are left as they are.
     """
     from tb2lp.search.attached import post_on_cfn
 

@@ -105,7 +105,10 @@ def make_table(
         return Table(scope, cells[:-1], digits, tuples, int(cells[-1]), name)
 
     shape = tuple(len(variable.domain) for variable in scope)
-    array = costs if isinstance(costs, np.ndarray) else np.array(costs, dtype=object)
+    try:
+        array = np.asarray(costs, dtype=None if isinstance(costs, np.ndarray) else object)
+    except ValueError:
+        raise ModelError(f"{what}: expected costs of shape {shape}, but their rows differ in shape") from None
     if array.shape not in (shape, (math.prod(shape),)):
         raise ModelError(
             f"{what}: expected costs of shape {shape} or a flat list of {math.prod(shape)}, "
@@ -116,6 +119,10 @@ def make_table(
         and -limits.MAX_COST <= int(array.min()) <= int(array.max()) <= limits.MAX_COST
     ):
         return Table(scope, array.astype(np.int64).ravel(), name=name)
+    if array.dtype.kind == "f":
+        distinct, places = np.unique(array.ravel(), return_inverse=True)
+        cells, digits = _to_units(list(distinct), what, precision)
+        return Table(scope, cells[places], digits, name=name)
     cells, digits = _to_units(list(array.flat), what, precision)
     return Table(scope, cells, digits, name=name)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -60,6 +61,12 @@ class Variable:
         return f"Variable({self.name!r}, [{listed}])"
 
 
+def check_name(name: object, what: str) -> None:
+    """Refuse a name that is not text."""
+    if not isinstance(name, str):
+        raise ModelError(f"the name of {what} is a string, not {name!r}")
+
+
 def to_value(value: object) -> Value:
     """Return `value` as a plain `int` or `str`."""
     if isinstance(value, str):
@@ -77,8 +84,8 @@ def to_domain(values: Iterable[Value], name: str, interval: bool = False) -> Seq
         )
     if interval and not (isinstance(values, range) and values.start == 0 and values.step == 1):
         raise ModelError(f"variable {name!r}: the domain of an interval variable is range(size)")
-    domain = values if isinstance(values, range) else tuple(map(to_value, values))
     most = limits.MAX_INTERVAL if interval else limits.MAX_DOMAIN
+    domain = values if isinstance(values, range) else tuple(map(to_value, itertools.islice(values, most + 1)))
     if not domain:
         raise ModelError(f"variable {name!r}: the domain is empty")
     if domain[most:]:

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.costs import Cost, digits_of, from_units
-from tb2lp.errors import LimitError, SolverError
+from tb2lp.errors import LimitError, ModelError, SolverError
 from tb2lp.functions.form import LinearForm
 from tb2lp.variables import Value, Variable
 
@@ -65,6 +65,11 @@ class ScaledForm:
 
 def approximate_minimum(form: LinearForm, unary_costs: Mapping[Variable, Mapping[Value, Cost]]) -> Cost:
     """Add `unary_costs` to `form` and return the certified minimum of its LP, rounded up."""
+    if not isinstance(unary_costs, Mapping) or not all(
+        isinstance(variable, Variable) and isinstance(costs, Mapping)
+        for variable, costs in unary_costs.items()
+    ):
+        raise ModelError(f"unary costs are a dict such as {{x: {{value: cost}}}}, not {unary_costs!r}")
     for variable, costs in unary_costs.items():
         for value, cost in costs.items():
             form.add_cost(form.indicator(variable, variable.domain[variable.position(value)]), cost)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -61,9 +61,11 @@ class LinearForm:
     Each value of each variable has a 0/1 indicator column, and a variable's indicators add up to one;
     that row is implied, not listed. Every other column is an integer between 0 and its upper bound.
     Functions that write into the same form are conjoined: they share the indicators.
+    `checkpoint` is called as the form grows, and may raise to abandon it.
     """
 
-    def __init__(self, scope: Sequence[Variable]) -> None:
+    def __init__(self, scope: Sequence[Variable], checkpoint: Callable[[], None] | None = None) -> None:
+        self._checkpoint = checkpoint
         self.scope = tuple(scope)
         self.first_columns: dict[Variable, int] = {}
         self.indicators = 0
@@ -111,11 +113,9 @@ class LinearForm:
         upper = _integer(upper, "a column's upper bound")
         if upper < 0:
             raise ModelError(f"a column's upper bound must not be negative, but is {upper}")
-        cost = to_cost(cost)
+        cost = _form_cost(cost)
         if cost == math.inf or upper == 0:
             return Expression({})
-        if cost == -math.inf:
-            raise ModelError("a column's cost must not be minus infinity")
         self._grow(1)
         self.costs.append(cost)
         self.uppers.append(upper)
@@ -158,7 +158,7 @@ class LinearForm:
 
     def add_cost(self, expression: Expression, weight: Cost) -> None:
         """Add `weight * expression` to the objective; `math.inf` forbids a positive expression."""
-        weight = to_cost(weight)
+        weight = _form_cost(weight)
         if weight == math.inf:
             self.require(expression, upper=0)
             return
@@ -167,7 +167,7 @@ class LinearForm:
 
     def add_constant(self, cost: Cost) -> None:
         """Add `cost` to every tuple; `math.inf` forbids them all."""
-        cost = to_cost(cost)
+        cost = _form_cost(cost)
         if cost == math.inf:
             self.require(Expression({}), lower=1)
         else:
@@ -201,6 +201,15 @@ class LinearForm:
     def _grow(self, size: int) -> None:
         self.reserve(size)
         self._size += size
+        if self._checkpoint is not None:
+            self._checkpoint()
+
+
+def _form_cost(number: object) -> Cost:
+    cost = to_cost(number)
+    if cost == -math.inf:
+        raise ModelError("a cost in a linear form must not be minus infinity")
+    return cost
 
 
 def _integer(number: int, what: str) -> int:

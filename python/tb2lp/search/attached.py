@@ -17,8 +17,8 @@ from tb2lp.search.problem import build_form, definition
 
 def post_on_cfn(cfn: Any, functions: Sequence[LinearCostFunction], options: Options) -> list[core.Propagator]:
     """Post `functions`, or none of them if one is refused."""
-    if cfn.Incremental or pytb2.store.getDepth() > 0:
-        raise OptionError("attach must come before SolveFirst and Store")
+    if cfn.Incremental or pytb2.store.getDepth() > 0 or cfn.GetSolutions():
+        raise OptionError("attach must come before Solve, SolveFirst and Store")
     if pytb2.option.btdMode or pytb2.option.sortDomains:
         raise OptionError("tree decomposition (btdMode) and sortDomains cannot work with tb2lp's functions")
     wcsp, digits = cfn.CFN.wcsp, pytb2.option.decimalPoint
@@ -45,5 +45,5 @@ def post_on_cfn(cfn: Any, functions: Sequence[LinearCostFunction], options: Opti
         wcsp.decreaseLb(-floor)
         wcsp.setUb(min(limits.MAX_COST, wcsp.getUb() - floor))
     else:
-        wcsp.setLb(wcsp.getLb() + floor)
+        wcsp.setLb(min(limits.MAX_COST, wcsp.getLb() + floor))
     return [propagator for propagator, _, _ in ready]

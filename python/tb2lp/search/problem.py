@@ -49,11 +49,11 @@ class CostScale:
 
 
 class Problem:
-    """The groups of a model with their forms, and the scale of its costs. `checkpoint` may raise to abort."""
+    """The groups of a model with their forms, and the scale of its costs. `checkpoint` may raise."""
 
     def __init__(self, model: Model, options: Options, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.model = model
-        self.groups = group(model, options)
+        self.groups, self.knapsacks = group(model, options)
         forms = [build_form(one, checkpoint) for one in self.groups]
         digits = max(
             [model.precision or 0, *{table.digits for table in model.tables}, *map(form_digits, forms)]
@@ -79,6 +79,11 @@ class Problem:
         tops = [unbounded.units(bound) for bound in (model.bound, options.upper_bound) if bound is not None]
         top = min([limits.MAX_COST if model.native_functions else span + 1, *tops]) if feasible else 0
         self.scale = CostScale(digits, sign, offset, max(0, min(top, limits.MAX_COST)), top > limits.MAX_COST)
+        if self.scale.clipped and options.all_solutions:
+            raise LimitError(
+                f"the costs spread over more than {limits.MAX_COST} units, so all_solutions could miss some; "
+                "give an upper_bound"
+            )
 
     def least_cell(self, table: Table) -> int:
         """Return the table's best cell, which counts as zero."""
@@ -123,9 +128,8 @@ class Problem:
 
 def build_form(members: Group, checkpoint: Callable[[], None] = lambda: None) -> LinearForm:
     """Return the conjunction of a group's functions."""
-    form = LinearForm(members.scope)
+    form = LinearForm(members.scope, checkpoint)
     for part in members.parts:
-        checkpoint()
         part.linearize(form)
     return form
 
@@ -140,7 +144,7 @@ def definition(members: Group, digits: int, floor: int) -> Callable[[Sequence[in
         total = sum(part.cost([values[variable] for variable in part.scope]) for part in members.parts)
         if total == math.inf:
             return limits.MAX_COST
-        return min(limits.MAX_COST, round(total * 10**digits) - floor)  # type: ignore[no-any-return]
+        return min(limits.MAX_COST, round(total * 10**digits) - floor)
 
     return cost
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tb2lp import limits
 from tb2lp._loader import core
-from tb2lp.costs import Cost, Number, to_cost, to_number
+from tb2lp.costs import Cost, Number, digits_of, to_cost, to_number
 from tb2lp.errors import LimitError, SolverError
 from tb2lp.model import Model
+from tb2lp.options import Options
 from tb2lp.result import ConjunctionReport, Progress, Result, Solution, Statistics, Status, StopReason
 from tb2lp.search.grouping import Group
 from tb2lp.search.problem import CostScale
@@ -41,7 +42,8 @@ class Reporter:
     def progress(self, moment: core.Moment, seconds: float) -> Progress:
         """Return a moment of the search, which came `seconds` after its start."""
         cost = self._scale.number(moment.cost) if moment.cost < limits.MAX_COST else None
-        return Progress(seconds, cost, self._bound(moment.bound), moment.nodes, moment.backtracks)
+        bound = self._bound(min(moment.bound, moment.cost))  # An enumeration ends with nothing left open.
+        return Progress(seconds, cost, bound, moment.nodes, moment.backtracks)
 
     def solution(self, positions: Sequence[int], cost: int, progress: Progress, depth: int) -> Solution:
         """Return a new solution, once its cost has been recomputed."""
@@ -80,8 +82,8 @@ class Reporter:
             status = "infeasible" if outcome.complete else "unknown"
             if outcome.complete and self._scale.clipped:
                 raise LimitError(
-                    f"no solution costs less than {self._scale.number(self._scale.top)}, and Toulbar2 cannot "
-                    "count further; lower the costs, or use math.inf for what is forbidden"
+                    f"no solution is better than {self._scale.number(self._scale.top)}, and Toulbar2 "
+                    "cannot count further; lower the costs, or use math.inf for what is forbidden"
                 )
             bound = None if outcome.complete else self._scale.number(outcome.bound)
         else:
@@ -140,7 +142,23 @@ class Reporter:
         excess = -math.inf if actual == math.inf else scale.sign * (scale.objective(claimed) - actual)
         if excess < 0 or (excess > 0 and not model.native_functions):
             raise SolverError(
-                f"the search gave the solution {list(positions)} the cost {scale.number(claimed)}, but by the "
-                f"definitions it costs {actual}; if the model has functions of your own, run check_function on them"
+                f"the search gave the solution {list(positions)} the cost {scale.number(claimed)}, but by "
+                f"the definitions it costs {actual}; run check_function on any functions of your own"
             )
         return {name: to_number(cost, scale.digits) for name, cost in named.items()}
+
+
+def with_initial_solution(result: Result, model: Model, options: Options) -> Result:
+    """Return `result`, with the initial solution if the search was stopped before it could take it."""
+    if result.status != "unknown" or options.initial_solution is None or model.native_functions:
+        return result
+    positions = model.positions(options.initial_solution)
+    cost, sign = model.cost_at(positions), -1 if model.maximize else 1
+    bounds = [sign * bound for bound in (model.bound, options.upper_bound) if bound is not None]
+    if sign * cost >= min(bounds, default=math.inf):
+        return result
+    digits = max(digits_of(cost), model.precision or 0, *(table.digits for table in model.tables))
+    scale = CostScale(digits, sign, int(sign * cost * 10**digits), 1, clipped=False)
+    known = Reporter(model, scale).result(Outcome(positions, 0, 0, None, False, None, result.stats))
+    found = {name: getattr(known, name) for name in ("cost", "solution", "values", "costs")}
+    return replace(result, status="feasible", solution_count=1, **found)

@@ -1,7 +1,7 @@
 """A search with one worker.
 
-The session runs in its own thread, without the GIL. The calling thread watches the clock, takes Ctrl-C and runs
-the callbacks, so no signal handler is ever replaced.
+The session runs in its own thread, without the GIL. The calling thread watches the clock, takes Ctrl-C and
+runs the callbacks, so no signal handler is ever replaced.
 """
 
 from __future__ import annotations
@@ -10,10 +10,12 @@ import queue
 import time
 from typing import NamedTuple
 
+import numpy as np
+
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.result import Result, Solution, Statistics, StopReason
-from tb2lp.search.report import Outcome, Reporter
+from tb2lp.search.report import Outcome, Reporter, with_initial_solution
 from tb2lp.search.session import Session, Stopped
 from tb2lp.search.thread import solver_thread
 
@@ -34,6 +36,8 @@ class SequentialSearch:
         self._options = options
         self._start = start
         self._stopped_by: StopReason | None = None
+        self._stopping = False
+        self._next_progress = _TICK
         self._solutions: list[Solution] = []
         self._delivered = 0
         self._events: queue.SimpleQueue[_Found | None] = queue.SimpleQueue()
@@ -54,7 +58,10 @@ class SequentialSearch:
                         self._stop("interrupt")
             finally:
                 self._stop(None)
-        return self._result(job.result())
+        complete = job.result()
+        while not self._events.empty():  # A limit can end the search before its last solution has been seen.
+            self._deliver(self._events.get())
+        return with_initial_solution(self._result(complete), self._model, self._options)
 
     def _search(self) -> bool:
         try:
@@ -68,11 +75,13 @@ class SequentialSearch:
     def _hand_over(self, positions: list[int], cost: int, depth: int) -> bool:
         """Give a solution to the calling thread, and pause the search until it has been seen."""
         self._events.put(_Found(positions, cost, depth))
-        self._resume.get()
+        if not self._stopping:
+            self._resume.get()
         return False
 
     def _stop(self, reason: StopReason | None) -> None:
         self._stopped_by = self._stopped_by or reason
+        self._stopping = True
         self._session.stop()
         self._resume.put(None)
 
@@ -85,25 +94,28 @@ class SequentialSearch:
         if left <= 0:
             self._stop("time")
             return
+        self._show_progress()
         try:
             found = self._events.get(timeout=min(_TICK, left))
         except queue.Empty:
-            self._show_progress()
             return
-        if found is not None:
-            self._deliver(found)
-            self._resume.put(None)
+        self._deliver(found)
+        self._resume.put(None)
 
     def _reporter(self) -> Reporter:
         assert self._session.problem is not None
         return Reporter(self._model, self._session.problem.scale)
 
     def _show_progress(self) -> None:
-        snapshot = self._session.snapshot()
-        if self._options.on_progress is not None and snapshot is not None:
+        if self._options.on_progress is None or self._elapsed() < self._next_progress:
+            return
+        self._next_progress = self._elapsed() + _TICK
+        if (snapshot := self._session.snapshot()) is not None:
             self._options.on_progress(self._reporter().progress(snapshot.now, self._elapsed()))
 
-    def _deliver(self, found: _Found) -> None:
+    def _deliver(self, found: _Found | None) -> None:
+        if found is None or self._stopped_by in ("callback", "solutions"):
+            return
         snapshot, reporter, options = self._session.snapshot(), self._reporter(), self._options
         assert snapshot is not None
         progress = reporter.progress(snapshot.now, self._elapsed())
@@ -111,7 +123,7 @@ class SequentialSearch:
         self._delivered += 1
         if options.on_solution is None:
             self._solutions.append(solution)
-        elif options.on_solution(solution) is True:
+        elif isinstance(answer := options.on_solution(solution), bool | np.bool_) and answer:
             self._stop("callback")
         if options.all_solutions is not True and self._delivered == options.all_solutions:
             self._stop("solutions")
