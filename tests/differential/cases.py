@@ -1,0 +1,101 @@
+"""A model with the options of one solve, drawn from a seed."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from random import Random
+
+import tb2lp
+from tb2lp.options import TECHNIQUES
+from tb2lp.search.settings import SETTINGS, check_settings
+from tests.cli.test_search_settings import trials
+from tests.differential.models import random_model
+from tests.differential.references import reference, sign_of
+from tests.search.misbehaviour import FAULTS
+
+NO_PREPROCESSING = {
+    "elimDegree": -1,
+    "preprocessFunctional": 0,
+    "costfuncSeparate": False,
+    "preprocessNary": 0,
+    "DEE": 0,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`fault` names an LP misbehaviour and its period. With `refusable`, a `LimitError` is a right answer."""
+
+    model: tb2lp.Model
+    options: dict
+    fault: tuple[str, int] | None = None
+    refusable: bool = False
+
+
+def draw(seed):
+    """Return the reference of a model and its cases. A larger model has more of them."""
+    rng = Random(seed)
+    model, refusable = random_model(rng)
+    truth = reference(model)
+    if rng.random() < 0.1:
+        model.bound = _near_optimum(rng, model, truth)
+    solves = 1 if len(model.variables) <= 6 else 2 if truth.losses is not None else 4
+    cases = []
+    for _ in range(solves):
+        options = {} if rng.random() < 0.25 else _options(rng, model, truth)
+        faulty = truth.losses is not None and truth.losses.size < 1000 and rng.random() < 0.05
+        cases.append(
+            Case(model, options, (rng.choice(FAULTS), rng.randint(1, 3)) if faulty else None, refusable)
+        )
+    return truth, cases
+
+
+def accepts(model, options):
+    """Return whether `solve` takes these Toulbar2 settings with this model and the other options."""
+    has_globals = bool(model.functions) or options.get("tables") == "all"
+    level = {"gac": {"LcLevel": 1}, "fdgac": {"LcLevel": 3}}.get(options.get("consistency"), {})
+    try:
+        check_settings(
+            level | options.get("toulbar2", {}),
+            has_globals=has_globals,
+            enumerating="all_solutions" in options,
+        )
+    except tb2lp.OptionError:
+        return False
+    return True
+
+
+def _near_optimum(rng, model, truth):
+    least = 0 if truth.least == math.inf else truth.least
+    return sign_of(model) * (least + rng.choice((-1, 0, Fraction(1, 1000), 1, 1, 2, 5, 20)))
+
+
+def _options(rng, model, truth):
+    """Draw each option apart from the others, leaving most at their defaults."""
+    choices = {
+        "consistency": (0.35, ("gac", "fdgac", "edgac")),
+        "conjoin": (0.3, ("all", "none", "none")),
+        "tables": (0.35, ("all", "none")),
+        "seed": (0.2, range(100)),
+        "backtrack_limit": (0.08, (0, 1, 2, 5)),
+        "disable": (0.25, [rng.sample(list(TECHNIQUES), rng.randint(1, len(TECHNIQUES)))]),
+        "upper_bound": (0.12, [_near_optimum(rng, model, truth)]),
+    }
+    if truth.losses is not None and rng.random() < 0.12:
+        choices["all_solutions"] = (1, (True, True, True, 1, 3))
+        if truth.losses.size > 100:
+            choices["upper_bound"] = (1, choices["upper_bound"][1])
+    else:
+        choices["absolute_gap"] = (0.08, (Fraction(1, 2), 1, 3, 10**14))
+        choices["relative_gap"] = (0.08, (0.01, 0.2, 0.5, 2))
+        choices["initial_solution"] = (0.12, [[rng.choice(one.domain) for one in model.variables]])
+    options = {name: rng.choice(values) for name, (share, values) in choices.items() if rng.random() < share}
+    if options.get("all_solutions") is True and truth.losses.size > 1000:
+        options["all_solutions"] = 200
+
+    settings = dict(NO_PREPROCESSING) if rng.random() < 0.2 else {}
+    for _ in range(rng.choice((0, 0, 0, 1, 2, 4) if model.functions else (0, 1, 2, 4))):
+        more = settings | rng.choice(trials(rng.choice(list(SETTINGS))))
+        if accepts(model, options | {"toulbar2": more}):
+            settings = more
+    return options | ({"toulbar2": settings} if settings else {})

@@ -1,0 +1,112 @@
+"""Seeded random models. Most are small; the rest are large enough for cuts, probing and local search."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import tb2lp
+from benchmarks.families import build
+from tb2lp import limits
+from tests.functions.samples import KINDS, WEIGHTS, random_function, random_variables
+
+FAMILY_MEMBERS = (
+    *("cars 8", "cars 10", "cars 8 0.3", "exams 9 4 1", "exams 10 5 2 3", "fair 3 3"),
+    *("workload 7", "workload 9", "magic 7", "tardiness 5 2 10", "theorem7 2"),
+)
+COUNTING = [
+    kind for kind in KINDS if kind.startswith(("alldiff", "gcc", "among", "linear", "sliding", "same"))
+]
+
+
+@dataclass(frozen=True)
+class Prices:
+    """A table cell is one of `levels` plus 0 to `spread` times `step`; a function weighs one of `weights`."""
+
+    levels: tuple = (0,)
+    spread: int = 6
+    step: int | Fraction = 1
+    weights: tuple = WEIGHTS
+
+    def cell(self, rng, forbidden):
+        if rng.random() < forbidden:
+            return math.inf
+        return rng.choice(self.levels) + self.step * rng.randint(0, self.spread)
+
+
+MODEST = (
+    *[Prices()] * 4,
+    Prices(spread=1, weights=(0, 1, 1, math.inf)),
+    Prices(spread=100, weights=(10, 37, 100)),
+    Prices(levels=(-5,), spread=10),
+    Prices(levels=(-1, 0), spread=300, step=Fraction(1, 100), weights=(Fraction(5, 4), Fraction(1, 1000), 2)),
+)
+HUGE = (
+    Prices(levels=(0, 10**14), spread=1, weights=(1, 10**14, 10**14 + 1, math.inf)),
+    Prices(levels=(-(10**14), 10**14, 2 * 10**14), spread=2, weights=(1, 10**14 - 1)),
+    Prices(weights=(1, 10**9, 10**12, 10**15)),
+    Prices(levels=(0, 0, 10**6, 10**9), weights=(1, 10**6)),
+)
+OVERFLOWING = Prices(levels=(0, 0, 0, limits.MAX_COST // 3), weights=(1, 10**17, 10**18, 10**30))
+
+
+def random_table(rng, model, scope, prices, forbidden):
+    """Add a table, in full or as some tuples and a default."""
+    tuples = list(itertools.product(*(variable.domain for variable in scope)))
+    if rng.random() < (0.6 if len(scope) > 3 else 0.2):
+        listed = rng.sample(tuples, min(len(tuples), rng.choice((0, 1, 3, 12, len(tuples) * 3 // 4))))
+        default = prices.cell(rng, 3 * forbidden * (2 * len(listed) > len(tuples)))
+        model.add_table(scope, {one: prices.cell(rng, 2 * forbidden) for one in listed}, default=default)
+    else:
+        model.add_table(scope, [prices.cell(rng, forbidden) for _ in tuples])
+
+
+def _add_functions(rng, model, functions):
+    if len(functions) > 1 and rng.random() < 0.25:
+        functions = [tb2lp.conjoin(functions[:2]), *functions[2:]]
+    model.add(functions)
+
+
+def small_model(rng, prices):
+    """Return up to six variables under tables of any arity and functions of any kind."""
+    model = tb2lp.Model(maximize=rng.random() < 0.2)
+    count = rng.choice((1, 2, 3, 4, 4, 5, 5, 5, 6))
+    variables = random_variables(rng, model, count, largest=3 if count > 4 else 4)
+    functions = rng.choice((0, 1, 1, 2, 2, 3))
+    forbidden = rng.choice((0, 0, 0.05, 0.15))
+    for _ in range(rng.randint(0, 6 if functions else 10)):
+        arity = min(count, rng.choice((0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 5)))
+        random_table(rng, model, rng.sample(variables, arity), prices, forbidden)
+    _add_functions(
+        rng, model, [random_function(rng, variables, KINDS, prices.weights) for _ in range(functions)]
+    )
+    return model
+
+
+def network(rng, prices, count, size):
+    """Return `count` priced variables under many overlapping tables and functions of a few variables each."""
+    model = tb2lp.Model(maximize=rng.random() < 0.1)
+    variables = model.add_variables("v", count, range(size))
+    forbidden = rng.choice((0, 0, 0, 0.04))
+    for variable in variables:
+        random_table(rng, model, [variable], prices, 0)
+    for _ in range(rng.choice((0, count, count, 2 * count))):
+        random_table(rng, model, rng.sample(variables, rng.choice((*[2] * 10, 3, 4))), prices, forbidden)
+    kinds = rng.choice((COUNTING, COUNTING, KINDS))
+    weights = [weight for weight in prices.weights if weight < math.inf or forbidden]
+    scopes = [rng.sample(variables, 7 - size) for _ in range(rng.choice((0, 2, 4, count, count, count + 4)))]
+    _add_functions(rng, model, [random_function(rng, scope, kinds, weights) for scope in scopes])
+    return model
+
+
+def random_model(rng):
+    """Return a model, and whether its costs may be refused as too large."""
+    draw = rng.random()
+    if draw < 0.005:
+        return build(rng.choice(FAMILY_MEMBERS), rng.randrange(10**6)), False
+    if draw < 0.01:
+        return network(rng, rng.choice(MODEST), rng.randint(12, 15), 3), False
+    prices = rng.choice(MODEST if rng.random() < 0.75 else (*HUGE, OVERFLOWING))
+    if draw < 0.13:
+        return network(rng, prices, *rng.choice(((12, 2), (8, 3), (9, 3), (7, 4)))), prices is OVERFLOWING
+    return small_model(rng, prices), prices is OVERFLOWING

@@ -1,0 +1,121 @@
+"""Plants faults in a scratch copy of the tree, and shows that the differential tester catches each.
+
+A fault counts as caught when the tester saves a failure that the sound build then solves rightly.
+Needs cmake, pybind11 and a C++ compiler: python -m tests.differential.planted
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[2]
+
+
+class Fault(NamedTuple):
+    name: str
+    file: str
+    sound: str
+    faulty: str
+
+    def planted_in(self, source):
+        if source.count(self.sound) != 1:
+            raise LookupError(f"{self.file} no longer holds exactly one {self.sound!r}; update {__file__}")
+        return source.replace(self.sound, self.faulty)
+
+
+FAULTS = (
+    Fault(
+        "a bound rounded up past a whole number",
+        "cpp/lp/certificate.hpp",
+        "-(-scaled >> shift_)",
+        "(scaled >> shift_) + 1",
+    ),
+    Fault(
+        "a reduced cost rounded up",
+        "cpp/lp/certificate.hpp",
+        "(reduced_[column] + allowance_) >> shift_",
+        "-(-reduced_[column] >> shift_)",
+    ),
+    Fault(
+        "one restore in sixteen missed",
+        "cpp/propagation/trail.hpp",
+        "*entries_.back().place = entries_.back().before;",
+        "if (entries_.size() % 16 != 0) *entries_.back().place = entries_.back().before;",
+    ),
+)
+
+
+class Scratch:
+    """A copy of the tree with its own build."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        for name in ("cpp", "python", "tests", "benchmarks"):
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.so", "__pycache__"))
+        shutil.copy(ROOT / "CMakeLists.txt", folder)
+        path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+        self._environment = os.environ | {"PYTHONPATH": str(folder / "python"), "PATH": path}
+        pybind11 = self.run(sys.executable, "-m", "pybind11", "--cmakedir").stdout.strip()
+        definitions = (
+            "CMAKE_CXX_FLAGS=-O1",
+            f"Python_EXECUTABLE={sys.executable}",
+            f"pybind11_DIR={pybind11}",
+        )
+        self.run("cmake", "-B", "build", *(f"-D{one}" for one in definitions))
+
+    def run(self, *command, check=True):
+        done = subprocess.run(command, cwd=self.folder, env=self._environment, capture_output=True, text=True)
+        if check and done.returncode:
+            sys.exit(f"{' '.join(command)} failed:\n{done.stdout}{done.stderr}")
+        return done
+
+    def build(self):
+        """Return the compiled module of the sources as they stand."""
+        self.run("cmake", "--build", "build")
+        (module,) = self.folder.glob("build/_core*.so")
+        return module.name, module.read_bytes()
+
+    def test(self, module, *arguments):
+        """Run the tester on a compiled module."""
+        name, content = module
+        (self.folder / "python/tb2lp" / name).write_bytes(content)
+        loaded = self.run(sys.executable, "-c", "from tb2lp._loader import core; print(core.__file__)").stdout
+        if not loaded.startswith(str(self.folder)):
+            sys.exit(f"an editable installation hides the scratch copy: Python loads {loaded}")
+        return self.run(sys.executable, "-m", "tests.differential", *arguments, check=False)
+
+
+def catches(scratch, sound, fault, models):
+    source, output = scratch.folder / fault.file, Path(tempfile.mkdtemp(dir=scratch.folder))
+    original = source.read_text()
+    source.write_text(fault.planted_in(original))
+    faulty = scratch.build()
+    source.write_text(original)
+    run = scratch.test(
+        faulty, f"--models={models}", "--failures=3", "--patience=10", "--shrink=10", f"--output={output}"
+    )
+    caught = any(scratch.test(sound, f"--replay={file}").returncode == 0 for file in output.glob("*.pickle"))
+    print(f"{'caught' if caught else 'MISSED'}: {fault.name}\n{run.stdout}{run.stderr}", flush=True)
+    return caught
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--models", type=int, default=5000, help="most models for each fault")
+    models = parser.parse_args().models
+    for fault in FAULTS:
+        fault.planted_in((ROOT / fault.file).read_text())
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Scratch(Path(folder).resolve())
+        sound = scratch.build()
+        missed = [fault for fault in FAULTS if not catches(scratch, sound, fault, models)]
+    return int(bool(missed))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

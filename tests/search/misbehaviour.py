@@ -1,0 +1,23 @@
+"""Makes the LP solver give wrong answers."""
+
+from contextlib import contextmanager
+from unittest import mock
+
+from tb2lp._loader import core
+from tb2lp.search import session
+
+FAULTS = [name for name in core.Fault.__members__ if name != "none"]
+
+
+@contextmanager
+def misbehaving(fault, period):
+    """Spoil one LP answer in `period`, in every solve that starts meanwhile."""
+    make_context = session.make_context
+
+    def make_faulty_context(options):
+        context = make_context(options)
+        context.fault, context.fault_period = core.Fault.__members__[fault], period
+        return context
+
+    with mock.patch.object(session, "make_context", make_faulty_context):
+        yield
