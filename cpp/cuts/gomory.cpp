@@ -66,7 +66,7 @@ std::vector<Row> gomoryCuts(Relaxation& relaxation, Rounding& rounding, int atte
         std::fill_n(inverse.begin(), relaxation.form().variables(), 0);
         for (double& number : inverse) number = offInteger(number) < 1e-11 ? 0 : number - std::nearbyint(number);
         const Integer divisor = commonDenominator(inverse);
-        if (divisor == kFineDivisor && !TUNE("INEXACT", 1)) continue;
+        if (divisor == kFineDivisor && !TUNE("INEXACT", 0)) continue;
         multipliers.clear();
         for (int row = 0; row < lp.rows(); ++row) {
             const Integer factor = inverse[row] == 0 ? 0 : std::llround(inverse[row] * static_cast<double>(divisor));

@@ -119,7 +119,7 @@ void DualSimplex::adopt(const std::vector<std::int8_t>& side) {
 }
 
 bool DualSimplex::factorIsStale(double patience) const {
-    return !factored_ || factor_.updateSize() > patience * TUNE("STALE", 3) * factor_.factorSize();
+    return !factored_ || factor_.updateSize() > patience * TUNE("STALE", 1.5) * factor_.factorSize();
 }
 
 void DualSimplex::factorise() {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <numeric>
 
 #include "lp/faults.hpp"
 #include "tune.hpp"
@@ -28,6 +29,14 @@ std::vector<RowPointer> modelRows(const Form& form) {
     return rows;
 }
 
+bool takesOneValueEach(const Form& form, const std::vector<double>& point) {
+    for (int variable = 0; variable < form.variables(); ++variable) {
+        const double sum = std::accumulate(point.begin() + form.begin(variable), point.begin() + form.end(variable), 0.0);
+        if (!(std::abs(sum - 1) < 1e-3)) return false;
+    }
+    return true;
+}
+
 bool isContradictory(const Row& row) {
     return row.lower > row.upper || (row.terms.empty() && (row.lower > 0 || row.upper < 0));
 }
@@ -44,6 +53,14 @@ Relaxation::Relaxation(Form form, Context& context)
 
 RowPointer Relaxation::makeRow(Row row, RowKind kind) const {
     return std::make_shared<LpRow>(std::move(row), kind, form_, globalUppers_);
+}
+
+void Relaxation::decide(int indicator, bool taken) {
+    const int variable = form_.owner[indicator];
+    for (int column = form_.begin(variable); column < form_.end(variable); ++column) {
+        if ((column == indicator) != taken) allow(column, false);
+    }
+    fixCells();
 }
 
 void Relaxation::run(bool useHighs, double cutoff, std::int64_t pivotLimit) {
@@ -77,7 +94,7 @@ Relaxation::Outcome Relaxation::solveOnce(Wide cutoff, std::int64_t pivotLimit) 
         const bool claimsPruning =
             status == LpStatus::Infeasible || status == LpStatus::Cutoff || answer_.objective > last;
         if (claimsPruning && provesPruning(cutoff)) return Outcome::Pruned;
-        if (status == LpStatus::Optimal) return Outcome::Solved;
+        if (status == LpStatus::Optimal && takesOneValueEach(form_, answer_.point)) return Outcome::Solved;
         if (context_.stopped() || (status == LpStatus::Limit && pivotLimit < stalled)) return Outcome::Unfinished;
         if (status == LpStatus::Cutoff && std::isfinite(stopAt)) {
             stopAt = std::numeric_limits<double>::infinity();

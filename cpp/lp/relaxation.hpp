@@ -15,6 +15,9 @@
 
 namespace tb2lp {
 
+/// Whether an indicator's value in an LP solution is neither zero nor one.
+constexpr bool isFractional(double value) { return value > 1e-4 && value < 1 - 1e-4; }
+
 class Relaxation {
 public:
     enum class Outcome : std::uint8_t {
@@ -36,6 +39,9 @@ public:
     [[nodiscard]] const std::vector<Integer>& globalUppers() const { return globalUppers_; }
 
     void allow(int indicator, bool allowed) { lp_.setUpper(indicator, allowed ? globalUppers_[indicator] : 0); }
+
+    /// Fixes an indicator at one or at zero, until `restore`.
+    void decide(int indicator, bool taken);
 
     /// Solves, adding the table rows and known cuts that are violated. The objective includes the constant.
     Outcome solve(Wide cutoff, std::int64_t pivotLimit = kNoLimit);

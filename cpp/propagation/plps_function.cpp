@@ -75,10 +75,15 @@ void PlpsFunction::readDomains() {
     for (int variable = 0; variable < form_.variables(); ++variable) readDomain(variable);
 }
 
+void PlpsFunction::loadDomains() {
+    for (int column = 0; column < form_.indicators(); ++column) relaxation_.allow(column, alive(column));
+}
+
 // A constant per variable changes no solution, so it is chosen to leave the LP's costs as they are. Costs
 // that only went to the variables and came back then need no new solve.
 Wide PlpsFunction::loadObjective(const std::vector<char>& extended) {
     DualSimplex& lp = relaxation_.lp();
+    loadDomains();
     Wide offset = -projected_;
     for (int variable = 0; variable < form_.variables(); ++variable) {
         const auto wanted = [&](int column) { return price(column) + (extended[variable] != 0 ? unary_[column] : 0); };
@@ -86,7 +91,6 @@ Wide PlpsFunction::loadObjective(const std::vector<char>& extended) {
         Wide least = kInfinity;
         Wide most = -kInfinity;
         for (int column = form_.begin(variable); column < form_.end(variable); ++column) {
-            relaxation_.allow(column, alive(column));
             if (!alive(column)) continue;
             const Wide cost = wanted(column);
             if (shift == kInfinity) shift = cost - lp.cost(column);

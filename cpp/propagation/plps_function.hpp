@@ -74,6 +74,9 @@ public:
     [[nodiscard]] Wide price(int column) const { return form_.costs[column] - moved_[column]; }
     [[nodiscard]] Wide projected() const { return projected_; }
 
+    /// Gives the LP the domains last read.
+    void loadDomains();
+
     /// Gives the LP the domains, and the function's objective plus the unary costs of the variables that
     /// `extended` marks. Returns what must be added to the LP's objective to get that cost.
     Wide loadObjective(const std::vector<char>& extended);

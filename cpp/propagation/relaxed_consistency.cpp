@@ -16,7 +16,10 @@ RelaxedConsistency::RelaxedConsistency(PlpsFunction& function, Level level)
 void RelaxedConsistency::forgetProviders() {
     for (std::vector<int>& providers : providers_) providers.clear();
     lastUnary_.clear();
+    moves_ = 0;
 }
+
+bool RelaxedConsistency::mayExtend() const { return moves_ < 200 + (20 * function_.form().indicators()); }
 
 // This test is in floats, which can only make it skip a projection.
 bool RelaxedConsistency::holds(const Support* support) const {
@@ -72,6 +75,7 @@ bool RelaxedConsistency::findSupports(int variable, Supports& supports) {
         if (function_.alive(column)) minima[column - form.begin(variable)] = minimumWith(column, supports);
     }
     if (std::ranges::max(minima) == 0) return false;
+    ++moves_;
 
     for (int column = 0; column < form.indicators(); ++column) {
         if (extended_[form.owner[column]] != 0 && function_.alive(column)) {
@@ -92,7 +96,7 @@ void RelaxedConsistency::enforce(bool /*first*/) {
     std::erase_if(order, [&](int variable) { return function_.assigned(variable); });
     std::ranges::sort(order, {}, [&](int variable) { return function_.scope().rank(variable); });
 
-    extendOnly(level_ == Level::Gac ? std::vector<int>{} : order);
+    extendOnly(level_ == Level::Gac || !mayExtend() ? std::vector<int>{} : order);
     for (const int variable : order) {
         extended_[variable] = 0;
         findSupports(variable, directional_);
@@ -100,7 +104,7 @@ void RelaxedConsistency::enforce(bool /*first*/) {
 
     // Toulbar2 revisits existential supports only when a unary cost leaves zero, but any rise can break a
     // fractional one.
-    if (level_ == Level::Edgac && lastUnary_ != function_.unaryCosts()) {
+    if (level_ == Level::Edgac && mayExtend() && lastUnary_ != function_.unaryCosts()) {
         lastUnary_ = function_.unaryCosts();
         for (const int variable : order) function_.scope().wake(variable);
     }
@@ -113,7 +117,7 @@ void RelaxedConsistency::extendOnly(const std::vector<int>& variables) {
 }
 
 bool RelaxedConsistency::hasExistentialSupport(int variable, int value) {
-    if (level_ != Level::Edgac) return true;
+    if (level_ != Level::Edgac || !mayExtend()) return true;
     function_.readDomains();
     extendOnly(providers_[variable]);
     const int column = function_.form().begin(variable) + value;
@@ -122,7 +126,7 @@ bool RelaxedConsistency::hasExistentialSupport(int variable, int value) {
 
 // What is extended and not needed returns to the providers at the next call of enforce.
 void RelaxedConsistency::findExistentialSupport(int variable) {
-    if (level_ != Level::Edgac) return;
+    if (level_ != Level::Edgac || !mayExtend()) return;
     function_.readDomains();
     if (function_.assigned(variable)) return;
     extendOnly(providers_[variable]);

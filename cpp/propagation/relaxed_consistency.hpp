@@ -6,7 +6,8 @@
 //
 // It terminates because unary costs are extended only together with a positive projection onto an earlier
 // variable, or one that raises the lower bound: the bound and the variables' total unary costs, in
-// directional order, only grow lexicographically.
+// directional order, only grow lexicographically. With huge costs they can grow by one at a time, so a
+// propagation that has moved costs very often stops extending, and settles for relaxed GAC*.
 #pragma once
 
 #include <memory>
@@ -40,11 +41,13 @@ private:
     void remember(Supports& supports);
     [[nodiscard]] Wide minimumWith(int column, Supports& supports);
     bool findSupports(int variable, Supports& supports);
+    [[nodiscard]] bool mayExtend() const;
     void extendOnly(const std::vector<int>& variables);
 
     PlpsFunction& function_;
     Level level_;
     std::vector<char> extended_;  // the variables whose unary costs count in a support
+    int moves_ = 0;  // in this propagation
     bool loaded_ = false;
     Wide offset_ = 0;
     Supports directional_;

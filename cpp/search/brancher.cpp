@@ -9,11 +9,9 @@
 namespace tb2lp {
 namespace {
 
-constexpr double kFractional = 1e-4;
-
 double score(double down, double up) {
     const double least = TUNE("EPS", 0.01);
-    return std::max(down, least) * std::pow(std::max(up, least), TUNE("UPPOW", 1));
+    return std::max(down, least) * std::pow(std::max(up, least), TUNE("UPPOW", 0.5));
 }
 
 }  // namespace
@@ -56,13 +54,9 @@ double Brancher::estimate(int column, bool up) const {
 }
 
 std::optional<double> Brancher::probe(int column, bool up) {
-    const Form& form = function_.form();
     Relaxation& relaxation = function_.relaxation();
-    for (int other = form.begin(form.owner[column]); other < form.end(form.owner[column]); ++other) {
-        if ((other == column) != up) relaxation.allow(other, false);
-    }
-    relaxation.fixCells();
-    const bool pruned = relaxation.solve(consistency_.cutoff(), TUNE("SBPIV", 20)) == Relaxation::Outcome::Pruned;
+    relaxation.decide(column, up);
+    const bool pruned = relaxation.solve(consistency_.cutoff(), TUNE("SBPIV", 10)) == Relaxation::Outcome::Pruned;
     const double objective = pruned ? static_cast<double>(consistency_.cutoff()) : relaxation.objective();
     relaxation.lp().restore(node_);
     learn({.column = column, .value = consistency_.point()[column], .objective = consistency_.objective()}, up,
@@ -75,7 +69,7 @@ Brancher::Choice Brancher::choose() {
     std::vector<std::pair<double, int>> candidates;
     for (int column = 0; column < form.indicators(); ++column) {
         const double value = consistency_.point()[column];
-        if (value > kFractional && value < 1 - kFractional && function_.alive(column) &&
+        if (isFractional(value) && function_.alive(column) &&
             !function_.assigned(form.owner[column])) {
             candidates.emplace_back(-score(estimate(column, false), estimate(column, true)), column);
         }
@@ -93,9 +87,9 @@ Brancher::Choice Brancher::choose() {
     for (const auto& [negated, column] : candidates) {
         double merit = -negated;
         const int observations = std::min(gains_[0][column].observations, gains_[1][column].observations);
-        if (affordable && observations < TUNE("REL", 2) && !relaxation.context().stopped()) {
+        if (affordable && observations < TUNE("REL", 1) && !relaxation.context().stopped()) {
             if (!std::exchange(probing, true)) {
-                for (int other = 0; other < form.indicators(); ++other) relaxation.allow(other, function_.alive(other));
+                function_.loadDomains();
                 relaxation.lp().holdFactor(true);
                 relaxation.lp().save(node_);
             }

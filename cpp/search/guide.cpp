@@ -9,6 +9,12 @@
 
 namespace tb2lp {
 
+namespace {
+
+constexpr int kRowsOfSlowLp = 10'000;
+
+}  // namespace
+
 Guide::Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
              Offer offer, const GuideSettings& settings)
     : engine_(engine),
@@ -19,10 +25,15 @@ Guide::Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consist
       offer_(std::move(offer)),
       settings_(settings),
       brancher_(function, consistency) {
-    const auto& penalties = function.evaluator().penalties();
-    if (offer_ && settings.localSearch && penalties && LocalSearch::suits(function.form(), *penalties)) {
-        localSearch_ = std::make_unique<LocalSearch>(function.form(), *penalties, settings.seed);
-    }
+    if (offer_ && settings.localSearch) heuristics_ = std::make_unique<Heuristics>(function, consistency, settings.seed);
+}
+
+void Guide::guess() {
+    const Form& form = function_.form();
+    if (!heuristics_ || count(form.rows) < kRowsOfSlowLp) return;
+    std::vector<double> gains(form.indicators());
+    for (int column = 0; column < form.indicators(); ++column) gains[column] = -static_cast<double>(form.costs[column]);
+    tryTuple(form.round(gains));
 }
 
 bool Guide::ready() {
@@ -48,26 +59,16 @@ bool Guide::tryTuple(const Tuple& tuple) {
 }
 
 // Returns whether the upper bound has fallen.
-bool Guide::findSolutions(std::int64_t moves) {
+bool Guide::findSolutions(bool insist) {
     if (!offer_) return false;
     const Form& form = function_.form();
     const std::vector<double>& point = consistency_.point();
-    const Tuple rounded = form.round(point);
-    const bool integral = std::all_of(point.begin(), point.begin() + form.indicators(),
-                                      [](double value) { return std::min(value, 1 - value) < 1e-4; });
-    if (integral) return tryTuple(rounded);
-    if (!localSearch_ || moves == 0) return false;
-
-    appeal_.resize(form.indicators());
-    const auto gap = static_cast<double>(function_.room());
-    for (int column = 0; column < form.indicators(); ++column) {
-        appeal_[column] = function_.relaxation().globalUppers()[column] == 0 ? 0 : 1;
-        if (function_.alive(column)) appeal_[column] += TUNE("APRC", 4) / (1 + function_.unary(column)) + (point[column] > 1e-4 ? TUNE("APX", 4) : 0) + 0 * gap;
-    }
-    const std::int64_t start = context_.counters.work;
-    const Tuple improved = localSearch_->improve(rounded, appeal_, moves, TUNE("HEAT", 0.15), context_);
-    localSearchWork_ += context_.counters.work - start;
-    return tryTuple(improved);
+    if (std::none_of(point.begin(), point.begin() + form.indicators(), isFractional)) return tryTuple(form.round(point));
+    if (!heuristics_ || !(insist || heuristics_->due())) return false;
+    const std::optional<Tuple> proposal = heuristics_->propose();
+    if (!proposal || !tryTuple(*proposal)) return false;
+    heuristics_->reward();
+    return true;
 }
 
 void Guide::tighten() {
@@ -90,7 +91,7 @@ void Guide::cut(int rounds, int cutsPerRound, double patience) {
 
 void Guide::settleRoot() {
     if (!offer_ || !ready()) return;
-    findSolutions(static_cast<std::int64_t>(TUNE("LS0", 100) * function_.form().variables()));
+    findSolutions(true);
     resolve();
     if (!ready()) return;
     function_.relaxation().makeGlobal();
@@ -120,7 +121,7 @@ std::optional<std::pair<int, int>> Guide::decide() {
     if (strengthened_ && owed(cutWork_, TUNE("NODECUT", 0))) cut(TUNE("NODEROUNDS", 1), TUNE("NODEPER", 10), 0);
     while (ready()) {
         tighten();
-        if (findSolutions(owed(localSearchWork_, TUNE("LSSHARE", 0.1)) ? TUNE("LS2", 100) * form.variables() : 0)) {
+        if (findSolutions(false)) {
             resolve();
             continue;
         }

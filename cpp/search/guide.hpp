@@ -8,7 +8,7 @@
 
 #include "host/engine.hpp"
 #include "search/brancher.hpp"
-#include "search/local_search.hpp"
+#include "search/heuristics.hpp"
 
 namespace tb2lp {
 
@@ -28,6 +28,9 @@ public:
     Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
           Offer offer, const GuideSettings& settings);
 
+    /// Before the first LP: if that will take long, offers a solution that needs none.
+    void guess();
+
     /// At the root: looks for a solution, and fixes for good what cannot improve on it.
     void settleRoot();
 
@@ -45,7 +48,7 @@ private:
     [[nodiscard]] bool ready();
     void resolve();
     void cut(int rounds, int cutsPerRound, double patience);
-    bool findSolutions(std::int64_t moves);
+    bool findSolutions(bool insist);
     bool tryTuple(const Tuple& tuple);
     void tighten();
 
@@ -57,12 +60,10 @@ private:
     Offer offer_;
     GuideSettings settings_;
     Brancher brancher_;
-    std::unique_ptr<LocalSearch> localSearch_;
+    std::unique_ptr<Heuristics> heuristics_;
 
-    std::vector<double> appeal_;
     Cost tightenedFor_ = kMaxCost;
     std::int64_t globalCosts_ = -1;  // the version of the LP's objective that the global bounds rest on
-    std::int64_t localSearchWork_ = 0;
     std::int64_t cutWork_ = 0;
     bool strengthened_ = false;
     std::int64_t nodes_ = 0;

@@ -123,6 +123,7 @@ bool Search::prepare() {
             engine_.propagate();
             return;
         }
+        if (guide_) guide_->guess();
         engine_.preprocess();
         publish(engine_.lowerBound());
         if (guide_) guide_->settleRoot();

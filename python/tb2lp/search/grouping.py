@@ -5,16 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.native import NativeFunction
 from tb2lp.model import Model
 from tb2lp.options import Options
+from tb2lp.search.knapsacks import as_knapsacks
 from tb2lp.tables import Table
 from tb2lp.variables import Variable
 
 _MOST_JOINED_CELLS = 200_000
 _MOST_TABLES_PER_VARIABLE = 8
-_MOST_WIDE_CELLS = 20_000
+_MOST_WIDE_CELLS = 2_000
 """Cells of tables on three variables or more, each of which becomes a column."""
 
 
@@ -44,22 +47,37 @@ class Group:
         return len(parts) == 1 and parts[0].integral and all(len(table.scope) == 1 for table in self.tables)
 
 
-def group(model: Model, options: Options) -> list[Group]:
-    """Return the LPs of a search. A table in none of them stays with Toulbar2."""
+class Grouping(NamedTuple):
+    """The LPs of a search, and the functions handed to Toulbar2. A table in no group stays with Toulbar2."""
+
+    groups: list[Group]
+    knapsacks: list[NativeFunction]
+
+
+def group(model: Model, options: Options) -> Grouping:
+    """Return what propagates each function and table."""
     tables = [table for table in model.tables if table.scope]
-    join = options.tables == "all" or (
-        options.tables == "auto" and options.consistency == "auto" and _tables_pay(model, tables)
-    )
-    functions = model.functions
+    wide = [table for table in tables if len(table.scope) > 1]
+    tuned = options.tables == options.consistency == "auto"
+    dominant = len(wide) > _MOST_TABLES_PER_VARIABLE * len(model.variables)
+    functions: list[LinearCostFunction] = []
+    knapsacks: list[NativeFunction] = []
+    for function in model.functions:
+        handed = as_knapsacks(function) if tuned and dominant and options.conjoin == "auto" else None
+        functions += [function] if handed is None else []
+        knapsacks += handed or []
+
     if options.conjoin == "none" and len(functions) > 1:
         groups = [Group([function]) for function in functions]
-        wide = [table for table in tables if len(table.scope) > 1]
-        return [*groups, Group([], wide)] if wide and options.tables == "all" else groups
-    if join and (functions or tables):
-        if model.native_functions or any(variable.interval for variable in model.variables):
-            return [Group(list(functions), tables)]
-        return [Group(list(functions), tables, tuple(model.variables), whole=True)]
-    return [Group(members) for members in conjunctions(functions, options.conjoin)]
+        groups += [Group([], wide)] if wide and options.tables == "all" else []
+    elif (functions or tables) and (
+        options.tables == "all" or (tuned and not dominant and _pay(model, wide))
+    ):
+        whole = not model.native_functions and not any(variable.interval for variable in model.variables)
+        groups = [Group(functions, tables, tuple(model.variables) if whole else (), whole)]
+    else:
+        groups = [Group(members) for members in conjunctions(functions, options.conjoin)]
+    return Grouping(groups, knapsacks)
 
 
 def conjunctions(functions: Sequence[LinearCostFunction], conjoin: str) -> list[list[LinearCostFunction]]:
@@ -86,16 +104,13 @@ def conjunctions(functions: Sequence[LinearCostFunction], conjoin: str) -> list[
     return list(linked.values())
 
 
-def _tables_pay(model: Model, tables: Sequence[Table]) -> bool:
-    """Tables join when the functions dominate the model and the tables are few enough."""
+def _pay(model: Model, tables: Sequence[Table]) -> bool:
+    """Tables join the LP when the functions cover a fair share of the model and the tables are small."""
     covered = len({variable for function in model.functions for variable in function.scope})
-    if not covered or 3 * covered < len(model.variables):
-        return False
-    wide = [table for table in tables if len(table.scope) > 1]
     return (
-        len(wide) <= _MOST_TABLES_PER_VARIABLE * len(model.variables)
-        and _cells(wide) <= _MOST_JOINED_CELLS
-        and _cells(table for table in wide if len(table.scope) > 2) <= _MOST_WIDE_CELLS
+        3 * covered >= max(1, len(model.variables))
+        and _cells(tables) <= _MOST_JOINED_CELLS
+        and _cells(table for table in tables if len(table.scope) > 2) <= _MOST_WIDE_CELLS
     )
 
 

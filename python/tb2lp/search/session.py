@@ -1,11 +1,12 @@
 """One problem posted to one Toulbar2 solver.
 
 Toulbar2's options and its trail are thread-local. A session therefore lives in a thread of its own
-(`SolverThread`), where nothing that it sets can reach another search or the user's pytoulbar2 models.
+(`solver_thread`), where nothing that it sets can reach another search or the user's pytoulbar2 models.
 """
 
 from __future__ import annotations
 
+import ctypes
 import math
 import threading
 import time
@@ -20,7 +21,7 @@ from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.search.native import post_native
 from tb2lp.search.problem import Problem
-from tb2lp.search.settings import apply_settings
+from tb2lp.search.settings import apply_settings, exported
 from tb2lp.search.tuning import guided_group, leaves_branching_to_us, toulbar2_settings
 from tb2lp.tables import FORBIDDEN, Table
 
@@ -74,9 +75,14 @@ class Session:
         self._lock = threading.Lock()
         self._stopping = False
 
-    def open(self) -> bool:
-        """Post the problem and work on its root. Return whether a search is still needed; may raise `Stopped`."""
-        problem = self.problem = Problem(self.model, self.options, self._checkpoint)
+    def open(
+        self, problem: Problem | None = None, incumbent: tuple[Sequence[int], int] | None = None
+    ) -> bool:
+        """Post the problem and work on its root. Return whether a search is needed; may raise `Stopped`.
+
+        A caller that has the model's `problem` already, or an `incumbent` to `offer`, may pass them.
+        """
+        problem = self.problem = problem or Problem(self.model, self.options, self._check_stop)
         search = self._start(problem)
         if problem.scale.top > 0:
             self._post(problem, search)
@@ -84,6 +90,8 @@ class Session:
             search.refute()
         if search.close() and self.options.initial_solution is not None:
             self._offer_initial(problem, search)
+        if incumbent is not None:
+            search.offer(*incumbent)
         return search.prepare()
 
     def run(self) -> bool:
@@ -94,14 +102,24 @@ class Session:
         """Take a solution that was found elsewhere, with its internal cost."""
         self._live().offer(positions, cost)
 
-    def explore(self, part: core.Subproblem, seconds: float) -> list[core.Subproblem]:
-        """Search `part` for about `seconds` and return what is left of it: all of it if stopped."""
-        depth = pytb2.store.getDepth()
+    def explore(
+        self, part: core.Subproblem, seconds: float, backtracks: int | None = None
+    ) -> list[core.Subproblem]:
+        """Search `part` for about `seconds` and return what is left of it.
+
+        That is all of it if the session is stopped, as it is by spending more than so many `backtracks`.
+        """
+        if backtracks is not None:
+            pytb2.option.backtrackLimit = backtracks
+        # Toulbar2 weakens its consistency for good when it starts on a part whose bounds are one apart.
+        level = exported("LcLevel", ctypes.c_int)
+        depth, strength = pytb2.store.getDepth(), (level.value, pytb2.option.vac)
         pytb2.store.store()
         try:
             return self._live().explore(part, seconds)
         finally:
             pytb2.store.restore(depth)
+            level.value, pytb2.option.vac = strength
 
     def close(self) -> None:
         """Free the solver, keeping its last snapshot and history."""
@@ -135,7 +153,7 @@ class Session:
             raise SolverError("the session is not open")
         return self._search
 
-    def _checkpoint(self) -> None:
+    def _check_stop(self) -> None:
         if self._stopping:
             raise Stopped
 
@@ -168,7 +186,7 @@ class Session:
         )
         with self._lock:
             self._search = search
-        self._checkpoint()
+        self._check_stop()
         return search
 
     def _post(self, problem: Problem, search: core.Search) -> None:
@@ -178,18 +196,29 @@ class Session:
             make(f"x{variable.index}", 0, len(variable.domain) - 1)
         joined = {table for members in problem.groups for table in members.tables}
         for table in self.model.tables:
-            self._checkpoint()
+            self._check_stop()
             if table.scope and table not in joined:
                 self._post_table(problem, search, table)
         try:
-            post_native(wcsp, self.model.native_functions)
+            post_native(wcsp, [*self.model.native_functions, *problem.knapsacks])
         except pytb2.Contradiction:
             search.refute()
+        if self._divisible:
+            self._refuse_hidden_variables()
         self._post_groups(problem, search)
+
+    def _refuse_hidden_variables(self) -> None:
+        wcsp = self._solver.wcsp
+        if any(map(wcsp.unassigned, range(len(self.model.variables), wcsp.numberOfVariables()))):
+            keywords = ", ".join(sorted({function.keyword for function in self.model.native_functions}))
+            raise OptionError(
+                "workers, client and checkpoint split the search by the model's variables, but Toulbar2 "
+                f"adds variables of its own for one of these functions: {keywords}"
+            )
 
     def _post_table(self, problem: Problem, search: core.Search, table: Table) -> None:
         top = problem.scale.top
-        # Toulbar2 extends costs from forbidden tuples, which stay forbidden only if they are well above the top.
+        # Toulbar2 extends costs from forbidden tuples, which stay forbidden only if well above the top.
         too_much = max(100, 3 * top) if 3 * top < limits.MAX_COST else top
         dense = table.tuples is None or len(table.scope) <= 3
         otherwise = 0
@@ -207,7 +236,7 @@ class Session:
         guided = guided_group(problem.groups, options)
         padding: list[int] = []
         for at, members in enumerate(problem.groups):
-            self._checkpoint()
+            self._check_stop()
             form, definition = problem.compile(at)
             level = core.Level.__members__.get(options.consistency)
             propagator = core.Propagator(

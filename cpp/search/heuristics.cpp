@@ -1,0 +1,53 @@
+#include "search/heuristics.hpp"
+
+#include <bit>
+
+#include "search/diving.hpp"
+#include "tune.hpp"
+
+namespace tb2lp {
+
+Heuristics::Heuristics(PlpsFunction& function, ReducedCosts& consistency, unsigned seed)
+    : function_(function), consistency_(consistency), context_(function.relaxation().context()), random_(seed) {
+    const auto& penalties = function.evaluator().penalties();
+    if (penalties && LocalSearch::suits(function.form(), *penalties)) {
+        localSearch_ = std::make_unique<LocalSearch>(function.form(), *penalties, seed);
+    }
+}
+
+bool Heuristics::due() const {
+    const bool paying = rewardedAt_ == 0 || work_ < TUNE("FRESH", 3) * rewardedAt_;
+    const double share = paying ? TUNE("LSHIGH", 0.3) : TUNE("LSLOW", 0.08);
+    return static_cast<double>(work_) < share * static_cast<double>(context_.counters.work);
+}
+
+// Moves favour the values that the LP uses or prices low. Lengths follow the ruler sequence 1, 2, 1, 4, ...,
+// which gives each length the same share of the work.
+Tuple Heuristics::anneal() {
+    const Form& form = function_.form();
+    const std::vector<double>& point = consistency_.point();
+    std::vector<double> appeal(form.indicators());
+    for (int column = 0; column < form.indicators(); ++column) {
+        appeal[column] = function_.relaxation().globalUppers()[column] == 0 ? 0 : 1;
+        if (appeal[column] == 0 || !function_.alive(column)) continue;
+        appeal[column] += TUNE("APRC", 4) / static_cast<double>(1 + function_.unary(column));
+        appeal[column] += point[column] > 1e-4 ? TUNE("APX", 4) : 0;
+    }
+    const std::int64_t length = std::int64_t{1} << std::countr_zero(++attempts_);
+    return localSearch_->improve(form.round(point), appeal, length * TUNE("LS0", 250) * form.variables(), TUNE("HEAT", 0.2), context_);
+}
+
+std::optional<Tuple> Heuristics::propose() {
+    const std::int64_t start = context_.counters.work;
+    std::optional<Tuple> proposal;
+    if (localSearch_) {
+        proposal = anneal();
+    } else {
+        function_.loadDomains();
+        proposal = dive(function_.relaxation(), consistency_.point(), consistency_.cutoff(), random_);
+    }
+    work_ += context_.counters.work - start;
+    return proposal;
+}
+
+}  // namespace tb2lp

@@ -1,0 +1,40 @@
+// Finds solutions from the LP's, within a share of the search's work: by local search where the form allows
+// it, and else by diving.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <random>
+
+#include "propagation/reduced_costs.hpp"
+#include "search/local_search.hpp"
+
+namespace tb2lp {
+
+class Heuristics {
+public:
+    Heuristics(PlpsFunction& function, ReducedCosts& consistency, unsigned seed);
+
+    /// Whether there is work to spare for another attempt.
+    [[nodiscard]] bool due() const;
+
+    /// The LP must be current and solved, and the domains read.
+    [[nodiscard]] std::optional<Tuple> propose();
+
+    /// Notes that the last proposal was the best solution so far.
+    void reward() { rewardedAt_ = work_; }
+
+private:
+    [[nodiscard]] Tuple anneal();
+
+    PlpsFunction& function_;
+    ReducedCosts& consistency_;
+    Context& context_;
+    std::unique_ptr<LocalSearch> localSearch_;
+    std::mt19937 random_;
+    unsigned attempts_ = 0;
+    std::int64_t work_ = 0;
+    std::int64_t rewardedAt_ = 0;
+};
+
+}  // namespace tb2lp
