@@ -46,7 +46,7 @@ class _Writer:
         for variable, name in zip(model.variables, self._names, strict=True):
             yield f"{',' if variable.index else ''}\n {name}: {self._domain(variable)}"
         yield '\n},\n"functions": '
-        yield from self._functions([*layout.tables, *layout.calls, *layout.networks], indent=" ")
+        yield from self._functions([*layout.calls, *layout.networks, *layout.tables], indent=" ")
         yield "\n}"
 
     def atom(self, kind: Atom, argument: Any) -> str:

@@ -31,6 +31,7 @@ ROWS_AT_A_TIME = 10_000
 class Layout:
     """What is to be written of `model`, with at least `digits` decimal places.
 
+    The functions go first: Toulbar2 can crash on reading a small one after a table of high arity.
     `bound` and `hard` are penalties in units of the last of `digits` places.
     """
 

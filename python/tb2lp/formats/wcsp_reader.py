@@ -58,7 +58,7 @@ class _Reader:
         variables = words.count("the header's number of variables")
         if variables > limits.MAX_VARIABLES:
             raise LimitError(f"the header declares more than {limits.MAX_VARIABLES} variables")
-        words.count("the header's largest domain size")
+        words.integer("the header's largest domain size")
         self._functions = words.count("the header's number of functions")
         bound = min(words.count("the header's upper bound"), limits.MAX_COST)
         self._model = Model(from_word(name), bound=bound)

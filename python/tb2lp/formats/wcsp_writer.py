@@ -37,13 +37,13 @@ class _Writer:
         yield f"{to_word(model.name)} {len(sizes)} {max(sizes, default=0)} {functions} {self._bound}\n"
         signed = (-size if one.interval else size for one, size in zip(model.variables, sizes, strict=True))
         yield " ".join(map(str, signed)) + "\n"
-        for table in layout.tables:
-            with blaming(f"the table {table.name!r}" if table.name else repr(table)):
-                yield from self._table(table)
         for call in layout.calls:
             yield from self._call(call)
         for network in layout.networks:
             yield f"{_scope(network.scope)} -1 {network.keyword} {' '.join(network.parameters)}\n"
+        for table in layout.tables:
+            with blaming(f"the table {table.name!r}" if table.name else repr(table)):
+                yield from self._table(table)
 
     def atom(self, kind: Atom, argument: Any) -> str:
         if kind in COSTS:
