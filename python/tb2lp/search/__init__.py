@@ -28,6 +28,10 @@ def solve(model: Model, **keywords: Unpack[OptionKeywords]) -> Result:
     )
     if options.initial_solution is not None:
         model.positions(options.initial_solution)
+    if options.workers > 1 or options.client is not None or options.checkpoint is not None:
+        from tb2lp.search.parallel import ParallelSearch
+
+        return ParallelSearch(_snapshot(model), options, start).run()
     return SequentialSearch(_snapshot(model), options, start).run()
 
 

@@ -1,0 +1,173 @@
+"""The open parts and the best solution of a search, in a JSON file. docs/parallel.md gives the format."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+import time
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from tb2lp import limits
+from tb2lp.costs import Cost, to_cost
+from tb2lp.errors import FormatError, OptionError
+from tb2lp.files import replacement
+from tb2lp.model import Model
+from tb2lp.options import Options
+from tb2lp.search.parallel.fingerprint import fingerprint
+from tb2lp.search.parallel.messages import Found
+from tb2lp.search.parallel.parts import Masks, Part
+from tb2lp.search.problem import CostScale
+
+FORMAT = "tb2lp checkpoint"
+VERSION = 1
+
+INTERVAL_SECONDS = 2.0
+_WRITING_SHARE = 0.02
+"""A large checkpoint is written less often, so that writing takes about this share of the time."""
+
+_KEYS = {"format", "version", "model", "options", "best", "open", "checksum"}
+_COST = re.compile(r"-?[0-9]{1,500}(\.[0-9]{1,17})?")
+_MASK = re.compile(r"[0-9a-f]*")
+
+
+class Checkpoint:
+    """The file at `path`, for one search of `model`. Callers see internal costs; the file has the model's."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], model: Model, options: Options, scale: CostScale
+    ) -> None:
+        self._name = os.fsdecode(path)
+        self._path = Path(self._name).absolute()
+        self._model = model
+        self._scale = scale
+        self._masks = Masks(model.variables)
+        self._fingerprint = fingerprint(model)
+        self._options = {
+            "upper_bound": None if options.upper_bound is None else str(options.upper_bound),
+            "absolute_gap": str(options.absolute_gap),
+            "relative_gap": str(float(options.relative_gap)),
+        }
+        self._next = 0.0
+
+    @property
+    def due(self) -> bool:
+        """Whether it is time to write again."""
+        return time.monotonic() >= self._next
+
+    def write(self, parts: Sequence[Part], best: Found | None) -> None:
+        """Replace the file."""
+        start = time.monotonic()
+        texts = {bound: self._text(bound) for bound in {part.bound for part in parts}}
+        content = {
+            "format": FORMAT,
+            "version": VERSION,
+            "model": self._fingerprint,
+            "options": self._options,
+            "best": None if best is None else {"cost": self._text(best.cost), "solution": best.positions},
+            "open": [[texts[part.bound], part.mask.hex()] for part in parts],
+        }
+        try:
+            with replacement(self._path) as stream:
+                stream.write(json.dumps(content | {"checksum": checksum(content)}).encode() + b"\n")
+        except OSError as error:
+            raise self._error(f"cannot be written: {error.strerror}") from error
+        end = time.monotonic()
+        self._next = end + max(INTERVAL_SECONDS, (end - start) / _WRITING_SHARE)
+
+    def read(self) -> tuple[list[Part], Found | None] | None:
+        """Return the open parts and the best solution, or None if there is no file or it is empty."""
+        try:
+            if not self._path.exists():
+                return None
+            if not self._path.is_file():
+                raise self._error("a checkpoint must be a regular file")
+            data = self._path.read_bytes()
+        except OSError as error:
+            raise self._error(f"cannot be read: {error.strerror}") from error
+        if not data:
+            return None
+        content = self._parse(data)
+        self._check_search(content)
+        if not isinstance(content["open"], list):
+            raise self._damaged('"open" is not a list')
+        parts = [self._part(entry, number) for number, entry in enumerate(content["open"], 1)]
+        return parts, None if content["best"] is None else self._best(content["best"])
+
+    def _parse(self, data: bytes) -> dict[str, Any]:
+        try:
+            content = json.loads(data)
+        except (ValueError, RecursionError) as error:
+            raise self._error(f"not a tb2lp checkpoint, or a damaged one: {error}") from None
+        if not isinstance(content, dict) or content.get("format") != FORMAT:
+            raise self._error("not a tb2lp checkpoint; give the path of one, or of a new file")
+        if (version := content.get("version")) != VERSION:
+            raise self._error(f"the checkpoint has version {version!r}, but this tb2lp reads {VERSION}")
+        if content.keys() != _KEYS:
+            raise self._damaged(f"its keys must be {', '.join(sorted(_KEYS))}")
+        if content.pop("checksum") != checksum(content):
+            raise self._damaged("its checksum does not match")
+        return content
+
+    def _check_search(self, content: dict[str, Any]) -> None:
+        advice = "to start afresh, delete it or give another path"
+        if content["model"] != self._fingerprint:
+            raise OptionError(f"{self._name}: the checkpoint is of a different model; {advice}")
+        stored = content["options"]
+        if not isinstance(stored, dict) or stored.keys() != self._options.keys():
+            raise self._damaged(f'"options" must hold {", ".join(self._options)}')
+        for name, value in self._options.items():
+            if stored[name] != value:
+                raise OptionError(
+                    f"{self._name}: the checkpoint was made with {name}={stored[name]}, not {value}, "
+                    f"which changes what is left to search; {advice}"
+                )
+
+    def _part(self, entry: object, number: int) -> Part:
+        match entry:
+            case [bound, str(digits)] if _MASK.fullmatch(digits) and len(digits) % 2 == 0:
+                if self._masks.fits(mask := bytes.fromhex(digits)):
+                    units = self._scale.units(self._cost(bound))
+                    return Part(max(0, min(units, limits.MAX_COST)), mask)
+        raise self._damaged(f"open part {number} is not a bound with the domains of this model's variables")
+
+    def _best(self, entry: object) -> Found:
+        model, scale = self._model, self._scale
+        match entry:
+            case {"cost": text, "solution": list(positions)} if len(positions) == len(model.variables):
+                cost = self._cost(text)
+            case _:
+                raise self._damaged('"best" is not a cost with a value for each variable')
+        for variable, at in zip(model.variables, positions, strict=True):
+            if type(at) is not int or not 0 <= at < len(variable.domain):
+                raise self._damaged(f"{at!r} is not a value index of {variable.name!r}")
+        units, actual = scale.units(cost), model.cost_at(positions)
+        # Only Toulbar2 knows what its own functions add, which is never negative.
+        plausible = scale.sign * actual <= scale.sign * cost if model.native_functions else actual == cost
+        if not (plausible and units < scale.top):
+            raise self._damaged(f"its best solution is no solution of cost {text}")
+        return Found(positions, units)
+
+    def _text(self, units: int) -> str:
+        number = self._scale.number(units)
+        return str(number) if isinstance(number, int) else f"{number:f}"
+
+    def _cost(self, text: object) -> Cost:
+        if not isinstance(text, str) or not _COST.fullmatch(text):
+            raise self._damaged(f"{str(text)[:40]!r} is not a cost, written as a decimal in quotes")
+        return to_cost(Fraction(text))
+
+    def _damaged(self, cause: str) -> FormatError:
+        return self._error(f"the checkpoint is damaged: {cause}")
+
+    def _error(self, cause: str) -> FormatError:
+        return FormatError(cause, self._name)
+
+
+def checksum(content: dict[str, Any]) -> str:
+    """Return the SHA-256 of `content`, written with sorted keys and without spaces."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()

@@ -1,0 +1,110 @@
+"""The workers of a Dask cluster. Each of their threads is a lane, whose tasks are pinned to that worker."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import uuid
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, cast
+
+from distributed import KilledWorker
+
+from tb2lp.search.parallel import residents
+from tb2lp.search.parallel.lanes import Lost, worker_error
+from tb2lp.search.parallel.messages import Report, Task
+
+_CENSUS_SECONDS = 0.5
+_RELEASE_SECONDS = 2.0
+"""How long the end of a search waits for the workers to free their sessions."""
+
+_LOSSES = (CancelledError, KilledWorker, OSError)
+
+_log = logging.getLogger("tb2lp")
+
+
+class ClusterLane:
+    """To the worker `number` of the search `key`, in the Dask worker at `address`."""
+
+    def __init__(self, client: Any, address: str, key: str, job: Any, number: int) -> None:
+        self.address = address
+        self.closed = False
+        self._client = client
+        self._arguments = key, number, job
+        self._thread = ThreadPoolExecutor(1, "tb2lp")
+        self._running: Any = None
+
+    def submit(self, task: Task) -> Future[Report]:
+        return self._thread.submit(self._ask, task)
+
+    def close(self) -> None:
+        self.closed = True
+        if (running := self._running) is not None:
+            with suppress(Exception):  # Dask has no narrower type for a closed client.
+                running.cancel()
+
+    def _ask(self, task: Task) -> Report:
+        try:
+            running = self._running = self._client.submit(
+                residents.answer, *self._arguments, residents.Sealed(task), workers=[self.address], pure=False
+            )
+            if not self.closed:
+                return cast(Report, running.result())
+        except (Exception, CancelledError) as error:
+            if self._client.status == "running" and not isinstance(error, _LOSSES):
+                raise worker_error(f"the worker at {self.address}", error) from error
+        finally:
+            self._running = running = None  # Dask keeps a task while we refer to it.
+        raise Lost(f"the worker at {self.address} is gone")
+
+
+class Cluster:
+    """Follows the workers as they come and go. Calls that wait for the scheduler have their own thread."""
+
+    def __init__(self, client: Any, job: bytes, numbers: Iterator[int]) -> None:
+        self._client = client
+        self._key = uuid.uuid4().hex
+        self._job = client.submit(bytes, job, key=f"tb2lp-model-{self._key}")
+        self._numbers = numbers
+        self._lanes: dict[tuple[str, int], ClusterLane] = {}
+        self._census: dict[str, int] = {}
+        self._heeded = self._census
+        self._closing = threading.Event()
+        self._watcher = threading.Thread(target=self._watch, name="tb2lp-cluster", daemon=True)
+        self._watcher.start()
+
+    def new_lanes(self) -> list[ClusterLane]:
+        """Return the lanes of workers that have joined, and close those of workers that have left."""
+        census = self._census
+        if census is self._heeded:
+            return []
+        self._heeded = census
+        for place, lane in list(self._lanes.items()):
+            if lane.closed or place[0] not in census:
+                self._lanes.pop(place).close()
+        places = [(address, slot) for address, threads in census.items() for slot in range(threads)]
+        joined = {
+            place: ClusterLane(self._client, place[0], self._key, self._job, next(self._numbers))
+            for place in places
+            if place not in self._lanes
+        }
+        self._lanes |= joined
+        return list(joined.values())
+
+    def close(self) -> None:
+        """Have the workers free their sessions."""
+        self._closing.set()
+        self._watcher.join(_RELEASE_SECONDS)
+        self._job.release()
+
+    def _watch(self) -> None:
+        try:
+            while not self._closing.is_set():
+                self._census = dict(self._client.nthreads())
+                self._closing.wait(_CENSUS_SECONDS)
+            self._client.run(residents.release, self._key, on_error="ignore")
+        except (Exception, CancelledError) as error:
+            self._census = {}
+            _log.info("the scheduler is gone, and the search goes on without it: %r", error)

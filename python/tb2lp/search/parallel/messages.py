@@ -1,0 +1,93 @@
+"""What the coordinator and the workers send each other. Costs are internal ones."""
+
+from __future__ import annotations
+
+import dataclasses
+import operator
+import pickle
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import tb2lp
+from tb2lp.errors import OptionError, SolverError
+from tb2lp.model import Model
+from tb2lp.options import Options
+from tb2lp.search.parallel.parts import Part
+
+
+class Found(NamedTuple):
+    """A solution, as value indices."""
+
+    positions: list[int]
+    cost: int
+    depth: int = 0
+
+
+class Counts(NamedTuple):
+    """Work done. All but the first two are named as in the core's `Counters`."""
+
+    nodes: int = 0
+    backtracks: int = 0
+    solves: int = 0
+    pivots: int = 0
+    failures: int = 0
+    cuts: int = 0
+    seconds: float = 0.0
+
+    def plus(self, other: Counts) -> Counts:
+        return Counts._make(map(operator.add, self, other))
+
+    def minus(self, other: Counts) -> Counts:
+        return Counts._make(map(operator.sub, self, other))
+
+
+@dataclass(frozen=True)
+class Task:
+    """Search `parts` in turn, for about `seconds` in all and at most so many `backtracks`."""
+
+    parts: Sequence[Part]
+    incumbent: Found | None
+    seconds: float
+    backtracks: int | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """The answer to a task: `pieces` are what is left of its first `explored` parts.
+
+    A worker is `ready` once it has done the root. `bound` holds for the whole problem, as `root_bound` did
+    before any branching. A `limited` worker ran out of backtracks or was stopped, and cannot go on. `counts`
+    and `solutions` are those since its last report, though its best solution may come again.
+    """
+
+    ready: bool
+    bound: int
+    root_bound: int | None
+    solutions: Sequence[Found]
+    counts: Counts
+    explored: int = 0
+    pieces: Sequence[Part] = ()
+    limited: bool = False
+
+
+def pack_job(model: Model, options: Options) -> bytes:
+    """Return what a worker in another process needs to know, with the classes that it cannot import."""
+    import cloudpickle
+
+    theirs = dataclasses.replace(
+        options, initial_solution=None, on_solution=None, on_progress=None, client=None, checkpoint=None
+    )
+    try:
+        return pickle.dumps((tb2lp.__version__, cloudpickle.dumps((model, theirs))))
+    except (pickle.PicklingError, TypeError, AttributeError) as error:
+        raise OptionError(f"workers need a copy of the model, but it cannot be pickled: {error}") from error
+
+
+def unpack_job(job: bytes, number: int) -> tuple[Model, Options]:
+    """Return the model and the options of worker `number`, whose heuristics get a seed of their own."""
+    version, content = pickle.loads(job)
+    if version != tb2lp.__version__:
+        raise SolverError(f"a worker has tb2lp {tb2lp.__version__}, but the search was started by {version}")
+    model, options = pickle.loads(content)
+    return model, dataclasses.replace(options, seed=(options.seed + number) % 2**31)

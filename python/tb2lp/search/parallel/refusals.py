@@ -1,0 +1,60 @@
+"""What a search that is split into parts cannot do."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from tb2lp.errors import OptionError
+from tb2lp.model import Model
+from tb2lp.options import Options
+
+_OWN_SEARCH = "it searches in a way that cannot be split"
+_ELIMINATES = "it eliminates variables or values, so that a node's domains no longer describe it"
+_RECODES = "it changes the variables or their values, by which the parts are described"
+
+REFUSED_SETTINGS = {
+    "lds": (0, _OWN_SEARCH),
+    "restart": (-1, _OWN_SEARCH),
+    "searchMethod": (0, _OWN_SEARCH),
+    "btdMode": (0, _OWN_SEARCH),
+    "heuristicFreedom": (False, _OWN_SEARCH),
+    "useRASPS": (0, _OWN_SEARCH),
+    "DEE": (0, _ELIMINATES),
+    "elimDegree": (-1, _ELIMINATES),
+    "elimDegree_preprocessing": (-1, _ELIMINATES),
+    "preprocessFunctional": (0, _ELIMINATES),
+    "sortDomains": (False, _RECODES),
+    "hve": (0, _RECODES),
+    "pwc": (0, _RECODES),
+}
+"""Toulbar2's settings that must stay off: the value that means off, and the reason."""
+
+
+def check_divisible(model: Model, options: Options) -> None:
+    """Raise `OptionError` unless this search can be split."""
+    if options.checkpoint is not None and not isinstance(options.checkpoint, str | os.PathLike):
+        raise OptionError(f"checkpoint takes the path of a file, not {options.checkpoint!r}")
+    if options.client is not None:
+        _check_client(options)
+    asked = "workers" if options.workers > 1 else "checkpoint" if options.client is None else "client"
+    for name, (off, reason) in REFUSED_SETTINGS.items():
+        if options.toulbar2.get(name, off) != off:
+            raise OptionError(f"{asked} cannot be combined with Toulbar2's {name}: {reason}")
+    if interval := next((variable for variable in model.variables if variable.interval), None):
+        raise OptionError(
+            f"{asked} splits the search by lists of values, which the interval variable {interval.name!r} "
+            "does not have; make it an enumerated one"
+        )
+    if options.all_solutions and options.checkpoint is not None:
+        raise OptionError("checkpoint cannot be combined with all_solutions: it keeps only the best solution")
+
+
+def _check_client(options: Options) -> None:
+    distributed = sys.modules.get("distributed")
+    if distributed is None or not isinstance(options.client, distributed.Client):
+        raise OptionError(f"client takes a distributed.Client, not {options.client!r}")
+    if options.client.asynchronous or options.client.status != "running":
+        raise OptionError("client must be connected, and not asynchronous")
+    if isinstance(options.toulbar2.get("varOrder"), str | os.PathLike):
+        raise OptionError("client cannot be combined with an order file (varOrder): its workers may lack it")

@@ -1,0 +1,83 @@
+"""A real scheduler and real worker processes, on the loopback interface."""
+
+import os
+import signal
+
+import pytest
+
+from tb2lp.search.parallel import residents
+from tb2lp.search.parallel.parts import Masks
+from tests.functions.oracles import enumerated_optimum
+from tests.parallel.rig import WEAK, all_costs, step_aside, tangle, wait_for
+
+dask = pytest.importorskip("dask")
+distributed = pytest.importorskip("distributed")
+
+from tb2lp.search.parallel.cluster import ClusterLane  # noqa: E402
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    with (
+        dask.config.set({"temporary-directory": str(tmp_path_factory.mktemp("dask"))}),
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=2,
+            host="127.0.0.1",
+            scheduler_port=0,
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            silence_logs=50,
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def before_each_task(monkeypatch, action):
+    submit = ClusterLane.submit
+
+    def watched(lane, task):
+        action(lane, task)
+        return submit(lane, task)
+
+    monkeypatch.setattr(ClusterLane, "submit", watched)
+
+
+def test_cluster_proves_the_optimum_and_frees_its_sessions(client, delegating, monkeypatch):
+    def count():
+        return sum(client.run(lambda: len(residents._residents)).values())
+
+    during, model = [], tangle(size=5)
+    before_each_task(monkeypatch, lambda _, task: task.parts and not during and during.append(count()))
+    result = model.solve(client=client, **WEAK)
+    assert (result.status, result.cost) == ("optimal", enumerated_optimum(model))
+    assert during[0] > 0
+    wait_for(lambda: count() == 0)
+    wait_for(lambda: not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+
+
+def test_worker_killed_in_mid_search_with_the_only_optimum_does_not_lose_it(client, delegating, monkeypatch):
+    model, killed = tangle(size=5), []
+    costs, masks = all_costs(model), Masks(model.variables)
+    (best,) = (values for values, cost in costs.items() if cost == min(costs.values()))
+
+    def kill(lane, task):
+        pieces = [masks.unpack(part.mask) for part in task.parts if part.mask != masks.whole]
+        if not killed and any(all(map(list.__contains__, domains, best)) for domains in pieces):
+            killed.append(lane.address)
+            os.kill(client.run(os.getpid, workers=killed)[lane.address], signal.SIGKILL)
+
+    before_each_task(monkeypatch, kill)
+    result = model.solve(client=client, **WEAK)
+    assert (result.status, result.solution) == ("optimal", best)
+    assert killed[0] not in client.nthreads()
+
+
+def test_search_goes_on_without_its_client(client, fine, monkeypatch):
+    own, closed = distributed.Client(client.scheduler.address, set_as_default=False), []
+    before_each_task(monkeypatch, lambda *_: closed.append(own.close()))
+    step_aside(monkeypatch.setattr, until=closed)
+    model = tangle(size=5)
+    result = model.solve(client=own, **WEAK)
+    assert closed and (result.status, result.cost) == ("optimal", enumerated_optimum(model))
