@@ -26,6 +26,8 @@ target_include_directories(_core PRIVATE cpp)
 target_include_directories(_core SYSTEM PRIVATE "${HIGHS_DIR}/include/highs")
 target_link_libraries(_core PRIVATE "${HIGHS_LIBRARY}" ${CMAKE_DL_LIBS})
 target_compile_options(_core PRIVATE -Wall -Wextra)
+# Parsing the standard library takes most of a small file's time.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 
 # highsbox is built with the old std::string and pytoulbar2 with the new one. Only these two files see
 # HiGHS's headers, and no string crosses their interfaces.

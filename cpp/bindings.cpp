@@ -44,7 +44,8 @@ Form makeForm(const std::vector<int>& sizes, std::vector<Cost> costs, std::vecto
     form.uppers = std::move(uppers);
     form.constant = constant;
     for (const py::handle given : rows) {
-        const auto [terms, lower, upper] = given.cast<std::tuple<py::dict, std::optional<Integer>, std::optional<Integer>>>();
+        const auto [terms, lower, upper] =
+            given.cast<std::tuple<py::dict, std::optional<Integer>, std::optional<Integer>>>();
         Row row{.terms = {}, .lower = lower.value_or(-kUnbounded), .upper = upper.value_or(kUnbounded)};
         for (const auto [column, coefficient] : terms) {
             row.terms.push_back({.column = column.cast<int>(), .coefficient = coefficient.cast<Integer>()});
@@ -68,14 +69,16 @@ struct Propagator {
     ReducedCosts* tuned = nullptr;
 };
 
-Propagator makePropagator(Form form, bool integral, std::optional<Level> level, bool cutAtOnce, Definition definition,
-                          std::shared_ptr<Context> context) {
+Propagator makePropagator(Form form, bool integral, std::optional<Level> level, bool cutAtOnce,
+                          Definition definition, std::shared_ptr<Context> context) {
     form.validate();
     Propagator made;
     if (integral) {
-        made.function = std::make_shared<PilpsFunction>(std::move(form), std::move(definition), std::move(context));
+        made.function =
+            std::make_shared<PilpsFunction>(std::move(form), std::move(definition), std::move(context));
     } else {
-        made.function = std::make_shared<PlpsFunction>(std::move(form), std::move(definition), std::move(context));
+        made.function =
+            std::make_shared<PlpsFunction>(std::move(form), std::move(definition), std::move(context));
     }
     if (level) {
         made.function->use(std::make_unique<RelaxedConsistency>(*made.function, *level));
@@ -92,12 +95,14 @@ py::tuple currentCosts(const Propagator& propagator) {
     PlpsFunction& function = *propagator.function;
     function.trail().unwind();
     py::list prices;
-    for (int column = 0; column < function.form().indicators(); ++column) prices.append(toPython(function.price(column)));
+    for (int column = 0; column < function.form().indicators(); ++column)
+        prices.append(toPython(function.price(column)));
     return py::make_tuple(prices, toPython(-function.projected()));
 }
 
 /// Scales a table's cells, subtracts `least`, and replaces those that are forbidden or reach `top`.
-std::vector<Cost> scaleCells(const Array<Cost>& cells, Cost forbidden, Cost factor, Cost least, Cost top, Cost tooMuch) {
+std::vector<Cost> scaleCells(const Array<Cost>& cells, Cost forbidden, Cost factor, Cost least, Cost top,
+                             Cost tooMuch) {
     std::vector<Cost> scaled(cells.data(), cells.data() + cells.size());
     for (Cost& cell : scaled) {
         const Wide cost = (Wide{cell} - least) * factor;
@@ -124,9 +129,10 @@ struct Cells {
 void bindForms(py::module_& module) {
     module.def("cell_range", &cellRange);
     py::class_<Cells>(module, "Cells")
-        .def(py::init([](const Array<Cost>& cells, Cost forbidden, Cost factor, Cost least, Cost top, Cost tooMuch) {
-            return Cells{scaleCells(cells, forbidden, factor, least, top, tooMuch)};
-        }));
+        .def(py::init(
+            [](const Array<Cost>& cells, Cost forbidden, Cost factor, Cost least, Cost top, Cost tooMuch) {
+                return Cells{scaleCells(cells, forbidden, factor, least, top, tooMuch)};
+            }));
     py::class_<Form>(module, "Form")
         .def(py::init(&makeForm))
         .def("add_table",
@@ -135,7 +141,8 @@ void bindForms(py::module_& module) {
              })
         .def("approximate_minimum", &approximateMinimum)
         .def("exact_minimum", [](const Form& form, const Tuple& tuple) {
-            if (count(tuple) != form.variables()) throw std::invalid_argument("the tuple has the wrong length");
+            if (count(tuple) != form.variables())
+                throw std::invalid_argument("the tuple has the wrong length");
             return toPython(exactMinimum(form, tuple));
         });
 }
@@ -149,7 +156,10 @@ void bindPropagation(py::module_& module) {
         .value("objective", Fault::Objective)
         .value("infeasible", Fault::Infeasible)
         .value("primal", Fault::Primal);
-    py::enum_<Level>(module, "Level").value("gac", Level::Gac).value("fdgac", Level::Fdgac).value("edgac", Level::Edgac);
+    py::enum_<Level>(module, "Level")
+        .value("gac", Level::Gac)
+        .value("fdgac", Level::Fdgac)
+        .value("edgac", Level::Edgac);
     py::class_<Counters>(module, "Counters")
         .def_readonly("solves", &Counters::solves)
         .def_readonly("pivots", &Counters::pivots)
@@ -166,9 +176,10 @@ void bindPropagation(py::module_& module) {
         .def_readonly("counters", &Context::counters);
     py::class_<Propagator>(module, "Propagator")
         .def(py::init(&makePropagator))
-        .def_property_readonly("rows", [](const Propagator& self) { return self.function->relaxation().lp().rows(); })
-        .def_property_readonly("columns",
-                               [](const Propagator& self) { return self.function->relaxation().lp().columns(); })
+        .def_property_readonly("rows",
+                               [](const Propagator& self) { return self.function->relaxation().lp().rows(); })
+        .def_property_readonly(
+            "columns", [](const Propagator& self) { return self.function->relaxation().lp().columns(); })
         .def("current_costs", &currentCosts)
         .def("post", [](const Propagator& self, const py::handle& wcsp, std::vector<int> scope) {
             host::post(unwrap<host::Wcsp>(wcsp, "_ZTI4WCSP"), std::move(scope), self.function);
@@ -196,9 +207,9 @@ void bindReports(py::module_& module) {
 }
 
 std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Context> context,
-                                   Search::OnSolution onSolution, bool branching, bool localSearch, unsigned seed,
-                                   bool enumerate, bool globalBounds, Cost absoluteGap, double relativeGap,
-                                   Cost costOffset) {
+                                   Search::OnSolution onSolution, bool branching, bool localSearch,
+                                   unsigned seed, bool enumerate, bool globalBounds, Cost absoluteGap,
+                                   double relativeGap, Cost costOffset) {
     const SearchSettings settings{.guide = {.branching = branching, .localSearch = localSearch, .seed = seed},
                                   .enumerate = enumerate,
                                   .globalBounds = globalBounds,
@@ -206,25 +217,27 @@ std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Con
                                   .relativeGap = relativeGap,
                                   .costOffset = costOffset};
     return std::make_unique<Search>(unwrap<host::Solver>(solver, "_ZTI6Solver"),
-                                    unwrap<host::Wcsp>(solver.attr("wcsp"), "_ZTI4WCSP"), std::move(context), settings,
-                                    std::move(onSolution));
+                                    unwrap<host::Wcsp>(solver.attr("wcsp"), "_ZTI4WCSP"), std::move(context),
+                                    settings, std::move(onSolution));
 }
 
 void bindSearch(py::module_& module) {
     py::class_<Search>(module, "Search")
-        .def(py::init(&makeSearch), py::keep_alive<1, 2>(), "solver"_a, "context"_a, "on_solution"_a, py::kw_only(),
-             "branching"_a, "local_search"_a, "seed"_a, "enumerate"_a, "global_bounds"_a, "absolute_gap"_a,
-             "relative_gap"_a, "cost_offset"_a)
+        .def(py::init(&makeSearch), py::keep_alive<1, 2>(), "solver"_a, "context"_a, "on_solution"_a,
+             py::kw_only(), "branching"_a, "local_search"_a, "seed"_a, "enumerate"_a, "global_bounds"_a,
+             "absolute_gap"_a, "relative_gap"_a, "cost_offset"_a)
         .def("post_table",
              [](Search& self, std::vector<int> scope, Cells& cells, const std::optional<Array<int>>& tuples,
                 Cost otherwise) {
                  std::vector<int> rows;
                  if (tuples) rows.assign(tuples->data(), tuples->data() + tuples->size());
-                 self.postTable(std::move(scope), std::move(cells.costs), tuples ? &rows : nullptr, otherwise);
+                 self.postTable(std::move(scope), std::move(cells.costs), tuples ? &rows : nullptr,
+                                otherwise);
              })
         .def("guide_by",
              [](Search& self, const Propagator& propagator, const std::vector<int>& scope, bool whole) {
-                 if (propagator.tuned != nullptr) self.guideBy(scope, *propagator.function, *propagator.tuned, whole);
+                 if (propagator.tuned != nullptr)
+                     self.guideBy(scope, *propagator.function, *propagator.tuned, whole);
              })
         .def("refute", &Search::refute)
         .def("close", &Search::close, Unlocked())

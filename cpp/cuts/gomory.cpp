@@ -4,12 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "tune.hpp"
-
 namespace tb2lp {
 namespace {
 
-constexpr Integer kFineDivisor = Integer{1} << 40;
 constexpr Integer kLargestExactDivisor = 1'000;
 
 double offInteger(double value) { return std::abs(value - std::nearbyint(value)); }
@@ -28,13 +25,14 @@ Integer denominator(double value) {
     return current;
 }
 
-/// A small common denominator gives the exact row of the tableau, and a cut with small coefficients.
+/// A small common denominator gives the exact row of the tableau, and a cut with small coefficients. Zero if
+/// there is none: such rows give dense cuts that cost more than they gain.
 Integer commonDenominator(const std::vector<double>& numbers) {
     Integer common = 1;
     for (const double number : numbers) {
         if (number == 0) continue;
         common *= denominator(number * static_cast<double>(common));
-        if (common > kLargestExactDivisor) return kFineDivisor;
+        if (common > kLargestExactDivisor) return 0;
     }
     return common;
 }
@@ -43,8 +41,7 @@ Integer commonDenominator(const std::vector<double>& numbers) {
 
 std::vector<Row> gomoryCuts(Relaxation& relaxation, Rounding& rounding, int attempts) {
     DualSimplex& lp = relaxation.lp();
-    lp.holdFactor(true);
-    lp.holdFactor(false);
+    lp.refreshFactor();
     std::vector<std::pair<double, int>> sources;
     for (int position = 0; position < lp.rows(); ++position) {
         const int variable = lp.basicAt(position);
@@ -64,12 +61,14 @@ std::vector<Row> gomoryCuts(Relaxation& relaxation, Rounding& rounding, int atte
         if (!std::ranges::all_of(inverse, [](double number) { return std::abs(number) < 1e6; })) continue;
         // Whole multiples of a row do not change the cut. Rounding chooses the variables' own rows itself.
         std::fill_n(inverse.begin(), relaxation.form().variables(), 0);
-        for (double& number : inverse) number = offInteger(number) < 1e-11 ? 0 : number - std::nearbyint(number);
+        for (double& number : inverse)
+            number = offInteger(number) < 1e-11 ? 0 : number - std::nearbyint(number);
         const Integer divisor = commonDenominator(inverse);
-        if (divisor == kFineDivisor && !TUNE("INEXACT", 0)) continue;
+        if (divisor == 0) continue;
         multipliers.clear();
         for (int row = 0; row < lp.rows(); ++row) {
-            const Integer factor = inverse[row] == 0 ? 0 : std::llround(inverse[row] * static_cast<double>(divisor));
+            const Integer factor =
+                inverse[row] == 0 ? 0 : std::llround(inverse[row] * static_cast<double>(divisor));
             if (factor != 0) multipliers.push_back({.row = row, .factor = factor});
         }
         if (auto cut = rounding.cut(multipliers, divisor)) cuts.push_back(std::move(*cut));

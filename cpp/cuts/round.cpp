@@ -5,17 +5,22 @@
 
 #include "cuts/gomory.hpp"
 #include "cuts/zero_half.hpp"
-#include "tune.hpp"
 
 namespace tb2lp {
+namespace {
+
+constexpr int kLongestCut = 500;
+constexpr double kLeastDepth = 0.01;
+constexpr double kLengthPenalty = 0.25;
+constexpr double kLeastShareOfBest = 0.2;
+constexpr double kLargestCosine = 0.7;
+
+}  // namespace
 
 int addCuts(Relaxation& relaxation, int most) {
     Rounding rounding(relaxation);
-    std::vector<Row> rows;
-    if (TUNE("GOMORY", 1) > 0) rows = gomoryCuts(relaxation, rounding, static_cast<int>(TUNE("GOMORY", 1) * most));
-    if (TUNE("ZH", 1) > 0) {
-        for (Row& row : zeroHalfCuts(relaxation, rounding, static_cast<int>(TUNE("ZH", 1) * most))) rows.push_back(std::move(row));
-    }
+    std::vector<Row> rows = gomoryCuts(relaxation, rounding, most);
+    for (Row& row : zeroHalfCuts(relaxation, rounding, most)) rows.push_back(std::move(row));
 
     struct Scored {
         RowPointer row;
@@ -23,22 +28,23 @@ int addCuts(Relaxation& relaxation, int most) {
     };
     std::vector<Scored> scored;
     for (Row& row : rows) {
-        if (row.terms.empty() || count(row.terms) > TUNE("MAXLEN", 500)) continue;
+        if (row.terms.empty() || count(row.terms) > kLongestCut) continue;
         RowPointer cut = relaxation.makeRow(std::move(row), RowKind::Cut);
         const double depth = cut->violation(relaxation.point()) / cut->norm;
-        if (depth > TUNE("MINEFF", 0.01)) scored.push_back({.row = cut, .score = depth / std::pow(count(cut->terms), TUNE("LENPOW", 0.25))});
+        if (depth > kLeastDepth)
+            scored.push_back({.row = cut, .score = depth / std::pow(count(cut->terms), kLengthPenalty)});
     }
     std::ranges::stable_sort(scored, std::greater{}, &Scored::score);
 
     std::vector<RowPointer> chosen;
     std::vector<double> dense(relaxation.form().columns(), 0);
     for (const Scored& candidate : scored) {
-        if (count(chosen) >= most || candidate.score < TUNE("RELSCORE", 0.2) * scored.front().score) break;
+        if (count(chosen) >= most || candidate.score < kLeastShareOfBest * scored.front().score) break;
         for (const LpRow::Entry& entry : candidate.row->scaled) dense[entry.index] = entry.value;
         const bool parallel = std::ranges::any_of(chosen, [&](const RowPointer& other) {
             double product = 0;
             for (const LpRow::Entry& entry : other->scaled) product += entry.value * dense[entry.index];
-            return product > TUNE("PARALLEL", 0.7) * other->norm * candidate.row->norm;
+            return product > kLargestCosine * other->norm * candidate.row->norm;
         });
         for (const LpRow::Entry& entry : candidate.row->scaled) dense[entry.index] = 0;
         if (!parallel) chosen.push_back(candidate.row);

@@ -2,16 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
-#include <bit>
 #include <numeric>
 #include <utility>
-
-#include "tune.hpp"
 
 namespace tb2lp {
 namespace {
 
-// With factors below 2^40, these keep every sum far inside 127 bits.
+constexpr Integer kLargestCoefficient = 1'000;
+
+// With factors below 2^20, this keeps every sum far inside 127 bits.
 constexpr double kLargestReach = 0x1p34;
 
 }  // namespace
@@ -34,7 +33,8 @@ Rounding::Rounding(const Relaxation& relaxation)
         slacks_.push_back(std::max(0.0, std::min(row.high - sum, sum - row.low)) / row.scale);
     }
     for (int column = form_.indicators(); column < form_.columns(); ++column) {
-        complemented_[column] = static_cast<char>(2 * point[column] > static_cast<double>(uppers_[column]) + 1e-6);
+        complemented_[column] =
+            static_cast<char>(2 * point[column] > static_cast<double>(uppers_[column]) + 1e-6);
     }
 }
 
@@ -64,7 +64,8 @@ void Rounding::shiftVariables(bool toCommonest) {
         const int variable = form_.owner[support_[at]];
         if (std::exchange(shifted_[variable], 1) != 0) continue;
         Wide shift = sums_[form_.begin(variable) + leading_[variable]];
-        for (int column = form_.begin(variable), lead = 1; toCommonest && column < form_.end(variable); ++column) {
+        for (int column = form_.begin(variable), lead = 1; toCommonest && column < form_.end(variable);
+             ++column) {
             if (uppers_[column] == 0) continue;
             if (lead == 0) shift = sums_[column];
             lead += sums_[column] == shift ? 1 : -1;
@@ -80,9 +81,8 @@ void Rounding::shiftVariables(bool toCommonest) {
 void Rounding::shrink() {
     Wide largest = 0;
     for (const int column : support_) largest = std::max(largest, magnitude(sums_[column]));
-    const auto most = static_cast<Integer>(TUNE("MAXCOEF", 1000));
-    if (largest <= most) return;
-    const Wide divisor = (largest + most - 1) / most;
+    if (largest <= kLargestCoefficient) return;
+    const Wide divisor = (largest + kLargestCoefficient - 1) / kLargestCoefficient;
     const Wide noise = divisor >> 10;
     for (const int column : support_) {
         const Wide rounded = complemented(column) ? -floorDivide(noise - sums_[column], divisor)
@@ -103,7 +103,8 @@ Row Rounding::collect() {
     }
     common = std::max<Integer>(1, common);
     for (Term& term : row.terms) term.coefficient /= common;
-    row.upper = static_cast<Integer>(std::clamp<Wide>(floorDivide(bound_, common), 1 - kUnbounded, kUnbounded));
+    row.upper =
+        static_cast<Integer>(std::clamp<Wide>(floorDivide(bound_, common), 1 - kUnbounded, kUnbounded));
     return row;
 }
 
@@ -132,11 +133,10 @@ std::optional<Row> Rounding::cut(const std::vector<Multiplier>& multipliers, Int
     const Wide quotient = floorDivide(bound_, divisor);
     const Wide remainder = bound_ - (quotient * divisor);
     if (100 * std::min(remainder, divisor - remainder) < divisor) return std::nullopt;
-    const bool powerOfTwo = (divisor & (divisor - 1)) == 0;
-    const int bits = std::countr_zero(static_cast<std::uint64_t>(divisor));
     const auto round = [&](Wide coefficient) {
-        const Wide whole = powerOfTwo ? coefficient >> bits : floorDivide(coefficient, divisor);
-        return ((divisor - remainder) * whole) + std::max<Wide>(0, coefficient - (whole * divisor) - remainder);
+        const Wide whole = floorDivide(coefficient, divisor);
+        return ((divisor - remainder) * whole) +
+               std::max<Wide>(0, coefficient - (whole * divisor) - remainder);
     };
 
     bound_ = (divisor - remainder) * quotient;
@@ -149,7 +149,8 @@ std::optional<Row> Rounding::cut(const std::vector<Multiplier>& multipliers, Int
         const LpRow& row = *relaxation_.lp().row(multiplier.row);
         if (row.lower == row.upper) continue;
         // The slack is upper - sum or sum - lower.
-        const Wide factor = atUpper_[multiplier.row] != 0 ? -round(multiplier.factor) : round(-multiplier.factor);
+        const Wide factor =
+            atUpper_[multiplier.row] != 0 ? -round(multiplier.factor) : round(-multiplier.factor);
         if (factor != 0) addRow(multiplier.row, factor);
     }
     shiftVariables(false);

@@ -1,12 +1,14 @@
 #include "cuts/strengthen.hpp"
 
-#include <algorithm>
-#include <cstdio>
-
 #include "cuts/round.hpp"
-#include "tune.hpp"
 
 namespace tb2lp {
+namespace {
+
+// Cutting stops when recent rounds gain less than this share of the average so far.
+constexpr double kPatience = 0.2;
+
+}  // namespace
 
 Relaxation::Outcome strengthen(Relaxation& relaxation, Wide cutoff, const CutEffort& effort) {
     Relaxation::Outcome outcome = Relaxation::Outcome::Solved;
@@ -17,8 +19,7 @@ Relaxation::Outcome strengthen(Relaxation& relaxation, Wide cutoff, const CutEff
         if (addCuts(relaxation, effort.cutsPerRound) == 0) break;
         outcome = relaxation.solve(cutoff);
         recent = (recent / 2) + ((relaxation.objective() - before) / 2);
-        if (TUNE("VERB", 0)) printf("round %d obj %.3f rows %d work %ld\n", round, relaxation.objective(), relaxation.lp().rows(), relaxation.context().counters.work / 1000);
-        if (round > 2 && recent <= effort.patience * (relaxation.objective() - start) / round) break;
+        if (round > 2 && recent <= kPatience * (relaxation.objective() - start) / round) break;
     }
     return outcome;
 }

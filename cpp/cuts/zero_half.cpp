@@ -5,11 +5,10 @@
 #include <cmath>
 #include <set>
 
-#include "tune.hpp"
-
 namespace tb2lp {
 namespace {
 
+constexpr double kLeastScale = 0.05;  // halving a row with larger coefficients gains next to nothing
 constexpr double kMostSlack = 0.9;
 constexpr int kMostRows = 4'000;
 constexpr int kWord = 64;
@@ -43,7 +42,8 @@ public:
         std::vector<std::pair<double, int>> columns;
         for (int column = 0; column < form.columns(); ++column) {
             const double value = relaxation.point()[column];
-            const double weight = rounding.complemented(column) ? static_cast<double>(uppers[column]) - value : value;
+            const double weight =
+                rounding.complemented(column) ? static_cast<double>(uppers[column]) - value : value;
             if (weight > 1e-6) columns.emplace_back(-weight, column);
         }
         std::ranges::sort(columns);
@@ -55,7 +55,7 @@ public:
         columns_ = count(weights_);
         for (int row = 0; row < relaxation.lp().rows() && count(rows_) < kMostRows; ++row) {
             if (!rounding.usable(row) || rounding.slack(row) > kMostSlack) continue;
-            if (relaxation.lp().row(row)->scale < TUNE("ZHSCALE", 0.05)) continue;
+            if (relaxation.lp().row(row)->scale < kLeastScale) continue;
             rows_.push_back(row);
             weights_.push_back(rounding.slack(row));
         }
@@ -132,7 +132,8 @@ private:
 
 std::vector<Row> zeroHalfCuts(const Relaxation& relaxation, Rounding& rounding, int most) {
     std::vector<Row> cuts;
-    for (const auto& [merit, rows] : System(relaxation, rounding).eliminate(relaxation.context().counters.work)) {
+    for (const auto& [merit, rows] :
+         System(relaxation, rounding).eliminate(relaxation.context().counters.work)) {
         if (count(cuts) >= most) break;
         std::vector<Multiplier> multipliers;
         for (const int row : rows) multipliers.push_back({.row = row, .factor = 1});

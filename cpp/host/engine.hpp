@@ -43,7 +43,8 @@ public:
     Ending guard(const std::function<void()>& step);
 
     /// `cells` holds every tuple's cost if `tuples` is null, and else those of the rows of `tuples`.
-    void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples, Cost otherwise);
+    void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
+                   Cost otherwise);
 
     /// Notes a contradiction while posting, after which the network may only be destroyed.
     void abandon() { abandoned_ = true; }
@@ -52,7 +53,9 @@ public:
     void preprocess();
     void solve(bool withPreprocessing) { api_.solve(solver_, withPreprocessing); }
     void propagate();
-    void branch(int variable, int value, Cost bound) { api_.binaryChoicePoint(solver_, variable, value, bound); }
+    void branch(int variable, int value, Cost bound) {
+        api_.binaryChoicePoint(solver_, variable, value, bound);
+    }
     void branchByDefault(Cost bound) { api_.recursiveSolve(solver_, bound); }
     void remove(int variable, int value) { api_.removeValue(wcsp_, variable, value); }
     [[nodiscard]] std::vector<int> domain(int variable) const;

@@ -126,7 +126,8 @@ bool isEac(Global* global, int variable, int value) {
 }
 
 void findEac(Global* global, int variable) {
-    if (!Posted::of(global).isPadding(variable)) functionOf(global).consistency().findExistentialSupport(variable);
+    if (!Posted::of(global).isPadding(variable))
+        functionOf(global).consistency().findExistentialSupport(variable);
 }
 
 void fillEac(Global* global, int variable) {
@@ -154,7 +155,8 @@ VirtualTable makePrototype() {
     VirtualTable table("_ZTV16GlobalConstraint");
     table.replaceDestructors(reinterpret_cast<void*>(destroy), reinterpret_cast<void*>(destroyAndFree));
     table.replacePure(  // dump, getName and read
-        {reinterpret_cast<void*>(refuseDump), reinterpret_cast<void*>(name), reinterpret_cast<void*>(nothing)});
+        {reinterpret_cast<void*>(refuseDump), reinterpret_cast<void*>(name),
+         reinterpret_cast<void*>(nothing)});
     table.replace("_ZN10Constraint8dump_CFNERSob", refuseDump);
     table.replace("_ZN16GlobalConstraint13initStructureEv", begin);
     table.replace("_ZN16GlobalConstraint12checkRemovedERSt6vectorIiSaIiEE", propagate);

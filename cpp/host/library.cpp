@@ -26,67 +26,67 @@ Loaded& loaded() {
 }
 
 template <typename Function>
-void bind(Function*& function, const char* symbol) {
+void resolve(Function*& function, const char* symbol) {
     function = reinterpret_cast<Function*>(address(symbol));
 }
 
 void bindNetwork(Library& to) {
-    bind(to.makeWcsp, "_ZN11WeightedCSP15makeWeightedCSPExPv");
-    bind(to.deleteWcsp, "_ZN4WCSPD0Ev");
-    bind(to.getLb, "_ZNK4WCSP5getLbEv");
-    bind(to.getUb, "_ZNK4WCSP5getUbEv");
-    bind(to.setLb, "_ZN4WCSP5setLbEx");
-    bind(to.increaseLb, "_ZN4WCSP10increaseLbEx");
-    bind(to.updateUb, "_ZN4WCSP8updateUbEx");
-    bind(to.enforceUb, "_ZN4WCSP9enforceUbEv");
-    bind(to.propagate, "_ZN4WCSP9propagateEb");
-    bind(to.whenContradiction, "_ZN4WCSP17whenContradictionEv");
-    bind(to.sortConstraints, "_ZN4WCSP15sortConstraintsEv");
-    bind(to.numberOfVariables, "_ZNK4WCSP17numberOfVariablesEv");
-    bind(to.getDomainInitSize, "_ZNK4WCSP17getDomainInitSizeEi");
-    bind(to.getDomainSize, "_ZNK4WCSP13getDomainSizeEi");
-    bind(to.getEnumDomain, "_ZN4WCSP13getEnumDomainEiPi");
-    bind(to.toValue, "_ZN4WCSP7toValueEij");
-    bind(to.getDacOrder, "_ZNK4WCSP11getDACOrderEi");
-    bind(to.setBestValue, "_ZN4WCSP12setBestValueEii");
-    bind(to.removeValue, "_ZN4WCSP6removeEii");
-    bind(to.getSolution, "_ZN4WCSP11getSolutionEv");
-    bind(to.getSolutionCost, "_ZNK4WCSP15getSolutionCostEv");
-    bind(to.postUnary, "_ZN4WCSP19postUnaryConstraintEiRSt6vectorIxSaIxEE");
-    bind(to.postBinary, "_ZN4WCSP20postBinaryConstraintEiiRSt6vectorIxSaIxEE");
-    bind(to.postTernary, "_ZN4WCSP21postTernaryConstraintEiiiRSt6vectorIxSaIxEE");
-    bind(to.postNaryBegin, "_ZN4WCSP23postNaryConstraintBeginEPiixxb");
-    bind(to.postNaryTuple, "_ZN4WCSP23postNaryConstraintTupleEiPiix");
-    bind(to.postNaryEnd, "_ZN4WCSP21postNaryConstraintEndEi");
-    bind(to.postGlobal,
-         "_ZN4WCSP22postGlobalCostFunctionEPiiRKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEES0_");
+    resolve(to.makeWcsp, "_ZN11WeightedCSP15makeWeightedCSPExPv");
+    resolve(to.deleteWcsp, "_ZN4WCSPD0Ev");
+    resolve(to.getLb, "_ZNK4WCSP5getLbEv");
+    resolve(to.getUb, "_ZNK4WCSP5getUbEv");
+    resolve(to.setLb, "_ZN4WCSP5setLbEx");
+    resolve(to.increaseLb, "_ZN4WCSP10increaseLbEx");
+    resolve(to.updateUb, "_ZN4WCSP8updateUbEx");
+    resolve(to.enforceUb, "_ZN4WCSP9enforceUbEv");
+    resolve(to.propagate, "_ZN4WCSP9propagateEb");
+    resolve(to.whenContradiction, "_ZN4WCSP17whenContradictionEv");
+    resolve(to.sortConstraints, "_ZN4WCSP15sortConstraintsEv");
+    resolve(to.numberOfVariables, "_ZNK4WCSP17numberOfVariablesEv");
+    resolve(to.getDomainInitSize, "_ZNK4WCSP17getDomainInitSizeEi");
+    resolve(to.getDomainSize, "_ZNK4WCSP13getDomainSizeEi");
+    resolve(to.getEnumDomain, "_ZN4WCSP13getEnumDomainEiPi");
+    resolve(to.toValue, "_ZN4WCSP7toValueEij");
+    resolve(to.getDacOrder, "_ZNK4WCSP11getDACOrderEi");
+    resolve(to.setBestValue, "_ZN4WCSP12setBestValueEii");
+    resolve(to.removeValue, "_ZN4WCSP6removeEii");
+    resolve(to.getSolution, "_ZN4WCSP11getSolutionEv");
+    resolve(to.getSolutionCost, "_ZNK4WCSP15getSolutionCostEv");
+    resolve(to.postUnary, "_ZN4WCSP19postUnaryConstraintEiRSt6vectorIxSaIxEE");
+    resolve(to.postBinary, "_ZN4WCSP20postBinaryConstraintEiiRSt6vectorIxSaIxEE");
+    resolve(to.postTernary, "_ZN4WCSP21postTernaryConstraintEiiiRSt6vectorIxSaIxEE");
+    resolve(to.postNaryBegin, "_ZN4WCSP23postNaryConstraintBeginEPiixxb");
+    resolve(to.postNaryTuple, "_ZN4WCSP23postNaryConstraintTupleEiPiix");
+    resolve(to.postNaryEnd, "_ZN4WCSP21postNaryConstraintEndEi");
+    resolve(to.postGlobal,
+            "_ZN4WCSP22postGlobalCostFunctionEPiiRKNSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEES0_");
 }
 
 void bindPropagation(Library& to) {
-    bind(to.domainSize, "_ZNK18EnumeratedVariable13getDomainSizeEv");
-    bind(to.getDomain, "_ZN18EnumeratedVariable9getDomainEPi");
-    bind(to.getCost, "_ZNK18EnumeratedVariable7getCostEi");
-    bind(to.project, "_ZN18EnumeratedVariable7projectEixb");
-    bind(to.extend, "_ZN18EnumeratedVariable6extendEix");
-    bind(to.findSupport, "_ZN18EnumeratedVariable11findSupportEv");
-    bind(to.queueAc, "_ZN18EnumeratedVariable7queueACEv");
-    bind(to.queueDac, "_ZN18EnumeratedVariable8queueDACEv");
-    bind(to.queueEac, "_ZN18EnumeratedVariable9queueEAC1Ev");
-    bind(to.getVar, "_ZNK22AbstractNaryConstraint6getVarEi");
-    bind(to.getIndex, "_ZNK22AbstractNaryConstraint8getIndexEP8Variable");
-    bind(to.fillEac, "_ZN16GlobalConstraint8fillEAC2Ei");
-    bind(to.destroyGlobal, "_ZN18DPGlobalConstraintD2Ev");
+    resolve(to.domainSize, "_ZNK18EnumeratedVariable13getDomainSizeEv");
+    resolve(to.getDomain, "_ZN18EnumeratedVariable9getDomainEPi");
+    resolve(to.getCost, "_ZNK18EnumeratedVariable7getCostEi");
+    resolve(to.project, "_ZN18EnumeratedVariable7projectEixb");
+    resolve(to.extend, "_ZN18EnumeratedVariable6extendEix");
+    resolve(to.findSupport, "_ZN18EnumeratedVariable11findSupportEv");
+    resolve(to.queueAc, "_ZN18EnumeratedVariable7queueACEv");
+    resolve(to.queueDac, "_ZN18EnumeratedVariable8queueDACEv");
+    resolve(to.queueEac, "_ZN18EnumeratedVariable9queueEAC1Ev");
+    resolve(to.getVar, "_ZNK22AbstractNaryConstraint6getVarEi");
+    resolve(to.getIndex, "_ZNK22AbstractNaryConstraint8getIndexEP8Variable");
+    resolve(to.fillEac, "_ZN16GlobalConstraint8fillEAC2Ei");
+    resolve(to.destroyGlobal, "_ZN18DPGlobalConstraintD2Ev");
 }
 
 void bindSearch(Library& to) {
-    bind(to.beginSolve, "_ZN6Solver10beginSolveEx");
-    bind(to.preprocessing, "_ZN6Solver13preprocessingEx");
-    bind(to.solve, "_ZN6Solver5solveEb");
-    bind(to.recursiveSolve, "_ZN6Solver14recursiveSolveEx");
-    bind(to.binaryChoicePoint, "_ZN6Solver17binaryChoicePointEiix");
-    bind(to.getNbNodes, "_ZNK6Solver10getNbNodesEv");
-    bind(to.getNbBacktracks, "_ZNK6Solver15getNbBacktracksEv");
-    bind(to.getDualBound, "_ZNK6Solver13getDDualBoundEv");
+    resolve(to.beginSolve, "_ZN6Solver10beginSolveEx");
+    resolve(to.preprocessing, "_ZN6Solver13preprocessingEx");
+    resolve(to.solve, "_ZN6Solver5solveEb");
+    resolve(to.recursiveSolve, "_ZN6Solver14recursiveSolveEx");
+    resolve(to.binaryChoicePoint, "_ZN6Solver17binaryChoicePointEiix");
+    resolve(to.getNbNodes, "_ZNK6Solver10getNbNodesEv");
+    resolve(to.getNbBacktracks, "_ZNK6Solver15getNbBacktracksEv");
+    resolve(to.getDualBound, "_ZNK6Solver13getDDualBoundEv");
 }
 
 std::string_view caughtType() {
@@ -127,7 +127,8 @@ VirtualTable::VirtualTable(const char* symbol) : exported_(static_cast<void**>(a
         throw std::runtime_error(std::string("it does not give the size of ") + symbol);
     }
     slots_.push_back(nullptr);
-    slots_.insert(slots_.end(), exported_, exported_ + (static_cast<ElfW(Sym)*>(entry)->st_size / sizeof(void*)));
+    slots_.insert(slots_.end(), exported_,
+                  exported_ + (static_cast<ElfW(Sym)*>(entry)->st_size / sizeof(void*)));
 }
 
 std::size_t VirtualTable::find(const char* symbol) const {
@@ -162,6 +163,8 @@ void VirtualTable::install(void* object, void* owner) {
 
 void VirtualTable::uninstall(void* object) const { *static_cast<void***>(object) = exported_ + kAbiHeader; }
 
-void* VirtualTable::ownerOf(const void* object) { return *(*static_cast<void** const*>(object) - kFirstMethod); }
+void* VirtualTable::ownerOf(const void* object) {
+    return *(*static_cast<void** const*>(object) - kFirstMethod);
+}
 
 }  // namespace tb2lp::host

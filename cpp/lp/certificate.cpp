@@ -29,7 +29,8 @@ int safeShift(const Form& form, const DualSimplex& lp, const std::vector<double>
 
 }  // namespace
 
-void Certificate::compute(const Form& form, const DualSimplex& lp, const std::vector<double>& duals, bool asRay) {
+void Certificate::compute(const Form& form, const DualSimplex& lp, const std::vector<double>& duals,
+                          bool asRay) {
     const int safe = count(duals) == lp.rows() ? safeShift(form, lp, duals) : -1;
     shift_ = std::max(0, safe);
     const Wide unit = Wide{1} << shift_;
@@ -57,12 +58,14 @@ void Certificate::compute(const Form& form, const DualSimplex& lp, const std::ve
     for (int variable = 0; variable < variables_; ++variable) {
         const Wide* least = nullptr;
         for (int column = form.begin(variable); column < form.end(variable); ++column) {
-            if (lp.upper(column) > 0 && (least == nullptr || reduced_[column] < *least)) least = &reduced_[column];
+            if (lp.upper(column) > 0 && (least == nullptr || reduced_[column] < *least))
+                least = &reduced_[column];
         }
         empty_ = empty_ || least == nullptr;
         const Wide minimum = least == nullptr ? 0 : *least;
         base_ += minimum;
-        for (int column = form.begin(variable); column < form.end(variable); ++column) reduced_[column] -= minimum;
+        for (int column = form.begin(variable); column < form.end(variable); ++column)
+            reduced_[column] -= minimum;
     }
     for (int column = form.indicators(); column < lp.columns(); ++column) {
         if (reduced_[column] >= 0) continue;

@@ -4,8 +4,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tune.hpp"
-
 namespace tb2lp {
 
 DualSimplex::DualSimplex(const Form& form, std::vector<RowPointer> rows, Context& context)
@@ -34,7 +32,8 @@ void DualSimplex::setUpper(int column, Integer upper) {
 }
 
 void DualSimplex::linkRow(const LpRow& row, int index) {
-    for (const Entry& entry : row.scaled) columns_[entry.index].push_back({.index = index, .value = entry.value});
+    for (const Entry& entry : row.scaled)
+        columns_[entry.index].push_back({.index = index, .value = entry.value});
 }
 
 void DualSimplex::appendLogical(const LpRow& row) {
@@ -79,7 +78,7 @@ void DualSimplex::relinkRows(const std::vector<RowPointer>& added) {
 void DualSimplex::dropSlackRows(int tolerated) {
     const int first = columns() + count(permanent_);
     const auto slack = std::count(state_.side.begin() + first, state_.side.end(), 0);
-    if (slack == 0 || (slack <= tolerated && !factorIsStale(1))) return;
+    if (slack == 0 || (slack <= tolerated && !factorIsStale(kPatience))) return;
 
     std::vector<RowPointer> kept;
     for (int index = 0; index < count(state_.added); ++index) {
@@ -119,7 +118,7 @@ void DualSimplex::adopt(const std::vector<std::int8_t>& side) {
 }
 
 bool DualSimplex::factorIsStale(double patience) const {
-    return !factored_ || factor_.updateSize() > patience * TUNE("STALE", 1.5) * factor_.factorSize();
+    return !factored_ || factor_.updateSize() > patience * factor_.factorSize();
 }
 
 void DualSimplex::factorise() {
@@ -140,9 +139,8 @@ void DualSimplex::factorise() {
     factored_ = true;
 }
 
-void DualSimplex::holdFactor(bool hold) {
-    if (hold && factorIsStale(TUNE("HOLD", 0.3))) factorise();
-    held_ = hold;
+void DualSimplex::refreshFactor() {
+    if (factorIsStale(kPatience / 3)) factorise();
 }
 
 std::vector<double> DualSimplex::inverseRow(int position) {

@@ -60,13 +60,20 @@ public:
     /// The multipliers of the unscaled rows that isolate the variable basic at `position`.
     [[nodiscard]] std::vector<double> inverseRow(int position);
 
-    /// Factorises now if that is due soon, and holds off later ones, so that `restore` stays cheap.
-    void holdFactor(bool hold);
+    /// Factorises now if that is due soon.
+    void refreshFactor();
+
+    /// Puts off factorising, so that `restore` stays cheap.
+    void holdFactor(bool hold) { held_ = hold; }
 
     void save(State& state) const;
     void restore(const State& state);
 
 private:
+    // The size of the updates, in sizes of the factors, at which factorising again pays.
+    static constexpr double kPatience = 1.5;
+    static constexpr double kHeldPatience = 15;
+
     using Entry = LpRow::Entry;
     struct Candidate {
         int variable;
@@ -111,8 +118,8 @@ private:
 
     double objective_ = 0;
     double raySign_ = 0;
-    std::vector<int> free_;  // the columns that are not fixed at zero
-    int freeSize_ = 0;       // their coefficients
+    std::vector<int> free_;       // the columns that are not fixed at zero
+    int freeSize_ = 0;            // their coefficients
     std::vector<double> values_;  // by basis position, like the next two
     std::vector<double> floors_;
     std::vector<double> ceilings_;

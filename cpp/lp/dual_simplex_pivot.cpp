@@ -4,7 +4,6 @@
 #include <limits>
 
 #include "lp/dual_simplex.hpp"
-#include "tune.hpp"
 
 namespace tb2lp {
 namespace {
@@ -172,7 +171,8 @@ int DualSimplex::chooseEntering(double excess) {
     for (const Entry& entry : pivotRow_) {
         const int side = state_.side[entry.index];
         const double slope = raySign_ * side * entry.value;
-        candidates_[size] = {.variable = entry.index, .slope = slope, .room = side * state_.reduced[entry.index]};
+        candidates_[size] = {
+            .variable = entry.index, .slope = slope, .room = side * state_.reduced[entry.index]};
         size += static_cast<int>(slope > kPivotTolerance) &
                 static_cast<int>(state_.lower[entry.index] < state_.upper[entry.index]);
     }
@@ -223,7 +223,8 @@ void DualSimplex::updateWeights(int position) {
     const double weight = state_.weights[position];
     for (int other = 0; other < rows(); ++other) {
         const double ratio = enteringColumn_[other] * inverse;
-        const double updated = state_.weights[other] + (ratio * ((ratio * weight) - (2 * inverseRow_[other])));
+        const double updated =
+            state_.weights[other] + (ratio * ((ratio * weight) - (2 * inverseRow_[other])));
         state_.weights[other] = updated > kLeastWeight ? updated : kLeastWeight;
     }
     state_.weights[position] = std::max(kLeastWeight, weight * inverse * inverse);
@@ -234,7 +235,8 @@ void DualSimplex::pivot(int position, int entering, bool toUpper) {
     const double element = enteringColumn_[position];
     const double primalStep = (values_[position] - (toUpper ? ceilings_ : floors_)[position]) / element;
     // A reduced cost of the wrong sign, within tolerance, counts as zero.
-    const double reduced = state_.side[entering] * state_.reduced[entering] > 0 ? state_.reduced[entering] : 0;
+    const double reduced =
+        state_.side[entering] * state_.reduced[entering] > 0 ? state_.reduced[entering] : 0;
     const double dualStep = reduced / element;
 
     objective_ += reduced * primalStep;
@@ -262,7 +264,9 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
     for (std::int64_t pivots = 0;; ++pivots) {
         if (!std::isfinite(objective_)) return LpStatus::Failed;
         if (objective_ >= cutoff) return LpStatus::Cutoff;
-        if (pivots % kRefreshPeriod == kRefreshPeriod - 1 || factorIsStale(held_ ? 10 : TUNE("PATIENCE", 2))) refresh();
+        if (pivots % kRefreshPeriod == kRefreshPeriod - 1 ||
+            factorIsStale(held_ ? kHeldPatience : 2 * kPatience))
+            refresh();
         const int position = chooseLeaving();
         if (position < 0) return LpStatus::Optimal;
         if (pivots >= pivotLimit || context_.stopped()) return LpStatus::Limit;
@@ -270,7 +274,8 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
         const bool toUpper = values_[position] > ceilings_[position];
         raySign_ = toUpper ? 1 : -1;
         computePivotRow(position);
-        const int entering = chooseEntering(std::abs(values_[position] - (toUpper ? ceilings_ : floors_)[position]));
+        const int entering =
+            chooseEntering(std::abs(values_[position] - (toUpper ? ceilings_ : floors_)[position]));
         if (entering < 0) return LpStatus::Infeasible;
 
         enteringColumn_.assign(rows(), 0);
@@ -307,7 +312,7 @@ void DualSimplex::report(LpStatus status, LpAnswer& answer) {
 void DualSimplex::solve(double cutoff, std::int64_t pivotLimit, LpAnswer& answer) {
     scaleCosts();
     listFreeColumns();
-    if (factorIsStale(held_ ? 10 : 1)) factorise();
+    if (factorIsStale(held_ ? kHeldPatience : kPatience)) factorise();
     if (state_.objective != costVersion_) computeDuals();
     computePrimals();
     report(iterate(cutoff / costScale_, pivotLimit), answer);

@@ -16,7 +16,8 @@ namespace tb2lp {
 using Definition = std::function<Cost(const Tuple&)>;
 
 /// Adds up penalties where the form allows. Otherwise it solves the LP with the tuple fixed, and accepts the
-/// result when the certified bound meets the cost of a checked integer point. Failing that, it asks `definition`.
+/// result when the certified bound meets the cost of a checked integer point. Failing that, it asks
+/// `definition`.
 class Evaluator {
 public:
     Evaluator(const Form& form, Definition definition, Context& context);

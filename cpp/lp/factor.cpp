@@ -94,7 +94,8 @@ double Factor::gather(const Update& update, const std::vector<double>& vector) c
 
 void Factor::scatter(const Update& update, double factor, std::vector<double>& vector) const {
     if (std::abs(factor) <= kNegligible) return;
-    for (int at = update.begin; at < update.end; ++at) vector[entries_[at].index] -= factor * entries_[at].value;
+    for (int at = update.begin; at < update.end; ++at)
+        vector[entries_[at].index] -= factor * entries_[at].value;
 }
 
 void Factor::solve(std::vector<double>& vector) {
@@ -123,7 +124,8 @@ void Factor::solveTransposed(std::vector<double>& vector) {
 }
 
 Factor::Mark Factor::mark() const {
-    return {.build = build_, .updates = count(updates_), .last = updates_.empty() ? 0 : updates_.back().serial};
+    return {
+        .build = build_, .updates = count(updates_), .last = updates_.empty() ? 0 : updates_.back().serial};
 }
 
 bool Factor::rewind(const Mark& mark) {

@@ -30,8 +30,8 @@ HighsSolver::HighsSolver(Context& context) : context_(context), mirror_(std::mak
     highs.setOptionValue("output_flag", false);
     highs.setOptionValue("threads", 1);
     highs.setOptionValue("solver", "simplex");
-    highs.setCallback([&context](int /*type*/, const std::string& /*message*/, const HighsCallbackOutput* /*out*/,
-                                 HighsCallbackInput* input,
+    highs.setCallback([&context](int /*type*/, const std::string& /*message*/,
+                                 const HighsCallbackOutput* /*out*/, HighsCallbackInput* input,
                                  void* /*data*/) { input->user_interrupt = context.stopped(); });
     highs.startCallback(kCallbackSimplexInterrupt);
 }
@@ -109,7 +109,8 @@ void HighsSolver::read(DualSimplex& lp, LpAnswer& answer) {
         answer.status = LpStatus::Infeasible;
     } else {
         if (status == HighsModelStatus::kOptimal) answer.status = LpStatus::Optimal;
-        if (status == HighsModelStatus::kIterationLimit || context_.stopped()) answer.status = LpStatus::Limit;
+        if (status == HighsModelStatus::kIterationLimit || context_.stopped())
+            answer.status = LpStatus::Limit;
         if (count(solution.col_value) == lp.columns()) answer.point = solution.col_value;
         if (count(solution.row_dual) == lp.rows()) answer.duals = solution.row_dual;
         for (double& dual : answer.duals) dual *= mirror_->costScale;
@@ -132,11 +133,12 @@ void HighsSolver::read(DualSimplex& lp, LpAnswer& answer) {
 
 void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answer) {
     Highs& highs = mirror_->highs;
-    const bool presolve = mirror_->costs.empty() && lp.rows() >= kPresolveFromRows && lp.rows() <= kPresolveUpToRows;
+    const bool presolve =
+        mirror_->costs.empty() && lp.rows() >= kPresolveFromRows && lp.rows() <= kPresolveUpToRows;
     synchronise(lp);
     highs.setOptionValue("presolve", presolve ? "on" : "off");
-    highs.setOptionValue("simplex_iteration_limit",
-                         static_cast<HighsInt>(std::min<std::int64_t>(pivotLimit, std::numeric_limits<int>::max())));
+    highs.setOptionValue("simplex_iteration_limit", static_cast<HighsInt>(std::min<std::int64_t>(
+                                                        pivotLimit, std::numeric_limits<int>::max())));
     highs.run();
     const std::int64_t pivots = std::max(0, highs.getInfo().simplex_iteration_count);
     context_.counters.pivots += pivots;

@@ -14,7 +14,8 @@ LpRow::LpRow(Row row, RowKind kind, const Form& form, const std::vector<Integer>
     Wide most = 0;
     double largest = 0;
     for (auto term = terms.begin(); term != terms.end();) {
-        const int last = term->column < form.indicators() ? form.end(form.owner[term->column]) : term->column + 1;
+        const int last =
+            term->column < form.indicators() ? form.end(form.owner[term->column]) : term->column + 1;
         Wide down = 0;
         Wide up = 0;
         for (; term != terms.end() && term->column < last; ++term) {

@@ -6,7 +6,6 @@
 #include <numeric>
 
 #include "lp/faults.hpp"
-#include "tune.hpp"
 
 namespace tb2lp {
 namespace {
@@ -14,6 +13,9 @@ namespace {
 // From this many rows on, HiGHS's presolve and sparse solves repay its set-up on the first LP.
 constexpr int kHighsFirstFromRows = 2'000;
 constexpr int kHighsAlwaysFromRows = 20'000;
+constexpr double kLeastPoolDepth = 0.02;
+constexpr int kLongestIdle = 100;
+constexpr int kSlackRowsTolerated = 20;
 constexpr int kMostSeparationRounds = 200;
 
 std::vector<RowPointer> modelRows(const Form& form) {
@@ -25,13 +27,15 @@ std::vector<RowPointer> modelRows(const Form& form) {
         }
         rows.push_back(std::make_shared<LpRow>(std::move(one), RowKind::Model, form, form.uppers));
     }
-    for (const Row& row : form.rows) rows.push_back(std::make_shared<LpRow>(row, RowKind::Model, form, form.uppers));
+    for (const Row& row : form.rows)
+        rows.push_back(std::make_shared<LpRow>(row, RowKind::Model, form, form.uppers));
     return rows;
 }
 
 bool takesOneValueEach(const Form& form, const std::vector<double>& point) {
     for (int variable = 0; variable < form.variables(); ++variable) {
-        const double sum = std::accumulate(point.begin() + form.begin(variable), point.begin() + form.end(variable), 0.0);
+        const double sum =
+            std::accumulate(point.begin() + form.begin(variable), point.begin() + form.end(variable), 0.0);
         if (!(std::abs(sum - 1) < 1e-3)) return false;
     }
     return true;
@@ -87,7 +91,8 @@ Relaxation::Outcome Relaxation::solveOnce(Wide cutoff, std::int64_t pivotLimit) 
     const auto last = static_cast<double>(cutoff - 1 - form_.constant);
     double stopAt = last + 0.01 + (1e-9 * std::abs(last));
     const std::int64_t stalled = 1'000 + (50L * (lp_.rows() + lp_.columns()));
-    bool useHighs = !context_.fastResolve || lp_.rows() >= (started_ ? kHighsAlwaysFromRows : kHighsFirstFromRows);
+    bool useHighs =
+        !context_.fastResolve || lp_.rows() >= (started_ ? kHighsAlwaysFromRows : kHighsFirstFromRows);
     while (true) {
         run(useHighs, stopAt, std::min(pivotLimit, stalled));
         const LpStatus status = answer_.status;
@@ -95,7 +100,8 @@ Relaxation::Outcome Relaxation::solveOnce(Wide cutoff, std::int64_t pivotLimit) 
             status == LpStatus::Infeasible || status == LpStatus::Cutoff || answer_.objective > last;
         if (claimsPruning && provesPruning(cutoff)) return Outcome::Pruned;
         if (status == LpStatus::Optimal && takesOneValueEach(form_, answer_.point)) return Outcome::Solved;
-        if (context_.stopped() || (status == LpStatus::Limit && pivotLimit < stalled)) return Outcome::Unfinished;
+        if (context_.stopped() || (status == LpStatus::Limit && pivotLimit < stalled))
+            return Outcome::Unfinished;
         if (status == LpStatus::Cutoff && std::isfinite(stopAt)) {
             stopAt = std::numeric_limits<double>::infinity();
             continue;
@@ -115,9 +121,9 @@ bool Relaxation::addViolatedRows(bool usePool) {
             context_.counters.work += count(cut.row->scaled);
             const double violation = cut.row->violation(answer_.point);
             cut.idle = violation > -1e-6 ? 0 : cut.idle + 1;
-            if (violation > TUNE("POOLEFF", 0.02) * cut.row->norm) lp_.addRow(cut.row);
+            if (violation > kLeastPoolDepth * cut.row->norm) lp_.addRow(cut.row);
         }
-        std::erase_if(pool_, [](const PooledCut& cut) { return cut.idle > TUNE("POOLAGE", 100); });
+        std::erase_if(pool_, [](const PooledCut& cut) { return cut.idle > kLongestIdle; });
     }
     return lp_.rows() > before;
 }
@@ -129,7 +135,7 @@ Relaxation::Outcome Relaxation::solve(Wide cutoff, std::int64_t pivotLimit) {
     ++counters.solves;
     const bool probing = pivotLimit != kNoLimit;
     const std::int64_t firstPivot = counters.pivots;
-    if (!probing) lp_.dropSlackRows(static_cast<int>(TUNE("SLACKROWS", 20)) + (lp_.rows() / 8));
+    if (!probing) lp_.dropSlackRows(kSlackRowsTolerated + (lp_.rows() / 8));
     Outcome outcome = solveOnce(cutoff, pivotLimit);
     for (int round = 0; outcome == Outcome::Solved && round < kMostSeparationRounds; ++round) {
         const std::int64_t left = probing ? pivotLimit - (counters.pivots - firstPivot) : kNoLimit;
@@ -146,7 +152,8 @@ const Certificate& Relaxation::certificate() {
     certified_ = true;
     context_.counters.work += 6L * lp_.columns();
     const double doubt = 1 + (1e-6 * std::abs(objective()));
-    if (answer_.status == LpStatus::Optimal && !(static_cast<double>(certificate_.bound()) >= objective() - doubt)) {
+    if (answer_.status == LpStatus::Optimal &&
+        !(static_cast<double>(certificate_.bound()) >= objective() - doubt)) {
         ++context_.counters.failures;
     }
     return certificate_;

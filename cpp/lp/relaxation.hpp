@@ -38,7 +38,9 @@ public:
     /// Bounds that hold throughout the search, and under which every cut is derived.
     [[nodiscard]] const std::vector<Integer>& globalUppers() const { return globalUppers_; }
 
-    void allow(int indicator, bool allowed) { lp_.setUpper(indicator, allowed ? globalUppers_[indicator] : 0); }
+    void allow(int indicator, bool allowed) {
+        lp_.setUpper(indicator, allowed ? globalUppers_[indicator] : 0);
+    }
 
     /// Fixes an indicator at one or at zero, until `restore`.
     void decide(int indicator, bool taken);

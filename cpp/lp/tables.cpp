@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <limits>
 
-#include "tune.hpp"
-
 namespace tb2lp {
 namespace {
 
 constexpr Cost kLargestLazyCell = 1'000'000;
 constexpr int kMostEagerCells = 49;
+constexpr double kMostEagerTablesPerVariable = 1.25;
+constexpr double kLeastViolation = 0.02;
 constexpr double kPresent = 1e-7;
 constexpr Cost kFar = std::numeric_limits<Cost>::max() / 4;
 
@@ -37,11 +37,12 @@ void encodeCells(Form& form, const Table& table) {
 
 TableRows::TableRows(Form& form) : form_(form), firstMarginal_(count(form.rows)) {
     // Cuts are far stronger on cells, which pays as long as the tables are small and few.
-    const bool few = count(form.tables) <= TUNE("FEW", 1.25) * form.variables();
+    const bool few = count(form.tables) <= kMostEagerTablesPerVariable * form.variables();
     for (int index = 0; index < count(form.tables); ++index) {
         const Table& table = form.tables[index];
         const Cost largest = std::ranges::max(table.cells);
-        if (table.variables.size() == 2 && largest <= kLargestLazyCell && !(few && count(table.cells) <= kMostEagerCells)) {
+        if (table.variables.size() == 2 && largest <= kLargestLazyCell &&
+            !(few && count(table.cells) <= kMostEagerCells)) {
             lazy_.push_back({.table = index, .column = form.addColumn(1, largest)});
         } else {
             encodeCells(form, table);
@@ -112,7 +113,8 @@ bool TableRows::augment() {
         if (start < sources) amount = std::min(amount, flowInto(start));
     }
     amount = std::min(amount, open_[start]);
-    for (int node = end; node != start; node = parent_[node]) flowInto(node) += node < sources ? -amount : amount;
+    for (int node = end; node != start; node = parent_[node])
+        flowInto(node) += node < sources ? -amount : amount;
     open_[start] -= amount;
     open_[end] -= amount;
     return true;
@@ -157,7 +159,8 @@ void TableRows::lift(bool first, bool alive, const DualSimplex& lp) {
         Cost price = kFar;
         for (int partner = 0; partner < count(other.price); ++partner) {
             if (other.priced[partner] == 0) continue;
-            price = std::min(price, (first ? cell(value, partner) : cell(partner, value)) - other.price[partner]);
+            price =
+                std::min(price, (first ? cell(value, partner) : cell(partner, value)) - other.price[partner]);
         }
         side.price[value] = price;
         side.priced[value] = 1;
@@ -175,7 +178,8 @@ void TableRows::appendTerms(const Side& side, Row& row) const {
     row.lower += common;
     for (int value = 0; value < count(side.price); ++value) {
         if (side.price[value] == common) continue;
-        row.terms.push_back({.column = form_.begin(side.variable) + value, .coefficient = common - side.price[value]});
+        row.terms.push_back(
+            {.column = form_.begin(side.variable) + value, .coefficient = common - side.price[value]});
     }
 }
 
@@ -190,12 +194,12 @@ std::vector<Row> TableRows::separate(const std::vector<double>& point, const Dua
         if (first_.values.empty() || second_.values.empty()) continue;
 
         // Moving the mass independently is one transport plan, so its cost bounds the best one.
-        const double paid = point[lazy.column] + TUNE("TVIOL", 0.01);
+        const double paid = point[lazy.column] + kLeastViolation;
         double independent = 0;
         for (int a = 0; a < count(first_.values); ++a) {
             for (int b = 0; b < count(second_.values); ++b) {
-                independent +=
-                    first_.mass[a] * second_.mass[b] * static_cast<double>(cell(first_.values[a], second_.values[b]));
+                independent += first_.mass[a] * second_.mass[b] *
+                               static_cast<double>(cell(first_.values[a], second_.values[b]));
             }
         }
         if (independent <= paid || transport() <= paid) continue;

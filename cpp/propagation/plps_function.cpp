@@ -86,7 +86,9 @@ Wide PlpsFunction::loadObjective(const std::vector<char>& extended) {
     loadDomains();
     Wide offset = -projected_;
     for (int variable = 0; variable < form_.variables(); ++variable) {
-        const auto wanted = [&](int column) { return price(column) + (extended[variable] != 0 ? unary_[column] : 0); };
+        const auto wanted = [&](int column) {
+            return price(column) + (extended[variable] != 0 ? unary_[column] : 0);
+        };
         Wide shift = kInfinity;
         Wide least = kInfinity;
         Wide most = -kInfinity;
@@ -101,7 +103,8 @@ Wide PlpsFunction::loadObjective(const std::vector<char>& extended) {
         if (std::max(most - shift, shift - least) > kMaxCost) shift = least;
         // Lowering a cost that is out of range keeps every bound valid.
         for (int column = form_.begin(variable); column < form_.end(variable); ++column) {
-            if (alive(column)) lp.setCost(column, static_cast<Cost>(std::min(wanted(column) - shift, kLargestLpCost)));
+            if (alive(column))
+                lp.setCost(column, static_cast<Cost>(std::min(wanted(column) - shift, kLargestLpCost)));
         }
         offset += shift;
     }

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "cuts/strengthen.hpp"
-#include "tune.hpp"
 
 namespace tb2lp {
 
@@ -63,7 +62,7 @@ void ReducedCosts::enforce(bool first) {
     point_ = relaxation.point();
     function_.trail().set(stamp_, solves_);
     moveCosts(offset);
-    if (TUNE("AUXFIX", 1)) relaxation.tightenLocal(cutoff());
+    relaxation.tightenLocal(cutoff());
     saveBasis();
 }
 

@@ -58,7 +58,8 @@ Wide RelaxedConsistency::minimumWith(int column, Supports& supports) {
     loaded_ = true;
     const Form& form = function_.form();
     const int variable = form.owner[column];
-    for (int other = form.begin(variable); other < form.end(variable); ++other) relaxation.allow(other, other == column);
+    for (int other = form.begin(variable); other < form.end(variable); ++other)
+        relaxation.allow(other, other == column);
     const Cost tooMuch = function_.room() - function_.unary(column);
     const Relaxation::Outcome outcome = relaxation.solve(tooMuch - offset_);
     if (outcome == Relaxation::Outcome::Pruned) return tooMuch;
@@ -66,7 +67,8 @@ Wide RelaxedConsistency::minimumWith(int column, Supports& supports) {
     return std::max<Wide>(0, relaxation.certificate().bound() + offset_);
 }
 
-// Projects onto `variable` what its values lack, after the extensions that this needs. Returns whether it did.
+// Projects onto `variable` what its values lack, after the extensions that this needs. Returns whether it
+// did.
 bool RelaxedConsistency::findSupports(int variable, Supports& supports) {
     const Form& form = function_.form();
     std::vector<Wide> minima(form.size(variable), 0);
@@ -82,7 +84,8 @@ bool RelaxedConsistency::findSupports(int variable, Supports& supports) {
             function_.project(column, -function_.unary(column));
         }
     }
-    for (int value = 0; value < form.size(variable); ++value) function_.project(form.begin(variable) + value, minima[value]);
+    for (int value = 0; value < form.size(variable); ++value)
+        function_.project(form.begin(variable) + value, minima[value]);
     function_.scope().normalise(variable);
     function_.scope().wake(variable);
     function_.readDomains();

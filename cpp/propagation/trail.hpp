@@ -14,7 +14,8 @@ public:
     explicit Trail(Scope& scope) : scope_(scope) {}
 
     void unwind() {
-        for (const Cost length = scope_.cell(); std::cmp_greater(entries_.size(), length); entries_.pop_back()) {
+        for (const Cost length = scope_.cell(); std::cmp_greater(entries_.size(), length);
+             entries_.pop_back()) {
             *entries_.back().place = entries_.back().before;
         }
     }

@@ -4,14 +4,17 @@
 #include <cmath>
 #include <utility>
 
-#include "tune.hpp"
-
 namespace tb2lp {
 namespace {
 
+constexpr double kLeastGain = 0.01;
+constexpr int kProbePivots = 10;
+constexpr double kProbingShare = 0.3;
+constexpr int kLookAhead = 6;
+
+// Removing a value gains less than taking it, and so decides the size of the tree.
 double score(double down, double up) {
-    const double least = TUNE("EPS", 0.01);
-    return std::max(down, least) * std::pow(std::max(up, least), TUNE("UPPOW", 0.5));
+    return std::max(down, kLeastGain) * std::sqrt(std::max(up, kLeastGain));
 }
 
 }  // namespace
@@ -25,7 +28,8 @@ Brancher::Brancher(PlpsFunction& function, ReducedCosts& consistency)
 void Brancher::expect(int column) {
     const int depth = function_.scope().depth();
     decisions_.resize(std::max(count(decisions_), depth + 1));
-    decisions_[depth] = {.column = column, .value = consistency_.point()[column], .objective = consistency_.objective()};
+    decisions_[depth] = {
+        .column = column, .value = consistency_.point()[column], .objective = consistency_.objective()};
     function_.trail().set(expected_, depth);
 }
 
@@ -56,11 +60,11 @@ double Brancher::estimate(int column, bool up) const {
 std::optional<double> Brancher::probe(int column, bool up) {
     Relaxation& relaxation = function_.relaxation();
     relaxation.decide(column, up);
-    const bool pruned = relaxation.solve(consistency_.cutoff(), TUNE("SBPIV", 10)) == Relaxation::Outcome::Pruned;
+    const bool pruned = relaxation.solve(consistency_.cutoff(), kProbePivots) == Relaxation::Outcome::Pruned;
     const double objective = pruned ? static_cast<double>(consistency_.cutoff()) : relaxation.objective();
     relaxation.lp().restore(node_);
-    learn({.column = column, .value = consistency_.point()[column], .objective = consistency_.objective()}, up,
-          objective);
+    learn({.column = column, .value = consistency_.point()[column], .objective = consistency_.objective()},
+          up, objective);
     return pruned ? std::nullopt : std::optional(objective - consistency_.objective());
 }
 
@@ -69,8 +73,7 @@ Brancher::Choice Brancher::choose() {
     std::vector<std::pair<double, int>> candidates;
     for (int column = 0; column < form.indicators(); ++column) {
         const double value = consistency_.point()[column];
-        if (isFractional(value) && function_.alive(column) &&
-            !function_.assigned(form.owner[column])) {
+        if (isFractional(value) && function_.alive(column) && !function_.assigned(form.owner[column])) {
             candidates.emplace_back(-score(estimate(column, false), estimate(column, true)), column);
         }
     }
@@ -79,7 +82,7 @@ Brancher::Choice Brancher::choose() {
     Relaxation& relaxation = function_.relaxation();
     const std::int64_t& work = relaxation.context().counters.work;
     const std::int64_t start = work;
-    const bool affordable = probingWork_ < TUNE("SBSHARE", 0.5) * work;
+    const bool affordable = static_cast<double>(probingWork_) < kProbingShare * static_cast<double>(work);
     Choice choice;
     double best = -1;
     bool probing = false;
@@ -87,17 +90,20 @@ Brancher::Choice Brancher::choose() {
     for (const auto& [negated, column] : candidates) {
         double merit = -negated;
         const int observations = std::min(gains_[0][column].observations, gains_[1][column].observations);
-        if (affordable && observations < TUNE("REL", 1) && !relaxation.context().stopped()) {
+        if (affordable && observations == 0 && !relaxation.context().stopped()) {
             if (!std::exchange(probing, true)) {
                 function_.loadDomains();
+                relaxation.lp().refreshFactor();
                 relaxation.lp().holdFactor(true);
                 relaxation.lp().save(node_);
             }
             const std::optional<double> up = probe(column, true);
             const std::optional<double> down = up ? probe(column, false) : std::nullopt;
             if (!down) {
-                for (int other = form.begin(form.owner[column]); other < form.end(form.owner[column]); ++other) {
-                    if ((other == column) != up.has_value() && function_.alive(other)) choice.refuted.push_back(other);
+                for (int other = form.begin(form.owner[column]); other < form.end(form.owner[column]);
+                     ++other) {
+                    if ((other == column) != up.has_value() && function_.alive(other))
+                        choice.refuted.push_back(other);
                 }
                 break;
             }
@@ -107,7 +113,7 @@ Brancher::Choice Brancher::choose() {
             best = merit;
             choice.column = column;
             idle = 0;
-        } else if (++idle >= TUNE("LOOK", 6)) {
+        } else if (++idle >= kLookAhead) {
             break;
         }
     }

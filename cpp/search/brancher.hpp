@@ -1,5 +1,6 @@
 // Chooses the next decision x = v from the bound gains that it has learnt (reliability branching, after
-// Achterberg, Koch and Martin). A value with too few observations is probed by a few pivots on each side.
+// Achterberg, Koch and Martin). A value that has not been seen on both sides is probed by a few pivots on
+// each side.
 #pragma once
 
 #include <array>

@@ -21,7 +21,8 @@ int nearestToOne(const Form& form, const std::vector<double>& point, std::mt1993
 
 }  // namespace
 
-std::optional<Tuple> dive(Relaxation& relaxation, std::vector<double> point, Wide cutoff, std::mt19937& random) {
+std::optional<Tuple> dive(Relaxation& relaxation, std::vector<double> point, Wide cutoff,
+                          std::mt19937& random) {
     const Form& form = relaxation.form();
     DualSimplex::State start;
     DualSimplex::State step;

@@ -9,7 +9,8 @@
 
 namespace tb2lp {
 
-/// Dives from `point`, the LP's present solution, and leaves the LP as it was. A choice that fails is reversed once.
+/// Dives from `point`, the LP's present solution, and leaves the LP as it was. A choice that fails is
+/// reversed once.
 [[nodiscard]] std::optional<Tuple> dive(Relaxation& relaxation, std::vector<double> point, Wide cutoff,
                                         std::mt19937& random);
 

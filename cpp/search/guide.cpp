@@ -2,12 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-
-#include "cuts/strengthen.hpp"
-#include "tune.hpp"
 
 namespace tb2lp {
+namespace {
+
+constexpr int kRootPasses = 2;
+constexpr CutEffort kNodeEffort{.rounds = 1, .cutsPerRound = 10};
+constexpr double kCutShare = 0.1;  // of all work, for cuts below the root
+constexpr std::int64_t kBriefSearchInRoots = 20;
+constexpr std::int64_t kLongestBriefSearch = 40'000'000;
+}  // namespace
 
 namespace {
 
@@ -25,14 +29,16 @@ Guide::Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consist
       offer_(std::move(offer)),
       settings_(settings),
       brancher_(function, consistency) {
-    if (offer_ && settings.localSearch) heuristics_ = std::make_unique<Heuristics>(function, consistency, settings.seed);
+    if (offer_ && settings.localSearch)
+        heuristics_ = std::make_unique<Heuristics>(function, consistency, settings.seed);
 }
 
 void Guide::guess() {
     const Form& form = function_.form();
     if (!heuristics_ || count(form.rows) < kRowsOfSlowLp) return;
     std::vector<double> gains(form.indicators());
-    for (int column = 0; column < form.indicators(); ++column) gains[column] = -static_cast<double>(form.costs[column]);
+    for (int column = 0; column < form.indicators(); ++column)
+        gains[column] = -static_cast<double>(form.costs[column]);
     tryTuple(form.round(gains));
 }
 
@@ -53,7 +59,6 @@ void Guide::resolve() {
 bool Guide::tryTuple(const Tuple& tuple) {
     const Cost cost = function_.evaluator().cost(tuple);
     if (cost >= engine_.upperBound()) return false;
-    if (TUNE("VERB", 0)) printf("sol %lld at node %ld work %ld\n", cost, nodes_, context_.counters.work / 1000);
     offer_(tuple, cost);
     return true;
 }
@@ -63,7 +68,8 @@ bool Guide::findSolutions(bool insist) {
     if (!offer_) return false;
     const Form& form = function_.form();
     const std::vector<double>& point = consistency_.point();
-    if (std::none_of(point.begin(), point.begin() + form.indicators(), isFractional)) return tryTuple(form.round(point));
+    if (std::none_of(point.begin(), point.begin() + form.indicators(), isFractional))
+        return tryTuple(form.round(point));
     if (!heuristics_ || !(insist || heuristics_->due())) return false;
     const std::optional<Tuple> proposal = heuristics_->propose();
     if (!proposal || !tryTuple(*proposal)) return false;
@@ -72,18 +78,19 @@ bool Guide::findSolutions(bool insist) {
 }
 
 void Guide::tighten() {
-    if (globalCosts_ != function_.relaxation().lp().costVersion() || engine_.upperBound() == tightenedFor_) return;
+    if (globalCosts_ != function_.relaxation().lp().costVersion() || engine_.upperBound() == tightenedFor_)
+        return;
     tightenedFor_ = engine_.upperBound();
     function_.relaxation().tightenGlobal(consistency_.cutoff());
 }
 
-void Guide::cut(int rounds, int cutsPerRound, double patience) {
+void Guide::cut(const CutEffort& effort) {
     if (!canCut() || !ready()) return;
     const std::int64_t start = context_.counters.work;
     Relaxation& relaxation = function_.relaxation();
     consistency_.invalidate();
     if (relaxation.solve(consistency_.cutoff()) == Relaxation::Outcome::Solved) {
-        strengthen(relaxation, consistency_.cutoff(), {.rounds = rounds, .cutsPerRound = cutsPerRound, .patience = patience});
+        strengthen(relaxation, consistency_.cutoff(), effort);
     }
     cutWork_ += context_.counters.work - start;
     resolve();
@@ -100,13 +107,15 @@ void Guide::settleRoot() {
     tighten();
 }
 
-std::int64_t Guide::patience() const { return static_cast<std::int64_t>(TUNE("QUICK", 10) * context_.counters.work); }
+std::int64_t Guide::patience() const {
+    const std::int64_t work = context_.counters.work;
+    return std::min(kBriefSearchInRoots * work, kLongestBriefSearch - work);
+}
 
 void Guide::strengthenRoot() {
-    if (TUNE("VERB", 0)) printf("root obj %.3f rows %d work %ld\n", consistency_.objective(), function_.relaxation().lp().rows(), context_.counters.work / 1000);
     resolve();
-    for (int pass = 0; pass < TUNE("PASSES", 2); ++pass) {
-        cut(TUNE("ROUNDS", 10), TUNE("PERROUND", 50), TUNE("CUTPAT", 0.2));
+    for (int pass = 0; pass < kRootPasses; ++pass) {
+        cut(kRootEffort);
         settleRoot();
     }
     function_.relaxation().forgetIdleCuts();
@@ -115,10 +124,10 @@ void Guide::strengthenRoot() {
 }
 
 std::optional<std::pair<int, int>> Guide::decide() {
-    ++nodes_;
     const Form& form = function_.form();
-    const auto owed = [&](std::int64_t spent, double share) { return spent < share * context_.counters.work; };
-    if (strengthened_ && owed(cutWork_, TUNE("NODECUT", 0))) cut(TUNE("NODEROUNDS", 1), TUNE("NODEPER", 10), 0);
+    if (strengthened_ &&
+        static_cast<double>(cutWork_) < kCutShare * static_cast<double>(context_.counters.work))
+        cut(kNodeEffort);
     while (ready()) {
         tighten();
         if (findSolutions(false)) {

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include "cuts/strengthen.hpp"
 #include "host/engine.hpp"
 #include "search/brancher.hpp"
 #include "search/heuristics.hpp"
@@ -23,8 +24,8 @@ public:
     /// Takes a solution and its exact cost.
     using Offer = std::function<void(const Tuple&, Cost)>;
 
-    /// `scope` gives Toulbar2's index of each variable. `offer` is set when the function is the whole problem,
-    /// so that a tuple of it is a solution, and solutions that are no better may be lost.
+    /// `scope` gives Toulbar2's index of each variable. `offer` is set when the function is the whole
+    /// problem, so that a tuple of it is a solution, and solutions that are no better may be lost.
     Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
           Offer offer, const GuideSettings& settings);
 
@@ -47,7 +48,7 @@ public:
 private:
     [[nodiscard]] bool ready();
     void resolve();
-    void cut(int rounds, int cutsPerRound, double patience);
+    void cut(const CutEffort& effort);
     bool findSolutions(bool insist);
     bool tryTuple(const Tuple& tuple);
     void tighten();
@@ -66,7 +67,6 @@ private:
     std::int64_t globalCosts_ = -1;  // the version of the LP's objective that the global bounds rest on
     std::int64_t cutWork_ = 0;
     bool strengthened_ = false;
-    std::int64_t nodes_ = 0;
 };
 
 }  // namespace tb2lp

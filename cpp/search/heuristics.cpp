@@ -3,12 +3,23 @@
 #include <bit>
 
 #include "search/diving.hpp"
-#include "tune.hpp"
 
 namespace tb2lp {
+namespace {
+
+constexpr double kShareWhilePaying = 0.2;
+constexpr double kShareOtherwise = 0.06;
+constexpr int kMemory = 3;  // a success counts until this many times its work has been spent
+constexpr double kFavour = 4;
+constexpr int kMovesPerVariable = 250;
+
+}  // namespace
 
 Heuristics::Heuristics(PlpsFunction& function, ReducedCosts& consistency, unsigned seed)
-    : function_(function), consistency_(consistency), context_(function.relaxation().context()), random_(seed) {
+    : function_(function),
+      consistency_(consistency),
+      context_(function.relaxation().context()),
+      random_(seed) {
     const auto& penalties = function.evaluator().penalties();
     if (penalties && LocalSearch::suits(function.form(), *penalties)) {
         localSearch_ = std::make_unique<LocalSearch>(function.form(), *penalties, seed);
@@ -16,8 +27,8 @@ Heuristics::Heuristics(PlpsFunction& function, ReducedCosts& consistency, unsign
 }
 
 bool Heuristics::due() const {
-    const bool paying = rewardedAt_ == 0 || work_ < TUNE("FRESH", 3) * rewardedAt_;
-    const double share = paying ? TUNE("LSHIGH", 0.3) : TUNE("LSLOW", 0.08);
+    const bool paying = rewardedAt_ == 0 || work_ < kMemory * rewardedAt_;
+    const double share = paying ? kShareWhilePaying : kShareOtherwise;
     return static_cast<double>(work_) < share * static_cast<double>(context_.counters.work);
 }
 
@@ -30,11 +41,12 @@ Tuple Heuristics::anneal() {
     for (int column = 0; column < form.indicators(); ++column) {
         appeal[column] = function_.relaxation().globalUppers()[column] == 0 ? 0 : 1;
         if (appeal[column] == 0 || !function_.alive(column)) continue;
-        appeal[column] += TUNE("APRC", 4) / static_cast<double>(1 + function_.unary(column));
-        appeal[column] += point[column] > 1e-4 ? TUNE("APX", 4) : 0;
+        appeal[column] += kFavour / static_cast<double>(1 + function_.unary(column));
+        appeal[column] += point[column] > 1e-4 ? kFavour : 0;
     }
     const std::int64_t length = std::int64_t{1} << std::countr_zero(++attempts_);
-    return localSearch_->improve(form.round(point), appeal, length * TUNE("LS0", 250) * form.variables(), TUNE("HEAT", 0.2), context_);
+    return localSearch_->improve(form.round(point), appeal, length * kMovesPerVariable * form.variables(),
+                                 context_);
 }
 
 std::optional<Tuple> Heuristics::propose() {

@@ -4,11 +4,12 @@
 #include <cmath>
 #include <utility>
 
-#include "tune.hpp"
-
 namespace tb2lp {
 namespace {
 
+constexpr double kHeat = 0.2;     // the first temperature, as a share of the typical cost
+constexpr double kCooling = 0.8;  // the share of it that is lost by the last move
+constexpr int kSwapsTried = 2;
 constexpr Cost kLargestCost = 1'000'000'000;
 constexpr Wide kMostTabulated = 4'000'000;
 
@@ -21,7 +22,8 @@ std::pair<Wide, Wide> range(const Form& form, const Penalty& penalty) {
     for (auto term = terms.begin(); term != terms.end();) {
         Integer down = 0;
         Integer up = 0;
-        for (const int end = form.end(form.owner[term->column]); term != terms.end() && term->column < end; ++term) {
+        for (const int end = form.end(form.owner[term->column]); term != terms.end() && term->column < end;
+             ++term) {
             down = std::min(down, term->coefficient);
             up = std::max(up, term->coefficient);
         }
@@ -59,12 +61,14 @@ LocalSearch::LocalSearch(const Form& form, const std::vector<Penalty>& penalties
       random_(seed) {
     for (const Penalty& penalty : penalties) {
         for (const Term& term : penalty.terms) {
-            columns_[term.column].push_back({.row = count(rowOrigins_), .amount = static_cast<int>(term.coefficient)});
+            columns_[term.column].push_back(
+                {.row = count(rowOrigins_), .amount = static_cast<int>(term.coefficient)});
         }
         const auto [least, most] = range(form, penalty);
         rowOrigins_.push_back(count(rowCosts_) - static_cast<int>(least));
         for (Wide sum = least; sum <= most; ++sum) {
-            rowCosts_.push_back(static_cast<Cost>(std::min<Wide>(penalty.at(sum, forbidden_), 1'000 * kLargestCost)));
+            rowCosts_.push_back(
+                static_cast<Cost>(std::min<Wide>(penalty.at(sum, forbidden_), 1'000 * kLargestCost)));
         }
     }
     for (int table = 0; table < count(form.tables); ++table) {
@@ -96,7 +100,8 @@ void LocalSearch::reset(const Tuple& tuple) {
         for (const Effect& effect : columns_[form_.begin(variable) + tuple[variable]]) {
             rowPlaces_[effect.row] += effect.amount;
         }
-        for (const Neighbour& neighbour : tables_[variable]) cells_[neighbour.table] += neighbour.stride * tuple[variable];
+        for (const Neighbour& neighbour : tables_[variable])
+            cells_[neighbour.table] += neighbour.stride * tuple[variable];
     }
     cost_ = 0;
 }
@@ -123,7 +128,7 @@ void LocalSearch::assign(int variable, int value) {
     cost_ += change;
 }
 
-Tuple LocalSearch::improve(const Tuple& start, const std::vector<double>& appeal, std::int64_t moves, double heat,
+Tuple LocalSearch::improve(const Tuple& start, const std::vector<double>& appeal, std::int64_t moves,
                            Context& context) {
     std::vector<int> targets;
     for (int column = 0; column < form_.indicators(); ++column) {
@@ -139,16 +144,18 @@ Tuple LocalSearch::improve(const Tuple& start, const std::vector<double>& appeal
         const int value = target - form_.begin(variable);
         const int old = tuple_[variable];
         if (value == old) continue;
-        const double cooled = 1 - (TUNE("COOL", 0.8) * static_cast<double>(move) / static_cast<double>(moves));
-        const double tolerated = -heat * typicalCost_ * cooled * std::log((below(1U << 24U) + 1) * 0x1p-24F);
+        const double cooled = 1 - (kCooling * static_cast<double>(move) / static_cast<double>(moves));
+        const double tolerated = -kHeat * typicalCost_ * cooled * std::log((below(1U << 24U) + 1) * 0x1p-24F);
         const Cost before = cost_;
         const auto accepted = [&] { return static_cast<double>(cost_ - before) <= tolerated; };
 
         assign(variable, value);
         // A change that breaks a count may be made good by a variable that gives the value up.
         const int first = static_cast<int>(below(form_.variables()));
-        for (int step = 0, tried = 0; !accepted() && tried < TUNE("SWAPS", 2) && step < form_.variables(); ++step) {
-            const int other = first + step < form_.variables() ? first + step : first + step - form_.variables();
+        for (int step = 0, tried = 0; !accepted() && tried < kSwapsTried && step < form_.variables();
+             ++step) {
+            const int other =
+                first + step < form_.variables() ? first + step : first + step - form_.variables();
             if (tuple_[other] != value || other == variable || old >= form_.size(other) ||
                 appeal[form_.begin(other) + old] == 0) {
                 continue;

@@ -19,7 +19,7 @@ public:
 
     /// The best tuple met in `moves` moves from `start`. `appeal` weighs each indicator as a move's target.
     [[nodiscard]] Tuple improve(const Tuple& start, const std::vector<double>& appeal, std::int64_t moves,
-                                double heat, Context& context);
+                                Context& context);
 
 private:
     struct Effect {

@@ -36,11 +36,14 @@ void Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const st
     step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
 }
 
-void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency, bool whole) {
+void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency,
+                     bool whole) {
     if (!engine_.isBranchAndBound()) return;
     Guide::Offer offer;
-    if (whole && !settings_.enumerate) offer = [this](const Tuple& values, Cost cost) { this->offer(values, cost); };
-    guide_ = std::make_unique<Guide>(engine_, function, consistency, scope, std::move(offer), settings_.guide);
+    if (whole && !settings_.enumerate)
+        offer = [this](const Tuple& values, Cost cost) { this->offer(values, cost); };
+    guide_ =
+        std::make_unique<Guide>(engine_, function, consistency, scope, std::move(offer), settings_.guide);
 }
 
 void Search::refute() {
@@ -83,7 +86,8 @@ void Search::record(const Tuple& values, Cost cost) {
     if (settings_.enumerate) return;
     // A solution must now beat this one by more than the gap. The product is rounded towards a smaller gap.
     const auto size = static_cast<long double>(magnitude(Wide{cost} + settings_.costOffset));
-    const auto share = static_cast<Cost>(std::min<long double>(settings_.relativeGap * size * (1 - 1e-15L), kMaxCost));
+    const auto share =
+        static_cast<Cost>(std::min<long double>(settings_.relativeGap * size * (1 - 1e-15L), kMaxCost));
     engine_.lowerUpperBound(std::max<Cost>(0, cost - std::max(settings_.absoluteGap, share)));
 }
 
@@ -106,7 +110,8 @@ void Search::searchOnce() {
     earlierBacktracks_ += engine_.backtracks();
     engine_.chargeBacktracks();
     if (engine_.wasLimited()) context_->stop = true;
-    if (!std::exchange(context_->draining, false) && part_ == nullptr && !context_->stopped()) exhausted_ = true;
+    if (!std::exchange(context_->draining, false) && part_ == nullptr && !context_->stopped())
+        exhausted_ = true;
 }
 
 // Easy problems are solved in less time than cuts take. On the others, the solutions and the branching
@@ -126,7 +131,7 @@ bool Search::prepare() {
         if (guide_) guide_->guess();
         engine_.preprocess();
         publish(engine_.lowerBound());
-        if (guide_) guide_->settleRoot();
+        if (guide_ && (!guide_->canCut() || guide_->patience() > 0)) guide_->settleRoot();
     });
     publish(exhausted_ ? kMaxCost : engine_.lowerBound());
     {

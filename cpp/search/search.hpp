@@ -52,13 +52,15 @@ public:
     /// Takes a solution, its cost and its depth. Returns true to stop the search.
     using OnSolution = std::function<bool(const Tuple&, Cost, int)>;
 
-    Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context, const SearchSettings& settings,
-           OnSolution onSolution);
+    Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context,
+           const SearchSettings& settings, OnSolution onSolution);
 
-    void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples, Cost otherwise);
+    void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
+                   Cost otherwise);
 
     /// Lets this function's LP steer the search. It is `whole` if nothing else is posted.
-    void guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency, bool whole);
+    void guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency,
+                 bool whole);
 
     /// Notes that posting has shown the problem to have no solution.
     void refute();
@@ -76,8 +78,8 @@ public:
     /// Searches what is left. Returns whether all of it has been searched.
     bool run();
 
-    /// Searches `part` alone, and returns the pieces of it that are open after `seconds`. The caller brackets this
-    /// with Toulbar2's store and restore.
+    /// Searches `part` alone, and returns the pieces of it that are open after `seconds`. The caller brackets
+    /// this with Toulbar2's store and restore.
     std::vector<Subproblem> explore(const Subproblem& part, double seconds);
 
     void stop();
