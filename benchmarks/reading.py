@@ -14,7 +14,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -46,7 +45,7 @@ print(time.perf_counter() - start)
 
 
 class Run(NamedTuple):
-    """What one process took, and printed."""
+    """What one process took, in processor time and peak memory, and what it printed."""
 
     seconds: float
     megabytes: float
@@ -57,14 +56,13 @@ def measure(arguments: Sequence[str | Path], repeats: int) -> Run:
     """Return the fastest of several runs of Python. This process stays small, since its size counts too."""
     runs = []
     for _ in range(repeats):
-        start = time.perf_counter()
         with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.PIPE, text=True) as child:
             assert child.stdout is not None
             output = child.stdout.read()
             _, status, usage = os.wait4(child.pid, 0)
         if status:
             raise SystemExit(f"a run failed: {arguments}")
-        runs.append(Run(time.perf_counter() - start, usage.ru_maxrss / 1024, output))
+        runs.append(Run(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output))
     return min(runs)
 
 

@@ -34,7 +34,6 @@ _WORDS = (
     "slinear wcsp conjunction cfn"
 )
 _PIECES = st.one_of(
-    st.sampled_from([str(number).encode() for number in range(-1, 5)]),
     st.sampled_from([word.encode() for word in [*_WORDS.split(), *KEYWORDS]]),
     st.binary(max_size=3),
 )
@@ -45,7 +44,7 @@ _TOKEN = re.compile(rb'[^\s\[\]{}:,"]+|[\[\]{}:,"]')
 def edited_files(draw, format):
     content = draw(st.sampled_from(CORPUS[format]))
     rng = draw(st.randoms(use_true_random=True))
-    for _ in range(draw(st.integers(1, 3))):
+    for _ in range(rng.choice((1, 1, 1, 2, 3))):
         tokens = list(_TOKEN.finditer(content))
         numbers = [token for token in tokens if token[0][-1:].isdigit()]
         if not numbers:
@@ -53,7 +52,7 @@ def edited_files(draw, format):
         start, end = rng.choice(rng.choice((tokens, numbers))).span()
         other = rng.choice(CORPUS[format])
         at = rng.randrange(len(other))
-        piece = draw(_PIECES)
+        piece = rng.choice((str(rng.randint(-1, 4)).encode(), draw(_PIECES)))
         edits = (
             piece,
             piece,

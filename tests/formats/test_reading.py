@@ -17,7 +17,7 @@ import pytest
 
 import tb2lp
 from tb2lp import formats
-from tb2lp.formats import cfn_tables, numbers, text
+from tb2lp.formats import cfn_syntax, cfn_tables, numbers, text
 from tests.formats.files import cfn, costs, parse, wcsp
 
 MENU = {
@@ -161,7 +161,7 @@ def test_bulk_numbers_agree_with_decimal_arithmetic(digits):
 
 @pytest.mark.parametrize("chunk", [16, 50, 300, text.CHUNK])
 def test_tables_do_not_depend_on_where_the_text_is_cut(chunk, monkeypatch):
-    for module in (text, numbers, cfn_tables):
+    for module in (text, numbers, cfn_syntax, cfn_tables):
         monkeypatch.setattr(module, "CHUNK", chunk)
     rng = random.Random(chunk)
     sizes = (2, 3, 4, 3, 2)

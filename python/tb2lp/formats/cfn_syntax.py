@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 from tb2lp import limits
 from tb2lp.errors import FormatError
 from tb2lp.formats.names import shown, to_word
-from tb2lp.formats.text import BLANK
+from tb2lp.formats.text import BLANK, CHUNK
 
 _LEXEME = re.compile(
-    rb'(?P<plain>(?:[^"#/\x80-\xff]+|"[^\s",:\[\]{}\\]+"){1,1000})'
+    rb'(?P<plain>(?:[^"#/\x80-\xff]{1,999}|"[^\s",:\[\]{}\\]+"){1,999})'
     rb'|"(?P<string>[^"\\\n]*(?:\\.[^"\\\n]*){0,10000})"'
     rb'|(?P<quote>")'
     rb'|(?<![^\s,:"\[\]{}])#.*|//.*|' + BLANK
@@ -229,6 +229,13 @@ def _normalised(lines: Iterable[bytes]) -> Iterator[bytes]:
         return match["plain"] or b" "
 
     for run in lines:
-        if run:
-            yield _LEXEME.sub(rewrite, run).translate(_BLANKS)
-            line += run.count(b"\n")
+        pieces: list[bytes] = []
+        start = end = 0
+        for match in _LEXEME.finditer(run):
+            pieces += run[end : match.start()], rewrite(match)
+            end = match.end()
+            if end - start > 2 * CHUNK and pieces[-1][-1] in b" ,[]{}":  # A long line goes out in parts.
+                yield b"".join(pieces).translate(_BLANKS)
+                pieces, start = [], end
+        yield b"".join([*pieces, run[end:]]).translate(_BLANKS)
+        line += run.count(b"\n")

@@ -62,6 +62,7 @@ class _Reader:
         self._functions = words.count("the header's number of functions")
         bound = min(words.count("the header's upper bound"), limits.MAX_COST)
         self._model = Model(from_word(name), bound=bound)
+        words.need(variables, f"the last of {variables} domain sizes")
         for index in range(variables):
             size = words.integer(f"the domain size of variable {index}")
             self._model.add_variable(f"x{index}", range(min(abs(size), HUGE)), interval=size < 0)
