@@ -109,6 +109,15 @@ BROKEN_CFN = [
     (cfn("{scope: [a, b], costs: missing}"), 3, "no table of that name"),
     (cfn("{scope: [a, b], costs: f}", "f: {scope: [a], costs: [1, 2, 3]}"), 3, "cannot share"),
     (cfn("f g {scope: [a], costs: [1, 2, 3]}"), 3, "after the name 'f'"),
+    *[
+        (cfn(*["{scope: [a], costs: [1, 2, 3]}"] * 5, f"{{scope: {wrong}}}"), 8, cause)
+        for wrong, cause in (
+            ("[e], costs: [1, 2, 3]", "named 'e'"),
+            ("[a, 0], defaultcost: 0, costs: []", "repeats"),
+            ("[a], defaultcost: x, costs: []", "found 'x'"),
+            ("[b], costs: [1, 2]", "found 2 costs"),
+        )
+    ],
     (cfn("[" * 9999), 3, "nested more than"),
     (cfn(typed("slinear", "")), 3, "unknown keyword"),
     (cfn(typed("salldiff", "metric: var")), 3, "lacks the key 'cost'"),

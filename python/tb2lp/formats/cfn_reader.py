@@ -16,7 +16,7 @@ from tb2lp.formats.cfn_source import CfnSource, Variables
 from tb2lp.formats.cfn_syntax import (
     Group,
     Node,
-    PlainTable,
+    PlainTables,
     Syntax,
     Word,
     as_group,
@@ -24,6 +24,7 @@ from tb2lp.formats.cfn_syntax import (
     check_key,
     describe,
     keyed,
+    normalised,
 )
 from tb2lp.formats.cfn_tables import CfnTables
 from tb2lp.formats.extent import table_floor
@@ -39,7 +40,7 @@ from tb2lp.functions.native import ARITHMETIC, NativeFunction
 from tb2lp.model import Model
 from tb2lp.tables import FORBIDDEN
 
-_Entry: TypeAlias = Node | PlainTable
+_Entry: TypeAlias = Node | PlainTables
 
 _SECTIONS = ("problem", "variables", "functions")
 _FUNCTION_KEYS = ("scope", "defaultcost", "costs", "type", "params")
@@ -58,7 +59,7 @@ class _Statement(NamedTuple):
 
 def read_cfn(lines: Iterable[bytes], precision: int | None = None) -> Model:
     """Return the model that the text of a .cfn file states, to at most `precision` decimal places."""
-    syntax = Syntax(lines)
+    syntax = Syntax(normalised(lines))
     start = syntax.next(enter=True)
     if start is None:
         raise FormatError("the file is empty", line=1)
@@ -88,7 +89,7 @@ def _sections(nodes: Iterator[Node]) -> Iterator[tuple[str, Group]]:
 
 def _entries(syntax: Syntax, tables: bool) -> Iterator[_Entry]:
     named = False
-    while (entry := (tables and not named and syntax.plain_table()) or syntax.next()) is not None:
+    while (entry := (tables and not named and syntax.plain_tables()) or syntax.next()) is not None:
         named = isinstance(entry, Word)
         yield entry
 
@@ -186,17 +187,21 @@ class _Reader:
         self._problem.values = max(self._store.sizes, default=0)
         self._tables = tables = CfnTables(self._store, model.variables, self._problem)
         try:
-            for name, entry in _named(entries):
-                self._line = entry.line
-                if isinstance(entry, PlainTable):
-                    scope = self._variables.scope(entry.scope, entry.line)
-                    self._add_table(tables, name, scope, entry.default, entry.costs, entry.costs_line)
-                else:
-                    self._add_function(tables, name, entry)
+            for name, group in _named(self._beside_plain(entries, tables)):
+                self._line = group.line
+                self._add_function(tables, name, group)
         finally:
             tables.flush()  # An error among the tables that wait comes earlier in the file.
         tables.resolve_shares()
         model.tables += self._store.finish()
+
+    def _beside_plain(self, entries: Iterable[_Entry], tables: CfnTables) -> Iterator[Node]:
+        """Add the plain tables in bulk, and yield everything else."""
+        for entry in entries:
+            if not isinstance(entry, PlainTables):
+                yield entry
+            elif not tables.add_plain(entry, self._variables.by_word):
+                yield from entry.nodes()
 
     def _add_function(self, tables: CfnTables, name: str | None, group: Group) -> None:
         scope, parts = self._parts(group)
@@ -269,7 +274,6 @@ class _Reader:
         source = CfnSource(params, ("functions",), self._problem, scope, self._variables)
         parts = []
         for name, entry in _named(as_group(source.node("functions"), "the functions").nodes()):
-            assert isinstance(entry, Group)
             parts.append(self._function(_statement(name, *self._parts(entry))))
         return conjunction(scope, parts)
 
@@ -293,13 +297,11 @@ class _Reader:
         return NetworkConstraint.make(scope, network, *arguments)
 
 
-def _named(entries: Iterable[_Entry]) -> Iterator[tuple[str | None, Group | PlainTable]]:
+def _named(entries: Iterable[Node]) -> Iterator[tuple[str | None, Group]]:
     """Yield each function with the name before it, if it has one."""
     name = None
     for entry in chain(entries, [None]):
-        if isinstance(entry, PlainTable):
-            yield (entry.name and from_word(entry.name)) or None, entry
-        elif isinstance(entry, Group):
+        if isinstance(entry, Group):
             yield (name and from_word(name.text)) or None, entry
             name = None
         elif name is not None:

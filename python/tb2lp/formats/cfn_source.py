@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 
 from tb2lp.errors import Error, FormatError
 from tb2lp.formats.cfn_syntax import Group, Node, Word, as_group, as_word, describe, keyed
@@ -22,7 +23,7 @@ class Variables:
 
     def __init__(self, model: Model) -> None:
         self._model = model
-        self._known: dict[bytes, Variable] = {}
+        self.by_word = cache(self._look_up)
 
     def read(self, entries: Iterable[Node]) -> None:
         """Add a variable for each domain, which a name may precede."""
@@ -46,28 +47,22 @@ class Variables:
 
     def find(self, word: Word) -> Variable:
         """Return the variable that `word` names or numbers."""
-        if word.text not in self._known:
-            variables = self._model.variables
-            if not word.text.removesuffix(b".0").isdigit():
-                try:
-                    self._known[word.text] = self._model.variable(from_word(word.text))
-                except Error:
-                    raise FormatError(
-                        f"there is no variable named {describe(word)}", line=word.line
-                    ) from None
-            elif (index := parse_integer(word.text)) is not None and index < len(variables):
-                self._known[word.text] = variables[index]
-            else:
-                cause = f"the variable index {describe(word)} is outside 0..{len(variables) - 1}"
-                raise FormatError(cause, line=word.line)
-        return self._known[word.text]
-
-    def scope(self, text: bytes, line: int) -> Scope:
-        """Return the variables that `text` lists."""
         try:
-            return tuple([self._known[word] for word in text.split(None, len(self._model.variables))])
-        except KeyError:
-            return tuple(self.find(as_word(node, "a variable")) for node in Group(line, text).nodes())
+            return self.by_word(word.text)
+        except FormatError as error:
+            raise FormatError(error.cause, line=word.line) from None
+
+    def _look_up(self, word: bytes) -> Variable:
+        variables = self._model.variables
+        if not word.removesuffix(b".0").isdigit():
+            try:
+                return self._model.variable(from_word(word))
+            except Error:
+                raise FormatError(f"there is no variable named {shown(word)}") from None
+        index = parse_integer(word)
+        if index is None or index >= len(variables):
+            raise FormatError(f"the variable index {shown(word)} is outside 0..{len(variables) - 1}")
+        return variables[index]
 
     def _add(self, name: str, domain: Node) -> None:
         if isinstance(domain, Word):

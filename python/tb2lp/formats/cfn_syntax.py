@@ -64,15 +64,17 @@ class Group(NamedTuple):
 Node: TypeAlias = Word | Group
 
 
-class PlainTable(NamedTuple):
-    """A function of the commonest layout: a table with its keys in the usual order."""
+class PlainTables(NamedTuple):
+    """Consecutive functions of the commonest layout: tables with their keys in the usual order."""
 
-    name: bytes | None
-    scope: bytes
-    default: bytes | None
-    costs: bytes
     line: int
-    costs_line: int
+    matches: list[re.Match[bytes]]
+    """The groups of each are its name, its scope, its default cost and its costs."""
+
+    def nodes(self) -> Iterator[Node]:
+        """Yield the same as names and groups, which know their lines."""
+        first, last = self.matches[0], self.matches[-1]
+        return iter(Syntax([first.string[first.start() : last.end()]], self.line).next, None)
 
 
 def describe(node: Node) -> str:
@@ -121,9 +123,10 @@ def check_key(node: Node, keys: Iterable[str], seen: Iterable[str], what: str) -
 class Syntax:
     """A cursor over a file. The outer groups are entered and read piecemeal; inner ones are read whole."""
 
-    def __init__(self, lines: Iterable[bytes]) -> None:
-        self.line = 1
-        self._runs = _normalised(lines)
+    def __init__(self, runs: Iterable[bytes], line: int = 1) -> None:
+        """Start on text that `normalised` has made."""
+        self.line = line
+        self._runs = iter(runs)
         self._text = b""
         self._at = 0
         self._open: list[int] = []
@@ -137,17 +140,16 @@ class Syntax:
         self._room = limits.MAX_PARAMETERS
         return self._node(enter)
 
-    def plain_table(self) -> PlainTable | None:
-        """Take the next function in one step, if it is a plain table. This only saves time."""
+    def plain_tables(self) -> PlainTables | None:
+        """Take the plain tables that come next, in one step. This only saves time."""
         text, at = self._text, self._at
-        match = _TABLE.match(text, at)
-        if match is None:
-            return None
-        scope_at, costs_at, self._at = match.start(2), match.start(4), match.end()
-        line = self.line + text.count(b"\n", at, scope_at)
-        costs_line = line + text.count(b"\n", scope_at, costs_at)
-        self.line = costs_line + text.count(b"\n", costs_at, self._at)
-        return PlainTable(match[1], match[2], match[3], match[4], line, costs_line)
+        matches = []
+        while match := _TABLE.match(text, at):
+            matches.append(match)
+            at = match.end()
+        tables = PlainTables(self.line, matches)
+        self._advance(at)
+        return tables if matches else None
 
     def _node(self, enter: bool) -> Node | None:
         line = self.line
@@ -212,7 +214,7 @@ def _end_of_flat(text: bytes, start: int) -> int:
     return match.end() if match else start
 
 
-def _normalised(lines: Iterable[bytes]) -> Iterator[bytes]:
+def normalised(lines: Iterable[bytes]) -> Iterator[bytes]:
     """Yield the text without comments, quotes and commas.
 
     Separators within a quoted string become escapes. At its ends they separate, as in Toulbar2.

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tb2lp import limits
 from tb2lp.errors import FormatError
+from tb2lp.formats.cfn_syntax import PlainTables
 from tb2lp.formats.fields import Problem, Scope, to_penalty
 from tb2lp.formats.names import from_word, shown
 from tb2lp.formats.numbers import Integers, Scan, parse_integer, scan, slices
@@ -23,11 +24,13 @@ from tb2lp.formats.table_store import (
     join_cells,
     narrow,
     per_row,
+    tuple_counts,
 )
 from tb2lp.formats.text import CHUNK
 from tb2lp.tables import FORBIDDEN
-from tb2lp.variables import Variable, to_scope
+from tb2lp.variables import Variable
 
+_FEW = 4
 _WORD = re.compile(rb"[^\s:]+")
 
 
@@ -35,7 +38,7 @@ class _Waiting(NamedTuple):
     """A table whose list of costs is still text."""
 
     head: Head
-    default: int
+    default: bytes | None
     text: bytes
     line: int
 
@@ -59,51 +62,66 @@ class _WordError(Exception):
 
 
 class CfnTables:
-    """Takes tables into `store`."""
+    """Takes tables into `store`. `add` takes any table and explains any fault; `add_plain` is quicker."""
 
     def __init__(self, store: TableStore, variables: list[Variable], problem: Problem) -> None:
         self._store = store
         self._variables = variables
         self._problem = problem
-        self._has_intervals = any(variable.interval for variable in variables)
-        self._waiting: defaultdict[int | None, list[_Waiting]] = defaultdict(list)
-        """The tables that list tuples, by arity, and under None those that list every cost."""
+        self._waiting: defaultdict[tuple[int, bool], list[_Waiting]] = defaultdict(list)
+        """Tables by their arity, and by whether they list every cost."""
         self._waiting_bytes = 0
-        self._heads: dict[str, list[Head]] = {}
         self._unresolved: list[tuple[Head, str, int]] = []
         self._values: dict[int, dict[bytes, int]] = defaultdict(dict)
         self._labels: dict[int, dict[str, int]] = {}
 
     def add(self, name: str | None, scope: Scope, default: bytes | None, text: bytes, line: int) -> None:
         """Add a table that lists tuples if it has a `default` cost, and otherwise every cost."""
-        head = self._declare(name, scope)
-        if name is not None:
-            self._heads.setdefault(name, []).append(head)
-        table = _Waiting(head, 0 if default is None else self.cell(default, "defaultcost"), text, line)
-        arity = None if default is None else len(scope)
+        table = _Waiting(self._store.declare(scope, name), default, text, line)
         if len(text) > CHUNK:
             self.flush()
-            self._build(arity, [table])
-            return
-        self._waiting[arity].append(table)
+        self._waiting[len(scope), default is None].append(table)
         self._waiting_bytes += len(text) + 8
         if self._waiting_bytes > CHUNK:
             self.flush()
 
+    def add_plain(self, plain: PlainTables, find: Callable[[bytes], Variable]) -> bool:
+        """Add many tables together; return False if they are few, or one has a fault for `add` to explain."""
+        if len(plain.matches) < _FEW or self._store.has_intervals:
+            return False
+        kinds = defaultdict(list)
+        try:
+            for slot, match in zip(self._store.reserve(len(plain.matches)), plain.matches, strict=True):
+                name, words, default, text = match.groups()
+                scope = tuple(map(find, words.replace(b":", b" ").split()))
+                kinds[len(scope), default is None].append(
+                    (slot, scope, (name and from_word(name)) or None, default, text)
+                )
+            for tables in kinds.values():
+                slots, scopes, names, defaults, texts = zip(*tables, strict=True)
+                batch = Batch(slots, scopes, names)
+                if not self._store.admits(indices := batch.indices()):
+                    return False
+                self._fill(batch, indices, defaults, texts)
+        except (FormatError, _WordError):
+            return False
+        return True
+
     def share(self, name: str | None, scope: Scope, source: str, line: int) -> None:
         """Add a table with the costs of the table named `source`."""
-        self._unresolved.append((self._declare(name, scope), source, line))
+        self._unresolved.append((self._store.declare(scope, name), source, line))
 
     def flush(self) -> None:
         """Check and build the tables that wait."""
         waiting, self._waiting, self._waiting_bytes = self._waiting, defaultdict(list), 0
-        for arity, tables in waiting.items():
-            self._build(arity, tables)
+        for tables in waiting.values():
+            self._build(tables)
 
     def resolve_shares(self) -> None:
         """Find the tables that others have named, which may come before or after those."""
+        by_name = self._store.by_name() if self._unresolved else {}
         for head, name, line in self._unresolved:
-            sources = self._heads.get(name, [])
+            sources = by_name.get(name, [])
             if len(sources) != 1:
                 problem = "several tables have that name" if sources else "no table of that name lists costs"
                 raise FormatError(f"the costs of {name!r} cannot be shared: {problem}", line=line)
@@ -129,52 +147,56 @@ class CfnTables:
             raise FormatError(f"{shown(word)} is not a value of {variable!r}")
         return position
 
-    def _declare(self, name: str | None, scope: Scope) -> Head:
-        if self._has_intervals or len(set(scope)) < len(scope):
-            to_scope(scope, "a table")
-        return self._store.declare(scope, name)
-
-    def _build(self, arity: int | None, tables: list[_Waiting]) -> None:
+    def _build(self, tables: list[_Waiting]) -> None:
+        heads, defaults, texts, _ = zip(*tables, strict=True)
+        batch = Batch.of(heads)
         try:
-            if arity is None:
-                self._build_in_full(tables)
-            else:
-                self._build_listed(arity, tables)
+            self._fill(batch, batch.indices(), defaults, texts)
         except _WordError as error:
-            if len(tables) == 1:
-                raise tables[0].error(error.word, error.cause) from None
-            for table in tables:  # Alone, the wrong table can tell its line.
-                self._build(arity, [table])
-            raise FormatError(error.cause) from None
+            if len(tables) > 1:
+                for table in tables:  # Alone, the wrong table can tell its line.
+                    self._build([table])
+            raise tables[0].error(error.word, error.cause) from None
 
-    def _build_in_full(self, tables: list[_Waiting]) -> None:
+    def _fill(self, batch: Batch, indices: Integers, defaults: Sequence[Any], texts: Sequence[bytes]) -> None:
+        """Build tables of one arity, which all have a default cost or all have None."""
+        if defaults[0] is None:
+            self._fill_in_full(batch, indices, texts)
+            return
+        try:
+            cells = {word: self.cell(word, "defaultcost") for word in set(defaults)}
+        except FormatError as error:
+            raise _WordError(0, error.cause) from None
+        self._fill_listed(batch, indices, np.array([cells[word] for word in defaults]), texts)
+
+    def _fill_in_full(self, batch: Batch, indices: Integers, texts: Sequence[bytes]) -> None:
         pieces = []
-        found = np.zeros(len(tables), dtype=np.int64)
-        for first, text, words, counts in self._scanned(tables, 1):
+        found = np.zeros(len(texts), dtype=np.int64)
+        for first, text, words, counts in self._scanned(texts, 1):
             pieces.append(narrow(self._cells(text, words, slice(None), first)))
             found += counts
-        heads = [table.head for table in tables]
-        for head, count in zip(heads, found.tolist(), strict=True):
-            if count != head.cells:
-                raise _WordError(
-                    min(count, head.cells),
-                    f"found {count} costs for {head.cells} tuples; without a defaultcost, each tuple has one",
-                )
-        self._store.fill_in_full(Batch.of(heads), found, join_cells(pieces))
+        expected = tuple_counts(self._store.shapes(indices))
+        if (found != expected).any():
+            count, tuples = int(found[0]), int(expected[0])
+            raise _WordError(
+                min(count, tuples),
+                f"found {count} costs for {tuples} tuples; without a defaultcost, each tuple has one",
+            )
+        self._store.fill_in_full(batch, found, join_cells(pieces))
 
-    def _build_listed(self, arity: int, tables: list[_Waiting]) -> None:
-        batch = Batch.of([table.head for table in tables])
-        indices = batch.indices()
+    def _fill_listed(
+        self, batch: Batch, indices: Integers, defaults: Integers, texts: Sequence[bytes]
+    ) -> None:
+        arity = indices.shape[1]
         tuples, costs = [], []
-        found = np.zeros(len(tables), dtype=np.int64)
-        for first, text, words, counts in self._scanned(tables, arity + 1):
+        found = np.zeros(len(texts), dtype=np.int64)
+        for first, text, words, counts in self._scanned(texts, arity + 1):
             if (counts % (arity + 1)).any():
                 raise _WordError(-1, f"the last tuple is incomplete; each has {arity} values, then a cost")
             rows = counts // (arity + 1)
             tuples.append(self._tuples(text, words, per_row(indices, rows), first))
             costs.append(self._cells(text, words, slice(arity, None, arity + 1), first))
             found += rows
-        defaults = np.array([table.default for table in tables], dtype=np.int64)
         listed = Listed(
             self._store.shapes(indices), defaults, found, np.concatenate(tuples), np.concatenate(costs)
         )
@@ -184,20 +206,20 @@ class CfnTables:
         except RepeatedTupleError as error:
             raise _WordError(error.row * (arity + 1), "a tuple is listed twice") from None
 
-    def _scanned(self, tables: list[_Waiting], width: int) -> Iterator[tuple[int, bytes, Scan, Integers]]:
+    def _scanned(self, texts: Sequence[bytes], width: int) -> Iterator[tuple[int, bytes, Scan, Integers]]:
         """Yield the tables' words in pieces: the first one's number, the text, the words, each table's count.
 
         Only a single table comes in several pieces, each but the last of whole rows.
         """
         digits = self._problem.digits
-        if len(tables) > 1:
-            text = b" ".join([table.text for table in tables]).replace(b":", b" ")
+        if len(texts) > 1 or len(texts[0]) <= CHUNK:
+            text = b" ".join(texts).replace(b":", b" ")
             words = scan(text, digits)
-            ends = np.array([len(table.text) + 1 for table in tables]).cumsum()
+            ends = (np.array([*map(len, texts)]) + 1).cumsum()
             yield 0, text, words, np.diff(np.searchsorted(words.starts, ends), prepend=0)
             return
         first, rest = 0, b""
-        for piece in slices(tables[0].text):
+        for piece in slices(texts[0]):
             text = rest + piece.replace(b":", b" ")
             words = scan(text, digits)
             count = len(words.starts) // width * width

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ from tb2lp import limits
 from tb2lp.errors import FormatError, LimitError
 from tb2lp.formats.numbers import Integers
 from tb2lp.tables import FORBIDDEN, Cells, Table, check_cells
-from tb2lp.variables import Variable
+from tb2lp.variables import Variable, to_scope
 
 FULL_ARITY = 3
 """Toulbar2 holds the tables of up to this many variables in full."""
@@ -23,8 +24,6 @@ class Head(NamedTuple):
 
     slot: int
     scope: tuple[Variable, ...]
-    cells: int
-    """The number of tuples that the scope has, or `FORBIDDEN` if it is beyond counting."""
     name: str | None
 
 
@@ -38,8 +37,7 @@ class Batch(NamedTuple):
     @staticmethod
     def of(heads: Sequence[Head]) -> Batch:
         """Return the batch of these tables."""
-        slots, scopes, _, names = zip(*heads, strict=True)
-        return Batch(slots, scopes, names)
+        return Batch(*zip(*heads, strict=True))
 
     def indices(self) -> Integers:
         """Return a row of variable indices for each table; all have one arity."""
@@ -70,41 +68,42 @@ class TableStore:
     def __init__(self, variables: Sequence[Variable], digits: int) -> None:
         self.sizes = [len(variable.domain) for variable in variables]
         self._size_array = np.array(self.sizes, dtype=np.int64)
+        self._intervals = np.array([variable.interval for variable in variables], dtype=bool)
+        self.has_intervals = bool(self._intervals.any())
         self._digits = digits
         self._tables: list[Any] = []
         self._shares: list[tuple[Head, Head, int | None]] = []
         self._cells = 0
 
     def declare(self, scope: tuple[Variable, ...], name: str | None = None) -> Head:
-        """Check the size of a table on `scope`, and keep its place."""
-        cells = self.count_cells(scope)
+        """Check the scope of a table, and keep its place."""
+        if self.has_intervals or len(set(scope)) < len(scope):
+            to_scope(scope, "a table")
+        self.count_cells(scope)
         self._tables.append(None)
-        return Head(len(self._tables) - 1, scope, cells, name)
+        return Head(len(self._tables) - 1, scope, name)
 
     def reserve(self, count: int) -> range:
-        """Keep the places of tables whose sizes `admits` will check."""
+        """Keep the places of tables whose scopes `admits` will check."""
         self._tables += [None] * count
         return range(len(self._tables) - count, len(self._tables))
 
-    def count_cells(self, scope: Sequence[Variable]) -> int:
-        """Return the number of tuples of `scope`, and count them against the limits."""
-        cells = 1
-        for variable in scope:
-            cells *= self.sizes[variable.index]
-            if cells > FORBIDDEN:
-                cells = FORBIDDEN
+    def count_cells(self, scope: Sequence[Variable]) -> None:
+        """Count the cells of a table on `scope` against the limits."""
         if len(scope) <= FULL_ARITY:
-            if cells > limits.MAX_TABLE_CELLS:
-                check_cells(scope)
-            self._cells += cells
+            check_cells(scope)
+            self._cells += math.prod(self.sizes[variable.index] for variable in scope)
             if self._cells > limits.MAX_FILE_CELLS:
                 raise LimitError(f"the tables have more than {limits.MAX_FILE_CELLS} cells in all")
-        return cells
 
-    def admits(self, shapes: Integers) -> bool:
-        """Return whether tables of these shapes fit within the limits, and if so count their cells."""
-        if shapes.shape[1] <= FULL_ARITY:
-            cells = shapes.prod(axis=1)
+    def admits(self, indices: Integers) -> bool:
+        """Return whether each row of variable indices can be a table's scope, and if so count the cells."""
+        if ((indices < 0) | (indices >= len(self.sizes))).any() or self._intervals[indices].any():
+            return False
+        if not np.diff(np.sort(indices)).all():
+            return False
+        if indices.shape[1] <= FULL_ARITY:
+            cells = self.shapes(indices).prod(axis=1)
             if cells.max() > limits.MAX_TABLE_CELLS or self._cells + cells.sum() > limits.MAX_FILE_CELLS:
                 return False
             self._cells += int(cells.sum())
@@ -126,7 +125,7 @@ class TableStore:
         With `repeats`, the last row of a tuple counts; without, `RepeatedTupleError` is raised.
         """
         shapes, defaults, counts, tuples, costs = listed
-        room = np.exp2(np.minimum(np.log2(shapes).sum(axis=1), 63)).sum()
+        room = tuple_counts(shapes).sum()
         places = _places(shapes, counts, tuples) if room < 2**62 else _ranks(counts, tuples)
         if (places[1:] <= places[:-1]).any():
             kept = np.zeros(len(places), dtype=bool)
@@ -154,10 +153,18 @@ class TableStore:
             raise FormatError(f"domain sizes {mine} cannot share a table that has domain sizes {theirs}")
         self._shares.append((head, source, default))
 
+    def by_name(self) -> dict[str | None, list[Head]]:
+        """Return the tables that are filled, by their names."""
+        heads: dict[str | None, list[Head]] = {}
+        for slot, table in enumerate(self._tables):
+            if table is not None:
+                heads.setdefault(table.name, []).append(Head(slot, table.scope, table.name))
+        return heads
+
     def finish(self) -> list[Table]:
         """Return the tables, once each has been filled or shares one that has."""
         while self._shares:
-            (slot, scope, _, name), source, default = self._shares.pop()
+            (slot, scope, name), source, default = self._shares.pop()
             table = self._tables[source.slot]
             default = table.default if default is None else default
             self._tables[slot] = Table(scope, table.cells, table.digits, table.tuples, default, name)
@@ -167,6 +174,12 @@ class TableStore:
 def _spans(counts: Integers) -> Iterator[slice]:
     ends = counts.cumsum().tolist()
     return map(slice, [0, *ends], ends)
+
+
+def tuple_counts(shapes: Integers) -> NDArray[np.float64]:
+    """Return the number of tuples of each shape, as a float that stops at 2**63."""
+    with np.errstate(over="ignore"):
+        return np.asarray(np.minimum(shapes.prod(axis=1, dtype=np.float64), 2.0**63))
 
 
 def per_row(per_table: NDArray[Any], counts: Integers) -> NDArray[Any]:

@@ -14,7 +14,6 @@ from tb2lp.formats.table_store import FULL_ARITY, Batch, Head, Listed, TableStor
 from tb2lp.formats.wcsp_words import Words
 from tb2lp.model import Model
 from tb2lp.tables import FORBIDDEN
-from tb2lp.variables import to_scope
 
 
 class WcspTables:
@@ -29,8 +28,6 @@ class WcspTables:
         self._store = store
         self._model = model
         self._bound = bound
-        self._intervals = np.array([variable.interval for variable in model.variables], dtype=bool)
-        self._has_intervals = bool(self._intervals.any())
         self._starts: list[int] = []
         self._slots: list[int] = []
         self._shared: list[Head] = []
@@ -39,7 +36,7 @@ class WcspTables:
     def skip_plain(self, most: int) -> int:
         """Step over at most `most` unshared tables within the current block, and return their number."""
         numbers, at, size = self._words.numbers, self._words.at, self._words.size
-        has_intervals = self._has_intervals
+        has_intervals = self._store.has_intervals
         starts = []
         for _ in range(most):
             if at == size or not 0 <= (arity := numbers[at]) < size - at - 2:
@@ -78,8 +75,6 @@ class WcspTables:
         if len(scope) == 1 and scope[0].interval and not shared:
             self._read_allowed_values(scope, default)
             return
-        if self._has_intervals or len(set(scope)) < len(scope):
-            to_scope(scope, "a table")
         head = self._store.declare(scope)
         rows = self._words.integer("a table's number of tuples")
         if rows < 0:
@@ -96,14 +91,12 @@ class WcspTables:
         array, variables = self._words.array, self._model.variables
         heads = array[starts[:, None] + np.arange(1, arity + 3)]
         indices, defaults, counts = heads[:, :-2], heads[:, -2], heads[:, -1]
-        if ((indices < 0) | (indices >= len(variables))).any() or self._intervals[indices].any():
-            return False
-        if not np.diff(np.sort(indices)).all() or (not arity and counts.max() > 1):
+        if not self._store.admits(indices) or (not arity and counts.max() > 1):
             return False
         lengths, shapes = counts * (arity + 1), self._store.shapes(indices)
         places = np.repeat(starts + arity + 3 - (lengths.cumsum() - lengths), lengths)
         rows = array[places + np.arange(len(places))].reshape(-1, arity + 1)
-        if _faults(rows, per_row(shapes, counts)).any() or not self._store.admits(shapes):
+        if _faults(rows, per_row(shapes, counts)).any():
             return False
         columns = ([variables[index] for index in column] for column in indices.T.tolist())
         batch = Batch(slots, list(zip(*columns, strict=True)) or [()] * len(slots), [None] * len(slots))
