@@ -84,6 +84,7 @@ def test_an_extension_can_be_renamed():
     [
         ("", "no problem file"),
         ("g.wcsp -timmer=3", "did you mean -timer?"),
+        ("g.wcsp --time_limit=3", "did you mean -timer?"),
         ("g.wcsp -timer=soon", "-timer=soon: the value must be a number"),
         ("g.wcsp -timer=nan", "must be a number"),
         ("g.wcsp -timer=-1", "must not be negative"),

@@ -11,6 +11,7 @@ from tb2lp import Automaton, Grammar
 MODEL = tb2lp.Model()
 X = MODEL.add_variables("x", 4, range(3))
 S = MODEL.add_variables("s", 2, ["day", "night"])
+LABELLED = MODEL.add_variable("switch", range(2), labels=["off", "on"])
 LOOP = Automaton(1, [0], [0], [(0, 0, 0)])
 TREES = Grammar(1, 0, [(0, 0)], [(0, 0, 0)])
 
@@ -24,7 +25,8 @@ MISTAKES = [
     (lambda: tb2lp.SoftAmong(X, [0], 3, 2), "lower bound 3 above its upper bound 2"),
     (lambda: tb2lp.SoftAmong(X, [0], 0, 1.5), "must be an integer, not 1.5"),
     (lambda: tb2lp.SoftAmong(X, [0], 0, 1, penalty="hard"), "penalty must be one of"),
-    (lambda: tb2lp.SoftAmong(S, ["nigth"], 0, 1), "no variable has the value 'nigth'"),
+    (lambda: tb2lp.SoftAmong(S, ["nigth"], 0, 1), "no variable has the value 'nigth'; did you mean 'night'"),
+    (lambda: tb2lp.SoftAmong([LABELLED], ["on"], 0, 1), "'on' is only a label; functions take the value"),
     (lambda: tb2lp.SoftAmong(S, "day", 0, 1), "values must be a list"),
     (lambda: tb2lp.SoftAmong(S, [0], 0, 1), "the variables take strings"),
     (lambda: tb2lp.SoftGlobalCardinality(X, {1: (2, 1)}), "value 1 has lower bound 2 above"),

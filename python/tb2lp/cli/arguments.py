@@ -21,6 +21,17 @@ _UNREADABLE = {
     "map": "pytoulbar2 cannot read pedigrees",
     "bep": "pytoulbar2 cannot read BEP files",
 }
+_OTHER_NAMES = {
+    "--time-limit": "-timer",
+    "--timeout": "-timer",
+    "--backtrack-limit": "-bt",
+    "--upper-bound": "-ub",
+    "--absolute-gap": "-agap",
+    "--relative-gap": "-rgap",
+    "--all-solutions": "-a",
+    "--threads": "--workers",
+}
+"""What a user of `Model.solve`, or of another solver, may type for a flag. They are only suggested."""
 _EXTENSION_FLAG = re.compile(r"--(\w+?)(?:gz|bz2|xz)?(_log)?_ext")
 _EXTENSION_KINDS = {"uai_log": "lg", "wcspXML": "xml", "treedec": "cov", "clusterdec": "dec"}
 
@@ -87,8 +98,10 @@ def _why_unknown(name: str) -> str:
     for names, reason in REFUSED.items():
         if name in names.split():
             return f"refused: {reason}"
-    close = difflib.get_close_matches(name, FLAGS, 1, cutoff=0.7)
-    return f"unknown flag; {f'did you mean {close[0]}?' if close else 'tb2lp --help lists them'}"
+    close = difflib.get_close_matches(name, [*FLAGS, *_OTHER_NAMES], 1, cutoff=0.7)
+    if not close:
+        return "unknown flag; tb2lp --help lists them"
+    return f"unknown flag; did you mean {_OTHER_NAMES.get(close[0], close[0])}?"
 
 
 def _take_file(request: Request, path: str) -> None:

@@ -40,7 +40,7 @@ class SoftLinear(LinearCostFunction):
             if isinstance(given, Mapping):
                 coefficients.append(check.amounts(given, what, self.scope))
             else:
-                check.numeric((variable,))
+                check.numeric((variable,), "give it a dict from values to amounts as its coefficient")
                 coefficients.append(check.integer(given, what))
         check.store(
             coefficients=tuple(coefficients),

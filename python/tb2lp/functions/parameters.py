@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import math
 import numbers
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
@@ -44,6 +45,17 @@ def values_of(variables: Iterable[Variable]) -> dict[Value, None]:
     """Return the union of the domains, as an ordered set."""
     domains = {id(variable.domain): variable.domain for variable in variables}
     return dict.fromkeys(value for domain in domains.values() for value in domain)
+
+
+def _why_unknown(word: str, variables: Sequence[Variable]) -> str:
+    for variable in variables:
+        if word in (variable.labels or ()):
+            value = variable.domain[variable.position(word)]
+            return f"{word!r} is only a label; functions take the value, {value!r} for {variable.name!r}"
+    words = [value for value in values_of(variables) if isinstance(value, str)]
+    close = difflib.get_close_matches(word, words, 1)
+    hint = f"did you mean {close[0]!r}?" if close else f"the first is {variables[0]!r}"
+    return f"no variable has the value {word!r}; {hint}"
 
 
 class Parameters:
@@ -129,7 +141,7 @@ class Parameters:
         symbol = self.symbol(value)
         if isinstance(symbol, str):
             if all(variable.find(symbol) is None for variable in variables):
-                raise self.error(f"no variable has the value {symbol!r}; the first is {variables[0]!r}")
+                raise self.error(_why_unknown(symbol, variables))
         elif all(isinstance(variable.domain[0], str) for variable in variables):
             raise self.error(f"the value {symbol} is an integer, but the variables take strings")
         return symbol
@@ -155,11 +167,13 @@ class Parameters:
             for value, pair in self.entries(given, "bounds")
         )
 
-    def numeric(self, variables: Iterable[Variable]) -> None:
+    def numeric(self, variables: Iterable[Variable], remedy: str = "give it a domain of integers") -> None:
         """Refuse variables whose values cannot be added up."""
         for variable in variables:
             if isinstance(variable.domain[0], str):
-                raise self.error(f"{variable!r} takes strings, but its values must be integers here")
+                raise self.error(
+                    f"{variable!r} takes strings, but its values must be integers here; {remedy}"
+                )
 
     def halves(self, first: Iterable[Variable], second: Iterable[Variable]) -> None:
         """Store two lists of equal length as `first` and `second`, and both together as `scope`."""

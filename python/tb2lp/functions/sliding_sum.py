@@ -41,7 +41,7 @@ class SoftSlidingSum(LinearCostFunction):
                 )
             windows.append((first, length, *check.range(bounds, f"window {number}")))
         if self.value_weights is None:
-            check.numeric(self.scope)
+            check.numeric(self.scope, "say what each value adds in value_weights")
         else:
             check.store(value_weights=check.amounts(self.value_weights, "value_weights", self.scope))
         check.store(windows=tuple(windows), weight=check.weight(self.weight))
