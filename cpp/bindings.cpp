@@ -124,6 +124,23 @@ std::optional<std::pair<Cost, Cost>> cellRange(const Array<Cost>& cells, Cost fo
 
 struct Cells {
     std::vector<Cost> costs;
+
+    /// Turns the costs of the rows of `tuples` into those of every tuple of `shape`.
+    void spread(const std::vector<int>& shape, const Array<int>& tuples, Cost otherwise) {
+        std::size_t size = 1;
+        for (const int values : shape) size *= values;
+        if (std::cmp_not_equal(tuples.size(), costs.size() * shape.size())) {
+            throw std::invalid_argument("the tuples do not match the costs");
+        }
+        std::vector<Cost> all(size, otherwise);
+        const int* value = tuples.data();
+        for (const Cost cost : costs) {
+            std::size_t cell = 0;
+            for (const int values : shape) cell = (cell * values) + *value++;
+            all.at(cell) = cost;
+        }
+        costs = std::move(all);
+    }
 };
 
 void bindForms(py::module_& module) {
@@ -132,7 +149,8 @@ void bindForms(py::module_& module) {
         .def(py::init(
             [](const Array<Cost>& cells, Cost forbidden, Cost factor, Cost least, Cost top, Cost tooMuch) {
                 return Cells{scaleCells(cells, forbidden, factor, least, top, tooMuch)};
-            }));
+            }))
+        .def("spread", &Cells::spread);
     py::class_<Form>(module, "Form")
         .def(py::init(&makeForm))
         .def("add_table",
@@ -170,6 +188,7 @@ void bindPropagation(py::module_& module) {
     py::class_<Context, std::shared_ptr<Context>>(module, "Context")
         .def(py::init())
         .def_readwrite("cuts", &Context::cuts)
+        .def_readwrite("brief_search", &Context::briefSearch)
         .def_readwrite("fast_resolve", &Context::fastResolve)
         .def_readwrite("fault", &Context::fault)
         .def_readwrite("fault_period", &Context::faultPeriod)

@@ -21,6 +21,7 @@ struct Counters {
 
 struct Context {
     bool cuts = true;
+    bool briefSearch = true;
     bool fastResolve = true;
     Fault fault = Fault::None;
     int faultPeriod = 1;  // one answer in this many is spoilt

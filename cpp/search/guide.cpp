@@ -108,6 +108,7 @@ void Guide::settleRoot() {
 }
 
 std::int64_t Guide::patience() const {
+    if (!context_.briefSearch) return 0;
     const std::int64_t work = context_.counters.work;
     return std::min(kBriefSearchInRoots * work, kLongestBriefSearch - work);
 }

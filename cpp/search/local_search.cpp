@@ -145,7 +145,8 @@ Tuple LocalSearch::improve(const Tuple& start, const std::vector<double>& appeal
         const int old = tuple_[variable];
         if (value == old) continue;
         const double cooled = 1 - (kCooling * static_cast<double>(move) / static_cast<double>(moves));
-        const double tolerated = -kHeat * typicalCost_ * cooled * std::log((below(1U << 24U) + 1) * 0x1p-24F);
+        const double tolerated =
+            -kHeat * typicalCost_ * cooled * std::log(static_cast<float>(below(1U << 24U) + 1) * 0x1p-24F);
         const Cost before = cost_;
         const auto accepted = [&] { return static_cast<double>(cost_ - before) <= tolerated; };
 

@@ -14,6 +14,7 @@ class Cells:
     def __init__(
         self, cells: NDArray[Any], forbidden: int, factor: int, least: int, top: int, too_much: int, /
     ) -> None: ...
+    def spread(self, shape: Sequence[int], tuples: NDArray[Any], otherwise: int, /) -> None: ...
 
 class Form:
     def __init__(
@@ -45,6 +46,7 @@ class Counters:
 
 class Context:
     cuts: bool
+    brief_search: bool
     fast_resolve: bool
     fault: Fault
     fault_period: int

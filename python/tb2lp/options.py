@@ -21,8 +21,9 @@ Assignment: TypeAlias = Mapping[Variable, Value] | Mapping[str, Value] | Sequenc
 
 TECHNIQUES = {
     "cuts": "cutting planes on the conjunction",
+    "first-search": "a brief search before any cuts, which finishes easy models",
     "branching": "branching on learnt bound gains, started by probing",
-    "local-search": "early solutions from rounding the LP and improving the result",
+    "local-search": "early solutions from the LP, by local search or by diving",
     "fast-resolve": "re-solving below Highs::run, from restored bases",
 }
 """The parts of the tuned path that `disable` can switch off."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -61,6 +61,12 @@ class _Assignment:
     """Look-up of a solution's values by variable or by name."""
 
     values: Mapping[str, Value]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.values)
+
+    def __contains__(self, variable: object) -> bool:
+        return (variable.name if isinstance(variable, Variable) else variable) in self.values
 
     def __getitem__(self, variable: Variable | str) -> Value:
         name = variable.name if isinstance(variable, Variable) else variable

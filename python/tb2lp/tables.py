@@ -104,6 +104,10 @@ def make_table(
         tuples = np.array(rows, dtype=np.int16).reshape(len(rows), len(scope))
         return Table(scope, cells[:-1], digits, tuples, int(cells[-1]), name)
 
+    if callable(costs):
+        raise ModelError(f"{what}: costs are a list, an array or a dict, not a function")
+    if default != 0:
+        raise ModelError(f"{what}: default goes with a dict of costs; a list or an array gives every tuple")
     shape = tuple(len(variable.domain) for variable in scope)
     try:
         array = np.asarray(costs, dtype=None if isinstance(costs, np.ndarray) else object)
@@ -140,7 +144,10 @@ def _positions(scope: tuple[Variable, ...], key: object, what: str) -> tuple[int
 
 def _to_units(numbers: list[object], what: str, precision: int | None) -> tuple[NDArray[np.int64], int]:
     costs = [to_cost(number, f"{what}: a cost") for number in numbers]
-    digits = max(map(digits_of, costs)) if precision is None else precision
+    try:
+        digits = max(map(digits_of, costs)) if precision is None else precision
+    except LimitError as error:
+        raise LimitError(f"{what}: {error}, or give Model(precision=...)") from None
     scale = 10**digits
     units = [None if isinstance(cost, float) else round(cost * scale) for cost in costs]
     if any(unit is not None and abs(unit) > limits.MAX_COST for unit in units):

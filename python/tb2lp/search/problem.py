@@ -6,17 +6,17 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.costs import Cost, Number, from_units, to_number
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.compiled import ScaledForm, form_digits
 from tb2lp.functions.form import LinearForm
+from tb2lp.functions.native import NativeFunction
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.search.grouping import Group, group
+from tb2lp.search.settings import check_arity
 from tb2lp.tables import FORBIDDEN, Table
 
 
@@ -52,6 +52,8 @@ class Problem:
     """The groups of a model with their forms, and the scale of its costs. `checkpoint` may raise."""
 
     def __init__(self, model: Model, options: Options, checkpoint: Callable[[], None] = lambda: None) -> None:
+        held: list[Table | NativeFunction] = [*model.tables, *model.native_functions]
+        check_arity(options.toulbar2, max((len(one.scope) for one in held), default=0))
         self.model = model
         self.groups, self.knapsacks = group(model, options)
         forms = [build_form(one, checkpoint) for one in self.groups]
@@ -67,12 +69,14 @@ class Problem:
         offset = sum(form.floor for form in self.forms)
         span = sum(form.span for form in self.forms)
         feasible = True
+        self._least_cells: dict[Table, int] = {}
         for table in model.tables:
             if (extremes := _extremes(table)) is None:
                 feasible = False
                 continue
             unit = 10 ** (digits - table.digits)
-            offset += min(sign * extremes[0], sign * extremes[1]) * unit
+            least = self._least_cells[table] = extremes[1] if model.maximize else extremes[0]
+            offset += sign * least * unit
             span += (extremes[1] - extremes[0]) * unit
 
         unbounded = CostScale(digits, sign, offset, 0, clipped=False)
@@ -87,15 +91,24 @@ class Problem:
 
     def least_cell(self, table: Table) -> int:
         """Return the table's best cell, which counts as zero."""
-        least, greatest = _extremes(table) or (0, 0)
-        return greatest if self.scale.sign < 0 else least
+        return self._least_cells.get(table, 0)
 
     def cells(self, table: Table, too_much: int, *, dense: bool) -> core.Cells:
         """Return the table's cells in internal costs; with `dense`, those of all its tuples."""
-        listed = table.tuples is None or not dense
-        cells, forbidden = (table.cells, table.forbidden) if listed else (table.dense(), FORBIDDEN)
-        factor = self.scale.sign * 10 ** (self.scale.digits - table.digits)
-        return core.Cells(cells, forbidden, factor, self.least_cell(table), self.scale.top, too_much)
+        least, factor = self.least_cell(table), self._factor(table)
+        cells = core.Cells(table.cells, table.forbidden, factor, least, self.scale.top, too_much)
+        if dense and table.tuples is not None:
+            cells.spread(table.shape, table.tuples, self.default_cell(table, too_much))
+        return cells
+
+    def default_cell(self, table: Table, too_much: int) -> int:
+        """Return the internal cost of the tuples that a sparse table does not list."""
+        units = max(0, (table.default - self.least_cell(table)) * self._factor(table))
+        return too_much if table.default == FORBIDDEN or units >= self.scale.top else units
+
+    def _factor(self, table: Table) -> int:
+        factor: int = self.scale.sign * 10 ** (self.scale.digits - table.digits)
+        return factor
 
     def table_units(self, table: Table, cost: Cost) -> int:
         """Return one of the table's costs as an internal one, at most `top`."""
@@ -151,6 +164,8 @@ def definition(members: Group, digits: int, floor: int) -> Callable[[Sequence[in
 
 def _extremes(table: Table) -> tuple[int, int] | None:
     """Return the least and the greatest cost that the table allows, in its own units."""
-    if table.tuples is None or len(table.tuples) == math.prod(table.shape):
-        return core.cell_range(table.cells, table.forbidden)
-    return core.cell_range(np.append(table.wide_cells(), table.default), FORBIDDEN)
+    listed = core.cell_range(table.cells, table.forbidden)
+    if table.tuples is None or table.default == FORBIDDEN or len(table.tuples) == math.prod(table.shape):
+        return listed
+    ends = (*(listed or ()), table.default)
+    return min(ends), max(ends)

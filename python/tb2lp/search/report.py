@@ -81,9 +81,11 @@ class Reporter:
             best, cost, costs = None, None, {}
             status = "infeasible" if outcome.complete else "unknown"
             if outcome.complete and self._scale.clipped:
+                digits = self._scale.digits
+                hint = f"round the costs, which have {digits} decimal places" if digits else "lower the costs"
                 raise LimitError(
                     f"no solution is better than {self._scale.number(self._scale.top)}, and Toulbar2 "
-                    "cannot count further; lower the costs, or use math.inf for what is forbidden"
+                    f"cannot count further; {hint}, or use math.inf for what is forbidden"
                 )
             bound = None if outcome.complete else self._scale.number(outcome.bound)
         else:

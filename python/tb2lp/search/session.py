@@ -15,7 +15,6 @@ from typing import Any
 
 from tb2lp import limits
 from tb2lp._loader import core, pytb2
-from tb2lp.costs import from_units
 from tb2lp.errors import OptionError, SolverError
 from tb2lp.model import Model
 from tb2lp.options import Options
@@ -23,7 +22,7 @@ from tb2lp.search.native import post_native
 from tb2lp.search.problem import Problem
 from tb2lp.search.settings import apply_settings, exported
 from tb2lp.search.tuning import guided_group, leaves_branching_to_us, toulbar2_settings
-from tb2lp.tables import FORBIDDEN, Table
+from tb2lp.tables import Table
 
 _MOST_TABULATED = 1_000
 """Tuples of a lone function on up to three variables that the tuned path lets Toulbar2 turn into a table."""
@@ -39,6 +38,7 @@ def make_context(options: Options) -> core.Context:
     """Return the switches of the LPs."""
     context = core.Context()
     context.cuts = "cuts" not in options.disable
+    context.brief_search = "first-search" not in options.disable
     context.fast_resolve = "fast-resolve" not in options.disable
     return context
 
@@ -111,6 +111,8 @@ class Session:
         """
         if backtracks is not None:
             pytb2.option.backtrackLimit = backtracks
+        if "hbfs" not in self.options.toulbar2:
+            pytb2.option.hbfs = 0  # Slices are taken best first already, and a dive leaves few pieces.
         # Toulbar2 weakens its consistency for good when it starts on a part whose bounds are one apart.
         level = exported("LcLevel", ctypes.c_int)
         depth, strength = pytb2.store.getDepth(), (level.value, pytb2.option.vac)
@@ -195,14 +197,19 @@ class Session:
             make = wcsp.makeIntervalVariable if variable.interval else wcsp.makeEnumeratedVariable
             make(f"x{variable.index}", 0, len(variable.domain) - 1)
         joined = {table for members in problem.groups for table in members.tables}
-        for table in self.model.tables:
-            self._check_stop()
-            if table.scope and table not in joined:
+        tables = [table for table in self.model.tables if table.scope and table not in joined]
+        natives = [*self.model.native_functions, *problem.knapsacks]
+        # A small table may fix a variable as it is made, and a wide one cannot take that until posting ends.
+        for table in tables:
+            if len(table.scope) <= 3:
                 self._post_table(problem, search, table)
         try:
-            post_native(wcsp, [*self.model.native_functions, *problem.knapsacks])
+            post_native(wcsp, sorted(natives, key=lambda function: len(function.scope) > 3))
         except pytb2.Contradiction:
             search.refute()
+        for table in tables:
+            if len(table.scope) > 3:
+                self._post_table(problem, search, table)
         if self._divisible:
             self._refuse_hidden_variables()
         self._post_groups(problem, search)
@@ -217,15 +224,12 @@ class Session:
             )
 
     def _post_table(self, problem: Problem, search: core.Search, table: Table) -> None:
+        self._check_stop()
         top = problem.scale.top
         # Toulbar2 extends costs from forbidden tuples, which stay forbidden only if well above the top.
         too_much = max(100, 3 * top) if 3 * top < limits.MAX_COST else top
         dense = table.tuples is None or len(table.scope) <= 3
-        otherwise = 0
-        if not dense:
-            default = math.inf if table.default == FORBIDDEN else from_units(table.default, table.digits)
-            units = problem.table_units(table, default)
-            otherwise = units if units < top else too_much
+        otherwise = 0 if dense else problem.default_cell(table, too_much)
         scope = [variable.index for variable in table.scope]
         search.post_table(
             scope, problem.cells(table, too_much, dense=dense), None if dense else table.tuples, otherwise
