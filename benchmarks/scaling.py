@@ -63,7 +63,7 @@ def record(model: tb2lp.Model, slice_seconds: float, limit: float) -> Trace:
             if ledger.closed:
                 cost = None if ledger.best is None else float(problem.scale.number(ledger.best.cost))
                 return Trace(root_seconds, cost, steps or [Step(-1, 0, 0.0)])
-            (part,) = ledger.lend(worker, 1)
+            (part,) = ledger.lend(worker, 0) or ledger.lend(worker, 1)
             began = time.perf_counter()
             report = worker.answer(Task([part], None, slice_seconds))
             parents |= dict.fromkeys(report.pieces, len(steps))

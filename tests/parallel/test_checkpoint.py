@@ -55,9 +55,9 @@ def test_file_read_by_its_documentation_covers_every_better_solution(fine, tmp_p
 
 def test_many_short_runs_reach_the_optimum_and_a_last_one_searches_nothing(fine, tmp_path):
     model, path = tangle(2), tmp_path / "search.json"
-    results = [model.solve(checkpoint=path, backtrack_limit=15, **WEAK)]
+    results = [model.solve(checkpoint=path, backtrack_limit=6, **WEAK)]
     while results[-1].status != "optimal" and len(results) < 200:
-        results.append(model.solve(checkpoint=path, backtrack_limit=15, **WEAK))
+        results.append(model.solve(checkpoint=path, backtrack_limit=6, **WEAK))
     bounds = [result.lower_bound for result in results]
     assert len(results) > 2 and bounds == sorted(bounds) and bounds[-1] == enumerated_optimum(model)
     last = model.solve(checkpoint=path, workers=2)

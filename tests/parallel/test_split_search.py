@@ -45,6 +45,10 @@ def test_history_brackets_the_optimum_and_ends_on_it_when_maximising_decimals(sp
     assert result.root_lower_bound > optimum and result.conjunctions and "apart" in result.costs
 
 
+def test_dive_that_outlasts_its_slice_reaches_a_solution(split):
+    assert split(endless(), on_solution=lambda _: True, backtrack_limit=500, **WEAK).stopped_by == "callback"
+
+
 def test_a_crowded_pool_loses_no_part(split, monkeypatch):
     monkeypatch.setattr(parts, "_MOST_SORTED", 2)
     model = tangle(size=5)
@@ -100,7 +104,7 @@ def test_callback_sees_improving_solutions_in_the_calling_thread_and_can_stop(sp
         seen.append((solution.cost, threading.current_thread()))
         return len(seen) == 2
 
-    result = split(tangle(2), initial_solution=[0] * 6, on_solution=note, **WEAK)
+    result = split(endless(), initial_solution=[0] * 40, on_solution=note, **WEAK)
     (first, thread), (second, _) = seen
     assert first > second == result.cost and thread is threading.current_thread()
     assert (result.status, result.stopped_by) == ("feasible", "callback")

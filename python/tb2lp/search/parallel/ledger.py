@@ -51,16 +51,23 @@ class Ledger:
         return [part for part in raised if part.bound < self.cutoff]
 
     def lend(self, borrower: Hashable, count: int) -> list[Part]:
-        """Return up to `count` parts, which stay open until `borrower` settles."""
-        parts = self._pool.take(count, self.cutoff)
+        """Return the piece kept for `borrower`, if any, and up to `count` more. They stay open."""
+        _, kept = self._lent.pop(borrower, (0, ()))
+        parts = [part for part in kept if part.bound < self.cutoff] + self._pool.take(count, self.cutoff)
         if parts:
             self._lent[borrower] = min(part.bound for part in parts), parts
         return parts
 
     def settle(self, borrower: Hashable, explored: int = 0, pieces: Sequence[Part] = ()) -> None:
-        """Take back the parts of `borrower`, with `pieces` in place of the first `explored`."""
+        """Take back the parts of `borrower`, with `pieces` in place of the first `explored`.
+
+        The first piece is where its dive stopped, and is kept for it. Otherwise a search whose dives outlast
+        a slice would never reach a solution.
+        """
         _, parts = self._lent.pop(borrower, (0, ()))
-        self._pool.add([*reversed(parts[explored:]), *reversed(pieces)], self.cutoff)
+        self._pool.add([*reversed(parts[explored:]), *reversed(pieces[1:])], self.cutoff)
+        if pieces:
+            self._lent[borrower] = pieces[0].bound, pieces[:1]
 
     def raise_floor(self, bound: int) -> None:
         """Note a bound on the whole problem."""
