@@ -7,7 +7,7 @@ from random import Random
 
 import tb2lp
 from tb2lp.options import TECHNIQUES
-from tb2lp.search.settings import SETTINGS, check_settings
+from tb2lp.search.settings import SETTINGS, check_arity, check_settings
 from tests.cli.test_search_settings import trials
 from tests.differential.models import random_model
 from tests.differential.references import reference, sign_of
@@ -55,6 +55,7 @@ def accepts(model, options):
     has_globals = bool(model.functions) or options.get("tables") == "all"
     level = {"gac": {"LcLevel": 1}, "fdgac": {"LcLevel": 3}}.get(options.get("consistency"), {})
     try:
+        check_arity(options.get("toulbar2", {}), max((len(table.scope) for table in model.tables), default=0))
         check_settings(
             level | options.get("toulbar2", {}),
             has_globals=has_globals,
@@ -92,6 +93,9 @@ def _options(rng, model, truth):
     options = {name: rng.choice(values) for name, (share, values) in choices.items() if rng.random() < share}
     if options.get("all_solutions") is True and truth.losses.size > 1000:
         options["all_solutions"] = 200
+
+    if len(model.variables) > 6 and rng.random() < 0.6:
+        options["disable"] = ["first-search"]  # It would finish these models before any cut.
 
     settings = dict(NO_PREPROCESSING) if rng.random() < 0.2 else {}
     for _ in range(rng.choice((0, 0, 0, 1, 2, 4) if model.functions else (0, 1, 2, 4))):

@@ -99,6 +99,18 @@ def network(rng, prices, count, size):
     return model
 
 
+def crowded_model(rng, prices):
+    """Return hard linear functions among so many tables that Toulbar2 gets them as knapsacks."""
+    model = tb2lp.Model(maximize=rng.random() < 0.2)
+    variables = random_variables(rng, model, rng.randint(3, 6))
+    for _ in range(8 * len(variables) + 1):
+        random_table(rng, model, rng.sample(variables, 2), prices, 0.003)
+    hard = ("linear-linear", "linear-linear", "linear-differs")
+    model.add(random_function(rng, variables, hard, [math.inf]) for _ in range(rng.randint(1, 3)))
+    model.add(random_function(rng, variables, KINDS, prices.weights) for _ in range(rng.randint(0, 1)))
+    return model
+
+
 def random_model(rng):
     """Return a model, and whether its costs may be refused as too large."""
     draw = rng.random()
@@ -109,4 +121,4 @@ def random_model(rng):
     prices = rng.choice(MODEST if rng.random() < 0.75 else (*HUGE, OVERFLOWING))
     if draw < 0.13:
         return network(rng, prices, *rng.choice(((12, 2), (8, 3), (9, 3), (7, 4)))), prices is OVERFLOWING
-    return small_model(rng, prices), prices is OVERFLOWING
+    return (crowded_model if draw < 0.16 else small_model)(rng, prices), prices is OVERFLOWING

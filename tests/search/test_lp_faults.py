@@ -35,8 +35,7 @@ def test_a_misbehaving_lp_leaves_the_optimum_right_and_is_counted(fault, consist
             assert (result.status, result.cost) == ("optimal", optimum)
             assert result.root_lower_bound <= optimum
             failures += result.stats.lp_failures
-    # A wrong point is only ever advice, so nothing checks it.
-    assert failures > 0 or fault == "primal"
+    assert failures > 0
 
 
 @pytest.mark.parametrize("consistency", CONSISTENCIES)

@@ -129,13 +129,13 @@ def test_the_docs_state_every_limit():
 
 
 def test_a_default_beside_a_full_table_is_refused_not_ignored():
-    model = tb2lp.Model()
-    with pytest.raises(tb2lp.ModelError, match="default goes with a dict"):
+    model = Model()
+    with pytest.raises(ModelError, match="default goes with a dict"):
         model.add_table([model.add_variable("x", range(2))], [1, 2], default=5)
 
 
 def test_a_result_tells_which_variables_it_has():
-    model = tb2lp.Model()
+    model = Model()
     x = model.add_variable("x", range(2))
     result = model.solve()
     assert (list(result), x in result, "y" in result) == (["x"], True, False)

@@ -158,6 +158,15 @@ def check_settings(
     _check_combination(settings, has_globals, enumerating)
 
 
+def check_arity(settings: Mapping[str, Any], arity: int) -> None:
+    """Raise `OptionError` unless Toulbar2 is right under `settings` on a table of so many variables."""
+    if settings.get("minsumDiffusion") and arity > 3:
+        raise OptionError(
+            "min-sum diffusion (minsumDiffusion, -M) cannot work with a table of more than three variables: "
+            "Toulbar2 would change its costs"
+        )
+
+
 def check_setting(name: str, value: Any) -> None:
     """Raise `OptionError` unless `name` is a setting, and `value` is of its type and in its range."""
     setting = _look_up(name)
@@ -296,7 +305,7 @@ def _conflicts(s: Mapping[str, Any], has_globals: bool, enumerating: bool) -> It
     }
     tables_only = {
         btd: "Toulbar2 cannot put them in clusters",
-        undone: "Toulbar2 would list all their tuples",
+        hidden: "Toulbar2 would list all their tuples",
     }
     for it, reason in tables_only.items():
         if it.on and has_globals:

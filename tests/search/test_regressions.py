@@ -1,0 +1,42 @@
+"""Small models on which the differential tester once found a crash or a wrong answer."""
+
+import math
+
+import pytest
+
+import tb2lp
+from tests.differential.campaign import examine
+from tests.differential.cases import Case
+from tests.differential.child import Child
+
+
+def booleans(*tables, function=False):
+    model = tb2lp.Model()
+    x = model.add_variables("x", 4, range(2))
+    for scope, costs in tables:
+        model.add_table([x[index] for index in scope], costs)
+    model.add([tb2lp.SoftAllDifferent(x)] if function else [])
+    return model
+
+
+WIDE = (range(4), {(0, 1, 1, 1): 6})
+FIXING = ((0, 1), [math.inf, math.inf, 0, 1])
+FAILING = ((0, 2), [0, 1, math.inf, math.inf])
+
+CASES = {
+    "a table fixes a variable of an earlier, wider one": Case(booleans(WIDE, FIXING), {}),
+    "a table fails as it is made": Case(booleans(FIXING, FAILING), {}),
+    "functions follow a table that fails": Case(booleans(FIXING, FAILING, function=True), {"tables": "none"}),
+    "an enumeration ends": Case(booleans(WIDE), {"all_solutions": True}),
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_answer_is_right_when(name):
+    with Child(patience=120) as child:
+        assert examine(CASES[name], child) is None
+
+
+def test_min_sum_diffusion_is_refused_on_a_wide_table_whose_costs_it_would_change():
+    with pytest.raises(tb2lp.OptionError, match="more than three"):
+        booleans(WIDE).solve(toulbar2={"minsumDiffusion": 10})
