@@ -19,6 +19,7 @@ Relaxation::Outcome strengthen(Relaxation& relaxation, Wide cutoff, const CutEff
         if (addCuts(relaxation, effort.cutsPerRound) == 0) break;
         outcome = relaxation.solve(cutoff);
         recent = (recent / 2) + ((relaxation.objective() - before) / 2);
+        if (round > 1 && relaxation.objective() < start + kLeastBoundGain) break;
         if (round > 2 && recent <= kPatience * (relaxation.objective() - start) / round) break;
     }
     return outcome;

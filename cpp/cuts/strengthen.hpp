@@ -10,6 +10,9 @@ struct CutEffort {
     int cutsPerRound;
 };
 
+/// A smaller rise of the LP's objective counts as none.
+constexpr double kLeastBoundGain = 1e-3;
+
 constexpr CutEffort kRootEffort{.rounds = 10, .cutsPerRound = 50};
 
 /// Starts from a solved LP, and leaves it solved.

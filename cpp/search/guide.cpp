@@ -1,7 +1,7 @@
 #include "search/guide.hpp"
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 namespace tb2lp {
 namespace {
@@ -70,11 +70,15 @@ bool Guide::findSolutions(bool insist) {
     const std::vector<double>& point = consistency_.point();
     if (std::none_of(point.begin(), point.begin() + form.indicators(), isFractional))
         return tryTuple(form.round(point));
-    if (!heuristics_ || !(insist || heuristics_->due())) return false;
-    const std::optional<Tuple> proposal = heuristics_->propose();
-    if (!proposal || !tryTuple(*proposal)) return false;
-    heuristics_->reward();
-    return true;
+    if (heuristics_) heuristics_->notice();
+    while (heuristics_ && !context_.stopped() && (std::exchange(insist, false) || heuristics_->due())) {
+        const std::optional<Tuple> proposal = heuristics_->propose();
+        if (proposal && tryTuple(*proposal)) {
+            heuristics_->reward();
+            return true;
+        }
+    }
+    return false;
 }
 
 void Guide::tighten() {
@@ -116,8 +120,10 @@ std::int64_t Guide::patience() const {
 void Guide::strengthenRoot() {
     resolve();
     for (int pass = 0; pass < kRootPasses; ++pass) {
+        const double before = consistency_.objective();
         cut(kRootEffort);
         settleRoot();
+        if (consistency_.objective() < before + kLeastBoundGain) break;
     }
     function_.relaxation().forgetIdleCuts();
     cutWork_ = 0;

@@ -1,13 +1,17 @@
 #include "search/heuristics.hpp"
 
+#include <algorithm>
 #include <bit>
 
+#include "cuts/strengthen.hpp"
 #include "search/diving.hpp"
 
 namespace tb2lp {
 namespace {
 
 constexpr double kShareWhilePaying = 0.2;
+constexpr double kShareWhileFlat = 0.7;
+constexpr int kFlatNodes = 5;
 constexpr double kShareOtherwise = 0.06;
 constexpr int kMemory = 3;  // a success counts until this many times its work has been spent
 constexpr double kFavour = 4;
@@ -26,9 +30,16 @@ Heuristics::Heuristics(PlpsFunction& function, ReducedCosts& consistency, unsign
     }
 }
 
+void Heuristics::notice() {
+    if (flatNodes_ == 0) firstObjective_ = consistency_.objective();
+    const bool flat = flatNodes_ >= 0 && consistency_.objective() < firstObjective_ + kLeastBoundGain;
+    flatNodes_ = flat ? flatNodes_ + 1 : -1;
+}
+
 bool Heuristics::due() const {
     const bool paying = rewardedAt_ == 0 || work_ < kMemory * rewardedAt_;
-    const double share = paying ? kShareWhilePaying : kShareOtherwise;
+    double share = paying ? kShareWhilePaying : kShareOtherwise;
+    if (flatNodes_ > kFlatNodes) share = kShareWhileFlat;
     return static_cast<double>(work_) < share * static_cast<double>(context_.counters.work);
 }
 
@@ -58,7 +69,7 @@ std::optional<Tuple> Heuristics::propose() {
         function_.loadDomains();
         proposal = dive(function_.relaxation(), consistency_.point(), consistency_.cutoff(), random_);
     }
-    work_ += context_.counters.work - start;
+    work_ += std::max<std::int64_t>(1, context_.counters.work - start);
     return proposal;
 }
 

@@ -15,6 +15,9 @@ class Heuristics {
 public:
     Heuristics(PlpsFunction& function, ReducedCosts& consistency, unsigned seed);
 
+    /// Takes note of a node. As long as no node has raised the bound, most of the work goes to solutions.
+    void notice();
+
     /// Whether there is work to spare for another attempt.
     [[nodiscard]] bool due() const;
 
@@ -32,6 +35,8 @@ private:
     Context& context_;
     std::unique_ptr<LocalSearch> localSearch_;
     std::mt19937 random_;
+    double firstObjective_ = 0;
+    int flatNodes_ = 0;  // negative once the bound has risen
     unsigned attempts_ = 0;
     std::int64_t work_ = 0;
     std::int64_t rewardedAt_ = 0;

@@ -17,8 +17,8 @@ def _refuse(reason: object) -> SolverError:
     from importlib.metadata import version
 
     return SolverError(
-        f"tb2lp needs pytoulbar2 {PYTOULBAR2_VERSION}, but {version('pytoulbar2')} is installed and {reason}; "
-        f"run: pip install pytoulbar2=={PYTOULBAR2_VERSION}"
+        f"tb2lp needs pytoulbar2 {PYTOULBAR2_VERSION}, but {version('pytoulbar2')} is installed and "
+        f"{reason}; run: pip install pytoulbar2=={PYTOULBAR2_VERSION}"
     )
 
 
