@@ -250,8 +250,8 @@ void bindSearch(py::module_& module) {
                 Cost otherwise) {
                  std::vector<int> rows;
                  if (tuples) rows.assign(tuples->data(), tuples->data() + tuples->size());
-                 self.postTable(std::move(scope), std::move(cells.costs), tuples ? &rows : nullptr,
-                                otherwise);
+                 return self.postTable(std::move(scope), std::move(cells.costs), tuples ? &rows : nullptr,
+                                       otherwise);
              })
         .def("guide_by",
              [](Search& self, const Propagator& propagator, const std::vector<int>& scope, bool whole) {

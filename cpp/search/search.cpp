@@ -31,9 +31,9 @@ bool Search::step(const std::function<void()>& work) {
     return ending == host::Engine::Ending::Done;
 }
 
-void Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
+bool Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
                        Cost otherwise) {
-    step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
+    return step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
 }
 
 void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency,

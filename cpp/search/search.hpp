@@ -55,7 +55,8 @@ public:
     Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context,
            const SearchSettings& settings, OnSolution onSolution);
 
-    void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
+    /// Returns false if nothing more may be posted: the search is over, and the network may be half made.
+    bool postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
                    Cost otherwise);
 
     /// Lets this function's LP steer the search. It is `whole` if nothing else is posted.

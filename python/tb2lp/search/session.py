@@ -200,16 +200,15 @@ class Session:
         tables = [table for table in self.model.tables if table.scope and table not in joined]
         natives = [*self.model.native_functions, *problem.knapsacks]
         # A small table may fix a variable as it is made, and a wide one cannot take that until posting ends.
-        for table in tables:
-            if len(table.scope) <= 3:
-                self._post_table(problem, search, table)
+        if not all(self._post_table(problem, search, table) for table in tables if len(table.scope) <= 3):
+            return
         try:
             post_native(wcsp, sorted(natives, key=lambda function: len(function.scope) > 3))
         except pytb2.Contradiction:
             search.refute()
-        for table in tables:
-            if len(table.scope) > 3:
-                self._post_table(problem, search, table)
+            return
+        if not all(self._post_table(problem, search, table) for table in tables if len(table.scope) > 3):
+            return
         if self._divisible:
             self._refuse_hidden_variables()
         self._post_groups(problem, search)
@@ -223,7 +222,8 @@ class Session:
                 f"adds variables of its own for one of these functions: {keywords}"
             )
 
-    def _post_table(self, problem: Problem, search: core.Search, table: Table) -> None:
+    def _post_table(self, problem: Problem, search: core.Search, table: Table) -> bool:
+        """Return whether posting may go on."""
         self._check_stop()
         top = problem.scale.top
         # Toulbar2 extends costs from forbidden tuples, which stay forbidden only if well above the top.
@@ -231,7 +231,7 @@ class Session:
         dense = table.tuples is None or len(table.scope) <= 3
         otherwise = 0 if dense else problem.default_cell(table, too_much)
         scope = [variable.index for variable in table.scope]
-        search.post_table(
+        return search.post_table(
             scope, problem.cells(table, too_much, dense=dense), None if dense else table.tuples, otherwise
         )
 
