@@ -35,12 +35,17 @@ build(f"cars {sys.argv[1]}", 1).write(sys.argv[2])
 """
 
 _READ_AND_POST = """
-import sys, time, tb2lp
-start = time.perf_counter()
-model = tb2lp.read(sys.argv[1])
-model.bound = 1  # The first propagation then ends the search.
-model.solve()
-print(time.perf_counter() - start)
+import os, sys, time, tb2lp
+from tb2lp.search.session import Session
+
+def post_and_leave(*arguments, post=Session._post):
+    post(*arguments)
+    print(time.process_time() - start, flush=True)
+    os._exit(0)
+
+Session._post = post_and_leave
+start = time.process_time()
+tb2lp.read(sys.argv[1]).solve()
 """
 
 

@@ -141,3 +141,8 @@ def test_inner_problem_may_have_negative_decimal_costs():
     function = f"{{scope: [a], type: cfnconstraint, params: {{{params}}}}}"
     model = parse(cfn("{scope: [a], costs: [0, 4.5, 1]}", function, mustbe="<9.0"), "cfn")
     assert model.solve().cost == Decimal("4.5")
+
+
+def test_interval_variable_without_any_function_is_solved():
+    content = wcsp("2 0 1 3 1 1 2 1", "2 0 1 -1 salldiff var 4", sizes=(3, 3, -500))
+    assert parse(content, "wcsp").solve().cost == 1

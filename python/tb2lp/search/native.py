@@ -15,12 +15,11 @@ def post_native(wcsp: Any, functions: Sequence[NativeFunction]) -> None:
 
     Some functions add variables of their own, after the model's.
     """
-    if not functions:
-        return
-    wcsp.sortConstraints()  # Posting can assign variables; before this call, that crashes n-ary tables.
-    if any(variable.interval for function in functions for variable in function.scope):
+    if not all(map(wcsp.enumerated, range(wcsp.numberOfVariables()))):
         # Elimination takes an interval variable for an enumerated one, and crashes or miscounts.
         pytb2.option.elimDegree = pytb2.option.elimDegree_preprocessing = -1
+    if functions:
+        wcsp.sortConstraints()  # Posting can assign variables; before this call, that crashes wide functions.
     for function in functions:
         keyword, parameters = function.keyword, function.parameters
         if keyword in ARITHMETIC:
