@@ -122,6 +122,12 @@ void Search::searchBriefly() {
     abandonAt_.reset();
 }
 
+void Search::publishRoot() {
+    publish(exhausted_ ? kMaxCost : engine_.lowerBound());
+    const std::scoped_lock lock(mutex_);
+    if (!snapshot_.rootBound || snapshot_.now.nodes == 0) snapshot_.rootBound = snapshot_.now.bound;
+}
+
 bool Search::prepare() {
     step([&] {
         if (!engine_.isBranchAndBound()) {
@@ -133,15 +139,11 @@ bool Search::prepare() {
         publish(engine_.lowerBound());
         if (guide_ && (!guide_->canCut() || guide_->patience() > 0)) guide_->settleRoot();
     });
-    publish(exhausted_ ? kMaxCost : engine_.lowerBound());
-    {
-        const std::scoped_lock lock(mutex_);
-        snapshot_.rootBound = snapshot_.now.bound;
-    }
+    publishRoot();
     if (guide_ && guide_->canCut()) {
         if (hasGlobalBound() && guide_->patience() > 0) searchBriefly();
         step([&] { guide_->strengthenRoot(); });
-        publish(exhausted_ ? kMaxCost : engine_.lowerBound());
+        publishRoot();
     }
     return !exhausted_ && !context_->stopped();
 }

@@ -97,6 +97,7 @@ private:
     void searchBriefly();
     void record(const Tuple& values, Cost cost);
     void publish(Cost bound);
+    void publishRoot();
     [[nodiscard]] bool hasGlobalBound() const;
     [[nodiscard]] double elapsed() const;
 
