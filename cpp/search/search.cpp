@@ -59,7 +59,7 @@ void Search::publish(Cost bound) {
     const std::scoped_lock lock(mutex_);
     Snapshot::Moment& now = snapshot_.now;
     now.seconds = elapsed();
-    now.bound = std::max(now.bound, std::min(bound, engine_.upperBound()));
+    now.bound = std::max(now.bound, std::min(bound, cutoff_));
     now.nodes = earlierNodes_ + (searching_ ? engine_.nodes() : 0);
     now.backtracks = earlierBacktracks_ + (searching_ ? engine_.backtracks() : 0);
     snapshot_.counters = context_->counters;
@@ -88,7 +88,8 @@ void Search::record(const Tuple& values, Cost cost) {
     const auto size = static_cast<long double>(magnitude(Wide{cost} + settings_.costOffset));
     const auto share =
         static_cast<Cost>(std::min<long double>(settings_.relativeGap * size * (1 - 1e-15L), kMaxCost));
-    engine_.lowerUpperBound(std::max<Cost>(0, cost - std::max(settings_.absoluteGap, share)));
+    cutoff_ = std::clamp<Cost>(cost - std::max(settings_.absoluteGap, share), 0, cutoff_);
+    engine_.lowerUpperBound(cutoff_);
 }
 
 void Search::offer(const Tuple& values, Cost cost) {

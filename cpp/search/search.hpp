@@ -108,6 +108,9 @@ private:
     std::unique_ptr<Guide> guide_;
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 
+    // What a solution must beat. Toulbar2's upper bound can be lower, where it sees that no tuple costs as
+    // much.
+    Cost cutoff_ = engine_.upperBound();
     bool exhausted_ = false;  // nothing is left below the upper bound
     bool searching_ = false;
     long long earlierNodes_ = 0;

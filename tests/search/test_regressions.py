@@ -37,6 +37,15 @@ def test_the_answer_is_right_when(name):
         assert examine(CASES[name], child) is None
 
 
+def test_an_optimal_initial_solution_is_called_optimal_when_the_bound_rules_out_the_rest():
+    model = tb2lp.Model(maximize=True, bound=-1)
+    x, y = model.add_variable("x", range(4)), model.add_variable("y", range(3))
+    model.add_table([x, y], {(0, 2): 6})
+    model.add_table([x, y], {(0, 1): 6})
+    result = model.solve(initial_solution=[0, 1])
+    assert (result.status, result.cost, result.lower_bound) == ("optimal", 6, 6)
+
+
 def test_min_sum_diffusion_is_refused_on_a_wide_table_whose_costs_it_would_change():
     with pytest.raises(tb2lp.OptionError, match="more than three"):
         booleans(WIDE).solve(toulbar2={"minsumDiffusion": 10})
