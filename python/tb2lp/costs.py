@@ -69,5 +69,7 @@ def from_units(units: int, digits: int) -> Cost:
 
 def to_number(cost: Cost, digits: int) -> Number:
     """Return a finite cost for a report: an `int` without decimal places, else a `Decimal`."""
+    if not digits and isinstance(cost, int):
+        return cost
     units = math.floor(cost * 10**digits)
     return Decimal(f"{units}e-{digits}") if digits else units

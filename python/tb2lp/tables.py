@@ -31,26 +31,35 @@ class Table:
     """
 
     scope: tuple[Variable, ...]
-    cells: Cells
+    block: Cells
     digits: int = 0
     tuples: Cells | None = None
     default: int = 0
     name: str | None = None
+    first: int | None = None
+    """Where a full table's cells begin, if it shares `block` with others to save memory."""
+
+    @property
+    def cells(self) -> Cells:
+        """The costs that the table lists."""
+        return (
+            self.block if self.first is None else self.block[self.first : self.first + math.prod(self.shape)]
+        )
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The domain sizes of the scope."""
-        return tuple(len(variable.domain) for variable in self.scope)
+        return tuple([len(variable.domain) for variable in self.scope])
 
     @property
     def forbidden(self) -> int:
         """The entry of `cells` that forbids a tuple."""
-        return (1 << (8 * self.cells.itemsize - 1)) - 1
+        return (1 << (8 * self.block.itemsize - 1)) - 1
 
     def wide_cells(self) -> NDArray[np.int64]:
         """Return a copy of `cells` in 64 bits, forbidden ones as `FORBIDDEN`."""
         wide = self.cells.astype(np.int64)
-        if self.cells.itemsize < 8:
+        if self.block.itemsize < 8:
             wide[self.cells == self.forbidden] = FORBIDDEN
         return wide
 
@@ -75,7 +84,7 @@ class Table:
             if not len(listed):
                 return math.inf if self.default == FORBIDDEN else from_units(self.default, self.digits)
             cell = int(listed[0])
-        units = self.cells.item(cell)
+        units = self.block.item((self.first or 0) + cell)
         return math.inf if units == self.forbidden else from_units(units, self.digits)
 
     def __repr__(self) -> str:

@@ -95,4 +95,6 @@ def _cells(case):
             if len(part):
                 cells = table.cells.copy()
                 cells[part] = 0
-                yield _changed(case, tables=[*tables[:at], replace(table, cells=cells), *tables[at + 1 :]])
+                yield _changed(
+                    case, tables=[*tables[:at], replace(table, block=cells, first=None), *tables[at + 1 :]]
+                )

@@ -132,7 +132,7 @@ def test_shared_tables_hold_one_array():
     for model in (in_wcsp, in_cfn):
         assert model.cost((0, 2, 2, 0)) == 14
         assert model.cost((2, 0, 0, 2)) == 2
-        assert model.tables[0].cells is model.tables[1].cells
+        assert np.shares_memory(model.tables[0].cells, model.tables[1].cells)
         assert model.tables[0].cells.dtype == np.int8
 
 

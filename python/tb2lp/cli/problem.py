@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import shutil
 import sys
 import tempfile
@@ -32,7 +33,11 @@ def shown_path(path: str) -> str:
 
 def read_model(path: str, kind: str, precision: int | None) -> Model:
     """Return the model in a file or on standard input."""
-    return read(sys.stdin.buffer if path == "-" else path, kind, precision=precision)
+    model = read(sys.stdin.buffer if path == "-" else path, kind, precision=precision)
+    # The search allocates in another thread's arena, so it could not reuse what reading has freed.
+    if release := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        release(0)
+    return model
 
 
 def save_model(model: Model, request: Request) -> None:

@@ -62,7 +62,7 @@ def _shifted(network: Model) -> tuple[Model, int]:
         cells = table.wide_cells()
         cells[cells != FORBIDDEN] += rise
         default = table.default if table.default == FORBIDDEN else table.default + rise
-        natural.tables.append(replace(table, cells=cells, digits=0, default=default))
+        natural.tables.append(replace(table, block=cells, first=None, digits=0, default=default))
         shift += rise
     if shift > limits.MAX_COST:
         raise FormatError(f"the inner problem's negative costs add up to more than {limits.MAX_COST} units")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,7 +118,7 @@ class TableStore:
         """Fill the tables from `counts` cells each, which are all that they have."""
         tables, digits = self._tables, self._digits
         for slot, scope, name, span in zip(*batch, _spans(counts), strict=True):
-            tables[slot] = Table(scope, cells[span], digits, None, 0, name)
+            tables[slot] = Table(scope, cells, digits, None, 0, name, span.start)
 
     def fill_listed(self, batch: Batch, listed: Listed, *, repeats: bool) -> None:
         """Fill the tables from their rows, whose value indices are in range.
@@ -167,7 +168,7 @@ class TableStore:
             (slot, scope, name), source, default = self._shares.pop()
             table = self._tables[source.slot]
             default = table.default if default is None else default
-            self._tables[slot] = Table(scope, table.cells, table.digits, table.tuples, default, name)
+            self._tables[slot] = replace(table, scope=scope, default=default, name=name)
         return self._tables
 
 

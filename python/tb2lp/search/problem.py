@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from tb2lp import limits
@@ -52,7 +53,7 @@ class Problem:
     """The groups of a model with their forms, and the scale of its costs. `checkpoint` may raise."""
 
     def __init__(self, model: Model, options: Options, checkpoint: Callable[[], None] = lambda: None) -> None:
-        held: list[Table | NativeFunction] = [*model.tables, *model.native_functions]
+        held: Iterable[Table | NativeFunction] = itertools.chain(model.tables, model.native_functions)
         check_arity(options.toulbar2, max((len(one.scope) for one in held), default=0))
         self.model = model
         self.groups, self.knapsacks = group(model, options)
@@ -75,8 +76,9 @@ class Problem:
                 feasible = False
                 continue
             unit = 10 ** (digits - table.digits)
-            least = self._least_cells[table] = extremes[1] if model.maximize else extremes[0]
-            offset += sign * least * unit
+            if least := extremes[1] if model.maximize else extremes[0]:
+                self._least_cells[table] = least
+                offset += sign * least * unit
             span += (extremes[1] - extremes[0]) * unit
 
         unbounded = CostScale(digits, sign, offset, 0, clipped=False)

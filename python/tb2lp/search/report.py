@@ -48,7 +48,7 @@ class Reporter:
     def solution(self, positions: Sequence[int], cost: int, progress: Progress, depth: int) -> Solution:
         """Return a new solution, once its cost has been recomputed."""
         own = tuple(positions[: len(self._model.variables)])
-        self._verify(own, cost)
+        self._verify(own, cost, itemised=False)
         return Solution(self._scale.number(cost), own, self._values(own), progress, depth)
 
     def conjunctions(
@@ -90,7 +90,7 @@ class Reporter:
             bound = None if outcome.complete else self._scale.number(outcome.bound)
         else:
             best = tuple(outcome.best[: len(self._model.variables)])
-            cost, costs = self._scale.number(outcome.cost), self._verify(best, outcome.cost)
+            cost, costs = self._scale.number(outcome.cost), self._verify(best, outcome.cost, itemised=True)
             status = "optimal" if outcome.bound >= outcome.cost else "feasible"
             bound = self._scale.number(min(outcome.bound, outcome.cost))
         if outcome.complete:
@@ -117,12 +117,12 @@ class Reporter:
     def _values(self, positions: Sequence[int]) -> Mapping[str, Value]:
         return {one.name: one.shown(at) for one, at in zip(self._model.variables, positions, strict=True)}
 
-    def _verify(self, positions: Sequence[int], claimed: int) -> dict[str, Number]:
-        """Check a cost against the definitions, and return that of each named table and function."""
+    def _verify(self, positions: Sequence[int], claimed: int, *, itemised: bool) -> dict[str, Number]:
+        """Check a cost against the definitions. If `itemised`, return each named table's and function's."""
         named: dict[str, Cost] = {}
 
         def noted(name: str | None, cost: Cost) -> Cost:
-            if name is not None:
+            if itemised and name is not None:
                 named[name] = named.get(name, 0) + cost
             return cost
 
