@@ -11,6 +11,7 @@ import pytest
 from pytoulbar2 import pytb2
 
 import tb2lp
+from benchmarks.families import build
 from tb2lp.search.settings import SETTINGS
 from tests.differential.references import reference
 from tests.search import soak
@@ -90,6 +91,7 @@ def test_options_pass_neither_into_nor_out_of_a_stock_network_that_is_being_sear
 USES = {
     "tb2lp": """
 import tb2lp
+from benchmarks.families import build
 model = tb2lp.Model()
 model.add(tb2lp.SoftAllDifferent(model.add_variables("x", 6, range(5))))
 assert model.solve(disable=["fast-resolve"]).cost == 1
@@ -178,3 +180,19 @@ def test_a_form_that_disagrees_with_its_definition_gives_an_error_and_no_result(
 
 def test_the_memory_soak_mixes_finished_and_interrupted_solves():
     assert set(soak.solve_many(range(40))) >= {None, "interrupt", "callback", "exception"}
+
+
+def test_a_kept_thread_searches_as_a_new_one_does():
+    model = build("cars 10", 0)
+    plain = {"consistency": "edgac", "conjoin": "all"}
+    fresh = model.solve(
+        **plain, toulbar2={"hbfs": 1}
+    )  # Giving a setting, even its default, takes a new thread.
+    for earlier in ({"backtrack_limit": 0}, {"all_solutions": 2}, {"time_limit": 0.01}, {"seed": 5}):
+        model.solve(**earlier)
+        again = model.solve(**plain)
+        assert (again.status, again.solution, again.stats.nodes) == (
+            "optimal",
+            fresh.solution,
+            fresh.stats.nodes,
+        )

@@ -17,7 +17,7 @@ from tb2lp.options import Options
 from tb2lp.result import Result, Solution, Statistics, StopReason
 from tb2lp.search.report import Outcome, Reporter, with_initial_solution
 from tb2lp.search.session import Session, Stopped
-from tb2lp.search.thread import solver_thread
+from tb2lp.search.thread import borrowed_thread
 
 _TICK = 0.1
 
@@ -47,7 +47,8 @@ class SequentialSearch:
 
     def run(self) -> Result:
         """Return the result; an exception in a callback or in the session reaches the caller."""
-        with solver_thread() as thread:
+        plain = not (self._options.toulbar2 or self._model.native_functions)
+        with borrowed_thread(reusable=plain) as thread:
             try:
                 job = thread.submit(self._search)
                 job.add_done_callback(lambda _: self._events.put(None))
@@ -58,7 +59,7 @@ class SequentialSearch:
                         self._stop("interrupt")
             finally:
                 self._stop(None)
-        complete = job.result()
+            complete = job.result()
         while not self._events.empty():  # A limit can end the search before its last solution has been seen.
             self._deliver(self._events.get())
         return with_initial_solution(self._result(complete), self._model, self._options)
