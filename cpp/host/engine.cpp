@@ -7,9 +7,10 @@
 namespace tb2lp::host {
 namespace {
 
-using SolutionHook = void (*)(int, void*);
-
-SolutionHook& solutionHook() { return *static_cast<SolutionHook*>(address("_ZN8ToulBar211newsolutionE")); }
+template <typename Function>
+void setHook(const char* symbol, Function* function) {
+    *static_cast<Function**>(address(symbol)) = function;
+}
 
 Engine*& engineOfThread() {
     thread_local Engine* engine = nullptr;
@@ -41,7 +42,8 @@ Engine::Engine(Solver* solver, Wcsp* wcsp, Listener& listener)
       backtrackLimit_(static_cast<long long*>(address("_ZN8ToulBar214backtrackLimitE"))) {
     if (hooked_) table_.install(solver_, this);
     engineOfThread() = this;
-    solutionHook() = &Engine::found;
+    setHook("_ZN8ToulBar211newsolutionE", &Engine::found);
+    setHook("_ZN8ToulBar29setminobjE", &Engine::raised);
 }
 
 Engine::~Engine() {
@@ -58,6 +60,12 @@ void Engine::visit(Solver* solver, Cost bound) {
 void Engine::found(int /*network*/, void* /*solver*/) {
     const Engine& engine = *engineOfThread();
     engine.listener_.found(engine.api_.getSolution(engine.wcsp_), engine.api_.getSolutionCost(engine.wcsp_));
+}
+
+void Engine::raised(int /*network*/, int /*variable*/, int /*value*/, void* /*solver*/) {
+    Engine& engine = *engineOfThread();
+    engine.creep_.notice(engine.nodes(), engine.lowerBound(), engine.upperBound(),
+                         engine.api_.numberOfVariables(engine.wcsp_));
 }
 
 Engine::Ending Engine::guard(const std::function<void()>& step) {

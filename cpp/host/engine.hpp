@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "host/creep.hpp"
 #include "host/library.hpp"
 #include "linear/form.hpp"
 
@@ -82,6 +83,7 @@ public:
 private:
     static void visit(Solver* solver, Cost bound);
     static void found(int network, void* solver);
+    static void raised(int network, int variable, int value, void* solver);
     static const VirtualTable& prototype();
 
     const Library& api_ = library();
@@ -89,6 +91,7 @@ private:
     Wcsp* wcsp_;
     Listener& listener_;
     VirtualTable table_;
+    CreepWatch creep_;
     bool hooked_;
     bool posting_ = true;
     bool abandoned_ = false;

@@ -93,6 +93,7 @@ bool RelaxedConsistency::findSupports(int variable, Supports& supports) {
 }
 
 void RelaxedConsistency::enforce(bool /*first*/) {
+    ++moves_;
     function_.readDomains();
     std::vector<int> order(function_.form().variables());
     std::iota(order.begin(), order.end(), 0);

@@ -47,7 +47,7 @@ private:
     PlpsFunction& function_;
     Level level_;
     std::vector<char> extended_;  // the variables whose unary costs count in a support
-    int moves_ = 0;               // in this propagation
+    int moves_ = 0;               // projections and calls, in this propagation
     bool loaded_ = false;
     Wide offset_ = 0;
     Supports directional_;

@@ -6,7 +6,7 @@ import pytest
 
 import tb2lp
 from tests.differential.campaign import examine
-from tests.differential.cases import Case
+from tests.differential.cases import Case, draw
 from tests.differential.child import Child
 
 
@@ -35,6 +35,19 @@ CASES = {
 def test_the_answer_is_right_when(name):
     with Child(patience=120) as child:
         assert examine(CASES[name], child) is None
+
+
+@pytest.mark.parametrize(
+    ("seed", "options"),
+    [
+        (1014995, {"consistency": "edgac"}),
+        (1017503, {"tables": "none", "toulbar2": {"vac": 100, "VAClin": False}}),
+    ],
+)
+def test_a_bound_that_creeps_under_huge_costs_neither_hangs_nor_prints(seed, options):
+    model = draw(seed)[1][0].model
+    with Child(patience=120) as child:
+        assert examine(Case(model, options), child) is None
 
 
 def test_an_optimal_initial_solution_is_called_optimal_when_the_bound_rules_out_the_rest():
