@@ -1,6 +1,7 @@
 #include "propagation/relaxed_consistency.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace tb2lp {
@@ -19,18 +20,21 @@ void RelaxedConsistency::forgetProviders() {
     moves_ = 0;
 }
 
-bool RelaxedConsistency::mayExtend() const { return moves_ < 200 + (20 * function_.form().indicators()); }
+bool RelaxedConsistency::mayExtend() const { return moves_ < 100 + (5 * function_.form().indicators()); }
 
-// This test is in floats, which can only make it skip a projection.
+// This test is in floats, which can only make it skip a projection. Under huge costs it skips those that
+// are smaller than the LP can resolve.
 bool RelaxedConsistency::holds(const Support* support) const {
     if (support == nullptr) return false;
     double cost = support->rest - static_cast<double>(function_.projected());
+    double size = std::abs(support->rest);
     for (const auto& [column, value] : support->indicators) {
         if (!function_.alive(column)) return false;
         const Cost unary = extended_[function_.form().owner[column]] != 0 ? function_.unary(column) : 0;
         cost += value * static_cast<double>(function_.price(column) + unary);
+        size = std::max(size, std::abs(cost));
     }
-    return cost <= 1e-6;
+    return cost <= 1e-6 + (1e-10 * size);
 }
 
 void RelaxedConsistency::remember(Supports& supports) {
@@ -131,6 +135,7 @@ bool RelaxedConsistency::hasExistentialSupport(int variable, int value) {
 // What is extended and not needed returns to the providers at the next call of enforce.
 void RelaxedConsistency::findExistentialSupport(int variable) {
     if (level_ != Level::Edgac || !mayExtend()) return;
+    ++moves_;
     function_.readDomains();
     if (function_.assigned(variable)) return;
     extendOnly(providers_[variable]);

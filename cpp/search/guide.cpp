@@ -72,11 +72,7 @@ bool Guide::findSolutions(bool insist) {
         return tryTuple(form.round(point));
     if (heuristics_) heuristics_->notice();
     while (heuristics_ && !context_.stopped() && (std::exchange(insist, false) || heuristics_->due())) {
-        const std::optional<Tuple> proposal = heuristics_->propose();
-        if (proposal && tryTuple(*proposal)) {
-            heuristics_->reward();
-            return true;
-        }
+        if (heuristics_->attempt([this](const Tuple& tuple) { return tryTuple(tuple); })) return true;
     }
     return false;
 }

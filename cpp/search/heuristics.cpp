@@ -60,7 +60,7 @@ Tuple Heuristics::anneal() {
                                  context_);
 }
 
-std::optional<Tuple> Heuristics::propose() {
+bool Heuristics::attempt(const std::function<bool(const Tuple&)>& accept) {
     const std::int64_t start = context_.counters.work;
     std::optional<Tuple> proposal;
     if (localSearch_) {
@@ -69,8 +69,10 @@ std::optional<Tuple> Heuristics::propose() {
         function_.loadDomains();
         proposal = dive(function_.relaxation(), consistency_.point(), consistency_.cutoff(), random_);
     }
+    const bool accepted = proposal && accept(*proposal);
     work_ += std::max<std::int64_t>(1, context_.counters.work - start);
-    return proposal;
+    if (accepted) rewardedAt_ = work_;
+    return accepted;
 }
 
 }  // namespace tb2lp

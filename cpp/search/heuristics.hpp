@@ -2,6 +2,7 @@
 // it, and else by diving.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <random>
@@ -21,11 +22,9 @@ public:
     /// Whether there is work to spare for another attempt.
     [[nodiscard]] bool due() const;
 
-    /// The LP must be current and solved, and the domains read.
-    [[nodiscard]] std::optional<Tuple> propose();
-
-    /// Notes that the last proposal was the best solution so far.
-    void reward() { rewardedAt_ = work_; }
+    /// Hands a proposal to `accept`, whose work counts too, and returns whether that took it. The LP must be
+    /// current and solved, and the domains read.
+    bool attempt(const std::function<bool(const Tuple&)>& accept);
 
 private:
     [[nodiscard]] Tuple anneal();

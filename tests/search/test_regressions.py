@@ -50,6 +50,12 @@ def test_a_bound_that_creeps_under_huge_costs_neither_hangs_nor_prints(seed, opt
         assert examine(Case(model, options), child) is None
 
 
+@pytest.mark.parametrize("seed", [1036516, 1043064, 1043828, 1048060])
+def test_lps_that_keep_failing_do_not_keep_the_search_from_ending(seed):
+    with Child(patience=120) as child:
+        assert [examine(case, child) for case in draw(seed)[1]] == [None] * len(draw(seed)[1])
+
+
 def test_an_optimal_initial_solution_is_called_optimal_when_the_bound_rules_out_the_rest():
     model = tb2lp.Model(maximize=True, bound=-1)
     x, y = model.add_variable("x", range(4)), model.add_variable("y", range(3))
