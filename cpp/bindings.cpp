@@ -100,26 +100,54 @@ py::tuple currentCosts(const Propagator& propagator) {
     return py::make_tuple(prices, toPython(-function.projected()));
 }
 
-/// Scales a table's cells, subtracts `least`, and replaces those that are forbidden or reach `top`.
-std::vector<Cost> scaleCells(const Array<Cost>& cells, Cost forbidden, Cost factor, Cost least, Cost top,
-                             Cost tooMuch) {
-    std::vector<Cost> scaled(cells.data(), cells.data() + cells.size());
-    for (Cost& cell : scaled) {
-        const Wide cost = (Wide{cell} - least) * factor;
-        cell = cell == forbidden || cost >= top ? tooMuch : static_cast<Cost>(cost);
+/// Calls `use` on `size` cells of `block` from `first` on, in the array's own type, and on that type's
+/// largest integer, which forbids.
+template <typename Use>
+auto withCells(const py::array& block, py::ssize_t first, py::ssize_t size, Use use) {
+    if (block.ndim() != 1 || (block.flags() & py::array::c_style) == 0 || first < 0 || size < 0 ||
+        first + size > block.size()) {
+        throw std::invalid_argument("the cells are not a part of one flat array");
     }
-    return scaled;
+    const auto as = [&]<typename Cell>(Cell /*type*/) {
+        return use(std::span(static_cast<const Cell*>(block.data()) + first, size),
+                   std::numeric_limits<Cell>::max());
+    };
+    switch (block.itemsize()) {
+        case sizeof(std::int8_t):
+            return as(std::int8_t{});
+        case sizeof(std::int16_t):
+            return as(std::int16_t{});
+        case sizeof(std::int32_t):
+            return as(std::int32_t{});
+        default:
+            return as(std::int64_t{});
+    }
 }
 
-/// The least and the greatest cell that is not `forbidden`.
-std::optional<std::pair<Cost, Cost>> cellRange(const Array<Cost>& cells, Cost forbidden) {
-    Cost least = std::numeric_limits<Cost>::max();
-    Cost greatest = std::numeric_limits<Cost>::min();
-    for (const Cost cell : std::span(cells.data(), cells.size())) {
-        least = cell == forbidden ? least : std::min(least, cell);
-        greatest = cell == forbidden ? greatest : std::max(greatest, cell);
-    }
-    return least <= greatest ? std::optional(std::pair(least, greatest)) : std::nullopt;
+/// Scales a table's cells, subtracts `least`, and replaces those that are forbidden or reach `top`.
+std::vector<Cost> scaleCells(const py::array& block, py::ssize_t first, py::ssize_t size, Cost factor,
+                             Cost least, Cost top, Cost tooMuch) {
+    return withCells(block, first, size, [&](auto cells, Cost forbidden) {
+        std::vector<Cost> scaled(cells.begin(), cells.end());
+        for (Cost& cell : scaled) {
+            const Wide cost = (Wide{cell} - least) * factor;
+            cell = cell == forbidden || cost >= top ? tooMuch : static_cast<Cost>(cost);
+        }
+        return scaled;
+    });
+}
+
+/// The least and the greatest cell that is not forbidden.
+std::optional<std::pair<Cost, Cost>> cellRange(const py::array& block, py::ssize_t first, py::ssize_t size) {
+    return withCells(block, first, size, [](auto cells, Cost forbidden) {
+        Cost least = std::numeric_limits<Cost>::max();
+        Cost greatest = std::numeric_limits<Cost>::min();
+        for (const Cost cell : cells) {
+            least = cell == forbidden ? least : std::min(least, cell);
+            greatest = cell == forbidden ? greatest : std::max(greatest, cell);
+        }
+        return least <= greatest ? std::optional(std::pair(least, greatest)) : std::nullopt;
+    });
 }
 
 struct Cells {
@@ -147,9 +175,8 @@ void bindForms(py::module_& module) {
     module.def("cell_range", &cellRange);
     py::class_<Cells>(module, "Cells")
         .def(py::init(
-            [](const Array<Cost>& cells, Cost forbidden, Cost factor, Cost least, Cost top, Cost tooMuch) {
-                return Cells{scaleCells(cells, forbidden, factor, least, top, tooMuch)};
-            }))
+            [](const py::array& block, py::ssize_t first, py::ssize_t size, Cost factor, Cost least, Cost top,
+               Cost tooMuch) { return Cells{scaleCells(block, first, size, factor, least, top, tooMuch)}; }))
         .def("spread", &Cells::spread);
     py::class_<Form>(module, "Form")
         .def(py::init(&makeForm))

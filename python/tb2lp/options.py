@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 import numbers
 import os
@@ -13,6 +12,7 @@ from typing import Any, Literal, TypeAlias, TypedDict, cast, get_args
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import ModelError, OptionError
 from tb2lp.result import Progress, Solution
+from tb2lp.suggestions import closest
 from tb2lp.variables import Value, Variable
 
 Consistency: TypeAlias = Literal["auto", "gac", "fdgac", "edgac"]
@@ -137,8 +137,8 @@ class Options:
 
 def _check_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
     if value not in choices:
-        close = difflib.get_close_matches(str(value), choices, 1)
-        hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
+        close = closest(str(value), choices)
+        hint = f"did you mean {close!r}?" if close else f"choose from {', '.join(choices)}"
         raise OptionError(f"{what} cannot be {value!r}; {hint}")
 
 

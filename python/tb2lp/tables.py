@@ -40,11 +40,20 @@ class Table:
     """Where a full table's cells begin, if it shares `block` with others to save memory."""
 
     @property
+    def span(self) -> tuple[Cells, int, int]:
+        """The array that holds the listed costs, where they begin in it, and their number."""
+        if self.first is None:
+            return self.block, 0, len(self.block)
+        size = 1
+        for variable in self.scope:
+            size *= len(variable.domain)
+        return self.block, self.first, size
+
+    @property
     def cells(self) -> Cells:
         """The costs that the table lists."""
-        return (
-            self.block if self.first is None else self.block[self.first : self.first + math.prod(self.shape)]
-        )
+        block, first, size = self.span
+        return block[first : first + size]
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-import random
+import os
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Any, TypeAlias, cast
@@ -122,7 +122,7 @@ def redundancy(name: str) -> Action:
 def seed(text: str) -> int:
     """Read a seed; a negative one is drawn at random."""
     value = integer()(text)
-    return value if value >= 0 else random.SystemRandom().randrange(INT_MAX)
+    return value if value >= 0 else int.from_bytes(os.urandom(4)) % INT_MAX
 
 
 def show(request: Request, text: str) -> None:

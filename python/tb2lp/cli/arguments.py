@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import re
 from collections.abc import Iterator, Sequence
 
@@ -11,6 +10,7 @@ from tb2lp.cli.request import Request
 from tb2lp.errors import FormatError, OptionError
 from tb2lp.formats import detect
 from tb2lp.formats.compression import split_extension
+from tb2lp.suggestions import closest
 
 OWN_FORMATS = ("wcsp", "cfn")
 PROBLEM_FORMATS = (*OWN_FORMATS, "uai", "lg", "wcnf", "cnf", "opb", "wbo", "lp", "qpbo")
@@ -98,10 +98,10 @@ def _why_unknown(name: str) -> str:
     for names, reason in REFUSED.items():
         if name in names.split():
             return f"refused: {reason}"
-    close = difflib.get_close_matches(name, [*FLAGS, *_OTHER_NAMES], 1, cutoff=0.7)
+    close = closest(name, [*FLAGS, *_OTHER_NAMES], 0.7)
     if not close:
         return "unknown flag; tb2lp --help lists them"
-    return f"unknown flag; did you mean {_OTHER_NAMES.get(close[0], close[0])}?"
+    return f"unknown flag; did you mean {_OTHER_NAMES.get(close, close)}?"
 
 
 def _take_file(request: Request, path: str) -> None:

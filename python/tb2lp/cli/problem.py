@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 import shutil
 import sys
-import tempfile
 from pathlib import Path
 
 from tb2lp.cli.console import Console
@@ -45,6 +44,8 @@ def save_model(model: Model, request: Request) -> None:
     if split_extension(request.dump_target)[0] in (".wcsp", ".cfn", ".lp", ".mps"):
         model.write(request.dump_target)
         return
+    import tempfile
+
     with tempfile.TemporaryDirectory(prefix="tb2lp-") as folder:
         draft = Path(folder, f"problem.{request.dump_format}")
         model.write(draft)

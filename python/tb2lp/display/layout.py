@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import itertools
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -84,14 +83,20 @@ class Page:
     def html(self) -> str:
         """Return the page for a notebook. Its classes keep MathJax off names that hold a dollar sign."""
         grids = "".join(grid.html() for grid in self.grids if grid.rows)
-        headline = html.escape(self.headline).replace("\n", "<br>")
+        headline = _escape(self.headline).replace("\n", "<br>")
         return f'<div class="tex2jax_ignore mathjax_ignore"><p>{headline}</p>{grids}</div>'
 
 
 def _html_row(tag: str, contents: Sequence[object]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{html.escape(cell(content))}</{tag}>' for content in contents)}</tr>"
+    return f"<tr>{''.join(f'<{tag}>{_escape(cell(content))}</{tag}>' for content in contents)}</tr>"
 
 
 def _width(text: str) -> int:
     wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
     return len(text) + wide - sum(unicodedata.combining(char) > 0 for char in text)
+
+
+def _escape(text: str) -> str:
+    import html  # Its table of entities would weigh on every run of the command.
+
+    return html.escape(text)

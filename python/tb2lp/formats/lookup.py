@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from difflib import get_close_matches
 
 from tb2lp.errors import Error, FormatError
 from tb2lp.formats.fields import Scope
@@ -13,6 +12,7 @@ from tb2lp.formats.names import shown
 from tb2lp.formats.native_keywords import NATIVE
 from tb2lp.formats.table_store import TableStore
 from tb2lp.functions.native import ARITHMETIC
+from tb2lp.suggestions import closest
 from tb2lp.variables import to_scope
 
 KEYWORDS = LINEAR | NATIVE
@@ -22,10 +22,8 @@ def find_keyword(word: bytes, keywords: Mapping[str, Keyword] = KEYWORDS) -> Key
     """Return the keyword spelled `word`."""
     name = word[:60].decode("latin-1")
     if name not in keywords:
-        close = get_close_matches(name.lower(), keywords, n=1)
-        raise FormatError(
-            f"unknown keyword {shown(word)}" + (f"; did you mean {close[0]!r}?" if close else "")
-        )
+        close = closest(name.lower(), keywords)
+        raise FormatError(f"unknown keyword {shown(word)}" + (f"; did you mean {close!r}?" if close else ""))
     return keywords[name]
 
 

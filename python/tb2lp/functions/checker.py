@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import itertools
 import math
-import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.variables import Value, Variable
+
+if TYPE_CHECKING:
+    import random
 
 _SHOWN_MISMATCHES = 5
 _TENTH = Fraction(1, 10)
@@ -115,6 +117,8 @@ def check_function(
 
     gap = None
     tried = 0
+    import random
+
     draws = _unary_tenths(function.scope, list(costs.values()), random.Random(seed))
     while tried < trials and not gap and not mismatches:
         gap = _gap_under(next(draws), function, costs)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 import numbers
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from tb2lp.costs import Cost, digits_of, to_cost, to_weight
 from tb2lp.errors import ModelError
+from tb2lp.suggestions import closest
 from tb2lp.variables import Value, Variable, to_scope
 
 Key = TypeVar("Key")
@@ -53,8 +53,8 @@ def _why_unknown(word: str, variables: Sequence[Variable]) -> str:
             value = variable.domain[variable.position(word)]
             return f"{word!r} is only a label; functions take the value, {value!r} for {variable.name!r}"
     words = [value for value in values_of(variables) if isinstance(value, str)]
-    close = difflib.get_close_matches(word, words, 1)
-    hint = f"did you mean {close[0]!r}?" if close else f"the first is {variables[0]!r}"
+    close = closest(word, words)
+    hint = f"did you mean {close!r}?" if close else f"the first is {variables[0]!r}"
     return f"no variable has the value {word!r}; {hint}"
 
 

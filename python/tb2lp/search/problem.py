@@ -98,7 +98,7 @@ class Problem:
     def cells(self, table: Table, too_much: int, *, dense: bool) -> core.Cells:
         """Return the table's cells in internal costs; with `dense`, those of all its tuples."""
         least, factor = self.least_cell(table), self._factor(table)
-        cells = core.Cells(table.cells, table.forbidden, factor, least, self.scale.top, too_much)
+        cells = core.Cells(*table.span, factor, least, self.scale.top, too_much)
         if dense and table.tuples is not None:
             cells.spread(table.shape, table.tuples, self.default_cell(table, too_much))
         return cells
@@ -166,7 +166,7 @@ def definition(members: Group, digits: int, floor: int) -> Callable[[Sequence[in
 
 def _extremes(table: Table) -> tuple[int, int] | None:
     """Return the least and the greatest cost that the table allows, in its own units."""
-    listed = core.cell_range(table.cells, table.forbidden)
+    listed = core.cell_range(*table.span)
     if table.tuples is None or table.default == FORBIDDEN or len(table.tuples) == math.prod(table.shape):
         return listed
     ends = (*(listed or ()), table.default)

@@ -38,6 +38,7 @@ class Reporter:
     def __init__(self, model: Model, scale: CostScale) -> None:
         self._model = model
         self._scale = scale
+        self._verified: tuple[Sequence[int], int] | None = None
 
     def progress(self, moment: core.Moment, seconds: float) -> Progress:
         """Return a moment of the search, which came `seconds` after its start."""
@@ -127,6 +128,12 @@ class Reporter:
             return cost
 
         model, scale = self._model, self._scale
+        if (
+            (positions, claimed) == self._verified
+            and not model.functions
+            and all(table.name is None for table in model.tables)
+        ):
+            return {}
         values = [variable.domain[at] for variable, at in zip(model.variables, positions, strict=True)]
         tables = sum(
             noted(table.name, table.cost_at([positions[variable.index] for variable in table.scope]))
@@ -147,6 +154,7 @@ class Reporter:
                 f"the search gave the solution {list(positions)} the cost {scale.number(claimed)}, but by "
                 f"the definitions it costs {actual}; run check_function on any functions of your own"
             )
+        self._verified = positions, claimed
         return {name: to_number(cost, scale.digits) for name, cost in named.items()}
 
 

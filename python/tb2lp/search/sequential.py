@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import queue
 import time
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -103,6 +104,7 @@ class SequentialSearch:
         self._deliver(found)
         self._resume.put(None)
 
+    @cached_property
     def _reporter(self) -> Reporter:
         assert self._session.problem is not None
         return Reporter(self._model, self._session.problem.scale)
@@ -112,12 +114,12 @@ class SequentialSearch:
             return
         self._next_progress = self._elapsed() + _TICK
         if (snapshot := self._session.snapshot()) is not None:
-            self._options.on_progress(self._reporter().progress(snapshot.now, self._elapsed()))
+            self._options.on_progress(self._reporter.progress(snapshot.now, self._elapsed()))
 
     def _deliver(self, found: _Found | None) -> None:
         if found is None or self._stopped_by in ("callback", "solutions"):
             return
-        snapshot, reporter, options = self._session.snapshot(), self._reporter(), self._options
+        snapshot, reporter, options = self._session.snapshot(), self._reporter, self._options
         assert snapshot is not None
         progress = reporter.progress(snapshot.now, self._elapsed())
         solution = reporter.solution(found.positions, found.cost, progress, found.depth)
@@ -135,7 +137,7 @@ class SequentialSearch:
         if session.problem is None or snapshot is None:
             stats = Statistics(self._elapsed())
             return Result("unknown", None, None, None, None, {}, {}, stats, self._stopped_by)
-        now, counters, reporter = snapshot.now, snapshot.counters, self._reporter()
+        now, counters, reporter = snapshot.now, snapshot.counters, self._reporter
         seconds = self._elapsed()
         stats = Statistics(
             seconds=seconds,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ctypes
-import difflib
 import numbers
 import os
 from collections.abc import Iterator, Mapping
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from tb2lp.errors import OptionError
+from tb2lp.suggestions import closest
 
 _INT = 2**31 - 1
 _LONG = 2**62
@@ -213,8 +213,8 @@ def _look_up(name: str) -> Setting:
         return SETTINGS[name]
     if name in _KEYWORDS:
         raise OptionError(f"Toulbar2's option {name} is not taken; use the keyword {_KEYWORDS[name]}")
-    close = difflib.get_close_matches(str(name), SETTINGS, 1)
-    hint = f"; did you mean {close[0]!r}?" if close else ""
+    close = closest(str(name), SETTINGS)
+    hint = f"; did you mean {close!r}?" if close else ""
     raise OptionError(f"{name!r} is not one of the search settings of Toulbar2 that tb2lp takes{hint}")
 
 
