@@ -56,6 +56,13 @@ def test_lps_that_keep_failing_do_not_keep_the_search_from_ending(seed):
         assert [examine(case, child) for case in draw(seed)[1]] == [None] * len(draw(seed)[1])
 
 
+@pytest.mark.parametrize(("seed", "settings"), [(1083884, {"btdMode": 1}), (1085538, {"btdMode": 1})])
+def test_tree_decomposition_is_refused_on_wide_tables_where_it_misses_the_optimum(seed, settings):
+    model = draw(seed)[1][0].model
+    with pytest.raises(tb2lp.OptionError, match="more than three variables"):
+        model.solve(toulbar2=settings)
+
+
 def test_an_optimal_initial_solution_is_called_optimal_when_the_bound_rules_out_the_rest():
     model = tb2lp.Model(maximize=True, bound=-1)
     x, y = model.add_variable("x", range(4)), model.add_variable("y", range(3))

@@ -165,6 +165,11 @@ def check_arity(settings: Mapping[str, Any], arity: int) -> None:
             "min-sum diffusion (minsumDiffusion, -M) cannot work with a table of more than three variables: "
             "Toulbar2 would change its costs"
         )
+    if (settings.get("btdMode") or settings.get("heuristicFreedom")) and arity > 3:
+        raise OptionError(
+            "tree decomposition (btdMode, -B, -F) cannot work with a table of more than three variables: "
+            "Toulbar2 can then miss the optimum"
+        )
 
 
 def check_setting(name: str, value: Any) -> None:
