@@ -129,6 +129,7 @@ print(result.status, result.stopped_by)
     )
     try:
         wait_for((tmp_path / "found").exists)
+        wait_for(lambda: children(script.pid))  # The first solution can come before the worker.
         (worker,) = children(script.pid)
     finally:
         os.killpg(script.pid, ending)  # As a terminal sends Ctrl-C.
