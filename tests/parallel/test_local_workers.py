@@ -131,6 +131,7 @@ print(result.status, result.stopped_by)
         wait_for((tmp_path / "found").exists)
         wait_for(lambda: children(script.pid))  # The first solution can come before the worker.
         (worker,) = children(script.pid)
+        wait_for(lambda: os.getpgid(worker) != script.pid)  # Until then it would share the signal.
     finally:
         os.killpg(script.pid, ending)  # As a terminal sends Ctrl-C.
     output = script.communicate(timeout=120)

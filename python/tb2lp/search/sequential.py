@@ -53,11 +53,16 @@ class SequentialSearch:
             try:
                 job = thread.submit(self._search)
                 job.add_done_callback(lambda _: self._events.put(None))
-                while not job.done():
-                    try:
-                        self._attend()
+                interrupted = False
+                while True:
+                    try:  # Ctrl-C may come at any point in here, and more than once.
+                        if interrupted:
+                            self._stop("interrupt")
+                        while not job.done():
+                            self._attend()
+                        break
                     except KeyboardInterrupt:
-                        self._stop("interrupt")
+                        interrupted = True
             finally:
                 self._stop(None)
             complete = job.result()
