@@ -42,6 +42,14 @@ void Form::addTable(Table table) {
     }
 }
 
+Row Form::oneValue(int variable) const {
+    Row row{.terms = {}, .lower = 1, .upper = 1};
+    for (int column = begin(variable); column < end(variable); ++column) {
+        row.terms.push_back({.column = column, .coefficient = 1});
+    }
+    return row;
+}
+
 Tuple Form::round(std::span<const double> point) const {
     Tuple tuple(variables());
     for (int variable = 0; variable < variables(); ++variable) {

@@ -54,6 +54,9 @@ struct Form {
     [[nodiscard]] int end(int variable) const { return firstColumn[variable + 1]; }
     [[nodiscard]] int size(int variable) const { return end(variable) - begin(variable); }
 
+    /// The row that makes the indicators of `variable` add up to one.
+    [[nodiscard]] Row oneValue(int variable) const;
+
     /// The cost that `table` gives to `tuple`.
     [[nodiscard]] Cost cell(const Table& table, const Tuple& tuple) const {
         std::size_t index = 0;

@@ -21,11 +21,7 @@ constexpr int kMostSeparationRounds = 200;
 std::vector<RowPointer> modelRows(const Form& form) {
     std::vector<RowPointer> rows;
     for (int variable = 0; variable < form.variables(); ++variable) {
-        Row one{.terms = {}, .lower = 1, .upper = 1};
-        for (int column = form.begin(variable); column < form.end(variable); ++column) {
-            one.terms.push_back({.column = column, .coefficient = 1});
-        }
-        rows.push_back(std::make_shared<LpRow>(std::move(one), RowKind::Model, form, form.uppers));
+        rows.push_back(std::make_shared<LpRow>(form.oneValue(variable), RowKind::Model, form, form.uppers));
     }
     for (const Row& row : form.rows)
         rows.push_back(std::make_shared<LpRow>(row, RowKind::Model, form, form.uppers));

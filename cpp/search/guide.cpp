@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "search/flawless.hpp"
+
 namespace tb2lp {
 namespace {
 
@@ -11,10 +13,6 @@ constexpr CutEffort kNodeEffort{.rounds = 1, .cutsPerRound = 10};
 constexpr double kCutShare = 0.1;  // of all work, for cuts below the root
 constexpr std::int64_t kBriefSearchInRoots = 20;
 constexpr std::int64_t kLongestBriefSearch = 40'000'000;
-}  // namespace
-
-namespace {
-
 constexpr int kRowsOfSlowLp = 10'000;
 
 }  // namespace
@@ -40,6 +38,8 @@ void Guide::guess() {
     for (int column = 0; column < form.indicators(); ++column)
         gains[column] = -static_cast<double>(form.costs[column]);
     tryTuple(form.round(gains));
+    if (!form.tables.empty() || function_.evaluator().penalties()) return;
+    if (const std::optional<Tuple> flawless = findFlawless(form, context_)) tryTuple(*flawless);
 }
 
 bool Guide::ready() {

@@ -29,7 +29,7 @@ public:
     Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
           Offer offer, const GuideSettings& settings);
 
-    /// Before the first LP: if that will take long, offers a solution that needs none.
+    /// Before the first LP: if that will take long, offers solutions that need none.
     void guess();
 
     /// At the root: looks for a solution, and fixes for good what cannot improve on it.
