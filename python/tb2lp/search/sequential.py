@@ -17,7 +17,7 @@ from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.result import Result, Solution, Statistics, StopReason
 from tb2lp.search.report import Outcome, Reporter, with_initial_solution
-from tb2lp.search.session import Session, Stopped
+from tb2lp.search.session import Listener, Session, Stopped
 from tb2lp.search.thread import borrowed_thread
 
 _TICK = 0.1
@@ -44,7 +44,11 @@ class SequentialSearch:
         self._events: queue.SimpleQueue[_Found | None] = queue.SimpleQueue()
         self._resume: queue.SimpleQueue[None] = queue.SimpleQueue()
         listens = options.on_solution is not None or options.all_solutions
-        self._session = Session(model, options, self._hand_over if listens else None)
+        self._session = self._make_session(self._hand_over if listens else None)
+
+    def _make_session(self, listener: Listener | None) -> Session:
+        """Return what does the searching; a subclass may put something else in its place."""
+        return Session(self._model, self._options, listener)
 
     def run(self) -> Result:
         """Return the result; an exception in a callback or in the session reaches the caller."""

@@ -29,6 +29,9 @@ _MOST_TABULATED = 1_000
 
 _LEAST_GLOBAL_ARITY = 4
 
+Listener = Callable[[list[int], int, int], bool]
+"""Takes a solution's value indices, internal cost and depth, and returns whether to stop."""
+
 
 class Stopped(Exception):
     """Ends the posting of a session that was told to stop."""
@@ -55,7 +58,7 @@ class Session:
         self,
         model: Model,
         options: Options,
-        on_solution: Callable[[list[int], int, int], bool] | None = None,
+        on_solution: Listener | None = None,
         *,
         divisible: bool = False,
     ) -> None:

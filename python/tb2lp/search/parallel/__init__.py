@@ -9,20 +9,15 @@ from __future__ import annotations
 
 from typing import cast
 
-from tb2lp.model import Model
-from tb2lp.options import Options
 from tb2lp.search.parallel.coordinator import Coordinator
 from tb2lp.search.parallel.refusals import check_divisible
 from tb2lp.search.sequential import SequentialSearch
-from tb2lp.search.session import Session
+from tb2lp.search.session import Listener, Session
 
 
 class ParallelSearch(SequentialSearch):
     """Puts a coordinator in the session's place, so that limits, callbacks and Ctrl-C work as ever."""
 
-    def __init__(self, model: Model, options: Options, start: float) -> None:
-        check_divisible(model, options)
-        super().__init__(model, options, start)
-        listens = options.on_solution is not None or options.all_solutions
-        coordinator = Coordinator(model, options, start, self._hand_over if listens else None)
-        self._session = cast(Session, coordinator)
+    def _make_session(self, listener: Listener | None) -> Session:
+        check_divisible(self._model, self._options)
+        return cast(Session, Coordinator(self._model, self._options, self._start, listener))

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
 
 from tb2lp.model import Model
 from tb2lp.options import Options
@@ -21,7 +20,7 @@ from tb2lp.search.parallel.parts import Masks, Part
 from tb2lp.search.parallel.timeline import Moment, Snapshot, Timeline
 from tb2lp.search.parallel.worker import Worker
 from tb2lp.search.problem import Problem
-from tb2lp.search.session import Stopped
+from tb2lp.search.session import Listener, Stopped
 
 SOLO_SECONDS = 0.1
 """A search that ends within this time starts no other worker."""
@@ -47,7 +46,7 @@ class Coordinator:
         model: Model,
         options: Options,
         start: float,
-        on_solution: Callable[[list[int], int, int], bool] | None,
+        on_solution: Listener | None,
     ) -> None:
         self.problem: Problem | None = None
         self.lp_sizes: list[tuple[int, int]] = []
