@@ -137,3 +137,15 @@ def test_a_mistake_gets_one_line_with_its_cause_and_status_two(command, words, m
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
     assert outcome.err.count("\n") == 1
+
+
+def test_a_code_page_is_named_or_else_its_guess_is_reported(command, tmp_path):
+    content = "{problem {name p mustbe <9} variables {茶 [绿 红]} functions {f {scope [茶] costs [2 1]}}}"
+    (tmp_path / "tea.cfn").write_bytes(content.encode("gbk"))
+    named = command("tea.cfn", "--encoding=gbk", "-s=3", "--json")
+    assert (named.json["cost"], named.err.split()[-1]) == (1, "茶=红")
+    assert "UTF-8" not in named.err
+    guessed = command("tea.cfn", "--json")
+    assert guessed.json["cost"] == 1
+    assert guessed.err.startswith("tea.cfn:1: this is not UTF-8")
+    assert "--encoding" in guessed.err

@@ -81,6 +81,42 @@ def test_saving_does_not_change_the_model_or_hide_its_format(saving):
     assert (costs(menu), menu.variables[0].labels) == (MENU_COSTS, ("café", "thé"))
 
 
+# The second byte of 表 in Shift JIS is a backslash, and that of 乕 in GBK a bracket.
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("gbk", "乕茶"), ("shift_jis", "表"), ("cp1251", "чай"), ("cp1250", "čaj")]
+)
+def test_a_named_code_page_gives_the_names_back(encoding, name):
+    content, warnings = MENU_TEXT.replace("café", "cafe").replace("thé", name), []
+    for saved in (content.encode(encoding), content.encode("utf-8-sig"), content.encode("utf-16")):
+        menu = tb2lp.read(io.BytesIO(saved), encoding=encoding, on_warning=warnings.append)
+        assert (costs(menu), menu.variables[0].labels) == (MENU_COSTS, ("cafe", name))
+    assert warnings == []
+
+
+def test_a_guessed_code_page_is_reported_once_with_its_line(monkeypatch):
+    monkeypatch.setattr(text, "CHUNK", 32)
+    warnings = []
+    tb2lp.read(io.BytesIO(MENU_TEXT.encode()), on_warning=warnings.append)
+    tb2lp.read(io.BytesIO(MENU_TEXT.encode("cp1252")), on_warning=warnings.append)
+    assert warnings == ["<stream>:8: this is not UTF-8, so names are read as Windows-1252"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "message"),
+    [
+        ("utf-8", ":8: this is not utf-8 text: it holds the byte 0xe9"),
+        ("gbk", ":8: this is not gbk text"),
+        ("utf-32", ":1: this is not utf-32 text"),
+        ("klingon", "'klingon' is not an encoding"),
+        ("hex", "'hex' is not an encoding"),
+        (1252, "1252 is not an encoding"),
+    ],
+)
+def test_a_wrong_encoding_is_refused(encoding, message):
+    with pytest.raises(tb2lp.FormatError, match=message):
+        tb2lp.read(io.BytesIO(MENU_TEXT.encode("cp1252")), encoding=encoding)
+
+
 @pytest.mark.parametrize(
     ("name", "format"),
     [("a.WCSP", "wcsp"), ("a.Cfn.XZ", "cfn"), ("a.json.gz", "cfn"), ("a.wcsp.uai", None), ("a.cfn/b", None)],

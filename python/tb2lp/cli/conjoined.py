@@ -28,7 +28,7 @@ def solve_conjoined(request: Request, console: Console, started: float) -> Resul
     """Read the problem, search or save it, and print Toulbar2's lines."""
     path, kind = request.problems[0]
     announce(path, kind, console)
-    model = read_model(path, kind, request.precision)
+    model = read_model(path, kind, request.precision, request.encoding)
     transcript = Transcript(model, request, console, started)
     transcript.read()
     if request.restrictions is not None:

@@ -64,7 +64,7 @@ def solve_directly(request: Request, reason: str, console: Console, started: flo
         for number, (path, kind) in enumerate(request.problems):
             announce(path, kind, console)
             copies.append(f"problem{number}.{'LG' if kind == 'lg' else kind}")
-            _copy_problem(path, kind, folder / copies[-1], reason)
+            _copy_problem(path, kind, folder / copies[-1], reason, request.encoding)
         (folder / "job").write_bytes(pickle.dumps(_job(request, copies, folder)))
 
         listener = _Listener(request, console, started)
@@ -87,10 +87,10 @@ def solve_directly(request: Request, reason: str, console: Console, started: flo
         return listener.result(stop)
 
 
-def _copy_problem(path: str, kind: str, copy: Path, reason: str) -> None:
+def _copy_problem(path: str, kind: str, copy: Path, reason: str, encoding: str | None) -> None:
     """Write the problem as plain text under a plain name: Toulbar2 finds formats anywhere in a path."""
     if kind in OWN_FORMATS:
-        model = read_model(path, kind, None)
+        model = read_model(path, kind, None, encoding)
         if model.functions:
             raise OptionError(f"{reason} cannot work with global functions: Toulbar2 handles it alone")
         model.write(copy)

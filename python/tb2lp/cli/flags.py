@@ -113,6 +113,8 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
              lambda request, text: request.problems.append(("-", text)), "cfn"),
         Flag("-precision=N", "keep N decimal places of costs or probabilities; not for .wcsp",
              store("precision", integer(0, limits.MAX_DIGITS))),
+        Flag("--encoding=NAME", "the code page of a .wcsp or .cfn file that is not Unicode, such as gbk",
+             store("encoding")),
         Flag("-x[=,0=1,2#3]", "fix (=), remove (#) or bound (<, >) values, by index or name; alone, evaluate "
              "the file sol and stop; off, a .sol file gives only a bound",
              do.assign, off=switch("start_as_bound")),

@@ -7,7 +7,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from tb2lp.cli.console import Console
+from tb2lp.cli.console import Console, warn
 from tb2lp.cli.request import Request
 from tb2lp.display.layout import printable
 from tb2lp.formats import read
@@ -30,9 +30,15 @@ def shown_path(path: str) -> str:
     return "<stdin>" if path == "-" else path
 
 
-def read_model(path: str, kind: str, precision: int | None) -> Model:
+def read_model(path: str, kind: str, precision: int | None, encoding: str | None) -> Model:
     """Return the model in a file or on standard input."""
-    model = read(sys.stdin.buffer if path == "-" else path, kind, precision=precision)
+    model = read(
+        sys.stdin.buffer if path == "-" else path,
+        kind,
+        precision=precision,
+        encoding=encoding,
+        on_warning=lambda message: warn(f"{message}; name another code page with --encoding"),
+    )
     # The search allocates in another thread's arena, so it could not reuse what reading has freed.
     if release := getattr(ctypes.CDLL(None), "malloc_trim", None):
         release(0)

@@ -28,6 +28,7 @@ class Request:
     evidence: str | None = None
     bound_file: str | None = None
     precision: int | None = None
+    encoding: str | None = None
     thresholds: dict[str, Decimal] = field(default_factory=dict)
     good_enough: Decimal | None = None
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from itertools import chain
 from pathlib import Path
@@ -29,25 +29,41 @@ def detect(path: str | os.PathLike[str]) -> str | None:
 
 
 def read(
-    path: str | os.PathLike[str] | BinaryIO, format: str | None = None, *, precision: int | None = None
+    path: str | os.PathLike[str] | BinaryIO,
+    format: str | None = None,
+    *,
+    precision: int | None = None,
+    encoding: str | None = None,
+    on_warning: Callable[[str], object] | None = None,
 ) -> Model:
     """Return the model in a .wcsp or .cfn file, or in a binary stream; either may be compressed.
 
     `format` is "wcsp" or "cfn". By default the extension tells, and failing that the content does.
-    `precision` cuts the costs of a .cfn file to fewer decimal places. Any failure raises `FormatError`.
+    `precision` cuts the costs of a .cfn file to fewer decimal places. `encoding` names the code page of a
+    file that is not Unicode; without it Windows-1252 is assumed, and `on_warning` is told so.
+    Any failure raises `FormatError`.
     """
+    from tb2lp.formats.text import check_encoding, read_lines
+
     if isinstance(path, str | os.PathLike):
         name = os.fsdecode(path)
     elif hasattr(path, "read"):
         name = str(getattr(path, "name", "<stream>"))
     else:
         raise FormatError(f"read takes a path or a binary stream, not {type(path).__name__}")
+
+    def on_guess(line: int) -> None:
+        if on_warning is not None:
+            on_warning(f"{name}:{line}: this is not UTF-8, so names are read as Windows-1252")
+
     with _blaming_file(name, "read"):
+        if encoding is not None:
+            check_encoding(encoding)
         if precision is not None and not (isinstance(precision, int) and precision >= 0):
             raise FormatError(f"precision is a number of decimal places, not {precision!r}")
         chosen = _choose_format(name, format)
         with Path(name).open("rb") if isinstance(path, str | os.PathLike) else nullcontext(path) as stream:
-            return _read_stream(stream, chosen, precision)
+            return _parse(read_lines(stream, encoding, on_guess), chosen, precision)
 
 
 def write(model: Model, path: str | os.PathLike[str]) -> None:
@@ -81,10 +97,7 @@ def _blaming_file(name: str, action: str) -> Iterator[None]:
         raise FormatError(f"cannot be {action}: there is not enough memory", name) from None
 
 
-def _read_stream(stream: BinaryIO, format: str | None, precision: int | None) -> Model:
-    from tb2lp.formats.text import read_lines
-
-    lines = read_lines(stream)
+def _parse(lines: Iterator[bytes], format: str | None, precision: int | None) -> Model:
     if format is None:
         format, lines = _guess_format(lines)
     if format == "cfn":

@@ -8,7 +8,7 @@ from __future__ import annotations
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any, BinaryIO
 
@@ -33,19 +33,49 @@ _WIDE_ENCODINGS = (
 _CONTROLS = bytes([*range(9), *range(14, 32)])
 
 
-def read_lines(stream: BinaryIO) -> Iterator[bytes]:
-    """Yield the content of `stream` in runs of whole lines."""
+def read_lines(
+    stream: BinaryIO, encoding: str | None = None, on_guess: Callable[[int], object] | None = None
+) -> Iterator[bytes]:
+    """Yield the content of `stream` in runs of whole lines.
+
+    Without an `encoding`, `on_guess` gets the number of the first line that is not UTF-8.
+    """
     line = 1
     try:
-        for lines in _whole_lines(_narrowed(_content(stream))):
+        for lines in _whole_lines(_narrowed(_content(stream), encoding)):
             if len(lines.translate(None, _CONTROLS)) < len(lines):
                 at = min(at for at in map(lines.find, _CONTROLS) if at >= 0)
                 line += lines.count(b"\n", 0, at)
                 raise FormatError(f"this is not a text file: it holds the control byte {lines[at]:#04x}")
+            if (at := _undecoded(lines)) >= 0:
+                if encoding:
+                    line += lines.count(b"\n", 0, at)
+                    raise FormatError(f"this is not {encoding} text: it holds the byte {lines[at]:#04x}")
+                if on_guess:
+                    on_guess(line + lines.count(b"\n", 0, at))
+                    on_guess = None
             yield lines
             line += lines.count(b"\n")
     except FormatError as error:
         raise FormatError(error.cause, line=line) from None
+
+
+def check_encoding(encoding: str) -> None:
+    """Refuse a name that is none of Python's text encodings."""
+    try:
+        "a".encode(encoding)
+    except (LookupError, TypeError, ValueError):
+        raise FormatError(f"{encoding!r} is not an encoding, as cp1250, gbk and shift_jis are") from None
+
+
+def _undecoded(lines: bytes) -> int:
+    """Return the place of the first byte that is not UTF-8, or -1."""
+    try:
+        if not lines.isascii():
+            lines.decode()
+    except UnicodeDecodeError as error:
+        return error.start
+    return -1
 
 
 class _Input(io.RawIOBase):
@@ -96,20 +126,25 @@ def _content(stream: BinaryIO) -> Iterator[bytes]:
     yield from held
 
 
-def _narrowed(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    """Yield the text in UTF-8 if it is in UTF-16 or UTF-32, and otherwise as it is."""
+def _narrowed(chunks: Iterator[bytes], given: str | None) -> Iterator[bytes]:
+    """Yield the text in UTF-8 if its start or `given` tells the encoding, and otherwise as it is."""
     first = next(chunks, b"")
     if first.startswith(b"PK\3\4"):
         raise FormatError("this is a zip archive; unpack it, or compress the file as .gz, .xz or .bz2")
-    encoding = next((name for start, name in _WIDE_ENCODINGS if re.match(start, first)), None)
-    if encoding is None:
+    wide = next((name for start, name in _WIDE_ENCODINGS if re.match(start, first)), None)
+    encoding = wide or given
+    if encoding is None or first.startswith(codecs.BOM_UTF8):
         yield from chain([first.removeprefix(codecs.BOM_UTF8)], chunks)
         return
+    errors = "strict" if wide else "surrogateescape"  # A stray byte passes, to be refused with its line.
     try:
-        yield from map(str.encode, codecs.iterdecode(chain([first], chunks), encoding))
+        for text in codecs.iterdecode(chain([first], chunks), encoding, errors):
+            yield text.encode(errors=errors)
     except UnicodeError:
         raise FormatError(
             f"the file starts as {encoding.upper()} text, but is damaged or cut short"
+            if wide
+            else f"this is not {encoding} text"
         ) from None
 
 
