@@ -20,6 +20,7 @@ constexpr int kMostSeparationRounds = 200;
 
 std::vector<RowPointer> modelRows(const Form& form) {
     std::vector<RowPointer> rows;
+    rows.reserve(form.variables() + form.rows.size());
     for (int variable = 0; variable < form.variables(); ++variable) {
         rows.push_back(std::make_shared<LpRow>(form.oneValue(variable), RowKind::Model, form, form.uppers));
     }
