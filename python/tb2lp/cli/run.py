@@ -74,7 +74,7 @@ def _check_request(request: Request) -> None:
     kind = request.problems[0][1]
     formats = {
         "-precision": ("cfn", "uai", "lg", "opb", "wbo", "lp", "qpbo"),
-        "--encoding": ("wcsp", "cfn"),
+        "--encoding": OWN_FORMATS,
         "-logz": ("uai", "lg"),
         "-sigma": ("uai", "lg"),
         "-qpmult": ("qpbo",),
