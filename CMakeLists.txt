@@ -34,8 +34,6 @@ set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 set_source_files_properties(cpp/lp/factor.cpp cpp/lp/highs_solver.cpp
   PROPERTIES COMPILE_DEFINITIONS _GLIBCXX_USE_CXX11_ABI=0)
 
-set_source_files_properties(cpp/bindings.cpp PROPERTIES COMPILE_OPTIONS -O2)
-
 if(TB2LP_SANITIZE)
   target_compile_options(_core PRIVATE -fsanitize=address,undefined -fno-sanitize-recover=all -g1 -O1)
   target_link_options(_core PRIVATE -fsanitize=address,undefined)

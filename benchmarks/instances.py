@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, TypeVar
 
-from benchmarks import BenchmarkError, families
+from benchmarks import BenchmarkError, families, real
 from benchmarks.public import csplib, nonograms, nurses
+from benchmarks.real import tier
 from benchmarks.runs import Instance
 from tb2lp import Model
+from tb2lp.variables import Value
+
+Parsed = TypeVar("Parsed")
 
 DATA = Path(__file__).absolute().parents[2] / "shared" / "data"
 
@@ -27,6 +32,8 @@ _NURSES = {"nurses 1": 607, "nurses 2": 828, "nurses 3": 1001}
 TIERS: dict[str, Sequence[str]] = {
     **families.TIERS,
     "public": (*_NURSES, *(f"csplib {name}" for name in _CSPLIB), *_NONOGRAMS),
+    "real": tuple(tier.BEST),
+    "automata": tuple(tier.AUTOMATA),
 }
 
 PUBLISHED: dict[str, float] = {
@@ -37,16 +44,36 @@ PUBLISHED: dict[str, float] = {
 
 
 def is_public(member: str) -> bool:
-    return member.partition(" ")[0] in READERS
+    return member.partition(" ")[0] in READERS or member.startswith(tier.PREFIX)
 
 
 def load(instance: Instance, data: Path = DATA) -> Model:
-    """Generate the instance, or read it from the folder `data`."""
+    """Generate the instance, or read it from the folder `data`. A seed shuffles a real model's variables."""
     if not is_public(instance.member):
         return families.build(*instance)
+    if instance.member.startswith(tier.PREFIX):
+        family, content = _real(instance.member, data)
+        return family.build(content, instance.seed)
     kind, _, name = instance.member.partition(" ")
     pattern, parse = READERS[kind]
-    path = data / pattern.format(name)
+    return _parsed(data / pattern.format(name), kind, parse)
+
+
+def evaluate(member: str, values: Mapping[str, Value], data: Path = DATA) -> float:
+    """Return the cost of a solution of a real member by the problem's statement; infinite if forbidden."""
+    family, content = _real(member, data)
+    return family.evaluate(content, lambda *key: values[real.name(key)])
+
+
+def _real(member: str, data: Path) -> tuple[real.Family, Any]:
+    kind, _, name = member.removeprefix(tier.PREFIX).partition(" ")
+    if kind not in tier.FAMILIES:
+        raise BenchmarkError(f"{member!r} names no family; choose from {', '.join(tier.FAMILIES)}")
+    pattern, family = tier.FAMILIES[kind]
+    return family, _parsed(data / pattern.format(name), kind, family.read)
+
+
+def _parsed(path: Path, kind: str, parse: Callable[[str], Parsed]) -> Parsed:
     try:
         return parse(path.read_text())
     except OSError as error:

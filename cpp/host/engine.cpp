@@ -66,6 +66,7 @@ void Engine::raised(int /*network*/, int /*variable*/, int /*value*/, void* /*so
     Engine& engine = *engineOfThread();
     engine.creep_.notice(engine.nodes(), engine.lowerBound(), engine.upperBound(),
                          engine.api_.numberOfVariables(engine.wcsp_));
+    engine.listener_.raised();
 }
 
 Engine::Ending Engine::guard(const std::function<void()>& step) {

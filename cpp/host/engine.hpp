@@ -9,12 +9,14 @@
 #include "host/creep.hpp"
 #include "host/library.hpp"
 #include "linear/form.hpp"
+#include "propagation/tree.hpp"
 
 namespace tb2lp::host {
 
-class Engine {
+class Engine final : public Tree {
 public:
-    /// Is called in place of each node's choice of variable, with a bound on that node, and at each solution.
+    /// Is called in place of each node's choice of variable, with a bound on that node; at each solution;
+    /// and, in the midst of propagation, whenever the lower bound rises.
     class Listener {
     public:
         Listener() = default;
@@ -24,6 +26,7 @@ public:
 
         virtual void visit(Cost bound) = 0;
         virtual void found(const Tuple& values, Cost cost) = 0;
+        virtual void raised() = 0;
     };
 
     enum class Ending : std::uint8_t { Done, Contradiction, Limit };
@@ -33,7 +36,7 @@ public:
 
     /// `listener` is not told of the nodes of a neighbourhood search or of a tree decomposition.
     Engine(Solver* solver, Wcsp* wcsp, Listener& listener);
-    ~Engine();
+    ~Engine() override;
     Engine(const Engine&) = delete;
     Engine& operator=(const Engine&) = delete;
 
@@ -53,16 +56,16 @@ public:
     void sortFunctions();
     void preprocess();
     void solve(bool withPreprocessing) { api_.solve(solver_, withPreprocessing); }
-    void propagate();
+    void propagate() override;
     void branch(int variable, int value, Cost bound) {
         api_.binaryChoicePoint(solver_, variable, value, bound);
     }
     void branchByDefault(Cost bound) { api_.recursiveSolve(solver_, bound); }
-    void remove(int variable, int value) { api_.removeValue(wcsp_, variable, value); }
+    void remove(int variable, int value) override { api_.removeValue(wcsp_, variable, value); }
     [[nodiscard]] std::vector<int> domain(int variable) const;
 
     [[nodiscard]] Cost lowerBound() const { return api_.getLb(wcsp_); }
-    [[nodiscard]] Cost upperBound() const { return api_.getUb(wcsp_); }
+    [[nodiscard]] Cost upperBound() const override { return api_.getUb(wcsp_); }
     void lowerUpperBound(Cost bound) { api_.updateUb(wcsp_, bound); }
 
     /// The bound over all open nodes, once a search has started.

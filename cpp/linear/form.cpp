@@ -42,6 +42,12 @@ void Form::addTable(Table table) {
     }
 }
 
+std::int64_t Form::size() const {
+    std::int64_t size = columns();
+    for (const Row& row : rows) size += count(row.terms);
+    return size;
+}
+
 Row Form::oneValue(int variable) const {
     Row row{.terms = {}, .lower = 1, .upper = 1};
     for (int column = begin(variable); column < end(variable); ++column) {

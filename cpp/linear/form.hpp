@@ -54,6 +54,9 @@ struct Form {
     [[nodiscard]] int end(int variable) const { return firstColumn[variable + 1]; }
     [[nodiscard]] int size(int variable) const { return end(variable) - begin(variable); }
 
+    /// Columns and coefficients.
+    [[nodiscard]] std::int64_t size() const;
+
     /// The row that makes the indicators of `variable` add up to one.
     [[nodiscard]] Row oneValue(int variable) const;
 

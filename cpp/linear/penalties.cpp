@@ -4,7 +4,7 @@
 
 namespace tb2lp {
 
-Wide Penalty::at(Wide sum, Wide unabsorbed) const {
+Penalty::Price Penalty::at(Wide sum) const {
     Wide gap = std::max(lower - sum, sum - upper);
     Wide cost = 0;
     for (const Piece& piece : sum < lower ? below : above) {
@@ -12,7 +12,25 @@ Wide Penalty::at(Wide sum, Wide unabsorbed) const {
         cost = std::min(kInfinity, cost + (std::min<Wide>(gap, piece.length) * piece.price));
         gap -= piece.length;
     }
-    return gap > 0 ? cost + (std::min<Wide>(gap, 1 << 20) * unabsorbed) : cost;
+    return {.cost = cost, .unabsorbed = std::max<Wide>(0, gap)};
+}
+
+std::optional<Penalty> asPenalty(const Form& form, const Row& row) {
+    if (row.lower > row.upper) return std::nullopt;
+    Penalty penalty{.terms = {}, .lower = row.lower, .upper = row.upper, .below = {}, .above = {}};
+    penalty.terms.reserve(row.terms.size());
+    for (const Term& term : row.terms) {
+        if (term.column < form.indicators()) {
+            penalty.terms.push_back(term);
+            continue;
+        }
+        if (form.costs[term.column] < 0 || magnitude(term.coefficient) != 1) return std::nullopt;
+        (term.coefficient > 0 ? penalty.below : penalty.above)
+            .push_back({.price = form.costs[term.column], .length = form.uppers[term.column]});
+    }
+    std::ranges::sort(penalty.below, {}, &Penalty::Piece::price);
+    std::ranges::sort(penalty.above, {}, &Penalty::Piece::price);
+    return penalty;
 }
 
 std::optional<std::vector<Penalty>> asPenalties(const Form& form) {
@@ -22,21 +40,13 @@ std::optional<std::vector<Penalty>> asPenalties(const Form& form) {
     std::vector<bool> used(form.columns(), false);
     std::vector<Penalty> penalties;
     for (const Row& row : form.rows) {
-        if (row.lower > row.upper) return std::nullopt;
-        Penalty penalty{.terms = {}, .lower = row.lower, .upper = row.upper, .below = {}, .above = {}};
         for (const Term& term : row.terms) {
-            if (term.column < form.indicators()) {
-                penalty.terms.push_back(term);
-                continue;
-            }
-            if (used[term.column] || magnitude(term.coefficient) != 1) return std::nullopt;
+            if (term.column >= form.indicators() && used[term.column]) return std::nullopt;
             used[term.column] = true;
-            (term.coefficient > 0 ? penalty.below : penalty.above)
-                .push_back({.price = form.costs[term.column], .length = form.uppers[term.column]});
         }
-        std::ranges::sort(penalty.below, {}, &Penalty::Piece::price);
-        std::ranges::sort(penalty.above, {}, &Penalty::Piece::price);
-        penalties.push_back(std::move(penalty));
+        std::optional<Penalty> penalty = asPenalty(form, row);
+        if (!penalty) return std::nullopt;
+        penalties.push_back(std::move(*penalty));
     }
     return penalties;
 }

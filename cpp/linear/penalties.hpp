@@ -14,6 +14,11 @@ struct Penalty {
         Cost price;
         Integer length;
     };
+    /// What the slacks cost, and the units that they cannot absorb, which forbid.
+    struct Price {
+        Wide cost;
+        Wide unabsorbed;
+    };
 
     std::vector<Term> terms;  // indicators only
     Integer lower;
@@ -21,9 +26,11 @@ struct Penalty {
     std::vector<Piece> below;  // cheapest first
     std::vector<Piece> above;
 
-    /// The cost of this sum of terms. Units that no slack absorbs cost `unabsorbed` each.
-    [[nodiscard]] Wide at(Wide sum, Wide unabsorbed) const;
+    [[nodiscard]] Price at(Wide sum) const;
 };
+
+/// The row as a penalty, if its extra columns, taken to be in no other row, are slacks.
+[[nodiscard]] std::optional<Penalty> asPenalty(const Form& form, const Row& row);
 
 /// One penalty per row, or nothing if the form has other kinds of column.
 [[nodiscard]] std::optional<std::vector<Penalty>> asPenalties(const Form& form);

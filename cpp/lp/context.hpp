@@ -3,6 +3,8 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
+#include <limits>
 
 namespace tb2lp {
 
@@ -30,7 +32,17 @@ struct Context {
     bool draining = false;  // open nodes are being listed, not solved
     std::atomic<bool> stop = false;
 
+    /// A long LP gives way to `pause` once the work reaches `pauseAt`, which that moves on.
+    std::function<void()> pause;
+    std::int64_t pauseAt = std::numeric_limits<std::int64_t>::max();
+
     [[nodiscard]] bool stopped() const { return stop.load(std::memory_order_relaxed); }
+
+    /// Pauses if that is due, and returns whether to stop.
+    [[nodiscard]] bool interrupted() const {
+        if (counters.work >= pauseAt) pause();
+        return stopped();
+    }
 };
 
 }  // namespace tb2lp

@@ -269,7 +269,7 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
             refresh();
         const int position = chooseLeaving();
         if (position < 0) return LpStatus::Optimal;
-        if (pivots >= pivotLimit || context_.stopped()) return LpStatus::Limit;
+        if (pivots >= pivotLimit || context_.interrupted()) return LpStatus::Limit;
 
         const bool toUpper = values_[position] > ceilings_[position];
         raySign_ = toUpper ? 1 : -1;

@@ -89,7 +89,9 @@ Wide Evaluator::byPenalties(const std::vector<Penalty>& penalties, const Tuple& 
     for (const Penalty& penalty : penalties) {
         Wide sum = 0;
         for (const Term& term : penalty.terms) sum += Wide{term.coefficient} * taken[term.column];
-        cost = std::min(kInfinity, cost + penalty.at(sum, kInfinity));
+        const Penalty::Price price = penalty.at(sum);
+        if (price.unabsorbed > 0) return kInfinity;
+        cost = std::min(kInfinity, cost + price.cost);
     }
     return cost;
 }

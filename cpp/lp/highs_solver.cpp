@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 #include <limits>
+#include <utility>
 
 namespace tb2lp {
 namespace {
@@ -23,6 +25,11 @@ struct HighsSolver::Mirror {
     std::vector<double> costs;
     std::vector<double> uppers;
     double costScale = 1;
+
+    // The run in progress.
+    std::int64_t workPerPivot = 0;
+    std::int64_t pivots = 0;
+    std::exception_ptr failure;  // of the context's pause; it must not pass through HiGHS
 };
 
 HighsSolver::HighsSolver(Context& context) : context_(context), mirror_(std::make_unique<Mirror>()) {
@@ -30,13 +37,27 @@ HighsSolver::HighsSolver(Context& context) : context_(context), mirror_(std::mak
     highs.setOptionValue("output_flag", false);
     highs.setOptionValue("threads", 1);
     highs.setOptionValue("solver", "simplex");
-    highs.setCallback([&context](int /*type*/, const std::string& /*message*/,
-                                 const HighsCallbackOutput* /*out*/, HighsCallbackInput* input,
-                                 void* /*data*/) { input->user_interrupt = context.stopped(); });
+    highs.setCallback([this](int /*type*/, const std::string& /*message*/, const HighsCallbackOutput* out,
+                             HighsCallbackInput* input, void* /*data*/) {
+        countPivots(out->simplex_iteration_count);
+        try {
+            input->user_interrupt = mirror_->failure || context_.interrupted();
+        } catch (...) {
+            mirror_->failure = std::current_exception();
+            input->user_interrupt = true;
+        }
+    });
     highs.startCallback(kCallbackSimplexInterrupt);
 }
 
 HighsSolver::~HighsSolver() = default;
+
+void HighsSolver::countPivots(std::int64_t total) {
+    const std::int64_t more = std::max<std::int64_t>(0, total - mirror_->pivots);
+    mirror_->pivots += more;
+    context_.counters.pivots += more;
+    context_.counters.work += more * mirror_->workPerPivot;
+}
 
 void HighsSolver::synchronise(const DualSimplex& lp) {
     Mirror& mirror = *mirror_;
@@ -139,10 +160,12 @@ void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answ
     highs.setOptionValue("presolve", presolve ? "on" : "off");
     highs.setOptionValue("simplex_iteration_limit", static_cast<HighsInt>(std::min<std::int64_t>(
                                                         pivotLimit, std::numeric_limits<int>::max())));
+    mirror_->workPerPivot = 10L * (lp.rows() + lp.columns());
+    mirror_->pivots = 0;
+    context_.counters.work += 20 * mirror_->workPerPivot;
     highs.run();
-    const std::int64_t pivots = std::max(0, highs.getInfo().simplex_iteration_count);
-    context_.counters.pivots += pivots;
-    context_.counters.work += (pivots + 20) * 10L * (lp.rows() + lp.columns());
+    if (mirror_->failure) std::rethrow_exception(std::exchange(mirror_->failure, nullptr));
+    countPivots(highs.getInfo().simplex_iteration_count);
     read(lp, answer);
     if (answer.status == LpStatus::Failed) highs.clearSolver();
 }

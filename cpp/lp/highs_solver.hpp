@@ -15,13 +15,15 @@ public:
     HighsSolver(const HighsSolver&) = delete;
     HighsSolver& operator=(const HighsSolver&) = delete;
 
-    /// Solves the LP that `lp` holds, and leaves the final basis in `lp`. Stops when the context says so.
+    /// Solves the LP that `lp` holds, and leaves the final basis in `lp`. Pauses and stops when the context
+    /// says so.
     void solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answer);
 
 private:
     struct Mirror;
 
     void synchronise(const DualSimplex& lp);
+    void countPivots(std::int64_t total);
     void read(DualSimplex& lp, LpAnswer& answer);
 
     Context& context_;

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "search/flawless.hpp"
-
 namespace tb2lp {
 namespace {
 
@@ -13,33 +11,30 @@ constexpr CutEffort kNodeEffort{.rounds = 1, .cutsPerRound = 10};
 constexpr double kCutShare = 0.1;  // of all work, for cuts below the root
 constexpr std::int64_t kBriefSearchInRoots = 20;
 constexpr std::int64_t kLongestBriefSearch = 40'000'000;
-constexpr int kRowsOfSlowLp = 10'000;
 
 }  // namespace
 
-Guide::Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
-             Offer offer, const GuideSettings& settings)
-    : engine_(engine),
+Guide::Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope, Offer offer,
+             bool branching)
+    : tree_(tree),
       function_(function),
       consistency_(consistency),
       context_(function.relaxation().context()),
       scope_(std::move(scope)),
       offer_(std::move(offer)),
-      settings_(settings),
-      brancher_(function, consistency) {
-    if (offer_ && settings.localSearch)
-        heuristics_ = std::make_unique<Heuristics>(function, consistency, settings.seed);
-}
+      branching_(branching),
+      brancher_(function, consistency) {}
 
-void Guide::guess() {
+std::optional<primal::Advice> Guide::advice(const std::vector<int>& firstColumn) {
+    if (!ready()) return std::nullopt;
     const Form& form = function_.form();
-    if (!heuristics_ || count(form.rows) < kRowsOfSlowLp) return;
-    std::vector<double> gains(form.indicators());
-    for (int column = 0; column < form.indicators(); ++column)
-        gains[column] = -static_cast<double>(form.costs[column]);
-    tryTuple(form.round(gains));
-    if (!form.tables.empty() || function_.evaluator().penalties()) return;
-    if (const std::optional<Tuple> flawless = findFlawless(form, context_)) tryTuple(*flawless);
+    primal::Advice advice{.point = std::vector<double>(firstColumn.back()), .reducedCosts = std::vector<Cost>(firstColumn.back())};
+    for (int column = 0; column < form.indicators(); ++column) {
+        const int own = firstColumn[scope_[form.owner[column]]] + column - form.begin(form.owner[column]);
+        advice.point[own] = consistency_.point()[column];
+        advice.reducedCosts[own] = function_.alive(column) ? function_.unary(column) : kMaxCost;
+    }
+    return advice;
 }
 
 bool Guide::ready() {
@@ -53,34 +48,25 @@ bool Guide::ready() {
 
 void Guide::resolve() {
     consistency_.invalidate();
-    engine_.propagate();
+    tree_.propagate();
 }
 
-bool Guide::tryTuple(const Tuple& tuple) {
+// Returns whether the upper bound has fallen.
+bool Guide::offerIntegral() {
+    const Form& form = function_.form();
+    const std::vector<double>& point = consistency_.point();
+    if (!offer_ || std::any_of(point.begin(), point.begin() + form.indicators(), isFractional)) return false;
+    const Tuple tuple = form.round(point);
     const Cost cost = function_.evaluator().cost(tuple);
-    if (cost >= engine_.upperBound()) return false;
+    if (cost >= tree_.upperBound()) return false;
     offer_(tuple, cost);
     return true;
 }
 
-// Returns whether the upper bound has fallen.
-bool Guide::findSolutions(bool insist) {
-    if (!offer_) return false;
-    const Form& form = function_.form();
-    const std::vector<double>& point = consistency_.point();
-    if (std::none_of(point.begin(), point.begin() + form.indicators(), isFractional))
-        return tryTuple(form.round(point));
-    if (heuristics_) heuristics_->notice();
-    while (heuristics_ && !context_.stopped() && (std::exchange(insist, false) || heuristics_->due())) {
-        if (heuristics_->attempt([this](const Tuple& tuple) { return tryTuple(tuple); })) return true;
-    }
-    return false;
-}
-
 void Guide::tighten() {
-    if (globalCosts_ != function_.relaxation().lp().costVersion() || engine_.upperBound() == tightenedFor_)
+    if (globalCosts_ != function_.relaxation().lp().costVersion() || tree_.upperBound() == tightenedFor_)
         return;
-    tightenedFor_ = engine_.upperBound();
+    tightenedFor_ = tree_.upperBound();
     function_.relaxation().tightenGlobal(consistency_.cutoff());
 }
 
@@ -98,7 +84,7 @@ void Guide::cut(const CutEffort& effort) {
 
 void Guide::settleRoot() {
     if (!offer_ || !ready()) return;
-    findSolutions(true);
+    offerIntegral();
     resolve();
     if (!ready()) return;
     function_.relaxation().makeGlobal();
@@ -133,11 +119,11 @@ std::optional<std::pair<int, int>> Guide::decide() {
         cut(kNodeEffort);
     while (ready()) {
         tighten();
-        if (findSolutions(false)) {
+        if (offerIntegral()) {
             resolve();
             continue;
         }
-        if (!settings_.branching) break;
+        if (!branching_) break;
         const Brancher::Choice choice = brancher_.choose();
         const auto locate = [&](int column) {
             return std::pair(scope_[form.owner[column]], column - form.begin(form.owner[column]));
@@ -147,7 +133,7 @@ std::optional<std::pair<int, int>> Guide::decide() {
             brancher_.expect(choice.column);
             return locate(choice.column);
         }
-        for (const int column : choice.refuted) engine_.remove(locate(column).first, locate(column).second);
+        for (const int column : choice.refuted) tree_.remove(locate(column).first, locate(column).second);
         resolve();
     }
     return std::nullopt;

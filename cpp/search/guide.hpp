@@ -1,38 +1,31 @@
-// Steers Toulbar2's search by the LP of one conjunction: strengthens the root, looks for solutions, and picks
-// each decision.
+// Steers a tree search by the LP of one conjunction: strengthens the root, offers the LP's integral solutions,
+// and picks each decision.
 #pragma once
 
 #include <functional>
-#include <memory>
 #include <optional>
 
 #include "cuts/strengthen.hpp"
-#include "host/engine.hpp"
+#include "primal/heuristic.hpp"
+#include "propagation/tree.hpp"
 #include "search/brancher.hpp"
-#include "search/heuristics.hpp"
 
 namespace tb2lp {
-
-struct GuideSettings {
-    bool branching = true;
-    bool localSearch = true;
-    unsigned seed = 1;
-};
 
 class Guide {
 public:
     /// Takes a solution and its exact cost.
     using Offer = std::function<void(const Tuple&, Cost)>;
 
-    /// `scope` gives Toulbar2's index of each variable. `offer` is set when the function is the whole
+    /// `scope` gives the tree's index of each variable. `offer` is set when the function is the whole
     /// problem, so that a tuple of it is a solution, and solutions that are no better may be lost.
-    Guide(host::Engine& engine, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
-          Offer offer, const GuideSettings& settings);
+    Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
+          Offer offer, bool branching);
 
-    /// Before the first LP: if that will take long, offers solutions that need none.
-    void guess();
+    /// What this node's LP suggests, if it is solved. `firstColumn` places the values of the tree's variables.
+    [[nodiscard]] std::optional<primal::Advice> advice(const std::vector<int>& firstColumn);
 
-    /// At the root: looks for a solution, and fixes for good what cannot improve on it.
+    /// At the root: fixes for good what cannot improve on the best solution.
     void settleRoot();
 
     /// At the root: cuts for as long as that pays.
@@ -42,26 +35,24 @@ public:
     [[nodiscard]] bool canCut() const { return context_.cuts && function_.hasGap(); }
     [[nodiscard]] std::int64_t patience() const;
 
-    /// Returns the variable and value to try at this node, or nothing to leave that to Toulbar2.
+    /// Returns the variable and value to try at this node, or nothing to leave that to the tree.
     [[nodiscard]] std::optional<std::pair<int, int>> decide();
 
 private:
     [[nodiscard]] bool ready();
     void resolve();
     void cut(const CutEffort& effort);
-    bool findSolutions(bool insist);
-    bool tryTuple(const Tuple& tuple);
+    bool offerIntegral();
     void tighten();
 
-    host::Engine& engine_;
+    Tree& tree_;
     PlpsFunction& function_;
     ReducedCosts& consistency_;
     Context& context_;
     std::vector<int> scope_;
     Offer offer_;
-    GuideSettings settings_;
+    bool branching_;
     Brancher brancher_;
-    std::unique_ptr<Heuristics> heuristics_;
 
     Cost tightenedFor_ = kMaxCost;
     std::int64_t globalCosts_ = -1;  // the version of the LP's objective that the global bounds rest on

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include "primal/tune.hpp"
 
 namespace tb2lp {
 namespace {
 
 constexpr std::size_t kLongestHistory = 4'096;
+constexpr std::int64_t kLongLp = 3'000'000;  // work after which an LP first gives way
+constexpr std::int64_t kWorkPerNode = 3'000;
 
 }  // namespace
 
@@ -18,6 +21,96 @@ Search::Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> 
       settings_(settings),
       onSolution_(std::move(onSolution)) {}
 
+Search::~Search() {
+    context_->pauseAt = std::numeric_limits<std::int64_t>::max();
+    context_->pause = nullptr;
+}
+
+void Search::startHeuristics(HeuristicSettings settings) {
+    if (!engine_.isBranchAndBound() || settings_.enumerate) return;
+    for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
+    Scheduler::Hooks hooks{.load = std::move(settings.load),
+                           .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
+                           .poll = [this] { poll(); }};
+    scheduler_ = std::make_unique<Scheduler>(std::move(hooks), *context_, settings.portfolio, settings.size);
+    if (const Snapshot now = snapshot(); now.best) scheduler_->noteSolution(*now.best, now.now.cost);
+    if (settings.secondsLeft) scheduler_->setDeadline(*settings.secondsLeft);
+    if (settings.damaged) scheduler_->repair(std::move(*settings.damaged));
+    context_->pause = [this] { giveWay(); };
+    scheduler_->open(settings.lpSize);
+}
+
+bool Search::improve(double seconds) {
+    const bool busy = scheduler_ && scheduler_->improve(seconds);
+    publish(0);
+    return busy;
+}
+
+// One that does not beat the user's bound is no solution, but the primal searches can go on from it.
+void Search::takeHeuristic(const primal::Solution& solution) {
+    scheduler_->noteSolution(solution.values, solution.cost);
+    if (solution.cost < top_) record(solution.values, solution.cost);
+}
+
+void Search::tell(std::optional<primal::Solution> solution, Cost bound) {
+    const std::scoped_lock lock(mutex_);
+    if (solution) toldSolution_ = std::move(solution);
+    toldBound_ = bound;
+}
+
+void Search::poll() {
+    std::unique_lock lock(mutex_);
+    const std::optional<primal::Solution> solution = std::exchange(toldSolution_, std::nullopt);
+    scheduler_->noteBound(std::max(toldBound_, snapshot_.now.bound), cutoff_);
+    snapshot_.primalShare = scheduler_->primalShare();
+    lock.unlock();
+    if (solution) takeHeuristic(*solution);
+}
+
+bool Search::tick() {
+    if (!scheduler_ || !posted_ || context_->draining) return false;
+    poll();
+    return scheduler_->tick(context_->counters.work + tableWork_);
+}
+
+// In the midst of an LP or of Toulbar2's propagation, whose upper bound must stay as it is. If the best solution
+// then meets the bound, there is no need to go on.
+void Search::giveWay() {
+    context_->pauseAt = context_->counters.work + scheduler_->stride();
+    if (!tick()) return;
+    scheduler_->pay();
+    adviceIsStale_ = true;
+    if (snapshot().now.bound < cutoff_ || context_->stopped()) return;
+    exhausted_ = true;
+    stop();
+}
+
+void Search::giveWayAtNode() {
+    if (!scheduler_) return;
+    const bool owed = tick();
+    if (guide_ && (owed || adviceIsStale_)) {
+        if (std::optional<primal::Advice> advice = guide_->advice(firstColumn_)) {
+            scheduler_->noteAdvice(std::move(*advice));
+            adviceIsStale_ = false;
+        }
+    }
+    if (owed) scheduler_->pay();
+    context_->pauseAt = context_->counters.work + kLongLp;
+    if (applyCutoff()) engine_.propagate();
+}
+
+void Search::raised() {
+    const std::int64_t before = tableWork_;
+    tableWork_ += P("RAISE", 1) * postedCells_ / count(firstColumn_);
+    if (scheduler_ && posted_ && before / kLongLp != tableWork_ / kLongLp) giveWay();
+}
+
+bool Search::applyCutoff() {
+    if (!posted_ || cutoff_ >= engine_.upperBound()) return false;
+    engine_.lowerUpperBound(cutoff_);
+    return true;
+}
+
 double Search::elapsed() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
@@ -25,14 +118,17 @@ double Search::elapsed() const {
 // Runs a step at the root, where a contradiction ends the search. Returns whether the search can go on.
 bool Search::step(const std::function<void()>& work) {
     if (exhausted_ || context_->stopped()) return false;
+    applyCutoff();
     const host::Engine::Ending ending = engine_.guard(work);
-    exhausted_ = exhausted_ || ending == host::Engine::Ending::Contradiction;
+    // After a stop, solutions are dropped while Toulbar2 still lowers its bound, so a contradiction proves nothing.
+    exhausted_ = exhausted_ || (ending == host::Engine::Ending::Contradiction && !context_->stopped());
     if (ending == host::Engine::Ending::Limit) context_->stop = true;
     return ending == host::Engine::Ending::Done;
 }
 
 bool Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
                        Cost otherwise) {
+    postedCells_ += scope.size() > 1 ? count(cells) : 0;
     return step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
 }
 
@@ -43,7 +139,7 @@ void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, Redu
     if (whole && !settings_.enumerate)
         offer = [this](const Tuple& values, Cost cost) { this->offer(values, cost); };
     guide_ =
-        std::make_unique<Guide>(engine_, function, consistency, scope, std::move(offer), settings_.guide);
+        std::make_unique<Guide>(engine_, function, consistency, scope, std::move(offer), settings_.branching);
 }
 
 void Search::refute() {
@@ -52,7 +148,9 @@ void Search::refute() {
 }
 
 bool Search::close() {
-    return step([&] { engine_.sortFunctions(); });
+    posted_ = step([&] { engine_.sortFunctions(); });
+    if (scheduler_) context_->pauseAt = context_->counters.work + kLongLp;
+    return posted_;
 }
 
 void Search::publish(Cost bound) {
@@ -81,23 +179,27 @@ void Search::record(const Tuple& values, Cost cost) {
             snapshot_.best = values;
         }
     }
+    if (scheduler_) scheduler_->noteSolution(Tuple(values.begin(), values.begin() + count(firstColumn_) - 1), cost);
     publish(searching_ || engine_.depth() > 0 ? 0 : engine_.lowerBound());
+    const bool wasStopped = context_->stopped();
     if (onSolution_ && onSolution_(values, cost, engine_.depth())) stop();
+    deaf_ = deaf_ || (context_->stopped() && !wasStopped);
     if (settings_.enumerate) return;
     // A solution must now beat this one by more than the gap. The product is rounded towards a smaller gap.
     const auto size = static_cast<long double>(magnitude(Wide{cost} + settings_.costOffset));
     const auto share =
         static_cast<Cost>(std::min<long double>(settings_.relativeGap * size * (1 - 1e-15L), kMaxCost));
     cutoff_ = std::clamp<Cost>(cost - std::max(settings_.absoluteGap, share), 0, cutoff_);
-    engine_.lowerUpperBound(cutoff_);
 }
 
 void Search::offer(const Tuple& values, Cost cost) {
-    if (cost < engine_.upperBound()) record(values, cost);
+    if (cost < std::min(cutoff_, engine_.upperBound())) record(values, cost);
+    applyCutoff();
 }
 
 void Search::found(const Tuple& values, Cost cost) {
     if (!context_->stopped()) record(values, cost);
+    applyCutoff();
 }
 
 // Runs Toulbar2's search from the present node, and adds up its counts.
@@ -135,9 +237,10 @@ bool Search::prepare() {
             engine_.propagate();
             return;
         }
-        if (guide_) guide_->guess();
         engine_.preprocess();
         publish(engine_.lowerBound());
+        if (scheduler_) scheduler_->noteRoot();
+        giveWayAtNode();
         if (guide_ && (!guide_->canCut() || guide_->patience() > 0)) guide_->settleRoot();
     });
     publishRoot();
@@ -156,6 +259,8 @@ bool Search::hasGlobalBound() const {
 // To drain a search, each node that Toulbar2 still opens is left at once, so that it soon runs out of them.
 void Search::visit(Cost bound) {
     publish(hasGlobalBound() ? engine_.globalBound() : 0);
+    tableWork_ += kWorkPerNode + P("NODE", 2) * postedCells_ / count(firstColumn_);
+    giveWayAtNode();
     if (abandonAt_ && context_->counters.work > *abandonAt_) {
         context_->draining = true;
     } else if (part_ != nullptr && ++partVisits_ > 1 && elapsed() >= splitAt_) {
@@ -185,6 +290,7 @@ std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) 
     open_.clear();
     bool limited = false;
     if (!exhausted_) {
+        applyCutoff();
         limited = host::Engine::Ending::Limit == engine_.guard([&] {
             for (int variable = 0; variable < count(part.domains); ++variable) {
                 const std::vector<int>& kept = part.domains[variable];
@@ -195,17 +301,21 @@ std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) 
             searchOnce();
         });
     }
-    limited = limited || context_->stopped();
-    publish(0);
+    limited = !exhausted_ && (limited || context_->stopped());
+    publish(exhausted_ ? kMaxCost : 0);
     part_ = nullptr;
     if (limited) return {part};
-    std::erase_if(open_, [&](const Subproblem& piece) { return piece.bound >= engine_.upperBound(); });
+    std::erase_if(open_, [&](const Subproblem& piece) { return exhausted_ || piece.bound >= std::min(cutoff_, engine_.upperBound()); });
     return std::move(open_);
 }
 
 void Search::stop() {
     context_->stop = true;
     engine_.interrupt();
+}
+
+void Search::finish() {
+    if (scheduler_ && !exhausted_ && !deaf_) scheduler_->flush();
 }
 
 Snapshot Search::snapshot() const {

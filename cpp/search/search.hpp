@@ -1,5 +1,5 @@
 // One search: posts a problem to Toulbar2, runs it, and keeps the best solution and the proven bound.
-// All but `stop`, `snapshot` and `history` must be called from the thread that made it.
+// All but `stop`, `tell`, `snapshot` and `history` must be called from the thread that made it.
 #pragma once
 
 #include <atomic>
@@ -12,17 +12,29 @@
 
 #include "host/engine.hpp"
 #include "search/guide.hpp"
+#include "search/scheduler.hpp"
 
 namespace tb2lp {
 
 struct SearchSettings {
-    GuideSettings guide;
+    bool branching = true;
     bool enumerate = false;
     /// Whether Toulbar2's bound on the open nodes can be trusted, which a limited-discrepancy search forbids.
     bool globalBounds = true;
     Cost absoluteGap = 0;
     double relativeGap = 0;
     Cost costOffset = 0;  // added to a cost before the relative gap is taken
+};
+
+/// How to look for solutions beside the tree.
+struct HeuristicSettings {
+    std::function<primal::Problem()> load;
+    std::vector<int> sizes;   // of the model's domains
+    std::int64_t size = 0;    // of its forms and tables
+    std::int64_t lpSize = 0;  // of its forms
+    primal::PortfolioSettings portfolio;
+    std::optional<Tuple> damaged;  // to be repaired
+    std::optional<double> secondsLeft;
 };
 
 /// A part of the search space, and a bound on it.
@@ -45,6 +57,7 @@ struct Snapshot {
     std::optional<Tuple> best;
     long long solutions = 0;
     Counters counters;
+    double primalShare = 0;
 };
 
 class Search final : host::Engine::Listener {
@@ -54,6 +67,14 @@ public:
 
     Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context,
            const SearchSettings& settings, OnSolution onSolution);
+
+    ~Search() override;
+
+    /// Turns the primal searches on, before any posting, and lets them seek a first solution.
+    void startHeuristics(HeuristicSettings settings);
+
+    /// Runs the primal searches alone for some seconds. Returns false if they have nothing to do.
+    bool improve(double seconds);
 
     /// Returns false if nothing more may be posted: the search is over, and the network may be half made.
     bool postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
@@ -72,6 +93,9 @@ public:
     /// Takes a solution whose cost is known to be exact.
     void offer(const Tuple& values, Cost cost);
 
+    /// Leaves news from elsewhere, which the primal searches pick up at their next turn.
+    void tell(std::optional<primal::Solution> solution, Cost bound);
+
     /// Preprocesses, solves the problem if that is quick, and else strengthens the root.
     /// Returns false if no search is needed, or none may start.
     bool prepare();
@@ -85,17 +109,27 @@ public:
 
     void stop();
 
+    /// Takes in the last solution of the primal searches, once the search has ended.
+    void finish();
+
     [[nodiscard]] Snapshot snapshot() const;
     [[nodiscard]] std::vector<Snapshot::Moment> history() const;
 
 private:
     void visit(Cost bound) override;
     void found(const Tuple& values, Cost cost) override;
+    void raised() override;
 
     bool step(const std::function<void()>& work);
     void searchOnce();
     void searchBriefly();
     void record(const Tuple& values, Cost cost);
+    void takeHeuristic(const primal::Solution& solution);
+    void poll();
+    [[nodiscard]] bool tick();
+    void giveWay();
+    void giveWayAtNode();
+    bool applyCutoff();
     void publish(Cost bound);
     void publishRoot();
     [[nodiscard]] bool hasGlobalBound() const;
@@ -106,15 +140,25 @@ private:
     SearchSettings settings_;
     OnSolution onSolution_;
     std::unique_ptr<Guide> guide_;
+    std::unique_ptr<Scheduler> scheduler_;
+    std::vector<int> firstColumn_{0};  // of each variable of the model, and one past the last
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 
     // What a solution must beat. Toulbar2's upper bound can be lower, where it sees that no tuple costs as
-    // much.
-    Cost cutoff_ = engine_.upperBound();
+    // much, and higher until the next moment at which it can safely be lowered.
+    Cost top_ = engine_.upperBound();
+    Cost cutoff_ = top_;
+    bool posted_ = false;
+    bool deaf_ = false;  // the search was stopped at a solution, which must stay the last
     bool exhausted_ = false;  // nothing is left below the upper bound
     bool searching_ = false;
     long long earlierNodes_ = 0;
     long long earlierBacktracks_ = 0;
+
+    // Toulbar2 counts no work, so that on its tables is estimated.
+    std::int64_t postedCells_ = 0;
+    std::int64_t tableWork_ = 0;
+    bool adviceIsStale_ = true;
 
     std::optional<std::int64_t> abandonAt_;  // the work after which a first search gives way to cuts
     const Subproblem* part_ = nullptr;
@@ -123,6 +167,8 @@ private:
     std::vector<Subproblem> open_;
 
     mutable std::mutex mutex_;
+    std::optional<primal::Solution> toldSolution_;
+    Cost toldBound_ = 0;
     Snapshot snapshot_;
     std::vector<Snapshot::Moment> history_;
 };

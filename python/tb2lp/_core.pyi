@@ -68,6 +68,29 @@ class Propagator:
     def current_costs(self) -> tuple[list[int], int]: ...
     def post(self, wcsp: Any, scope: Sequence[int], /) -> None: ...
 
+class Instance:
+    def __init__(self, sizes: Sequence[int], symbols: Sequence[int], /) -> None: ...
+    def add(self, form: Form, scope: Sequence[int], /) -> bool: ...
+    def add_table(self, variables: Sequence[int], cells: Cells, /) -> None: ...
+    def add_sparse_table(
+        self, variables: Sequence[int], cells: Cells, tuples: NDArray[Any], otherwise: int, /
+    ) -> None: ...
+    def search_neighbourhood(
+        self, positions: Sequence[int], domains: Mapping[int, Sequence[int]], /
+    ) -> list[int] | None: ...
+
+class PrimalProblem:
+    instance: Instance | None
+    def __init__(self, instance: Instance | None, definition: Callable[[list[int]], int], /) -> None: ...
+
+class WatchedWalk:
+    """For tests. A reading is the values, their cost, and the violation of the hard rules."""
+
+    def __init__(self, instance: Instance, seed: int, /) -> None: ...
+    def advance(self, temperature: float, /) -> tuple[list[int], float, float]: ...
+    def jump(self, positions: Sequence[int], /) -> tuple[list[int], float, float]: ...
+    def structure(self) -> dict[str, Any]: ...
+
 class Moment:
     seconds: float
     cost: int
@@ -80,6 +103,7 @@ class Snapshot:
     root_bound: int | None
     best: list[int] | None
     solutions: int
+    primal_share: float
     counters: Counters
 
 class Subproblem:
@@ -95,8 +119,6 @@ class Search:
         on_solution: Callable[[list[int], int, int], bool] | None,
         *,
         branching: bool,
-        local_search: bool,
-        seed: int,
         enumerate: bool,
         global_bounds: bool,
         absolute_gap: int,
@@ -107,6 +129,24 @@ class Search:
         self, scope: Sequence[int], cells: Cells, tuples: NDArray[Any] | None, otherwise: int, /
     ) -> bool: ...
     def guide_by(self, propagator: Propagator, scope: Sequence[int], whole: bool, /) -> None: ...
+    def start_heuristics(
+        self,
+        load: Callable[[], PrimalProblem],
+        /,
+        *,
+        sizes: Sequence[int],
+        size: int,
+        lp_size: int,
+        seed: int,
+        variant: int,
+        neighbourhoods: bool,
+        recomputed: bool,
+        damaged: Sequence[int] | None,
+        seconds_left: float | None,
+    ) -> None: ...
+    def improve(self, seconds: float, /) -> bool: ...
+    def tell(self, positions: Sequence[int] | None, cost: int, bound: int, /) -> None: ...
+    def finish(self) -> None: ...
     def refute(self) -> None: ...
     def close(self) -> bool: ...
     def offer(self, positions: Sequence[int], cost: int, /) -> None: ...

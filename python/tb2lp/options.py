@@ -23,7 +23,8 @@ TECHNIQUES = {
     "cuts": "cutting planes on the conjunction",
     "first-search": "a brief search before any cuts, which finishes easy models",
     "branching": "branching on learnt bound gains, started by probing",
-    "local-search": "early solutions from the LP, by local search or by diving",
+    "local-search": "every search for solutions beside the tree",
+    "neighbourhood-search": "one of them: the exact search of parts of the best solution",
     "fast-resolve": "re-solving below Highs::run, from restored bases",
 }
 """The parts of the tuned path that `disable` can switch off."""
@@ -63,7 +64,7 @@ class Options:
     backtrack_limit: backtracks.
     absolute_gap, relative_gap: stop once the bound is this close to the cost, or within this share of it.
     upper_bound: accept only solutions strictly better than this.
-    initial_solution: a full assignment to start from; ignored if it is forbidden or does not beat the bounds.
+    initial_solution: a full assignment to start from; if it breaks hard rules, it is repaired first.
     all_solutions: enumerate the solutions better than the bounds: all of them, or at most this many.
     seed: for the randomised heuristics.
     on_solution: called with each new solution; returning True stops the search.

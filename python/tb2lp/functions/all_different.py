@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
@@ -53,16 +53,19 @@ class SoftAllDifferent(LinearCostFunction):
         return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
-        takers: dict[Value, list[Variable]] = {}
-        for variable in self.scope:
-            for value in variable.domain:
-                takers.setdefault(value, []).append(variable)
+        takers: Mapping[Value, Sequence[Variable]]
+        if all(variable.domain == self.scope[0].domain for variable in self.scope):
+            takers = dict.fromkeys(self.scope[0].domain, self.scope)
+        else:
+            takers = _takers(self.scope)
         goal = self._goal
         for value, variables in takers.items():
             if len(variables) < 2 or value in self.excepted:
                 continue
             count = form.count(variables, (value,))
-            if self.measure == "dec" and 0 < self.weight < math.inf:
+            if self.weight == math.inf:
+                form.require(count, upper=1)
+            elif self.measure == "dec" and self.weight:
                 penalize_rising(form, count, None, 1, self.weight, step=1)
             else:
                 goal.impose(form, count, self.weight)
@@ -70,3 +73,11 @@ class SoftAllDifferent(LinearCostFunction):
     @property
     def _goal(self) -> Goal:
         return Goal(None, 1, self.penalty)
+
+
+def _takers(scope: Sequence[Variable]) -> dict[Value, list[Variable]]:
+    takers: dict[Value, list[Variable]] = {}
+    for variable in scope:
+        for value in variable.domain:
+            takers.setdefault(value, []).append(variable)
+    return takers

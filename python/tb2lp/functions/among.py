@@ -40,7 +40,7 @@ class SoftAmong(LinearCostFunction):
         return self._goal.integral([(0, 1)] * len(self.scope), self.weight)
 
     def violation(self, values: Sequence[Value]) -> int:
-        return self._goal.violation(sum(value in self.values for value in values))
+        return self._goal.violation(sum(map(self.values.__contains__, values)))
 
     def cost(self, values: Sequence[Value]) -> Cost:
         return charge(self.weight, self.violation(values))
@@ -50,4 +50,4 @@ class SoftAmong(LinearCostFunction):
 
     @property
     def _goal(self) -> Goal:
-        return Goal(self.lower, self.upper, self.penalty)
+        return Goal.comparing("between", (self.lower, self.upper), self.penalty)

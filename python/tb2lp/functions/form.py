@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from tb2lp import limits
 from tb2lp.costs import Cost, charge, to_cost
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.functions.parameters import ByValue, FrozenMap
+from tb2lp.functions.sums import Amounts, IndicatorSum
 from tb2lp.variables import Value, Variable
 
 
@@ -55,6 +57,51 @@ class Row(NamedTuple):
     upper: int | None
 
 
+_Weighing: TypeAlias = int | tuple[tuple[Value, ...], tuple[int, ...] | None]
+"""A factor of the value, or values with their weights, which are 1 unless given."""
+
+
+class _Scope(NamedTuple):
+    """The variables last summed. `domain` stands for all of them if they are distinct and have the same one."""
+
+    variables: object
+    firsts: list[int]
+    domain: Variable | None
+
+
+class _AmountsByDomain(dict[Variable, Amounts]):
+    """What one weighing makes of a variable's domain, worked out on first use."""
+
+    def __init__(self, weighing: _Weighing) -> None:
+        self._weighing = weighing
+
+    def __missing__(self, variable: Variable) -> Amounts:
+        weights: Iterable[tuple[Value, int]]
+        if isinstance(self._weighing, int):
+            weights = ((value, self._weighing * int(value)) for value in variable.domain)
+        else:
+            values, given = self._weighing
+            weights = zip(values, given or [1] * len(values), strict=True)
+        found = {
+            position: _integer(weight, "a coefficient")
+            for value, weight in weights
+            if weight and (position := variable.find(value)) is not None
+        }
+        self[variable] = Amounts.of(found, len(variable.domain))
+        return self[variable]
+
+
+def _weighing(weights: Mapping[Value, int]) -> _Weighing:
+    return tuple(weights), tuple(weights.values())
+
+
+def _total(firsts: list[int], amounts: list[Amounts]) -> Expression:
+    if len(set(firsts)) == len(firsts):
+        return Expression(IndicatorSum.of(firsts, amounts))
+    parts = zip(firsts, amounts, strict=True)
+    return Expression.sum(Expression(IndicatorSum.of([first], [own])) for first, own in parts)
+
+
 class LinearForm:
     """Columns, rows and an objective whose minimum, with the scope fixed to a tuple, is that tuple's cost.
 
@@ -72,13 +119,22 @@ class LinearForm:
         for variable in self.scope:
             self.first_columns[variable] = self.indicators
             self.indicators += len(variable.domain)
-        self._size = 0
+        self.size = 0
+        """Columns, rows and coefficients."""
         self._grow(self.indicators)
         self.costs: list[Cost] = [0] * self.indicators
         self.uppers = [1] * self.indicators
         self.rows: list[Row] = []
         self.constant: Cost = 0
         self._owners = [at for at, variable in enumerate(self.scope) for _ in variable.domain]
+        alike: dict[Sequence[Value], Variable] = {}
+        self._domains = {first: alike.setdefault(one.domain, one) for one, first in self.first_columns.items()}
+        """By a variable's first column, the first variable with the same domain."""
+        self._weighings: dict[_Weighing, _AmountsByDomain] = {}
+        self._known: dict[int, _AmountsByDomain] = {}
+        """The same by the identity of read-only weights, which `_held` keeps alive."""
+        self._held: list[object] = []
+        self._scope = _Scope(None, [], None)
 
     def indicator(self, variable: Variable, value: Value) -> Expression:
         """Return 1 if `variable` takes `value`, else 0. The value need not be in its domain."""
@@ -86,27 +142,48 @@ class LinearForm:
 
     def count(self, variables: Iterable[Variable], values: Iterable[Value]) -> Expression:
         """Return the number of `variables` that take one of `values`."""
-        return self.weighted(variables, dict.fromkeys(values, 1))
+        return self._sum_alike(variables, (tuple(values), None))
 
     def weighted(self, variables: Iterable[Variable], weights: Mapping[Value, int]) -> Expression:
         """Return the sum over `variables` of the weight of the value taken; unlisted values weigh 0."""
-        terms: dict[int, int] = {}
-        domain = None
-        found: list[tuple[int, int]] = []
-        for variable in variables:
-            first = self.first_columns.get(variable)
-            if first is None:
-                raise ModelError(f"{variable!r} is not in the function's scope")
-            if variable.domain is not domain:
-                domain = variable.domain
-                found = [
-                    (position, _integer(weight, "a coefficient"))
-                    for value, weight in weights.items()
-                    if weight and (position := variable.find(value)) is not None
-                ]
-            for position, weight in found:
-                terms[first + position] = terms.get(first + position, 0) + weight
-        return Expression(terms)
+        return self._sum_alike(variables, _weighing(weights))
+
+    def linear(self, variables: Sequence[Variable], coefficients: Sequence[int | ByValue[int]]) -> Expression:
+        """Return a sum with a coefficient per variable: a factor of its value, or weights as in `weighted`."""
+        firsts, amounts = self._firsts(variables), []
+        for first, coefficient in zip(firsts, coefficients, strict=True):
+            known = self._known.get(id(coefficient))
+            if known is None:
+                known = self._by_domain(coefficient if isinstance(coefficient, int) else _weighing(coefficient))
+                if isinstance(coefficient, FrozenMap):
+                    self._known[id(coefficient)] = known
+                    self._held.append(coefficient)
+            amounts.append(known[self._domains[first]])
+        return _total(firsts, amounts)
+
+    def _firsts(self, variables: Iterable[Variable]) -> list[int]:
+        try:
+            return [*map(self.first_columns.__getitem__, variables)]
+        except KeyError as error:
+            raise ModelError(f"{error.args[0]!r} is not in the function's scope") from None
+
+    def _sum_alike(self, variables: Iterable[Variable], weighing: _Weighing) -> Expression:
+        if variables is not self._scope.variables or type(variables) is not tuple:
+            firsts = self._firsts(variables)
+            domains = {*map(self._domains.__getitem__, firsts)}
+            alike = len(domains) == 1 and len(set(firsts)) == len(firsts)
+            self._scope = _Scope(variables, firsts, domains.pop() if alike else None)
+        _, firsts, domain = self._scope
+        known = self._by_domain(weighing)
+        if domain is None:
+            return _total(firsts, [*map(known.__getitem__, map(self._domains.__getitem__, firsts))])
+        each, count = known[domain], len(firsts)
+        return Expression(IndicatorSum(firsts, [each] * count, len(each.positions) * count, each.least * count, each.most * count))
+
+    def _by_domain(self, weighing: _Weighing) -> _AmountsByDomain:
+        if (known := self._weighings.get(weighing)) is None:
+            known = self._weighings[weighing] = _AmountsByDomain(weighing)
+        return known
 
     def column(self, upper: int, cost: Cost = 0) -> Expression:
         """Add an integer column from 0 to `upper` that costs `cost` a unit; `math.inf` holds it at 0."""
@@ -121,13 +198,21 @@ class LinearForm:
         self.uppers.append(upper)
         return Expression({len(self.costs) - 1: 1})
 
+    def unit_columns(self, costs: Sequence[Cost]) -> range:
+        """Add a 0/1 column for each of these finite, exact costs, and return their numbers."""
+        self._grow(len(costs))
+        self.costs += costs
+        self.uppers += [1] * len(costs)
+        return range(len(self.costs) - len(costs), len(self.costs))
+
     def require(self, expression: Expression, lower: int | None = None, upper: int | None = None) -> None:
         """Forbid whatever breaks `lower <= expression <= upper`."""
         terms = expression.terms
-        if 0 in terms.values():
-            terms = {column: coefficient for column, coefficient in terms.items() if coefficient}
-        if terms and max(map(abs, terms.values())) > limits.MAX_COEFFICIENT:
-            raise LimitError(f"a coefficient exceeds {limits.MAX_COEFFICIENT}")
+        if type(terms) is not IndicatorSum:
+            if 0 in terms.values():
+                terms = {column: coefficient for column, coefficient in terms.items() if coefficient}
+            if terms and max(map(abs, terms.values())) > limits.MAX_COEFFICIENT:
+                raise LimitError(f"a coefficient exceeds {limits.MAX_COEFFICIENT}")
         self._grow(1 + len(terms))
         self.rows.append(
             Row(
@@ -137,6 +222,11 @@ class LinearForm:
             )
         )
 
+    def balance(self, rows: Collection[dict[int, int]]) -> None:
+        """Require each sum to be zero. Its coefficients, by column, are 1 or -1."""
+        self._grow(len(rows) + sum(map(len, rows)))
+        self.rows += [Row(terms, 0, 0) for terms in rows]
+
     def penalize(
         self, expression: Expression, lower: int | None = None, upper: int | None = None, *, weight: Cost
     ) -> None:
@@ -144,17 +234,17 @@ class LinearForm:
         if not weight:
             return
         least, most = self.bounds(expression)
-        parts = [expression]
-        if lower is not None and lower > least:
-            parts.append(self.column(lower - least, weight))
-        else:
-            lower = None
-        if upper is not None and upper < most:
-            parts.append(-self.column(most - upper, weight))
-        else:
-            upper = None
-        if len(parts) > 1:
-            self.require(Expression.sum(parts), lower, upper)
+        lower = lower if lower is not None and lower > least else None
+        upper = upper if upper is not None and upper < most else None
+        if lower is None and upper is None:
+            return
+        if weight != math.inf:
+            slacks = {} if lower is None else dict(self.column(lower - least, weight).terms)
+            if upper is not None:
+                slacks |= dict.fromkeys(self.column(most - upper, weight).terms, -1)
+            terms = expression.terms
+            expression = Expression(terms.plus(slacks) if type(terms) is IndicatorSum else {**terms, **slacks})
+        self.require(expression, lower, upper)
 
     def add_cost(self, expression: Expression, weight: Cost) -> None:
         """Add `weight * expression` to the objective; `math.inf` forbids a positive expression."""
@@ -175,6 +265,8 @@ class LinearForm:
 
     def bounds(self, expression: Expression) -> tuple[int, int]:
         """Return a least and a greatest value that `expression` cannot pass."""
+        if type(expression.terms) is IndicatorSum and not expression.terms.extra:
+            return expression.terms.least, expression.terms.most
         least = most = 0
         by_variable: dict[int, list[int]] = {}
         for column, coefficient in expression.terms.items():
@@ -193,14 +285,15 @@ class LinearForm:
 
     def reserve(self, size: int) -> None:
         """Refuse at once if `size` more columns, rows and coefficients would not fit."""
-        if self._size + size > limits.MAX_FORM_SIZE:
+        if self.size + size > limits.MAX_FORM_SIZE:
             raise LimitError(
                 f"the linear form needs more than {limits.MAX_FORM_SIZE} columns, rows and coefficients"
             )
 
     def _grow(self, size: int) -> None:
-        self.reserve(size)
-        self._size += size
+        self.size += size
+        if self.size > limits.MAX_FORM_SIZE:
+            self.reserve(0)
         if self._checkpoint is not None:
             self._checkpoint()
 
@@ -213,6 +306,8 @@ def _form_cost(number: object) -> Cost:
 
 
 def _integer(number: int, what: str) -> int:
+    if type(number) is int and -limits.MAX_COEFFICIENT <= number <= limits.MAX_COEFFICIENT:
+        return number
     try:
         number = operator.index(number)
     except TypeError:

@@ -11,6 +11,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 from typing import Literal, TypeAlias
 
@@ -39,6 +40,7 @@ class Goal:
     avoid: bool = False
 
     @staticmethod
+    @lru_cache(maxsize=256)
     def comparing(comparator: Comparator, target: int | tuple[int, int], penalty: Penalty) -> Goal:
         """Return the goal `sum <comparator> target`."""
         if isinstance(target, tuple):

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
 from tb2lp.functions.parameters import ByValue, Parameters
 from tb2lp.variables import Value
@@ -35,10 +35,14 @@ class SoftLinear(LinearCostFunction):
         check_penalty(check, self.penalty)
         coefficients: list[int | ByValue[int]] = []
         listed = check.items(self.coefficients, "coefficients", len(self.scope))
+        checked: dict[int, ByValue[int]] = {}
         for variable, given in zip(self.scope, listed, strict=True):
             what = f"the coefficient of {variable.name!r}"
-            if isinstance(given, Mapping):
-                coefficients.append(check.amounts(given, what, self.scope))
+            if id(given) in checked:
+                coefficients.append(checked[id(given)])
+            elif isinstance(given, Mapping):
+                checked[id(given)] = check.amounts(given, what, self.scope)
+                coefficients.append(checked[id(given)])
             else:
                 check.numeric((variable,), "give it a dict from values to amounts as its coefficient")
                 coefficients.append(check.integer(given, what))
@@ -66,9 +70,7 @@ class SoftLinear(LinearCostFunction):
         return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
-        terms = zip(self.scope, self.amounts(), strict=True)
-        total = Expression.sum(form.weighted((variable,), amounts) for variable, amounts in terms)
-        self._goal.impose(form, total, self.weight)
+        self._goal.impose(form, form.linear(self.scope, self.coefficients), self.weight)
 
     @property
     def _goal(self) -> Goal:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 from tb2lp.costs import Cost, digits_of, to_cost, to_weight
@@ -37,8 +38,17 @@ class FrozenMap(Mapping[Key, Item]):
     def items(self) -> ItemsView[Key, Item]:
         return self._items.items()
 
+    def get(self, key: Key, default: Any = None) -> Any:
+        return self._items.get(key, default)
+
     def __repr__(self) -> str:
         return repr(self._items)
+
+
+@lru_cache(maxsize=256)
+def _shared_amounts(items: tuple[tuple[Value, int], ...]) -> FrozenMap[Value, int]:
+    """Large models repeat a few dicts many times, and a form works each object out once."""
+    return FrozenMap(items)
 
 
 def values_of(variables: Iterable[Variable]) -> dict[Value, None]:
@@ -140,7 +150,7 @@ class Parameters:
         """Return a value for `variables`. An integer may lie outside their domains; a string may not."""
         symbol = self.symbol(value)
         if isinstance(symbol, str):
-            if all(variable.find(symbol) is None for variable in variables):
+            if variables[0].find(symbol) is None and all(one.find(symbol) is None for one in variables):
                 raise self.error(_why_unknown(symbol, variables))
         elif all(isinstance(variable.domain[0], str) for variable in variables):
             raise self.error(f"the value {symbol} is an integer, but the variables take strings")
@@ -155,9 +165,11 @@ class Parameters:
 
     def amounts(self, given: object, what: str, variables: Sequence[Variable]) -> FrozenMap[Value, int]:
         """Return a dict from values to integers."""
-        return FrozenMap(
-            (self.value(value, variables), self.integer(amount, f"{what}[{value!r}]"))
-            for value, amount in self.entries(given, what)
+        return _shared_amounts(
+            tuple(
+                (self.value(value, variables), self.integer(amount, f"{what}[{value!r}]"))
+                for value, amount in self.entries(given, what)
+            )
         )
 
     def counts(self, given: object, variables: Sequence[Variable]) -> FrozenMap[Value, tuple[int, int]]:

@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from tb2lp.costs import Cost
+from tb2lp.costs import Cost, to_cost
 from tb2lp.functions.form import Expression, LinearForm
 
 Arc: TypeAlias = tuple[int, int, int, Cost]
-"""The state it leaves, its label, the state it enters in the next layer, and its cost."""
+"""The state it leaves, its label, the state it enters in the next layer, and its cost, which is finite."""
 
 ARC_SIZE = 4
 """What an arc adds to a form: a column, and a coefficient for each end and for its label."""
@@ -62,25 +62,31 @@ def add_path(
     for at, layer in enumerate(layers):
         labelled: defaultdict[int, dict[int, int]] = defaultdict(dict)
         entering: defaultdict[int, dict[int, int]] = defaultdict(dict)
-        for tail, label, head, cost in layer:
-            if at == 0:
-                cost += starts[tail]
-            if at == len(layers) - 1:
-                cost += ends.get(head, math.inf)
-            for column in form.column(1, cost).terms:
-                labelled[label][column] = entering[head][column] = 1
-                balances[tail][column] = -1
+        if at in (0, len(layers) - 1):
+            layer = _with_ends(layer, starts if at == 0 else None, ends if at == len(layers) - 1 else None)
+        for column, (tail, label, head, _) in zip(form.unit_columns([arc[3] for arc in layer]), layer, strict=True):
+            labelled[label][column] = entering[head][column] = 1
+            balances[tail][column] = -1
         if at == 0:
             form.require(Expression({column: 1 for terms in labelled.values() for column in terms}), 1, 1)
         else:
             for tail, head, cost in skips:
                 for column in form.column(1, cost).terms:
                     balances[tail][column], balances[head][column] = -1, 1
-            for terms in balances.values():
-                form.require(Expression(terms), 0, 0)
+            form.balance(balances.values())
         balances = entering
         flows.append({label: Expression(terms) for label, terms in labelled.items()})
     return flows
+
+
+def _with_ends(layer: Iterable[Arc], starts: Mapping[int, Cost] | None, ends: Mapping[int, Cost] | None) -> list[Arc]:
+    """Return the arcs with the costs of starting and of ending in them, less those that these forbid."""
+    priced = []
+    for tail, label, head, cost in layer:
+        total = cost + (0 if starts is None else starts[tail]) + (0 if ends is None else ends.get(head, math.inf))
+        if total != math.inf:
+            priced.append((tail, label, head, to_cost(total)))
+    return priced
 
 
 def link(form: LinearForm, flow: Expression | None, taken: Expression, weight: Cost = math.inf) -> None:

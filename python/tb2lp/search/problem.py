@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from tb2lp import limits
 from tb2lp._loader import core
@@ -19,6 +20,8 @@ from tb2lp.options import Options
 from tb2lp.search.grouping import Group, group
 from tb2lp.search.settings import check_arity
 from tb2lp.tables import FORBIDDEN, Table
+
+Compiled: TypeAlias = tuple[core.Form, Callable[[Sequence[int]], int]]
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,11 @@ class Problem:
         span = sum(form.span for form in self.forms)
         feasible = True
         self._least_cells: dict[Table, int] = {}
+        self._compiled: dict[int, Compiled] = {}
+        self.lp_size = sum(form.size for form in forms)
+        self.table_cells = 0
         for table in model.tables:
+            self.table_cells += table.span[2]
             if (extremes := _extremes(table)) is None:
                 feasible = False
                 continue
@@ -119,9 +126,14 @@ class Problem:
         above = self.scale.sign * (cost - from_units(self.least_cell(table), table.digits))
         return max(0, min(self.scale.top, int(above * 10**self.scale.digits)))
 
-    def compile(self, at: int) -> tuple[core.Form, Callable[[Sequence[int]], int]]:
+    def compile(self, at: int) -> Compiled:
         """Return the form of a group with its tables, and its cost by the definitions."""
-        members, scaled = self.groups[at], self.forms[at]
+        if at not in self._compiled:
+            self._compiled[at] = self.compile_group(self.groups[at], self.forms[at])
+        return self._compiled[at]
+
+    def compile_group(self, members: Group, scaled: ScaledForm) -> Compiled:
+        """Return the same for any functions and tables of the model."""
         form = scaled.compile(self.scale.top)
         places = {variable: place for place, variable in enumerate(members.scope)}
         for table in members.tables:

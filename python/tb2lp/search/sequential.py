@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import queue
 import time
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -48,7 +49,10 @@ class SequentialSearch:
 
     def _make_session(self, listener: Listener | None) -> Session:
         """Return what does the searching; a subclass may put something else in its place."""
-        return Session(self._model, self._options, listener)
+        session = Session(self._model, self._options, listener)
+        if self._options.time_limit is not None:
+            session.deadline = self._start + self._options.time_limit
+        return session
 
     def run(self) -> Result:
         """Return the result; an exception in a callback or in the session reaches the caller."""
@@ -76,10 +80,12 @@ class SequentialSearch:
 
     def _search(self) -> bool:
         try:
-            self._session.open()
-            return self._session.run()
-        except Stopped:
-            return False
+            complete = False
+            with suppress(Stopped):
+                self._session.open()
+                complete = self._session.run()
+            self._session.finish()
+            return complete
         finally:
             self._session.close()
 

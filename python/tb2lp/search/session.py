@@ -19,6 +19,7 @@ from tb2lp.errors import OptionError, SolverError
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.search.native import post_native
+from tb2lp.search.primal import load, primal_size
 from tb2lp.search.problem import Problem
 from tb2lp.search.settings import apply_settings, exported
 from tb2lp.search.tuning import guided_group, leaves_branching_to_us, toulbar2_settings
@@ -47,11 +48,11 @@ def make_context(options: Options) -> core.Context:
 
 
 class Session:
-    """`stop`, `snapshot` and `history` are for any thread; the other methods must share one.
+    """`stop`, `tell`, `snapshot` and `history` are for any thread; the other methods must share one.
 
     `on_solution` takes value indices, an internal cost and a depth, and returns True to stop. A `divisible`
     session can `explore` parts of the search space, and keeps Toulbar2 from eliminating variables and values,
-    which would make a node's domains say less than the node.
+    which would make a node's domains say less than the node. Each `variant` favours other primal searches.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Session:
         on_solution: Listener | None = None,
         *,
         divisible: bool = False,
+        variant: int = 0,
     ) -> None:
         self.model = model
         self.options = options
@@ -68,6 +70,9 @@ class Session:
         self.lp_sizes: list[tuple[int, int]] = []
         self.started = 0.0
         """When the clock of the snapshots began, by `time.perf_counter`."""
+        self.deadline: float | None = None
+        """When the search will be stopped, by the same clock, so that the annealing can end just before."""
+        self._variant = variant
         self._context = make_context(options)
         self._on_solution = on_solution
         self._divisible = divisible
@@ -78,24 +83,51 @@ class Session:
         self._lock = threading.Lock()
         self._stopping = False
 
-    def open(
-        self, problem: Problem | None = None, incumbent: tuple[Sequence[int], int] | None = None
-    ) -> bool:
-        """Post the problem and work on its root. Return whether a search is needed; may raise `Stopped`.
+    def begin(self, problem: Problem | None = None, incumbent: tuple[Sequence[int], int] | None = None) -> None:
+        """Start the primal searches, which seek a first solution. It may raise `Stopped`.
 
         A caller that has the model's `problem` already, or an `incumbent` to `offer`, may pass them.
         """
         problem = self.problem = problem or Problem(self.model, self.options, self._check_stop)
         search = self._start(problem)
+        initial = None if self.options.initial_solution is None else self.model.positions(self.options.initial_solution)
+        if initial is not None and not self.model.native_functions:
+            if (cost := problem.scale.units(self.model.cost_at(initial))) < problem.scale.top:
+                search.offer(initial, cost)
+                initial = None
+        if incumbent is not None:
+            search.offer(*incumbent)
+        self._start_heuristics(problem, search, initial)
+
+    def open(self) -> bool:
+        """Post the problem and work on its root. Return whether a search is needed; may raise `Stopped`."""
+        if self._search is None:
+            self.begin()
+        problem, search = self.problem, self._live()
+        assert problem is not None
         if problem.scale.top > 0:
             self._post(problem, search)
         else:
             search.refute()
-        if search.close() and self.options.initial_solution is not None:
-            self._offer_initial(problem, search)
-        if incumbent is not None:
-            search.offer(*incumbent)
+        if search.close() and self.options.initial_solution is not None and self.model.native_functions:
+            positions = self.model.positions(self.options.initial_solution)
+            search.offer(positions, self._cost_by_toulbar2(positions))
         return search.prepare()
+
+    def improve(self, seconds: float) -> bool:
+        """Run the primal searches alone. Return whether they can go on."""
+        return self._live().improve(seconds)
+
+    def tell(self, solution: tuple[Sequence[int], int] | None, bound: int) -> None:
+        """Let the primal searches know of a solution and a bound that were found elsewhere."""
+        with self._lock:
+            if self._search is not None:
+                self._search.tell(*solution or (None, 0), bound)
+
+    def finish(self) -> None:
+        """Take in the solution that the primal searches have not yet reported."""
+        if self._search is not None:
+            self._search.finish()
 
     def run(self) -> bool:
         """Search. Return whether nothing is left to search."""
@@ -181,8 +213,6 @@ class Session:
             self._context,
             self._on_solution,
             branching=leaves_branching_to_us(options),
-            local_search="local-search" not in options.disable,
-            seed=options.seed,
             enumerate=bool(options.all_solutions),
             global_bounds=not any(settings.get(name) for name in ("lds", "searchMethod", "useRASPS")),
             absolute_gap=min(limits.MAX_COST, math.floor(options.absolute_gap * 10**scale.digits)),
@@ -193,6 +223,25 @@ class Session:
             self._search = search
         self._check_stop()
         return search
+
+    def _start_heuristics(self, problem: Problem, search: core.Search, damaged: Sequence[int] | None) -> None:
+        options = self.options
+        wanted = options.consistency == "auto" or damaged is not None
+        if not wanted or "local-search" in options.disable or problem.scale.top == 0:
+            return
+        if (size := primal_size(problem)) is not None:
+            search.start_heuristics(
+                lambda: load(problem),
+                sizes=[len(variable.domain) for variable in self.model.variables],
+                size=size,
+                lp_size=problem.lp_size,
+                seed=options.seed,
+                variant=self._variant,
+                neighbourhoods="neighbourhood-search" not in options.disable,
+                recomputed=options.on_solution is not None,
+                damaged=damaged,
+                seconds_left=None if self.deadline is None else self.deadline - time.perf_counter(),
+            )
 
     def _post(self, problem: Problem, search: core.Search) -> None:
         wcsp = self._solver.wcsp
@@ -263,16 +312,6 @@ class Session:
                 search.guide_by(propagator, scope, members.whole)
             self._propagators.append(propagator)
             self.lp_sizes.append((propagator.rows, propagator.columns))
-
-    def _offer_initial(self, problem: Problem, search: core.Search) -> None:
-        assert self.options.initial_solution is not None
-        positions = self.model.positions(self.options.initial_solution)
-        if self.model.native_functions:
-            cost = self._cost_by_toulbar2(positions)
-        else:
-            cost = problem.scale.units(self.model.cost_at(positions))
-        if cost < problem.scale.top:
-            search.offer(positions, cost)
 
     def _cost_by_toulbar2(self, positions: Sequence[int]) -> int:
         wcsp = self._solver.wcsp

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import math
 import time
+from functools import partial
 
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.search.parallel.checkpoint import Checkpoint
-from tb2lp.search.parallel.crew import Crew
+from tb2lp.search.parallel.crew import Crew, Member
 from tb2lp.search.parallel.lanes import ThreadLane
 from tb2lp.search.parallel.ledger import Ledger
 from tb2lp.search.parallel.messages import Found, Report, Task, pack_job
@@ -33,6 +34,9 @@ LONG_SLICE = 0.25
 
 SLICE_PER_WORKER = 0.01
 """Seconds of a long slice per worker, at least, so that a large crew cannot swamp the coordinator."""
+
+_PROVERS_EDGE = 0.2
+"""Workers by which the count of improvers is rounded down, since provers seek solutions too."""
 
 _TICK = 0.05
 _MOST_PARTS = 1_000
@@ -59,6 +63,7 @@ class Coordinator:
         self._checkpoint: Checkpoint | None = None
         self._crew: Crew | None = None
         self._ledger: Ledger
+        self._primal_share = 0.0
         self._stopping = False
         self._deaf = False  # Nothing that was found after the solution that ended the search may count.
 
@@ -98,6 +103,9 @@ class Coordinator:
             self._save(now=True)
         return self._ledger.closed
 
+    def finish(self) -> None:
+        """Do nothing: the workers have reported all that they found in time."""
+
     def close(self) -> None:
         """End the workers."""
         if self._crew is not None:
@@ -130,19 +138,31 @@ class Coordinator:
         incumbent = None if self._options.all_solutions else ledger.best
         limit = self._options.backtrack_limit
         backtracks = None if limit is None else limit - self._timeline.counts.backtracks
+        limit_left = None if self._options.time_limit is None else self._options.time_limit - self._elapsed()
+        task = partial(Task, incumbent=incumbent, bound=ledger.bound, seconds_left=limit_left)
+        improvers = self._improvers(crew)
+        provers = len(crew.members) - len(improvers)
         for member in list(crew.idle):
-            if not member.ready:
-                crew.assign(member, Task((), incumbent, max(2 * _TICK, SLICE_PER_WORKER * len(crew.members))))
-                continue
-            share = math.ceil(ledger.waiting / len(crew.members))
-            if parts := ledger.lend(member, min(member.appetite, share)):
-                crew.assign(member, Task(parts, incumbent, self._slice(crew), backtracks))
+            if member in improvers:
+                ledger.settle(member)
+                crew.assign(member, task((), seconds=self._long_slice(crew), improving=True))
+            elif not member.ready:
+                crew.assign(member, task((), seconds=max(2 * _TICK, SLICE_PER_WORKER * len(crew.members))))
+            elif parts := ledger.lend(member, min(member.appetite, math.ceil(ledger.waiting / provers))):
+                ready = sum(one.ready and one not in improvers for one in crew.members)
+                seconds = SHORT_SLICE if ledger.waiting < provers - 1 and ready > 1 else self._long_slice(crew)
+                crew.assign(member, task(parts, seconds=seconds, backtracks=backtracks))
 
-    def _slice(self, crew: Crew) -> float:
+    def _improvers(self, crew: Crew) -> set[Member]:
+        """Return the members that only seek solutions: the latest to join, as many as the first one's scheduler
+        gives of its own work to that."""
+        able = [member for member in crew.members[1:] if member.can_improve]
+        wanted = min(len(able), round(self._primal_share * len(crew.members) - _PROVERS_EDGE))
+        return set(able[len(able) - max(0, wanted) :])
+
+    def _long_slice(self, crew: Crew) -> float:
         """Return the length of a task. It grows with the time spent, and ends before the time limit."""
         workers, elapsed = len(crew.members), self._elapsed()
-        if self._ledger.waiting < workers - 1 and sum(member.ready for member in crew.members) > 1:
-            return SHORT_SLICE
         left = math.inf if self._options.time_limit is None else self._options.time_limit - elapsed
         return max(SHORT_SLICE, min(max(LONG_SLICE, SLICE_PER_WORKER * workers), elapsed / 2, 0.8 * left))
 
@@ -150,6 +170,8 @@ class Coordinator:
         if (answer := crew.collect(seconds)) is None:
             return
         member, report = answer
+        if report is not None and crew.members and member is crew.members[0]:
+            self._primal_share = report.primal_share
         if report is not None and self._absorb(report):
             self._ledger.settle(member, report.explored, report.pieces)
             member.appetite = min(_MOST_PARTS, max(2 * report.explored, member.appetite // 2, 1))

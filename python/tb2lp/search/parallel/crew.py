@@ -27,6 +27,7 @@ class Member:
     lane: Lane
     ready: bool = False
     appetite: int = 1
+    can_improve: bool = True
 
 
 class Crew:
@@ -72,7 +73,7 @@ class Crew:
                 self.members.remove(member)
                 member.lane.close()
             return member, None
-        member.ready = report.ready
+        member.ready, member.can_improve = report.ready, report.can_improve
         self.idle.append(member)
         return member, report
 

@@ -125,7 +125,7 @@ def serve(descriptor: int, parent: int) -> None:
     with suppress(EOFError, OSError):
         greeting, task = connection.recv(), connection.recv()
         try:
-            worker = Worker(*unpack_job(*greeting))
+            worker = Worker(*unpack_job(*greeting), number=greeting[1])
             while True:
                 connection.send(worker.answer(task))
                 task = connection.recv()

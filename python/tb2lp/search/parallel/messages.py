@@ -44,12 +44,19 @@ class Counts(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """Search `parts` in turn, for about `seconds` in all and at most so many `backtracks`."""
+    """Search `parts` in turn, for about `seconds` in all and at most so many `backtracks`.
+
+    An `improving` task has no parts, and gives all its time to the primal searches. `bound` holds for the
+    whole problem, and the search has `seconds_left` if it has a time limit.
+    """
 
     parts: Sequence[Part]
     incumbent: Found | None
     seconds: float
     backtracks: int | None = None
+    improving: bool = False
+    bound: int = 0
+    seconds_left: float | None = None
 
 
 @dataclass(frozen=True)
@@ -58,7 +65,8 @@ class Report:
 
     A worker is `ready` once it has done the root. `bound` holds for the whole problem, as `root_bound` did
     before any branching. A `limited` worker ran out of backtracks or was stopped, and cannot go on. `counts`
-    and `solutions` are those since its last report, though its best solution may come again.
+    and `solutions` are those since its last report, though its best solution may come again. `primal_share` is
+    the part of the work that its scheduler would now give to the primal searches, if it `can_improve`.
     """
 
     ready: bool
@@ -69,6 +77,8 @@ class Report:
     explored: int = 0
     pieces: Sequence[Part] = ()
     limited: bool = False
+    primal_share: float = 0.0
+    can_improve: bool = True
 
 
 def pack_job(model: Model, options: Options) -> bytes:

@@ -45,7 +45,7 @@ def answer(key: str, number: int, job: bytes, sealed: Sealed) -> Report:
         if key in _ended:
             return Report(False, 0, None, (), Counts())
         if place not in _residents:
-            _residents[place] = _Resident(Worker(*unpack_job(job, number)))
+            _residents[place] = _Resident(Worker(*unpack_job(job, number), number=number))
         resident = _residents[place]
         resident.busy.acquire()
     try:

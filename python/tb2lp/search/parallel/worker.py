@@ -1,4 +1,4 @@
-"""A session that answers tasks. It pays for the root once, and then searches part after part."""
+"""A session that answers tasks. It pays for the root once, at its first task that is not improving."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future, wait
+from typing import Any
 
 from tb2lp._loader import core
 from tb2lp.model import Model
@@ -20,26 +21,34 @@ from tb2lp.search.thread import solver_thread
 class Worker:
     """Takes one task at a time, from any thread. `problem` is the model's, if the caller has it already."""
 
-    def __init__(self, model: Model, options: Options, problem: Problem | None = None) -> None:
-        self.session = Session(model, options, self._note, divisible=True)
+    def __init__(self, model: Model, options: Options, problem: Problem | None = None, number: int = 0) -> None:
+        self.session = Session(model, options, self._note, divisible=True, variant=number)
         self._problem = problem
         self._variables = len(model.variables)
         self._enumerating = bool(options.all_solutions)
         self._masks = Masks(model.variables)
         self._thread = solver_thread()
+        self._beginning: Future[None] | None = None
+        self._improves = True
         self._root: Future[bool] | None = None
         self._found: deque[Found] = deque()
         self._reported = Counts()
 
     def answer(self, task: Task) -> Report:
-        """Carry out `task`. While the root takes longer than its slice, only report on the root."""
-        if self._root is None:
-            incumbent = None if task.incumbent is None else task.incumbent[:2]
-            self._root = self._thread.submit(self.session.open, self._problem, incumbent)
-        if wait([self._root], task.seconds).not_done or isinstance(self._root.exception(), Stopped):
+        """Carry out `task`. While the beginning or the root outlasts its slice, only report on that."""
+        incumbent = None if task.incumbent is None else task.incumbent[:2]
+        if self._beginning is None:
+            if task.seconds_left is not None:
+                self.session.deadline = time.perf_counter() + task.seconds_left
+            self._beginning = self._thread.submit(self.session.begin, self._problem, incumbent)
+        if self._root is None and not task.improving:
+            self._root = self._thread.submit(self._open, self._beginning)
+        self.session.tell(incumbent, task.bound)
+        setting_up: Future[Any] = self._root or self._beginning
+        if wait([setting_up], task.seconds).not_done or isinstance(setting_up.exception(), Stopped):
             return self._report(ready=False)
-        self._root.result()
-        return self._thread.submit(self._explore, task).result()
+        setting_up.result()
+        return self._thread.submit(self._improve if task.improving else self._explore, task).result()
 
     def close(self) -> None:
         """Stop, and free the solver and its thread."""
@@ -50,6 +59,14 @@ class Worker:
     def _note(self, positions: list[int], cost: int, depth: int) -> bool:
         self._found.append(Found(positions[: self._variables], cost, depth))
         return False
+
+    def _open(self, beginning: Future[None]) -> bool:
+        beginning.result()
+        return self.session.open()
+
+    def _improve(self, task: Task) -> Report:
+        self._improves = self.session.improve(task.seconds)
+        return self._report(ready=self._root is not None)
 
     def _explore(self, task: Task) -> Report:
         if task.incumbent is not None:
@@ -91,7 +108,9 @@ class Worker:
             solutions = [Found(best[: self._variables], snapshot.now.cost)]
         earlier, self._reported = self._reported, _counts(snapshot)
         bounds = (0, None) if snapshot is None else (snapshot.now.bound, snapshot.root_bound)
-        return Report(ready, *bounds, solutions, self._reported.minus(earlier), explored, pieces, limited)
+        share = snapshot.primal_share if snapshot is not None and self._improves else 0.0
+        counts = self._reported.minus(earlier)
+        return Report(ready, *bounds, solutions, counts, explored, pieces, limited, share, self._improves)
 
 
 def _counts(snapshot: core.Snapshot | None) -> Counts:

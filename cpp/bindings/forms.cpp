@@ -1,0 +1,166 @@
+#include "bindings/bindings.hpp"
+
+#include <unordered_map>
+
+namespace tb2lp::bindings {
+namespace {
+
+/// Reads a row's terms from a mapping by column, or from the parts of an IndicatorSum.
+class TermReader {
+public:
+    std::vector<Term> read(const py::handle& given) {
+        terms_.clear();
+        if (PyDict_Check(given.ptr()) || !py::hasattr(given, firsts_)) {
+            append(given);
+            return terms_;
+        }
+        const py::list amounts = given.attr(amounts_);
+        std::size_t place = 0;
+        for (const py::handle first : py::list(given.attr(firsts_))) {
+            const int begin = first.cast<int>();
+            for (const Term& term : byPosition(amounts[place++]))
+                terms_.push_back({.column = begin + term.column, .coefficient = term.coefficient});
+        }
+        if (const py::object extra = given.attr(extra_); !extra.is_none()) append(extra);
+        return terms_;
+    }
+
+private:
+    void append(const py::handle& byColumn) {
+        for (const auto [column, coefficient] : py::dict(py::reinterpret_borrow<py::object>(byColumn)))
+            terms_.push_back({.column = column.cast<int>(), .coefficient = coefficient.cast<Integer>()});
+    }
+
+    const std::vector<Term>& byPosition(const py::tuple& amounts) {
+        const auto [known, fresh] = known_.try_emplace(amounts.ptr());
+        if (fresh) {
+            const auto coefficients = amounts[1].cast<std::vector<Integer>>();
+            for (const int position : amounts[0].cast<std::vector<int>>())
+                known->second.push_back({.column = position, .coefficient = coefficients.at(known->second.size())});
+        }
+        return known->second;
+    }
+
+    py::str firsts_{"firsts"};
+    py::str amounts_{"amounts"};
+    py::str extra_{"extra"};
+    std::vector<Term> terms_;
+    std::unordered_map<const PyObject*, std::vector<Term>> known_;
+};
+
+Form makeForm(const std::vector<int>& sizes, std::vector<Cost> costs, std::vector<Integer> uppers,
+              const py::list& rows, Cost constant) {
+    Form form;
+    for (const int size : sizes) form.addVariable(size);
+    form.costs = std::move(costs);
+    form.uppers = std::move(uppers);
+    form.constant = constant;
+    TermReader reader;
+    for (const py::handle given : rows) {
+        const auto [terms, lower, upper] =
+            given.cast<std::tuple<py::handle, std::optional<Integer>, std::optional<Integer>>>();
+        form.rows.push_back({.terms = reader.read(terms),
+                             .lower = lower.value_or(-kUnbounded),
+                             .upper = upper.value_or(kUnbounded)});
+    }
+    form.validate();
+    return form;
+}
+
+py::object approximateMinimum(Form form) {
+    Context context;
+    Relaxation relaxation(std::move(form), context);
+    const bool infeasible = relaxation.solve(kInfinity) == Relaxation::Outcome::Pruned;
+    return toPython(infeasible ? kInfinity : relaxation.certificate().bound());
+}
+
+/// Calls `use` on `size` cells of `block` from `first` on, in the array's own type, and on that type's
+/// largest integer, which forbids.
+template <typename Use>
+auto withCells(const py::array& block, py::ssize_t first, py::ssize_t size, Use use) {
+    if (block.ndim() != 1 || (block.flags() & py::array::c_style) == 0 || first < 0 || size < 0 ||
+        first + size > block.size()) {
+        throw std::invalid_argument("the cells are not a part of one flat array");
+    }
+    const auto as = [&]<typename Cell>(Cell /*type*/) {
+        return use(std::span(static_cast<const Cell*>(block.data()) + first, size),
+                   std::numeric_limits<Cell>::max());
+    };
+    switch (block.itemsize()) {
+        case sizeof(std::int8_t):
+            return as(std::int8_t{});
+        case sizeof(std::int16_t):
+            return as(std::int16_t{});
+        case sizeof(std::int32_t):
+            return as(std::int32_t{});
+        default:
+            return as(std::int64_t{});
+    }
+}
+
+/// Scales a table's cells, subtracts `least`, and replaces those that are forbidden or reach `top`.
+std::vector<Cost> scaleCells(const py::array& block, py::ssize_t first, py::ssize_t size, Cost factor,
+                             Cost least, Cost top, Cost tooMuch) {
+    return withCells(block, first, size, [&](auto cells, Cost forbidden) {
+        std::vector<Cost> scaled(cells.begin(), cells.end());
+        for (Cost& cell : scaled) {
+            const Wide cost = (Wide{cell} - least) * factor;
+            cell = cell == forbidden || cost >= top ? tooMuch : static_cast<Cost>(cost);
+        }
+        return scaled;
+    });
+}
+
+/// The least and the greatest cell that is not forbidden.
+std::optional<std::pair<Cost, Cost>> cellRange(const py::array& block, py::ssize_t first, py::ssize_t size) {
+    return withCells(block, first, size, [](auto cells, Cost forbidden) {
+        Cost least = std::numeric_limits<Cost>::max();
+        Cost greatest = std::numeric_limits<Cost>::min();
+        for (const Cost cell : cells) {
+            least = cell == forbidden ? least : std::min(least, cell);
+            greatest = cell == forbidden ? greatest : std::max(greatest, cell);
+        }
+        return least <= greatest ? std::optional(std::pair(least, greatest)) : std::nullopt;
+    });
+}
+
+}  // namespace
+
+void Cells::spread(const std::vector<int>& shape, const Array<int>& tuples, Cost otherwise) {
+        std::size_t size = 1;
+        for (const int values : shape) size *= values;
+        if (std::cmp_not_equal(tuples.size(), costs.size() * shape.size())) {
+            throw std::invalid_argument("the tuples do not match the costs");
+        }
+        std::vector<Cost> all(size, otherwise);
+        const int* value = tuples.data();
+        for (const Cost cost : costs) {
+            std::size_t cell = 0;
+            for (const int values : shape) cell = (cell * values) + *value++;
+            all.at(cell) = cost;
+        }
+        costs = std::move(all);
+    }
+
+void bindForms(py::module_& module) {
+    module.def("cell_range", &cellRange);
+    py::class_<Cells>(module, "Cells")
+        .def(py::init(
+            [](const py::array& block, py::ssize_t first, py::ssize_t size, Cost factor, Cost least, Cost top,
+               Cost tooMuch) { return Cells{scaleCells(block, first, size, factor, least, top, tooMuch)}; }))
+        .def("spread", &Cells::spread);
+    py::class_<Form>(module, "Form")
+        .def(py::init(&makeForm))
+        .def("add_table",
+             [](Form& form, std::vector<int> variables, Cells& cells) {
+                 form.addTable({.variables = std::move(variables), .cells = std::move(cells.costs)});
+             })
+        .def("approximate_minimum", &approximateMinimum)
+        .def("exact_minimum", [](const Form& form, const Tuple& tuple) {
+            if (count(tuple) != form.variables())
+                throw std::invalid_argument("the tuple has the wrong length");
+            return toPython(exactMinimum(form, tuple));
+        });
+}
+
+}  // namespace tb2lp::bindings

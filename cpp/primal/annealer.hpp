@@ -1,0 +1,60 @@
+// Simulated annealing in rounds, none of which needs to know how long the search will last.
+#pragma once
+
+#include <cstdint>
+
+#include "primal/cooling.hpp"
+#include "primal/heuristic.hpp"
+#include "primal/walk.hpp"
+
+namespace tb2lp::primal {
+
+/// What the annealers of one search take turns with.
+struct Furnace {
+    /// The landscape must have a variable to search.
+    Furnace(const Landscape& landscape, std::uint64_t seed);
+
+    const Landscape& landscape;
+    Walk walk;
+    Cooling cooling;
+    const Heuristic* user = nullptr;
+};
+
+class Annealer final : public Heuristic {
+public:
+    enum class Start : std::uint8_t {
+        Hot,   // each round is longer than the last; the one that a time limit would cut is fitted to it
+        Best,  // short, cool rounds from the best solution
+        Lp,    // the same from the LP's rounded solution
+    };
+
+    Annealer(Furnace& furnace, Start start) : furnace_(furnace), start_(start) {}
+
+    /// Has the next turn mend the hard rules that `tuple` breaks, with few changes.
+    void repair(const Tuple& tuple);
+
+    [[nodiscard]] bool ready(const Knowledge& known) const override;
+    Turn run(const Knowledge& known, std::int64_t work) override;
+
+private:
+    enum class Phase : std::uint8_t { Between, Mending, Repairing, Cooling, Closing };
+
+    void begin(const Knowledge& known);
+    std::int64_t advance(const Knowledge& known);
+    std::int64_t mend();
+
+    Furnace& furnace_;
+    Start start_;
+    Phase phase_ = Phase::Between;
+    Tuple position_;
+    double proposed_ = 0;
+    unsigned rounds_ = 0;
+    double length_ = 0;  // of this round, in work
+    double done_ = 0;
+    double firstProgress_ = 0;
+    double progress_ = 0;
+    double secondsAtStart_ = 0;  // that were left
+    bool last_ = false;
+};
+
+}  // namespace tb2lp::primal

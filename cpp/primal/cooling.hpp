@@ -1,0 +1,46 @@
+// The temperatures of a round of annealing, and the share of the round that each gets.
+//
+// They span the sizes of the model's steps in cost. A level's share follows its thermodynamic length (Salamon
+// and others; Sivak and Crooks), as the last round measured it: little where the walk mixes at once or is
+// frozen, and most where the cost wanders slowly and widely for the temperature.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+namespace tb2lp::primal {
+
+class Cooling {
+public:
+    /// `steps` are the sizes of some changes in cost, in order.
+    explicit Cooling(const std::vector<double>& steps);
+
+    /// `progress` runs from 0 to 1.
+    [[nodiscard]] double temperature(double progress) const;
+
+    /// Takes note of the cost at this point of the round, and of the moves uphill that some work has made.
+    void observe(double progress, double cost, int climbs, std::int64_t work);
+
+    /// Shares out the next round by what has been observed.
+    void revise();
+
+    void dump() const;
+
+private:
+    [[nodiscard]] double position(double progress) const;
+
+    double hottest_;
+    double ratio_;              // from one level to the next
+    std::vector<double> ends_;  // of the levels, as progress
+    std::vector<double> lengths_;
+
+    struct Level {
+        double costs = 0;
+        int samples = 0;
+        double climbs = 0;
+        double work = 0;
+    };
+    std::vector<Level> levels_;
+};
+
+}  // namespace tb2lp::primal

@@ -1,0 +1,74 @@
+// The primal searches of one model. They take turns by what each has lately gained, and their proposals are
+// judged exactly.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "lp/evaluator.hpp"
+#include "primal/annealer.hpp"
+#include "primal/neighbourhood_search.hpp"
+
+namespace tb2lp::primal {
+
+/// A model for the primal searches.
+struct Problem {
+    std::shared_ptr<Instance> instance;
+    Definition definition;  // of all that `instance` holds, but for its sparse tables
+};
+
+struct PortfolioSettings {
+    std::uint64_t seed = 1;
+    int variant = 0;  // workers that share a search divide their work in different ways
+    bool neighbourhoods = true;
+    bool recomputed = false;  // each solution is also costed by its definitions, which takes long
+};
+
+class Portfolio {
+public:
+    Portfolio(Problem problem, ExactSearch exact, const PortfolioSettings& settings);
+
+    /// Has the local search start from this tuple, and mend what it breaks.
+    void repair(const Tuple& tuple);
+
+    /// Gives one search a turn of about `work`. Returns a solution better than the best known, if one is due.
+    [[nodiscard]] std::optional<Solution> run(const Knowledge& known, std::int64_t work);
+
+    /// Judges the proposal that waits, if any.
+    [[nodiscard]] std::optional<Solution> flush(const Knowledge& known);
+
+    /// All work so far, setting up included.
+    [[nodiscard]] std::int64_t work() const { return work_; }
+
+    /// Whether any search can still run.
+    [[nodiscard]] bool ready(const Knowledge& known) const;
+
+    void dump() const;
+
+private:
+    void add(std::unique_ptr<Heuristic> heuristic, double leastShare);
+    [[nodiscard]] Cost judge(const Tuple& tuple);
+
+    Problem problem_;
+    std::int64_t size_;
+    Landscape landscape_;
+    std::unique_ptr<Furnace> furnace_;
+    Annealer* annealer_ = nullptr;
+    std::vector<std::unique_ptr<Heuristic>> heuristics_;
+    Shares shares_;
+    Context context_;
+    Evaluator evaluator_;
+
+    struct Waiting {
+        Tuple tuple;
+        double estimate;
+    };
+    std::optional<Waiting> waiting_;
+    double annealed_ = std::numeric_limits<double>::infinity();  // the best that hot rounds have reached
+    std::int64_t judgingWork_;
+    std::int64_t judgedAt_ = 0;
+    std::int64_t work_;
+    std::vector<double> tw, tg;
+};
+
+}  // namespace tb2lp::primal

@@ -1,0 +1,57 @@
+// Sorts a model's rows and tables by how the local search will keep their cost up to date.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "primal/function.hpp"
+
+namespace tb2lp::primal {
+
+/// lower <= sum of terms <= upper, over the values that are allowed. A soft rule has a price for each unit
+/// below and above. One variable's terms are neighbours, and the values that it leaves out add nothing.
+struct Rule : Row {
+    bool hard = true;
+    double below = 0;
+    double above = 0;
+    Integer least = 0;  // that the sum can be
+    Integer most = 0;
+};
+
+/// The variables of a row or a table, in the order in which the user listed them.
+struct Sequence {
+    std::vector<int> variables;
+    bool uniform = false;  // each counts in the same way
+};
+
+struct Rules {
+    /// `instance` must outlive this object.
+    explicit Rules(const Instance& instance);
+
+    /// Of a soft row or of a value, among those that are not free; 0 if there is none.
+    [[nodiscard]] double smallestPrice() const;
+
+    /// The model's variables, then those extra columns that are searched like variables. It has no rows. An
+    /// upper bound of 0 marks a value that no solution has.
+    Form variables;
+    std::vector<int> symbols;  // per indicator
+    double constant = 0;
+    bool impossible = false;  // some hard rule can never hold
+
+    std::vector<Rule> rows;
+    std::vector<Table> pairs;  // no two on one scope, and no cell forbidden
+    std::vector<std::unique_ptr<Function>> functions;
+    std::vector<Sequence> scopes;  // no two alike
+};
+
+/// Calls `visit` with the variable and the terms of each run of `terms` that belongs to one variable.
+template <typename Visit>
+void forEachVariable(const Form& form, std::span<const Term> terms, Visit visit) {
+    for (std::size_t first = 0, last = 0; first < terms.size(); first = last) {
+        const int variable = form.owner[terms[first].column];
+        while (last < terms.size() && form.owner[terms[last].column] == variable) ++last;
+        visit(variable, terms.subspan(first, last - first));
+    }
+}
+
+}  // namespace tb2lp::primal
