@@ -14,9 +14,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import tb2lp
-from benchmarks import BenchmarkError, cactus, comparison, instances, paper, techniques, validation
+from benchmarks import BenchmarkError, cactus, comparison, gaps, instances, paper, techniques, validation
+from benchmarks.real import tier
 from benchmarks.runner import Runner
-from benchmarks.runs import Instance, Results, disagreements
+from benchmarks.runs import Instance, Results, Setup, disagreements
 from benchmarks.solvers import OURS, SETUPS, STOCK, installed
 
 Report = tuple[str, Mapping[str, float]]
@@ -59,15 +60,39 @@ def _benchmark(args: argparse.Namespace) -> int:
 
 def _run(args: argparse.Namespace, runner: Runner) -> Report:
     setups = [SETUPS[name] for name in dict.fromkeys(args.solvers or SETUPS)]
-    if missing := [setup.name for setup in setups if not installed(setup)]:
-        raise BenchmarkError(f"not installed: {', '.join(missing)}; add the extra 'peers', or use --solvers")
+    _check_installed(setups)
     tiers, chosen = _chosen(args)
     comparison.compare(runner, chosen, setups, args.limit, args.race)
-    if importlib.util.find_spec("matplotlib"):
+    if _can_plot():
         cactus.draw(runner.runs, args.race, args.out / "cactus.png")
-    else:
-        print("benchmarks: no plot, as matplotlib is not installed", file=sys.stderr)
     return comparison.report(runner.runs, tiers, args.race), instances.PUBLISHED
+
+
+def _gaps(args: argparse.Namespace, runner: Runner) -> Report:
+    _check_installed([gaps.SETUPS[name] for name in args.solvers])
+    members = [member for own in instances.select(args.members or ["real"]).values() for member in own]
+    if unknown := [member for member in members if member not in tier.BEST | tier.AUTOMATA]:
+        raise BenchmarkError(
+            f"{unknown[0]!r} has no best known cost; choose from the tiers real and automata"
+        )
+    gaps.perform(runner, members, list(dict.fromkeys(args.solvers)), args.limit, args.seed)
+    if _can_plot():
+        gaps.draw(runner.runs, args.out / "gaps.png")
+    return gaps.report(runner.runs), {
+        member: tier.BEST[member] for member in members if member in tier.PROVEN
+    }
+
+
+def _check_installed(setups: Sequence[Setup]) -> None:
+    if missing := [setup.name for setup in setups if not installed(setup)]:
+        raise BenchmarkError(f"not installed: {', '.join(missing)}; add the extra 'peers', or use --solvers")
+
+
+def _can_plot() -> bool:
+    found = importlib.util.find_spec("matplotlib") is not None
+    if not found:
+        print("benchmarks: no plot, as matplotlib is not installed", file=sys.stderr)
+    return found
 
 
 def _techniques(args: argparse.Namespace, runner: Runner) -> Report:
@@ -95,7 +120,7 @@ def _paper(args: argparse.Namespace, runner: Runner) -> Report:
 def _chosen(args: argparse.Namespace) -> tuple[dict[str, list[str]], list[Instance]]:
     """Return the tiers and their instances, having refused a wrong name before any time is spent."""
     tiers = instances.select(args.members)
-    members = [member for tier in tiers.values() for member in tier]
+    members = [member for own in tiers.values() for member in own]
     for member in members:
         instances.load(Instance(member), args.data)
     return tiers, instances.expand(members, args.seeds)
@@ -109,6 +134,7 @@ def _conditions(args: argparse.Namespace) -> str:
         if importlib.util.find_spec(package)
     ]
     seeds = f", seeds {args.seeds[0]} to {args.seeds[-1]}" if "seeds" in args else ""
+    seeds += f", seed {args.seed}" if "seed" in args else ""
     return (
         f"Limit {args.limit:g} s{seeds}. {names[0]}, {len(os.sched_getaffinity(0))} cores. "
         f"Python {platform.python_version()}, tb2lp {tb2lp.__version__}, {', '.join(versions)}."
@@ -139,11 +165,15 @@ def _parser() -> argparse.ArgumentParser:
         return command
 
     def add_benchmark(
-        name: str, purpose: str, perform: Callable[[argparse.Namespace, Runner], Report], seeds: str | None
+        name: str,
+        purpose: str,
+        perform: Callable[[argparse.Namespace, Runner], Report],
+        seeds: str | None,
+        limit: float = 20,
     ) -> argparse.ArgumentParser:
         command = add(name, purpose)
         command.set_defaults(perform=perform)
-        command.add_argument("--limit", type=_seconds, default=20.0, help="seconds a run (20)")
+        command.add_argument("--limit", type=_seconds, default=float(limit), help=f"seconds a run ({limit})")
         command.add_argument("--out", type=Path, help=f"folder of runs and report (benchmark-results/{name})")
         command.add_argument(
             "--again", nargs="+", choices=SETUPS, default=[], help="ignore these solvers' recorded runs"
@@ -161,6 +191,11 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("members", nargs="+", help=members)
     run.add_argument("--solvers", nargs="+", choices=SETUPS, help="all of them by default")
     run.add_argument("--race", action="store_true", help="stop each peer at the best peer's time so far")
+
+    real = add_benchmark("gaps", "compare the costs reached on instances of real size", _gaps, None, 30)
+    real.add_argument("members", nargs="*", help="the tier real (default) or automata, or their members")
+    real.add_argument("--solvers", nargs="+", choices=gaps.SETUPS, default=["tb2lp", *gaps.PEERS])
+    real.add_argument("--seed", type=int, default=100, help="of tb2lp's search and of the shuffle (100)")
 
     vary = add_benchmark("techniques", "compare tb2lp's defaults with variants", _techniques, "100-104")
     vary.add_argument("members", nargs="+", help=members)

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
 from benchmarks.instances import is_public
-from benchmarks.markdown import figure, mean, peak, table, times
+from benchmarks.markdown import figure, mean, peak, standing, table, times
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Run, Setup, by_instance
 from benchmarks.solvers import OURS, PEERS, STOCK
@@ -111,20 +111,11 @@ def _timings(rows: Mapping[str, Sequence[Group]], names: Sequence[str]) -> list[
 
 def _costs(rows: Mapping[str, Group], names: Sequence[str]) -> list[str]:
     lines = [
-        [member, *(_standing(group[name]) for name in names), peak(_runs_of(OURS.name, [group]))]
+        [member, *(standing(group[name]) for name in names), peak(_runs_of(OURS.name, [group]))]
         for member, group in rows.items()
     ]
     header = ["Instance", *names, "Peak MB: ours"]
     return ["Cost / bound when the run ended (seconds); a proven optimum is bold.", table(header, lines)]
-
-
-def _standing(run: Run) -> str:
-    if run.status in ("unsupported", "error", "infeasible"):
-        return run.status
-    if run.proved:
-        return f"**{run.cost}** ({figure(run.seconds)})"
-    cost, bound = ("-" if number is None else number for number in (run.cost, run.bound))
-    return f"{cost} / {bound} ({figure(run.seconds)})"
 
 
 def _runs_of(name: str, groups: Iterable[Group]) -> list[Run]:

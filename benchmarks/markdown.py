@@ -36,3 +36,13 @@ def times(runs: Sequence[Run]) -> str:
 
 def peak(runs: Iterable[Run]) -> str:
     return figure(max((run.megabytes for run in runs if run.megabytes), default=None))
+
+
+def standing(run: Run) -> str:
+    """Return cost / bound (seconds), or a proven optimum in bold."""
+    if run.status in ("unsupported", "error", "infeasible"):
+        return run.status
+    if run.proved:
+        return f"**{run.cost}** ({figure(run.seconds)})"
+    cost, bound = ("-" if number is None else number for number in (run.cost, run.bound))
+    return f"{cost} / {bound} ({figure(run.seconds)})"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ from benchmarks import BenchmarkError
 
 
 class Instance(NamedTuple):
-    """A member of a family with its seed. Public instances and files have the seed 0."""
+    """A member of a family with its seed. Public instances and files have the seed 0, unless shuffled."""
 
     member: str
     seed: int = 0
@@ -24,11 +24,18 @@ class Instance(NamedTuple):
 
 @dataclass(frozen=True)
 class Setup:
-    """A solver with its options, under the name that results and tables give it."""
+    """A solver with its options, under the name that results and tables give it.
+
+    With `one_core`, all its threads share one core.
+    """
 
     name: str
     solver: str
     options: Mapping[str, Any] = field(default_factory=dict)
+    one_core: bool = False
+
+    def with_options(self, **more: Any) -> Setup:
+        return dataclasses.replace(self, options={**self.options, **more})
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,7 @@ class Run:
 
     `status` is one of `tb2lp.Result`'s, or "unsupported" if the solver cannot state the instance, or
     "error" if it crashed or hung; `note` then says why. `megabytes` is the process's peak resident size.
+    `trace` has the seconds and the cost of each solution on the way, if the solver tells of them.
     """
 
     member: str
@@ -53,6 +61,7 @@ class Run:
     nodes: int | None = None
     megabytes: float | None = None
     note: str = ""
+    trace: Sequence[tuple[float, float]] = ()
 
     @property
     def instance(self) -> Instance:

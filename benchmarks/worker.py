@@ -6,14 +6,19 @@ import ctypes
 import dataclasses
 import gc
 import importlib
+import os
 import re
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import Any
 
+from benchmarks.instances import evaluate
+from benchmarks.real.tier import BEST
 from benchmarks.runs import Instance, Run, Setup
 from benchmarks.solvers import Solver, Task, Unsupported
 
@@ -32,12 +37,45 @@ def measure(solver: Solver, task: Task, connection: Connection | None = None) ->
         if connection:
             connection.send(None)
         start, cpu_start = time.perf_counter(), time.process_time()
-        search.run()
+        with _pinned(task.setup.one_core):
+            search.run()
         seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
         megabytes = peak_megabytes()
+        outcome = _evaluated(task, search.outcome())
         return dataclasses.replace(
-            run, seconds=seconds, cpu_seconds=cpu_seconds, megabytes=megabytes, **search.outcome()
+            run, seconds=seconds, cpu_seconds=cpu_seconds, megabytes=megabytes, **outcome
         )
+
+
+@contextmanager
+def _pinned(one_core: bool) -> Iterator[None]:
+    """Keep every thread of the process, and those that they start, on one core."""
+
+    def allow(cores: set[int]) -> None:
+        for thread in Path("/proc/self/task").iterdir():
+            with suppress(ProcessLookupError):
+                os.sched_setaffinity(int(thread.name), cores)
+
+    cores = os.sched_getaffinity(0)
+    if one_core:
+        allow({max(cores)})
+    yield
+    if one_core:
+        allow(cores)
+
+
+def _evaluated(task: Task, outcome: dict[str, Any]) -> dict[str, Any]:
+    """Have a real instance's solution judged by the problem's statement.
+
+    That can cost less than the model says, which also charges a helper variable that is needlessly on.
+    """
+    values = outcome.pop("values", None)
+    if not values or task.instance.member not in BEST:
+        return outcome
+    cost = evaluate(task.instance.member, values, task.data)
+    if cost > outcome["cost"] or (cost < outcome["cost"] and outcome["status"] == "optimal"):
+        return {"status": "error", "note": f"its solution costs {cost}, not {outcome['cost']}"}
+    return outcome | {"cost": cost}
 
 
 def reset_peak() -> float:

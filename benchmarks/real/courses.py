@@ -43,7 +43,9 @@ def read(text: str) -> Term:
     head, *parts, _ = re.split(r"COURSES:|ROOMS:|CURRICULA:|UNAVAILABILITY_CONSTRAINTS:|END\.", text)
     sizes = dict(re.findall(r"(\w+): *(\S+)", head))
     days, hours = int(sizes["Days"]), int(sizes["Periods_per_day"])
-    courses, rooms, curricula, closed = ([line.split() for line in part.strip().splitlines()] for part in parts)
+    courses, rooms, curricula, closed = (
+        [line.split() for line in part.strip().splitlines()] for part in parts
+    )
     return Term(
         days,
         hours,

@@ -67,7 +67,10 @@ def _runs(row: Sequence[Variable], nurse: Record, shifts: Sequence[str]) -> Iter
     longest = nurse["maxConsecutiveShifts"]
     for first in range(len(row) - longest):
         yield SoftAmong(row[first : first + longest + 1], shifts, 0, longest, HARD)
-    for values, shortest in ((shifts, nurse["minConsecutiveShifts"]), ([OFF], nurse["minConsecutiveDaysOff"])):
+    for values, shortest in (
+        (shifts, nurse["minConsecutiveShifts"]),
+        ([OFF], nurse["minConsecutiveDaysOff"]),
+    ):
         inside, outside = dict.fromkeys(values, 1), dict.fromkeys(values, -1)
         for length in range(1, shortest):
             for first in range(len(row) - length - 1):
@@ -92,7 +95,9 @@ def evaluate(data: Record, value: Lookup) -> float:
         if not _is_lawful(row, nurse, data["shifts"]):
             return math.inf
         cost += sum(wish["weight"] for wish in nurse["onRequests"] or () if row[wish["day"]] != wish["shift"])
-        cost += sum(wish["weight"] for wish in nurse["offRequests"] or () if row[wish["day"]] == wish["shift"])
+        cost += sum(
+            wish["weight"] for wish in nurse["offRequests"] or () if row[wish["day"]] == wish["shift"]
+        )
     for covers, column in zip(data["covers"], zip(*rows, strict=True), strict=True):
         for shift, cover in zip(data["shifts"], covers, strict=True):
             spare = column.count(shift["id"]) - cover["requirement"]
@@ -107,8 +112,15 @@ def _is_lawful(row: Sequence[str], nurse: Record, shifts: Sequence[Record]) -> b
     weekends = {day // 7 for day, shift in enumerate(row) if shift != OFF and day % 7 >= SATURDAY}
     return (
         all(rests or length <= nurse["maxConsecutiveShifts"] for rests, length in runs)
-        and all(n >= nurse["minConsecutiveDaysOff" if rests else "minConsecutiveShifts"] for rests, n in runs[1:-1])
-        and all((one["id"], later) not in pairs for one in shifts for later in one["forbiddenFollowingShifts"] or ())
+        and all(
+            n >= nurse["minConsecutiveDaysOff" if rests else "minConsecutiveShifts"]
+            for rests, n in runs[1:-1]
+        )
+        and all(
+            (one["id"], later) not in pairs
+            for one in shifts
+            for later in one["forbiddenFollowingShifts"] or ()
+        )
         and all(times[shift["id"]] <= most for shift, most in zip(shifts, nurse["maxShifts"], strict=True))
         and all(row[day] == OFF for day in nurse["daysOff"])
         and nurse["minTotalMinutes"] <= minutes <= nurse["maxTotalMinutes"]

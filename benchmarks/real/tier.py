@@ -15,7 +15,18 @@ FAMILIES: dict[str, tuple[str, Family]] = {
 }
 
 _BEST: dict[str, dict[int, int] | dict[str, int]] = {
-    "nurses": {4: 1716, 6: 1950, 9: 439, 11: 3443, 13: 1348, 14: 1278, 15: 3828, 16: 3225, 18: 4459, 20: 4769},
+    "nurses": {
+        4: 1716,
+        6: 1950,
+        9: 439,
+        11: 3443,
+        13: 1348,
+        14: 1278,
+        15: 3828,
+        16: 3225,
+        18: 4459,
+        20: 4769,
+    },
     "courses": {"comp02": 24, "comp05": 284, "comp08": 37, "comp12": 294, "comp14": 51, "comp20": 4},
     "exams": {"ute-s-92": 68303, "ear-f-83": 36815, "lse-f-91": 26735, "tre-s-92": 33256},
     "cars": {"200_01": 0, "300_01": 0, "400_06": 0, "400_10": 0},
@@ -24,6 +35,9 @@ _BEST: dict[str, dict[int, int] | dict[str, int]] = {
 
 BEST = {f"{PREFIX}{family} {name}": cost for family, costs in _BEST.items() for name, cost in costs.items()}
 """By member. Those of the rosters and the timetables are upper bounds from the literature."""
+
+PROVEN = {member for member in BEST if member.split()[1] in ("cars", "assignment")}
+"""The members whose best known cost is the optimum."""
 
 AUTOMATA = {f"nurses {number}": BEST[f"{PREFIX}nurses {number}"] for number in (4, 6, 9, 11, 13, 14, 15, 16)}
 """The same rosters in the model of `benchmarks.public.nurses`."""

@@ -57,7 +57,8 @@ class Task:
 
 
 class Search(NamedTuple):
-    """`run` is all that is timed. `outcome` then gives the fields of a `Run` that the solver knows."""
+    """`run` is all that is timed. `outcome` then gives the fields of a `Run` that the solver knows, and
+    the solution's `values` by name."""
 
     run: Callable[[], object]
     outcome: Callable[[], dict[str, Any]]
@@ -86,7 +87,10 @@ def judge(model: Model, proved: bool, positions: Sequence[int] | None, bound: fl
     cost = model.cost_at(positions)
     if cost == math.inf or (proved and cost != rounded):
         return {"status": "error", "note": f"its solution costs {cost}, but its bound is {bound}"}
-    return {"status": "optimal" if proved else "feasible", "cost": cost, "bound": rounded}
+    values = {
+        variable.name: variable.shown(at) for variable, at in zip(model.variables, positions, strict=True)
+    }
+    return {"status": "optimal" if proved else "feasible", "cost": cost, "bound": rounded, "values": values}
 
 
 def chosen(model: Model, program: IntegerProgram, value: Callable[[int], float]) -> list[int]:

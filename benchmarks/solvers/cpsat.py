@@ -1,7 +1,8 @@
 """CP-SAT on the integer program. Its time covers `CpSolver.solve` alone.
 
 With the option `cells`, tables of two variables or more get a Boolean per non-zero cell in place of
-Koster's encoding.
+Koster's encoding. With the option `workers`, it runs its own portfolio on so many threads, takes the tables
+by cells, and tells of each solution.
 """
 
 from __future__ import annotations
@@ -20,19 +21,31 @@ from tb2lp.formats.program import IntegerProgram, integer_program
 from tb2lp.tables import FORBIDDEN
 
 
+class _Watcher(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self.trace: list[tuple[float, float]] = []
+
+    def on_solution_callback(self) -> None:
+        self.trace.append((round(self.wall_time, 3), self.objective_value))
+
+
 def prepare(task: Task, scratch: Path) -> Search:
     model = task.model()
     rest, by_cells = copy.copy(model), []
-    if task.setup.options.get("cells"):
+    workers = task.setup.options.get("workers")
+    if workers or task.setup.options.get("cells"):
         rest.tables = [table for table in model.tables if len(table.scope) < 2]
         by_cells = [table for table in model.tables if len(table.scope) >= 2]
-        if not by_cells:
+        if not (by_cells or workers):
             raise Unsupported("without tables the two encodings are one")
     program = integer_program(rest)
     problem, columns = _translate(program, by_cells)
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 1
-    solver.parameters.linearization_level = 2
+    solver.parameters.num_workers = workers or 1
+    if not workers:
+        solver.parameters.linearization_level = 2
+    watcher = _Watcher()
     solver.parameters.max_time_in_seconds = task.limit
 
     def outcome() -> dict[str, Any]:
@@ -41,10 +54,11 @@ def prepare(task: Task, scratch: Path) -> Search:
         positions = chosen(model, program, lambda at: solver.value(columns[at])) if found else None
         proved = status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
         return judge(model, proved, positions, solver.best_objective_bound) | {
-            "backtracks": solver.num_conflicts
+            "backtracks": solver.num_conflicts,
+            "trace": watcher.trace,
         }
 
-    return Search(lambda: solver.solve(problem), outcome)
+    return Search(lambda: solver.solve(problem, watcher if workers else None), outcome)
 
 
 def _translate(program: IntegerProgram, by_cells: Sequence[Table]) -> tuple[Any, list[Any]]:

@@ -21,13 +21,20 @@ def prepare(task: Task, scratch: Path) -> Search:
     for name, value in options.items():
         highs.setOptionValue(name, value)
     highs.passModel(_translate(program))
+    trace: list[tuple[float, float]] = []
+    highs.cbMipImprovingSolution += lambda event: trace.append(
+        (round(event.data_out.running_time, 3), round(event.data_out.objective_function_value))
+    )
 
     def outcome() -> dict[str, Any]:
         info, statuses = highs.getInfo(), highspy.HighsModelStatus
         proved = highs.getModelStatus() in (statuses.kOptimal, statuses.kInfeasible)
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         positions = chosen(model, program, highs.getSolution().col_value.__getitem__) if found else None
-        return judge(model, proved, positions, info.mip_dual_bound) | {"nodes": info.mip_node_count}
+        return judge(model, proved, positions, info.mip_dual_bound) | {
+            "nodes": info.mip_node_count,
+            "trace": trace,
+        }
 
     return Search(highs.run, outcome)
 

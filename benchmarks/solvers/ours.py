@@ -29,9 +29,18 @@ def prepare(task: Task, scratch: Path) -> Search:
             "backtracks": result.stats.backtracks,
             "nodes": result.stats.nodes,
             "lp_seconds": result.stats.lp_seconds,
+            "values": result.values,
+            "trace": _trace(result),
         }
 
     return Search(run, outcome)
+
+
+def _trace(result: tb2lp.Result) -> list[tuple[float, float]]:
+    firsts = {moment.cost: moment.seconds for moment in reversed(result.history)}
+    return [
+        (round(seconds, 3), float(cost)) for cost, seconds in reversed(firsts.items()) if cost is not None
+    ]
 
 
 def _plain(number: int | Decimal | None) -> float | None:

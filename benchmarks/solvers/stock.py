@@ -20,7 +20,8 @@ LEVELS = {"gac": 1, "fdgac": 3, "edgac": 4}
 
 
 def prepare(task: Task, scratch: Path) -> Search:
-    path = task.file or _write(task.model(), scratch / "instance.wcsp")
+    original = tb2lp.Model() if task.file else task.model()
+    path = task.file or _write(original, scratch / "instance.wcsp")
     pytoulbar2.pytb2.init()  # `CFN` alone would keep the last run's options and file format.
     cfn = pytoulbar2.CFN()
     for name, value in task.setup.options.get("toulbar2", {}).items():
@@ -45,9 +46,11 @@ def prepare(task: Task, scratch: Path) -> Search:
         if not task.file:
             model = tb2lp.read(path)  # A file may number the values otherwise than its model did.
             positions = values and values[: len(model.variables)]
-            return counts | judge(
-                model, proved, positions, cost if values and proved else cfn.GetDDualBound()
-            )
+            judged = judge(model, proved, positions, cost if values and proved else cfn.GetDDualBound())
+            if "values" in judged:
+                own = zip(original.variables, positions, strict=True)
+                judged["values"] = {variable.name: variable.shown(at) for variable, at in own}
+            return counts | judged
         if values is None:
             return counts | {"status": "infeasible" if proved else "unknown"}
         cost = round(cost, cfn.Option.decimalPoint)

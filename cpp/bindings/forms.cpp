@@ -36,7 +36,8 @@ private:
         if (fresh) {
             const auto coefficients = amounts[1].cast<std::vector<Integer>>();
             for (const int position : amounts[0].cast<std::vector<int>>())
-                known->second.push_back({.column = position, .coefficient = coefficients.at(known->second.size())});
+                known->second.push_back(
+                    {.column = position, .coefficient = coefficients.at(known->second.size())});
         }
         return known->second;
     }
@@ -127,20 +128,20 @@ std::optional<std::pair<Cost, Cost>> cellRange(const py::array& block, py::ssize
 }  // namespace
 
 void Cells::spread(const std::vector<int>& shape, const Array<int>& tuples, Cost otherwise) {
-        std::size_t size = 1;
-        for (const int values : shape) size *= values;
-        if (std::cmp_not_equal(tuples.size(), costs.size() * shape.size())) {
-            throw std::invalid_argument("the tuples do not match the costs");
-        }
-        std::vector<Cost> all(size, otherwise);
-        const int* value = tuples.data();
-        for (const Cost cost : costs) {
-            std::size_t cell = 0;
-            for (const int values : shape) cell = (cell * values) + *value++;
-            all.at(cell) = cost;
-        }
-        costs = std::move(all);
+    std::size_t size = 1;
+    for (const int values : shape) size *= values;
+    if (std::cmp_not_equal(tuples.size(), costs.size() * shape.size())) {
+        throw std::invalid_argument("the tuples do not match the costs");
     }
+    std::vector<Cost> all(size, otherwise);
+    const int* value = tuples.data();
+    for (const Cost cost : costs) {
+        std::size_t cell = 0;
+        for (const int values : shape) cell = (cell * values) + *value++;
+        all.at(cell) = cost;
+    }
+    costs = std::move(all);
+}
 
 void bindForms(py::module_& module) {
     module.def("cell_range", &cellRange);

@@ -7,9 +7,11 @@ namespace {
 
 using primal::Instance;
 
-void addSparseTable(Instance& instance, std::vector<int> variables, const Cells& cells, const Array<int>& tuples, Cost otherwise) {
+void addSparseTable(Instance& instance, std::vector<int> variables, const Cells& cells,
+                    const Array<int>& tuples, Cost otherwise) {
     const std::size_t arity = variables.size();
-    if (std::cmp_not_equal(tuples.size(), cells.costs.size() * arity)) throw std::invalid_argument("the tuples do not match the costs");
+    if (std::cmp_not_equal(tuples.size(), cells.costs.size() * arity))
+        throw std::invalid_argument("the tuples do not match the costs");
     primal::SparseTable table{.variables = std::move(variables), .listed = {}, .otherwise = otherwise};
     const int* first = tuples.data();
     for (const Cost cost : cells.costs) {
@@ -39,7 +41,8 @@ public:
         for (const primal::Helper& helper : landscape_.helpers.helpers) helpers.append(helper.variable);
         py::list axes;
         for (const primal::Axis& axis : landscape_.axes) axes.append(axis.lines);
-        return py::dict(py::arg("helpers") = helpers, py::arg("axes") = axes, py::arg("impossible") = landscape_.rules.impossible);
+        return py::dict(py::arg("helpers") = helpers, py::arg("axes") = axes,
+                        py::arg("impossible") = landscape_.rules.impossible);
     }
 
 private:
@@ -54,13 +57,15 @@ private:
 };
 
 /// One step of neighbourhood search, to its end: the best tuple that differs from `tuple` only within `open`.
-std::optional<Tuple> searchNeighbourhood(const Instance& instance, const Tuple& tuple, const std::map<int, std::vector<int>>& open) {
+std::optional<Tuple> searchNeighbourhood(const Instance& instance, const Tuple& tuple,
+                                         const std::map<int, std::vector<int>>& open) {
     std::vector<primal::Domain> domains;
     for (const auto& [variable, values] : open) domains.push_back({.variable = variable, .values = values});
     std::optional<primal::Shrunk> shrunk = primal::Shrinker(instance).shrink(tuple, std::move(domains));
     if (!shrunk || shrunk->domains.empty()) return shrunk ? std::optional(shrunk->fixed) : std::nullopt;
     const Context context;
-    const std::optional<Tuple> best = subsearch(shrunk->form, std::nullopt, Relaxation::kNoLimit, context).better;
+    const std::optional<Tuple> best =
+        subsearch(shrunk->form, std::nullopt, Relaxation::kNoLimit, context).better;
     return best ? std::optional(shrunk->expand(*best)) : std::nullopt;
 }
 

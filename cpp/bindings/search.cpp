@@ -1,5 +1,5 @@
-#include "bindings/bindings.hpp"
 #include "search/search.hpp"
+#include "bindings/bindings.hpp"
 
 namespace tb2lp::bindings {
 namespace {
@@ -28,8 +28,8 @@ void bindReports(py::module_& module) {
 }
 
 std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Context> context,
-                                   Search::OnSolution onSolution, bool branching, bool enumerate, bool globalBounds, Cost absoluteGap,
-                                   double relativeGap, Cost costOffset) {
+                                   Search::OnSolution onSolution, bool branching, bool enumerate,
+                                   bool globalBounds, Cost absoluteGap, double relativeGap, Cost costOffset) {
     const SearchSettings settings{.branching = branching,
                                   .enumerate = enumerate,
                                   .globalBounds = globalBounds,
@@ -41,14 +41,19 @@ std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Con
                                     settings, std::move(onSolution));
 }
 
-void startHeuristics(Search& self, std::function<primal::Problem()> load, std::vector<int> sizes, std::int64_t size,
-                     std::int64_t lpSize, std::uint64_t seed, int variant, bool neighbourhoods, bool recomputed,
-                     std::optional<Tuple> damaged, std::optional<double> secondsLeft) {
+void startHeuristics(Search& self, std::function<primal::Problem()> load, std::vector<int> sizes,
+                     std::int64_t size, std::int64_t lpSize, std::int64_t nativePlaces, std::uint64_t seed,
+                     int variant, bool neighbourhoods, bool recomputed, std::optional<Tuple> damaged,
+                     std::optional<double> secondsLeft) {
     self.startHeuristics({.load = std::move(load),
                           .sizes = std::move(sizes),
                           .size = size,
                           .lpSize = lpSize,
-                          .portfolio = {.seed = seed, .variant = variant, .neighbourhoods = neighbourhoods, .recomputed = recomputed},
+                          .nativePlaces = nativePlaces,
+                          .portfolio = {.seed = seed,
+                                        .variant = variant,
+                                        .neighbourhoods = neighbourhoods,
+                                        .recomputed = recomputed},
                           .damaged = std::move(damaged),
                           .secondsLeft = secondsLeft});
 }
@@ -59,8 +64,8 @@ void bindSearch(py::module_& module) {
     bindReports(module);
     py::class_<Search>(module, "Search")
         .def(py::init(&makeSearch), py::keep_alive<1, 2>(), "solver"_a, "context"_a, "on_solution"_a,
-             py::kw_only(), "branching"_a, "enumerate"_a, "global_bounds"_a,
-             "absolute_gap"_a, "relative_gap"_a, "cost_offset"_a)
+             py::kw_only(), "branching"_a, "enumerate"_a, "global_bounds"_a, "absolute_gap"_a,
+             "relative_gap"_a, "cost_offset"_a)
         .def("post_table",
              [](Search& self, std::vector<int> scope, Cells& cells, const std::optional<Array<int>>& tuples,
                 Cost otherwise) {
@@ -74,13 +79,17 @@ void bindSearch(py::module_& module) {
                  if (propagator.tuned != nullptr)
                      self.guideBy(scope, *propagator.function, *propagator.tuned, whole);
              })
-        .def("start_heuristics", &startHeuristics, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a, "lp_size"_a,
-             "seed"_a, "variant"_a, "neighbourhoods"_a, "recomputed"_a, "damaged"_a, "seconds_left"_a)
+        .def("start_heuristics", &startHeuristics, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a,
+             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "neighbourhoods"_a, "recomputed"_a,
+             "damaged"_a, "seconds_left"_a)
         .def("improve", &Search::improve, Unlocked())
         .def("finish", &Search::finish, Unlocked())
         .def("tell",
              [](Search& self, std::optional<Tuple> values, Cost cost, Cost bound) {
-                 self.tell(values ? std::optional(primal::Solution{.values = std::move(*values), .cost = cost}) : std::nullopt, bound);
+                 self.tell(values
+                               ? std::optional(primal::Solution{.values = std::move(*values), .cost = cost})
+                               : std::nullopt,
+                           bound);
              })
         .def("refute", &Search::refute)
         .def("close", &Search::close, Unlocked())

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <limits>
@@ -11,12 +12,16 @@ namespace tb2lp {
 /// A way in which tests make the LP solver misbehave.
 enum class Fault : std::uint8_t { None, Error, Stall, Duals, Objective, Infeasible, Primal };
 
+/// What a unit of `Counters::work` takes, in the units of the primal searches.
+constexpr std::int64_t kLpWork = 2;
+
 struct Counters {
     std::int64_t solves = 0;
     std::int64_t pivots = 0;
     std::int64_t failures = 0;
     std::int64_t cuts = 0;
     double seconds = 0;
+    double pausedSeconds = 0;  // which `seconds` leaves out
     /// Coefficients touched, roughly: a clock that gives the same reading on every run.
     std::int64_t work = 0;
 };
@@ -25,11 +30,14 @@ struct Context {
     bool cuts = true;
     bool briefSearch = true;
     bool fastResolve = true;
+    bool eager =
+        false;  // for tests: the primal searches take a turn at every chance, however small the model
     Fault fault = Fault::None;
     int faultPeriod = 1;  // one answer in this many is spoilt
 
     Counters counters;
-    bool draining = false;  // open nodes are being listed, not solved
+    std::int64_t hostWork = 0;  // an estimate of the work around the LPs, in the primal searches' units
+    bool draining = false;      // open nodes are being listed, not solved
     std::atomic<bool> stop = false;
 
     /// A long LP gives way to `pause` once the work reaches `pauseAt`, which that moves on.
@@ -39,8 +47,13 @@ struct Context {
     [[nodiscard]] bool stopped() const { return stop.load(std::memory_order_relaxed); }
 
     /// Pauses if that is due, and returns whether to stop.
-    [[nodiscard]] bool interrupted() const {
-        if (counters.work >= pauseAt) pause();
+    [[nodiscard]] bool interrupted() {
+        if (counters.work >= pauseAt) {
+            const auto start = std::chrono::steady_clock::now();
+            pause();
+            counters.pausedSeconds +=
+                std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        }
         return stopped();
     }
 };

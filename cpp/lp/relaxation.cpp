@@ -130,6 +130,7 @@ Relaxation::Outcome Relaxation::solve(Wide cutoff, std::int64_t pivotLimit) {
     const auto start = std::chrono::steady_clock::now();
     Counters& counters = context_.counters;
     ++counters.solves;
+    const double paused = counters.pausedSeconds;
     const bool probing = pivotLimit != kNoLimit;
     const std::int64_t firstPivot = counters.pivots;
     if (!probing) lp_.dropSlackRows(kSlackRowsTolerated + (lp_.rows() / 8));
@@ -139,7 +140,8 @@ Relaxation::Outcome Relaxation::solve(Wide cutoff, std::int64_t pivotLimit) {
         if (left <= 0 || !addViolatedRows(!probing)) break;
         outcome = solveOnce(cutoff, left);
     }
-    counters.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    counters.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() -
+                        (counters.pausedSeconds - paused);
     return outcome;
 }
 

@@ -10,9 +10,9 @@
 namespace tb2lp::primal {
 
 /// What the annealers of one search take turns with.
-struct Furnace {
+struct SharedWalk {
     /// The landscape must have a variable to search.
-    Furnace(const Landscape& landscape, std::uint64_t seed);
+    SharedWalk(const Landscape& landscape, std::uint64_t seed);
 
     const Landscape& landscape;
     Walk walk;
@@ -28,10 +28,12 @@ public:
         Lp,    // the same from the LP's rounded solution
     };
 
-    Annealer(Furnace& furnace, Start start) : furnace_(furnace), start_(start) {}
+    Annealer(SharedWalk& shared, Start start) : shared_(shared), start_(start) {}
 
     /// Has the next turn mend the hard rules that `tuple` breaks, with few changes.
     void repair(const Tuple& tuple);
+
+    [[nodiscard]] bool isRepairing() const { return phase_ == Phase::Repairing; }
 
     [[nodiscard]] bool ready(const Knowledge& known) const override;
     Turn run(const Knowledge& known, std::int64_t work) override;
@@ -39,11 +41,12 @@ public:
 private:
     enum class Phase : std::uint8_t { Between, Mending, Repairing, Cooling, Closing };
 
+    [[nodiscard]] double unit() const;
     void begin(const Knowledge& known);
     std::int64_t advance(const Knowledge& known);
     std::int64_t mend();
 
-    Furnace& furnace_;
+    SharedWalk& shared_;
     Start start_;
     Phase phase_ = Phase::Between;
     Tuple position_;

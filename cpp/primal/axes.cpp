@@ -10,7 +10,11 @@ constexpr int kMostAxes = 3;
 constexpr int kLeastShareCovered = 3;  // an axis covers one part in this many of what the best one covers
 
 Axis emptyAxis(int variables) {
-    return {.lines = {}, .lineOf = std::vector(variables, -1), .placeOf = std::vector(variables, 0), .window = 0, .extents = {}};
+    return {.lines = {},
+            .lineOf = std::vector(variables, -1),
+            .placeOf = std::vector(variables, 0),
+            .window = 0,
+            .extents = {}};
 }
 
 void extend(Axis& axis, int line, std::span<const int> variables) {
@@ -33,7 +37,8 @@ bool follows(Axis& axis, std::span<const int> scope) {
     const auto off = std::ranges::find_if(scope, [&](int variable) { return axis.lineOf[variable] != line; });
     if (off == scope.end()) return true;
     const std::span<const int> rest(off, scope.end());
-    if (2 * rest.size() > scope.size() || *(off - 1) != axis.lines[line].back() || !isFree(axis, rest)) return false;
+    if (2 * rest.size() > scope.size() || *(off - 1) != axis.lines[line].back() || !isFree(axis, rest))
+        return false;
     extend(axis, line, rest);
     return true;
 }
@@ -72,7 +77,8 @@ std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables) {
     for (const Sequence& scope : scopes) {
         if (scope.variables.size() < 2) continue;
         if (std::ranges::any_of(axes, [&](Axis& axis) { return follows(axis, scope.variables); })) continue;
-        const auto free = std::ranges::find_if(axes, [&](const Axis& axis) { return isFree(axis, scope.variables); });
+        const auto free =
+            std::ranges::find_if(axes, [&](const Axis& axis) { return isFree(axis, scope.variables); });
         if (free != axes.end()) extend(*free, count(free->lines), scope.variables);
     }
     const int most = covered(std::ranges::max(axes, {}, covered));

@@ -23,7 +23,9 @@ public:
         edges_.assign(vertices_.size(), std::vector<Edge>(vertices_.size(), Edge::None));
         for (const Clique* clique : given) {
             Clique own;
-            for (const int variable : *clique) own.push_back(static_cast<int>(std::ranges::lower_bound(vertices_, variable) - vertices_.begin()));
+            for (const int variable : *clique)
+                own.push_back(
+                    static_cast<int>(std::ranges::lower_bound(vertices_, variable) - vertices_.begin()));
             mark(own, Edge::Open);
         }
     }
@@ -36,7 +38,9 @@ public:
                 if (edges_[first][second] != Edge::Open) continue;
                 Clique clique = grow(first, second);
                 mark(clique, Edge::Covered);
-                if ((terms_ -= count(clique)) <= 0 || (steps += std::ssize(clique) * count(edges_)) > kMostSteps) return {};
+                if ((terms_ -= count(clique)) <= 0 ||
+                    (steps += std::ssize(clique) * count(edges_)) > kMostSteps)
+                    return {};
                 for (int& vertex : clique) vertex = vertices_[vertex];
                 cliques.push_back(std::move(clique));
             }
@@ -60,12 +64,14 @@ private:
         Clique clique;
         const auto add = [&](int member) {
             clique.push_back(member);
-            std::erase_if(candidates, [&](const auto& one) { return edges_[member][one.second] == Edge::None; });
+            std::erase_if(candidates,
+                          [&](const auto& one) { return edges_[member][one.second] == Edge::None; });
             for (auto& [open, vertex] : candidates) open += edges_[member][vertex] == Edge::Open ? 1 : 0;
         };
         add(first);
         add(second);
-        while (!candidates.empty() && std::ranges::max(candidates).first > 0) add(std::ranges::max(candidates).second);
+        while (!candidates.empty() && std::ranges::max(candidates).first > 0)
+            add(std::ranges::max(candidates).second);
         return clique;
     }
 
@@ -78,7 +84,8 @@ Rule exclusiveRule(const Rules& rules, const Clique& clique, int symbol) {
     Rule rule;
     for (const int variable : clique) {
         const auto own = rules.symbols.begin() + rules.variables.begin(variable);
-        const auto column = std::find(own, own + rules.variables.size(variable), symbol) - rules.symbols.begin();
+        const auto column =
+            std::find(own, own + rules.variables.size(variable), symbol) - rules.symbols.begin();
         rule.terms.push_back({.column = static_cast<int>(column), .coefficient = 1});
     }
     rule.lower = 0;

@@ -23,7 +23,8 @@ constexpr unsigned kMostRemembered = 4'096;
 class Completer {
 public:
     explicit Completer(const Component& component) : bounds_(makeBounds(component)) {
-        for (const int column : component.columns) costs_.push_back(static_cast<double>(component.form.costs[column]));
+        for (const int column : component.columns)
+            costs_.push_back(static_cast<double>(component.form.costs[column]));
         inOrder_.resize(costs_.size());
         std::iota(inOrder_.begin(), inOrder_.end(), 0);
         dearestFirst_ = inOrder_;
@@ -39,7 +40,8 @@ public:
             const int column = count(costs_) + row;
             const Integer wanted = sums[row] - floors_[row];
             const Integer nearest = std::clamp(wanted, bounds_.lower(column), bounds_.upper(column));
-            violation += static_cast<double>(std::abs(wanted - nearest)) + (tryValue(column, nearest) ? 0 : 1);
+            violation +=
+                static_cast<double>(std::abs(wanted - nearest)) + (tryValue(column, nearest) ? 0 : 1);
         }
         const double bound = cheapestCorner();
         Charge best = dive(inOrder_);
@@ -69,7 +71,8 @@ private:
                     (coefficient < 0 ? least : most) += coefficient * form.uppers[column];
                     continue;
                 }
-                const auto own = std::ranges::lower_bound(component.columns, column) - component.columns.begin();
+                const auto own =
+                    std::ranges::lower_bound(component.columns, column) - component.columns.begin();
                 row.terms.push_back({.column = static_cast<int>(own), .coefficient = coefficient});
             }
             row.terms.push_back({.column = count(uppers), .coefficient = 1});
@@ -108,9 +111,12 @@ private:
         const int start = bounds_.changes();
         Charge charge;
         for (const int column : order) {
-            const Integer last = std::min<Integer>(kValuesTried, bounds_.upper(column) - bounds_.lower(column));
+            const Integer last =
+                std::min<Integer>(kValuesTried, bounds_.upper(column) - bounds_.lower(column));
             Integer step = 0;
-            while (step <= last && !tryValue(column, cheaperEnd(column) + (costs_[column] < 0 ? -step : step))) ++step;
+            while (step <= last &&
+                   !tryValue(column, cheaperEnd(column) + (costs_[column] < 0 ? -step : step)))
+                ++step;
             if (step > last) charge.violation = 1;
         }
         charge.cost = cheapestCorner();
@@ -168,7 +174,8 @@ public:
 
     Charge trial(const Tuple& values, std::span<const int> places) override {
         trialKey_ = key_;
-        for (const int place : places) trialKey_ += keys_[first_[place] + values[scope[place]]] - keys_[kept_[place]];
+        for (const int place : places)
+            trialKey_ += keys_[first_[place] + values[scope[place]]] - keys_[kept_[place]];
         Memory& memory = memory_[scramble(trialKey_) & (memory_.size() - 1)];
         work += 10;
         if (memory.key != trialKey_) {

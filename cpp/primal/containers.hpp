@@ -18,7 +18,8 @@ public:
     Lists() = default;
 
     /// Puts each item in the list that its pair names, keeping their order.
-    Lists(int lists, const std::vector<std::pair<int, Item>>& pairs) : ends_(lists + 1, 0), items_(pairs.size()) {
+    Lists(int lists, const std::vector<std::pair<int, Item>>& pairs)
+        : ends_(lists + 1, 0), items_(pairs.size()) {
         for (const auto& [list, item] : pairs) ++ends_[list + 1];
         std::partial_sum(ends_.begin(), ends_.end(), ends_.begin());
         std::vector<int> next = ends_;

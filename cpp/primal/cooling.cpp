@@ -7,20 +7,23 @@
 #include <span>
 
 #include "linear/integers.hpp"
-#include "primal/tune.hpp"
 
 namespace tb2lp::primal {
 namespace {
 
 constexpr double kLevelRatio = 1.4;
 constexpr int kMostLevels = 40;
+constexpr double kHottest = 0.7;  // of a large step
+constexpr double kColdest = 0.1;  // of the smallest
+constexpr double kFewClimbs = 20;
+constexpr double kEvenShare = 0.1;
 
 }  // namespace
 
 Cooling::Cooling(const std::vector<double>& steps) {
     const double smallest = steps.empty() ? 1 : steps.front();
-    hottest_ = P("HOT", 1) * (steps.empty() ? 1 : steps[steps.size() * 3 / 4]);
-    const double range = std::log(hottest_ / (P("COLD", 0.1) * smallest));
+    hottest_ = kHottest * (steps.empty() ? 1 : steps[steps.size() * 3 / 4]);
+    const double range = std::log(hottest_ / (kColdest * smallest));
     const int levels = std::clamp(static_cast<int>(std::ceil(range / std::log(kLevelRatio))), 1, kMostLevels);
     ratio_ = std::exp(-range / levels);
     for (int level = 1; level <= levels; ++level) ends_.push_back(static_cast<double>(level) / levels);
@@ -55,9 +58,10 @@ void Cooling::revise() {
         const int hotter = std::max(0, at - 1);
         const int colder = std::min(levels - 1, at + 1);
         if (levels_[at].samples == 0 || hotter == colder || !std::isfinite(lowest[hotter])) continue;
-        const double capacity = (lowest[hotter] - lowest[colder]) / ((colder - hotter) * std::pow(ratio_, at));
-        const double slowness = levels_[at].work / (levels_[at].climbs + P("C0", 20));
-        lengths_[at] = (lengths_[at] * 0.5) + (std::pow(capacity, P("A", 0.5)) * std::pow(slowness, P("B", 0.5)));
+        const double fall =
+            (lowest[hotter] - lowest[colder]) / ((colder - hotter) * std::pow(ratio_, at / 2.0));
+        const double slowness = levels_[at].work / (levels_[at].climbs + kFewClimbs);
+        lengths_[at] = (lengths_[at] / 2) + std::sqrt(fall * slowness);
     }
     std::ranges::fill(levels_, Level{});
     const double total = std::accumulate(lengths_.begin(), lengths_.end(), 0.0);
@@ -65,11 +69,9 @@ void Cooling::revise() {
     double end = 0;
     for (int level = 0; level < levels; ++level) {
         const double around = lengths_[std::max(0, level - 1)] + lengths_[std::min(levels - 1, level + 1)];
-        ends_[level] = end += ((2 * lengths_[level]) + around) / (4 * total) + (P("LEVEN", 0.1) / levels);
+        ends_[level] = end += ((2 * lengths_[level]) + around) / (4 * total) + (kEvenShare / levels);
     }
     for (double& own : ends_) own /= end;
 }
-
-void Cooling::dump() const { for (int i = 0; i <= 10; i++) printf(" %.3g", temperature(i / 10.0)); printf("\n"); }
 
 }  // namespace tb2lp::primal

@@ -1,8 +1,8 @@
 // The temperatures of a round of annealing, and the share of the round that each gets.
 //
-// They span the sizes of the model's steps in cost. A level's share follows its thermodynamic length (Salamon
-// and others; Sivak and Crooks), as the last round measured it: little where the walk mixes at once or is
-// frozen, and most where the cost wanders slowly and widely for the temperature.
+// They span the sizes of the model's steps in cost. A level's share grows with the fall in cost that the last
+// round saw there for its temperature, and with the work that a move uphill took: a hot walk mixes at once,
+// and a frozen one gains nothing.
 #pragma once
 
 #include <cstdint>
@@ -23,8 +23,6 @@ public:
 
     /// Shares out the next round by what has been observed.
     void revise();
-
-    void dump() const;
 
 private:
     [[nodiscard]] double position(double progress) const;

@@ -64,11 +64,13 @@ public:
     // Links that the values do not suit get random prices, so that ties between the nearest words are broken.
     void propose(bool elsewhere, Random& random, std::vector<Assignment>& changes) override {
         noisy_ = prices_;
-        for (int link = 0; link < graph_.links(); ++link) noisy_[link] += std::abs(noisy_[link]) * random.unit() / 4;
+        for (int link = 0; link < graph_.links(); ++link)
+            noisy_[link] += std::abs(noisy_[link]) * random.unit() / 4;
         if (elsewhere) {
             const int place = random.below(count(scope));
             const int wanted = random.among(graph_.linksOf[place]);
-            for (const int link : graph_.linksOf[place]) noisy_[link] += link == wanted ? 0 : 64 * graph_.forbidden;
+            for (const int link : graph_.linksOf[place])
+                noisy_[link] += link == wanted ? 0 : 64 * graph_.forbidden;
         }
         if (cheapest(noisy_) == kFar) return;
         std::vector<int> open{0};
@@ -117,23 +119,27 @@ private:
     }
 
     void clear(int layer, std::vector<double>& distances) const {
-        std::fill(distances.begin() + graph_.layers[layer], distances.begin() + graph_.layers[layer + 1], kFar);
+        std::fill(distances.begin() + graph_.layers[layer], distances.begin() + graph_.layers[layer + 1],
+                  kFar);
     }
 
     void forward(int layer, std::vector<double>& distances) {
         clear(layer + 1, distances);
         for (const FlowGraph::Arc& arc : arcsOf(layer))
-            distances[arc.head] = std::min(distances[arc.head], distances[arc.tail] + arc.cost + prices_[arc.link]);
+            distances[arc.head] =
+                std::min(distances[arc.head], distances[arc.tail] + arc.cost + prices_[arc.link]);
     }
 
     void backward(int layer, const std::vector<double>& later, std::vector<double>& distances) {
         clear(layer, distances);
         for (const FlowGraph::Arc& arc : arcsOf(layer))
-            distances[arc.tail] = std::min(distances[arc.tail], later[arc.head] + arc.cost + prices_[arc.link]);
+            distances[arc.tail] =
+                std::min(distances[arc.tail], later[arc.head] + arc.cost + prices_[arc.link]);
     }
 
     double across(int first, int last) {
-        for (int layer = last; layer >= first; --layer) backward(layer, layer == last ? toSink_ : scratch_, scratch_);
+        for (int layer = last; layer >= first; --layer)
+            backward(layer, layer == last ? toSink_ : scratch_, scratch_);
         double least = kFar;
         for (int node = graph_.layers[first]; node < graph_.layers[first + 1]; ++node)
             least = std::min(least, fromSource_[node] + scratch_[node]);

@@ -55,7 +55,8 @@ private:
             if (row.lower == 1) source_ = count(nodeRows_);
             for (const auto& [column, sign] : row.terms) {
                 Column& arc = own(column);
-                if (arc.degree == count(arc.ends) || (sign != 1 && (sign != -1 || row.lower == 1))) return false;
+                if (arc.degree == count(arc.ends) || (sign != 1 && (sign != -1 || row.lower == 1)))
+                    return false;
                 arc.ends.at(arc.degree++) = {.node = count(nodeRows_), .sign = sign};
             }
             nodeRows_.push_back(&row);
@@ -125,7 +126,8 @@ private:
             std::optional<Penalty> penalty = asPenalty(form_, rest);
             if (!penalty) return false;
             const int variable = form_.owner[penalty->terms.front().column];
-            if (std::ranges::any_of(penalty->terms, [&](Term term) { return form_.owner[term.column] != variable; }))
+            if (std::ranges::any_of(penalty->terms,
+                                    [&](Term term) { return form_.owner[term.column] != variable; }))
                 return false;
             const auto [place, fresh] = places.try_emplace(variable, count(graph_.scope));
             if (fresh) graph_.scope.push_back(variable);
@@ -193,7 +195,8 @@ private:
             const auto& [penalty, flow] = links_[link];
             const int variable = graph_.scope[graph_.placeOf[link]];
             std::vector<Integer> sums(form_.size(variable), 0);
-            for (const Term& term : penalty.terms) sums[term.column - form_.begin(variable)] = term.coefficient;
+            for (const Term& term : penalty.terms)
+                sums[term.column - form_.begin(variable)] = term.coefficient;
             const auto price = [&, &penalty = penalty](Wide sum) {
                 const auto [cost, unabsorbed] = penalty.at(sum);
                 return static_cast<double>(cost) + (unabsorbed > 0 ? graph_.forbidden : 0);

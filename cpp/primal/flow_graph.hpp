@@ -35,11 +35,11 @@ struct FlowGraph {
     std::vector<int> layers;
 
     std::vector<int> scope;
-    Lists<int> linksOf;                       // per place
-    std::vector<int> placeOf;                 // per link
-    Lists<double> prices;                     // per link and value: what its use adds
-    Lists<double> base;                       // per place and value: what its links charge unused
-    std::vector<std::pair<int, int>> spans;   // per place: the first and the last layer of its links
+    Lists<int> linksOf;                      // per place
+    std::vector<int> placeOf;                // per link
+    Lists<double> prices;                    // per link and value: what its use adds
+    Lists<double> base;                      // per place and value: what its links charge unused
+    std::vector<std::pair<int, int>> spans;  // per place: the first and the last layer of its links
 
     /// What a unit of violation counts in the prices. It is more than twice any cost.
     double forbidden = 1;

@@ -25,7 +25,8 @@ struct Part {
 
 class Finder {
 public:
-    explicit Finder(const Rules& rules) : rules_(rules), form_(rules.variables), candidates_(form_.variables()) {
+    explicit Finder(const Rules& rules)
+        : rules_(rules), form_(rules.variables), candidates_(form_.variables()) {
         std::vector<int> values;
         for (int variable = 0; variable < form_.variables(); ++variable) {
             values.clear();
@@ -46,7 +47,8 @@ public:
     /// The variable's way and its defining rules, if it has any.
     [[nodiscard]] std::pair<Way, std::span<const int>> choice(int variable) const {
         const Candidate& candidate = candidates_[variable];
-        if (!candidate.rules[kEquation].empty()) return {kEquation, std::span(candidate.rules[kEquation]).first(1)};
+        if (!candidate.rules[kEquation].empty())
+            return {kEquation, std::span(candidate.rules[kEquation]).first(1)};
         for (const Way way : {kUp, kDown}) {
             if (candidate.possible.at(way) && !candidate.rules.at(way).empty() && !outbid(variable, way))
                 return {way, candidate.rules.at(way)};
@@ -88,7 +90,9 @@ private:
         return std::max<Integer>(0, high.coefficient) - std::min<Integer>(0, low.coefficient);
     }
 
-    static Way push(const Rule& rule, const Part& part) { return (rule.lower > rule.least) == part.rises ? kUp : kDown; }
+    static Way push(const Rule& rule, const Part& part) {
+        return (rule.lower > rule.least) == part.rises ? kUp : kDown;
+    }
 
     void notePushes(int index) {
         const Rule& rule = rules_.rows[index];
@@ -125,11 +129,14 @@ private:
             contenders.push_back({.span = spanOf(terms), .distinct = distinct, .variable = variable});
         });
         if (contenders.size() < 2) return;
-        const auto rank = [](const Contender& one) { return std::tuple(one.span, one.distinct, one.variable); };
+        const auto rank = [](const Contender& one) {
+            return std::tuple(one.span, one.distinct, one.variable);
+        };
         std::ranges::partial_sort(contenders, contenders.begin() + 2, std::greater(), rank);
         const Contender& best = contenders[0];
         const bool wide = best.span > contenders[1].span && values_[best.variable].size() > 2;
-        if (best.distinct && (wide || contenders.size() == 2)) candidates_[best.variable].rules[kEquation].push_back(index);
+        if (best.distinct && (wide || contenders.size() == 2))
+            candidates_[best.variable].rules[kEquation].push_back(index);
     }
 
     // A rule defines one variable at most: the one that weighs most in it or, of two, that more rules push.
@@ -149,9 +156,14 @@ private:
             const Way way = push(rule, own);
             const Candidate& candidate = candidates_[variable];
             if (candidate.possible.at(way))
-                claims.push_back({.span = own.span, .rules = count(candidate.rules.at(way)), .variable = variable, .way = way});
+                claims.push_back({.span = own.span,
+                                  .rules = count(candidate.rules.at(way)),
+                                  .variable = variable,
+                                  .way = way});
         });
-        const auto rank = [&](const Claim& claim) { return std::pair(claim.span, claims.size() == 2 ? claim.rules : 0); };
+        const auto rank = [&](const Claim& claim) {
+            return std::pair(claim.span, claims.size() == 2 ? claim.rules : 0);
+        };
         std::ranges::sort(claims, std::greater(), rank);
         for (int at = 0; at < count(claims); ++at) {
             if (at > 0 || (claims.size() > 1 && rank(claims[0]) == rank(claims[1])))
@@ -199,7 +211,8 @@ std::vector<int> orderByDependence(const Rules& rules, const Finder& finder) {
 bool alwaysHolds(const Rule& rule, const DefiningRow& definition, bool equation) {
     const std::vector<double>& gains = definition.gains;
     const bool fromBelow = equation || rule.lower > rule.least;
-    const double least = static_cast<double>(fromBelow ? rule.least : -rule.most) - std::min(0.0, gains.front());
+    const double least =
+        static_cast<double>(fromBelow ? rule.least : -rule.most) - std::min(0.0, gains.front());
     const double most = static_cast<double>(rule.most) - std::max(0.0, gains.back());
     const auto need = static_cast<double>(definition.need);
     if (least + gains.back() < need) return false;
@@ -219,9 +232,11 @@ Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
             const Rule& rule = rules.rows[index];
             const Integer sign = way == kEquation || rule.lower > rule.least ? 1 : -1;
             const std::vector<Integer>& coefficients = finder.dense(variable, rule.terms);
-            if (way == kEquation) std::ranges::sort(values, {}, [&](int value) { return coefficients[value]; });
+            if (way == kEquation)
+                std::ranges::sort(values, {}, [&](int value) { return coefficients[value]; });
             DefiningRow definition{.inputs = {}, .need = sign > 0 ? rule.lower : -rule.upper, .gains = {}};
-            for (const int value : values) definition.gains.push_back(static_cast<double>(sign * coefficients[value]));
+            for (const int value : values)
+                definition.gains.push_back(static_cast<double>(sign * coefficients[value]));
             for (const auto& [column, coefficient] : rule.terms) {
                 if (rules.variables.owner[column] != variable)
                     definition.inputs.push_back({.column = column, .coefficient = sign * coefficient});
@@ -234,9 +249,9 @@ Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
         helpers.push_back({.variable = variable,
                            .firstDefinition = count(definitions) - count(defining),
                            .endDefinition = count(definitions),
-.first = values.front(),
-.last = values.back(),
-.values = values});
+                           .first = values.front(),
+                           .last = values.back(),
+                           .values = values});
     }
     for (const int index : satisfied) rules.rows[index].terms.clear();
     std::erase_if(rules.rows, [](const Rule& rule) { return rule.terms.empty(); });

@@ -38,6 +38,7 @@ struct Turn {
     std::int64_t work = 0;
     std::optional<Tuple> proposal;
     double estimate = 0;  // of the proposal's cost; 0 has it judged at once
+    bool endsRound = false;
     double progress = 0;  // towards a solution that meets the bound, as a share of the way
 };
 

@@ -20,6 +20,10 @@ Instance::Instance(const std::vector<int>& sizes, std::vector<int> symbols) : sy
     form.uppers.assign(form.indicators(), 1);
 }
 
+Instance::Instance(Form whole) : form(std::move(whole)), symbols(form.indicators()) {
+    std::iota(symbols.begin(), symbols.end(), 0);
+}
+
 bool Instance::add(const Form& part, const std::vector<int>& scope) {
     std::vector<int> columns;
     for (int place = 0; place < part.variables(); ++place) {

@@ -29,6 +29,9 @@ struct Instance {
     /// `symbols` has a number per indicator, which is the same for values that mean the same.
     Instance(const std::vector<int>& sizes, std::vector<int> symbols);
 
+    /// One form alone, in which no two values mean the same.
+    explicit Instance(Form whole);
+
     /// Adds a form whose variables are those of `scope`. Returns false if the costs leave the range.
     bool add(const Form& part, const std::vector<int>& scope);
 

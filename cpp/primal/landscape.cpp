@@ -16,7 +16,8 @@ constexpr std::int64_t kMostRivalries = 4'000'000;
 
 Landscape::Landscape(const Instance& instance)
     : rules(instance), form(rules.variables), helpers(rules), modelVariables(instance.form.variables()) {
-    hardRows = static_cast<int>(std::ranges::stable_partition(rules.rows, &Rule::hard).begin() - rules.rows.begin());
+    hardRows =
+        static_cast<int>(std::ranges::stable_partition(rules.rows, &Rule::hard).begin() - rules.rows.begin());
     indexValues(indexRivals());
     indexScopes();
     indexRows();
@@ -142,7 +143,8 @@ void Landscape::indexRows() {
         for (const auto& [column, coefficient] : termsOf(row)) {
             own.push_back({.variable = form.owner[column],
                            .value = static_cast<std::int16_t>(column - form.begin(form.owner[column])),
-                           .coefficient = static_cast<std::int16_t>(std::clamp<Integer>(coefficient, -INT16_MAX, INT16_MAX))});
+                           .coefficient = static_cast<std::int16_t>(
+                               std::clamp<Integer>(coefficient, -INT16_MAX, INT16_MAX))});
         }
         members.add(own);
     }
@@ -171,9 +173,12 @@ std::vector<bool> Landscape::indexRivals() {
             hash += scramble(form.owner[term.column]);
             contested[term.column] = true;
         }
-        if (!known.insert(hash).second || (size += std::ssize(rule.terms) * count(rule.terms)) > kMostRivalries) continue;
+        if (!known.insert(hash).second ||
+            (size += std::ssize(rule.terms) * count(rule.terms)) > kMostRivalries)
+            continue;
         for (const Term& one : rule.terms) {
-            for (const Term& other : rule.terms) lists[form.owner[one.column]].push_back(form.owner[other.column]);
+            for (const Term& other : rule.terms)
+                lists[form.owner[one.column]].push_back(form.owner[other.column]);
         }
     }
     for (std::vector<int>& list : lists) {

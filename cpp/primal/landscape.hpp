@@ -51,7 +51,9 @@ public:
     [[nodiscard]] bool isContested(int variable, int value) const { return about(variable, value).contested; }
 
     /// The values that the variable may take.
-    [[nodiscard]] std::span<const int> choices(int variable) const { return choices_[variables_[variable].profile]; }
+    [[nodiscard]] std::span<const int> choices(int variable) const {
+        return choices_[variables_[variable].profile];
+    }
 
     /// The value of `to` that means what `value` of `from` does, or -1 if `to` cannot take it.
     [[nodiscard]] int translate(int from, int value, int to) const {
@@ -64,7 +66,9 @@ public:
         const Entry* first = entries_.data() + records_[indicator];
         const Entry* soft = first + 2 + first[0];
         const Entry* hard = soft + first[1];
-        return {.defining = {first + 2, soft}, .soft = {soft, hard}, .hard = {hard, entries_.data() + records_[indicator + 1]}};
+        return {.defining = {first + 2, soft},
+                .soft = {soft, hard},
+                .hard = {hard, entries_.data() + records_[indicator + 1]}};
     }
     [[nodiscard]] int rowOf(Entry entry) const { return entry & ((1 << rowBits) - 1); }
     [[nodiscard]] int amountOf(Entry entry) const { return entry >> rowBits; }
@@ -110,7 +114,9 @@ private:
         auto operator<=>(const ValueFacts&) const = default;
     };
 
-    [[nodiscard]] const ValueFacts& about(int variable, int value) const { return values_[variables_[variable].values + value]; }
+    [[nodiscard]] const ValueFacts& about(int variable, int value) const {
+        return values_[variables_[variable].values + value];
+    }
     [[nodiscard]] std::vector<bool> indexRivals();
     void indexValues(const std::vector<bool>& contested);
     void indexScopes();

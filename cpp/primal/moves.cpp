@@ -2,22 +2,23 @@
 
 #include <algorithm>
 #include <bit>
-#include "primal/tune.hpp"
 
 namespace tb2lp::primal {
 namespace {
 
 constexpr Cost kFavour = 4;
 constexpr int kDraws = 12;  // for a variable that suits
-const int kMostMendingSteps = P("MEND", 4);
-const int kLongestValueChain = P("VC", 200);
-const int kLongestLineChain = P("LC", 24);
-const int kLongestShortRun = P("RUN", 10);
+constexpr int kMostMendingSteps = 4;
+constexpr int kLongestValueChain = 200;
+constexpr int kLongestLineChain = 24;
+constexpr int kLongestShortRun = 10;
 
 /// The coefficient of `value` among the members around `at` that belong to the same variable.
 int coefficientNear(std::span<const Member> members, int at, int value) {
     for (const int step : {1, -1}) {
-        for (int next = at; next >= 0 && next < count(members) && members[next].variable == members[at].variable; next += step) {
+        for (int next = at;
+             next >= 0 && next < count(members) && members[next].variable == members[at].variable;
+             next += step) {
             if (members[next].value == value) return members[next].coefficient;
         }
     }
@@ -38,11 +39,12 @@ std::vector<Move> Moves::catalogue() const {
     const bool functions = !landscape_.rules.functions.empty();
     const int axes = count(landscape_.axes);
     std::vector<Move> moves;
-    for (const Origin origin : {Origin::Anywhere, Origin::Broken, Origin::Costly, Origin::RareValue, Origin::Advice}) {
+    for (const Origin origin :
+         {Origin::Anywhere, Origin::Broken, Origin::Costly, Origin::RareValue, Origin::Advice}) {
         if (origin == Origin::Broken && !hard && !functions) continue;
-        if (origin == Origin::Costly && landscape_.hardRows == count(landscape_.rules.rows) && !functions) continue;
+        if (origin == Origin::Costly && landscape_.hardRows == count(landscape_.rules.rows) && !functions)
+            continue;
         const auto add = [&](MoveKind kind, int across = Move::kAnyScope, int along = 0) {
-            if ((static_cast<int>(P("OFF", 0)) >> static_cast<int>(kind) & 1) == 0)
             moves.push_back({.kind = kind, .origin = origin, .across = across, .along = along});
         };
         add(MoveKind::Change);
@@ -55,7 +57,8 @@ std::vector<Move> Moves::catalogue() const {
             add(MoveKind::Swap, axis);
             add(MoveKind::Transfer, axis);
             if (hard) add(MoveKind::SwapAndMend, axis);
-            for (const MoveKind kind : {MoveKind::Fill, MoveKind::Reverse, MoveKind::Rotate}) add(kind, axis, axis);
+            for (const MoveKind kind : {MoveKind::Fill, MoveKind::Reverse, MoveKind::Rotate})
+                add(kind, axis, axis);
             for (int along = 0; along < axes; ++along) {
                 add(MoveKind::SwapRuns, axis, along);
                 if (hard && along != axis) add(MoveKind::LineChain, axis, along);
@@ -71,7 +74,8 @@ void Moves::favour(const Advice& advice) {
         if (variable >= landscape_.modelVariables) break;
         for (const int value : landscape_.choices(variable)) {
             const int column = landscape_.form.begin(variable) + value;
-            const Cost draws = (kFavour / (1 + advice.reducedCosts[column])) + (advice.point[column] > 1e-4 ? kFavour : 0);
+            const Cost draws =
+                (kFavour / (1 + advice.reducedCosts[column])) + (advice.point[column] > 1e-4 ? kFavour : 0);
             favourites_.insert(favourites_.end(), draws, {.variable = variable, .value = value});
         }
     }
@@ -173,7 +177,9 @@ int Moves::partner(Wish wish, int axis) {
     return found;
 }
 
-void Moves::change(Wish wish) { state_.set(wish.variable, wish.value < 0 ? otherValue(wish.variable) : wish.value); }
+void Moves::change(Wish wish) {
+    state_.set(wish.variable, wish.value < 0 ? otherValue(wish.variable) : wish.value);
+}
 
 /// Gives `to` the value that `from` had before this move.
 bool Moves::copy(int from, int to) {
@@ -188,7 +194,8 @@ bool Moves::swap(int one, int other) {
     const int first = landscape_.translate(other, values[other], one);
     const int second = landscape_.translate(one, values[one], other);
     work += 15;
-    if (first < 0 || second < 0 || first == values[one] || landscape_.isHelper(one) || landscape_.isHelper(other))
+    if (first < 0 || second < 0 || first == values[one] || landscape_.isHelper(one) ||
+        landscape_.isHelper(other))
         return false;
     state_.set(one, first);
     state_.set(other, second);
@@ -211,7 +218,8 @@ void Moves::mend(int steps) {
 }
 
 // Mends each hard row that the move has broken by a variable for which `image` names a step that helps. It is
-// called with a variable and a test of that variable's next value, and returns whether it has staged the step.
+// called with a variable and a test of that variable's next value, and returns whether it has staged the
+// step.
 template <typename Image>
 void Moves::closeChain(int longest, Image image) {
     const int* values = state_.values().data();
@@ -228,7 +236,9 @@ void Moves::closeChain(int longest, Image image) {
             const int variable = members[at].variable;
             if ((values[variable] == members[at].value) != (sign * members[at].coefficient > 0)) continue;
             const auto helps = [&](int value) {
-                return value >= 0 && sign * (coefficientNear(members, at, value) - coefficientNear(members, at, values[variable])) < 0;
+                return value >= 0 && sign * (coefficientNear(members, at, value) -
+                                             coefficientNear(members, at, values[variable])) <
+                                         0;
             };
             work += 10;
             if (!state_.isChanged(variable) && image(variable, helps)) break;
@@ -294,7 +304,8 @@ void Moves::swapRuns(int one, int other, const Axis& axis) {
     if (first.data() == second.data()) length = std::min(length, std::abs(here - there));
     const int from = -random_.below(length);
     const int end = std::min({from + length, count(first) - here, count(second) - there});
-    for (int step = std::max({from, -here, -there}); step < end; ++step) swap(first[here + step], second[there + step]);
+    for (int step = std::max({from, -here, -there}); step < end; ++step)
+        swap(first[here + step], second[there + step]);
 }
 
 void Moves::fill(Wish wish, const Axis& axis) {
@@ -309,8 +320,8 @@ void Moves::fill(Wish wish, const Axis& axis) {
     }
 }
 
-// Where the soft rows are windows that slide along the line, reversing a run only moves those inside it about.
-// The price is then that of the windows across its two ends. The full trial has the last word.
+// Where the soft rows are windows that slide along the line, reversing a run only moves those inside it
+// about. The price is then that of the windows across its two ends. The full trial has the last word.
 double Moves::priceAtEnds(std::span<const int> run, const Axis& axis) {
     const int first = axis.placeOf[run.front()];
     const int last = axis.placeOf[run.back()];
@@ -373,7 +384,9 @@ void Moves::propose(Origin origin) {
     function.propose(aimed < 0, random_, proposal_);
     work += std::exchange(function.work, 0);
     for (const Assignment& wanted : proposal_) {
-        if (state_.values()[wanted.variable] == wanted.value || !landscape_.allows(wanted.variable, wanted.value)) continue;
+        if (state_.values()[wanted.variable] == wanted.value ||
+            !landscape_.allows(wanted.variable, wanted.value))
+            continue;
         if (const std::optional<Wish> wish = throughHelpers(wanted)) change(*wish);
     }
 }

@@ -11,9 +11,9 @@
 namespace tb2lp::primal {
 
 enum class MoveKind : std::uint8_t {
-    Change,        // one variable
+    Change,         // one variable
     ChangeAndMend,  // then others, each to mend a hard row that has just been broken
-    Swap,          // the values of two variables
+    Swap,           // the values of two variables
     SwapAndMend,
     Transfer,    // one variable takes another's value, which takes a new one
     Kempe,       // two values trade places along a chain of variables that must differ

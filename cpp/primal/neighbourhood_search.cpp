@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include "primal/tune.hpp"
 
 namespace tb2lp::primal {
 namespace {
@@ -18,13 +17,15 @@ constexpr double kLeastShare = 0.04;
 
 }  // namespace
 
-NeighbourhoodSearch::NeighbourhoodSearch(const Instance& instance, const Landscape& landscape, ExactSearch exact, std::uint64_t seed)
+NeighbourhoodSearch::NeighbourhoodSearch(const Instance& instance, const Landscape& landscape,
+                                         ExactSearch exact, std::uint64_t seed)
     : instance_(instance),
       landscape_(landscape),
       exact_(std::move(exact)),
       random_(seed),
       neighbourhoods_(landscape, random_),
-      budget_(std::clamp(kBudgetPerCoefficient * static_cast<double>(instance.size()), kLeastBudget, kLargestBudget)) {
+      budget_(std::clamp(kBudgetPerCoefficient * static_cast<double>(instance.size()), kLeastBudget,
+                         kLargestBudget)) {
     for (const Neighbourhood neighbourhood : neighbourhoods_.catalogue()) {
         arms_.push_back({.neighbourhood = neighbourhood, .size = kFirstSize});
         shares_.add(kLeastShare);
@@ -54,21 +55,23 @@ Turn NeighbourhoodSearch::run(const Knowledge& known, std::int64_t /*work*/) {
     });
     Arm& arm = arms_[chosen];
     const int size = current_.exists() ? static_cast<int>(arm.size) : instance_.form.indicators();
-    std::optional<Shrunk> shrunk = shrinker_->shrink(tuple, neighbourhoods_.choose(arm.neighbourhood, size, tuple, known));
+    std::optional<Shrunk> shrunk =
+        shrinker_->shrink(tuple, neighbourhoods_.choose(arm.neighbourhood, size, tuple, known));
     ExactResult result{.better = {}, .complete = shrunk.has_value()};
     if (shrunk && shrunk->form.variables() > 0) {
         const std::optional<Tuple> own = current_.exists() ? shrunk->project(tuple) : std::nullopt;
         result = exact_(std::move(shrunk->form), own, static_cast<std::int64_t>(budget_));
     }
-    const std::int64_t work = result.work + std::exchange(shrinker_->work, 0) + (30L * instance_.form.variables());
+    const std::int64_t work =
+        result.work + std::exchange(shrinker_->work, 0) + (30L * instance_.form.variables());
     turn.work += work;
-    if (P("VL", 0)) printf("lns kind %d axis %d size %.0f vars %d complete %d gain %lld work %.1fM budget %.1fM cost %lld\n", (int)arm.neighbourhood.kind, arm.neighbourhood.axis, arm.size, shrunk ? count(shrunk->domains) : -1, result.complete, result.gain, work / 1e6, budget_ / 1e6, current_.cost);
     shares_.record(chosen, work, result.better ? std::sqrt(static_cast<double>(result.gain) + 1) : 0);
 
     const double step = 1 + std::max(kLeastStep, 1 / std::sqrt(++arm.changes));
     const bool roomy = result.complete && 2 * static_cast<double>(result.work) < budget_;
     if (roomy || !result.complete)
-        arm.size = std::clamp<double>(roomy ? arm.size * step : arm.size / step, kLeastSize, kLeastSize + instance_.form.indicators());
+        arm.size = std::clamp<double>(roomy ? arm.size * step : arm.size / step, kLeastSize,
+                                      kLeastSize + instance_.form.indicators());
     if (!result.better || !shrunk) {
         if (!roomy) budget_ = std::min(kLargestBudget, budget_ * kBudgetGrowth);
         return turn;

@@ -1,7 +1,7 @@
 // Fixes most variables of the best solution, and searches the rest exactly on a shrunken form.
 //
-// A neighbourhood grows when its search ends within the budget, and shrinks when it does not. The budget grows
-// while nothing is found. Each kind of neighbourhood gets work by what it has gained.
+// A neighbourhood grows when its search ends within the budget, and shrinks when it does not. The budget
+// grows while nothing is found. Each kind of neighbourhood gets work by what it has gained.
 #pragma once
 
 #include <functional>
@@ -24,7 +24,8 @@ using ExactSearch = std::function<ExactResult(Form, const std::optional<Tuple>&,
 
 class NeighbourhoodSearch final : public Heuristic {
 public:
-    NeighbourhoodSearch(const Instance& instance, const Landscape& landscape, ExactSearch exact, std::uint64_t seed);
+    NeighbourhoodSearch(const Instance& instance, const Landscape& landscape, ExactSearch exact,
+                        std::uint64_t seed);
 
     [[nodiscard]] bool ready(const Knowledge& known) const override;
 

@@ -12,12 +12,14 @@ constexpr double kPresent = 1e-4;
 
 }  // namespace
 
-Neighbourhoods::Neighbourhoods(const Landscape& landscape, Random& random) : landscape_(landscape), random_(random) {}
+Neighbourhoods::Neighbourhoods(const Landscape& landscape, Random& random)
+    : landscape_(landscape), random_(random) {}
 
 std::vector<Neighbourhood> Neighbourhoods::catalogue() const {
     using enum Neighbourhood::Kind;
     std::vector<Neighbourhood> all;
-    for (const auto kind : {Disagreement, ReducedCosts, Scopes, Values, RareValues}) all.push_back({.kind = kind});
+    for (const auto kind : {Disagreement, ReducedCosts, Scopes, Values, RareValues})
+        all.push_back({.kind = kind});
     for (int axis = 0; axis < count(landscape_.axes); ++axis) {
         if (landscape_.axes[axis].lines.size() > 1) all.push_back({.kind = Lines, .axis = axis});
         all.push_back({.kind = Window, .axis = axis});
@@ -25,7 +27,8 @@ std::vector<Neighbourhood> Neighbourhoods::catalogue() const {
     return all;
 }
 
-std::vector<Domain> Neighbourhoods::choose(Neighbourhood neighbourhood, int size, const Tuple& tuple, const Knowledge& known) {
+std::vector<Domain> Neighbourhoods::choose(Neighbourhood neighbourhood, int size, const Tuple& tuple,
+                                           const Knowledge& known) {
     using enum Neighbourhood::Kind;
     tuple_ = &tuple;
     room_ = size;
@@ -56,7 +59,8 @@ void Neighbourhoods::open(int variable, Admits admits) {
     if (variable >= landscape_.modelVariables || isOpen_[variable]) return;
     Domain domain{.variable = variable, .values = {}};
     for (int value = 0; value < landscape_.form.size(variable); ++value) {
-        if (value == (*tuple_)[variable] || (landscape_.allows(variable, value) && admits(value))) domain.values.push_back(value);
+        if (value == (*tuple_)[variable] || (landscape_.allows(variable, value) && admits(value)))
+            domain.values.push_back(value);
     }
     if (domain.values.size() < 2) return;
     isOpen_[variable] = true;
@@ -78,7 +82,8 @@ int Neighbourhoods::costlyVariable() {
         for (const auto& [variable, value, coefficient] : landscape_.members[row])
             sum += variable < count(*tuple_) && (*tuple_)[variable] == value ? coefficient : 0;
         const int variable = random_.among(landscape_.members[row]).variable;
-        if ((sum < rows[row].lower || sum > rows[row].upper) && landscape_.isSearched(variable)) return variable;
+        if ((sum < rows[row].lower || sum > rows[row].upper) && landscape_.isSearched(variable))
+            return variable;
     }
     return random_.among(landscape_.searched);
 }
@@ -97,7 +102,8 @@ std::vector<int> Neighbourhoods::relatedOrder() {
         }
     };
     for (int draws = 0; draws < room_ && count(order) < 4 * room_; ++draws) {
-        const std::span<const int> scopes = landscape_.scopesOf[order[random_.below(1 + random_.below(count(order)))]];
+        const std::span<const int> scopes =
+            landscape_.scopesOf[order[random_.below(1 + random_.below(count(order)))]];
         if (!scopes.empty()) list(landscape_.scopes[random_.among(scopes)]);
     }
     list(landscape_.searched);
@@ -108,7 +114,8 @@ void Neighbourhoods::openLines(const Axis& axis) {
     const int start = costlyVariable();
     for (const int variable : axis.through(start)) open(variable);
     for (int draws = 0; !full() && draws < 4 * count(axis.lines); ++draws) {
-        const int seed = random_.coin() ? landscape_.neighbour(start, random_) : random_.among(landscape_.searched);
+        const int seed =
+            random_.coin() ? landscape_.neighbour(start, random_) : random_.among(landscape_.searched);
         for (const int variable : axis.through(seed)) open(variable);
     }
 }
@@ -132,10 +139,13 @@ void Neighbourhoods::openWindow(const Axis& axis) {
     }
 }
 
-// The values are those of the first variables met: as many as make a square with the variables that have them.
+// The values are those of the first variables met: as many as make a square with the variables that have
+// them.
 void Neighbourhoods::openValues() {
     const std::vector<int> order = relatedOrder();
-    const auto symbolOf = [&](int variable) { return landscape_.symbol(variable, variable < count(*tuple_) ? (*tuple_)[variable] : 0); };
+    const auto symbolOf = [&](int variable) {
+        return landscape_.symbol(variable, variable < count(*tuple_) ? (*tuple_)[variable] : 0);
+    };
     const double perValue = static_cast<double>(order.size()) / count(landscape_.choices(order[0]));
     const int wanted = std::max(2 + random_.below(2), static_cast<int>(std::sqrt(room_ / perValue)));
     std::set<int> symbols;
@@ -151,7 +161,9 @@ void Neighbourhoods::openValues() {
 void Neighbourhoods::openRareValues() {
     const int common = landscape_.commonSymbol(*tuple_);
     for (const int variable : relatedOrder()) {
-        if (full() || variable >= count(*tuple_) || landscape_.symbol(variable, (*tuple_)[variable]) == common) continue;
+        if (full() || variable >= count(*tuple_) ||
+            landscape_.symbol(variable, (*tuple_)[variable]) == common)
+            continue;
         open(variable, [&](int value) { return landscape_.symbol(variable, value) != common; });
     }
 }
@@ -177,7 +189,10 @@ void Neighbourhoods::openHelpers() {
         const Domain domain = domains_[next];
         for (const int value : domain.values) {
             for (const Entry entry : landscape_.entries(domain.variable, value).defining)
-                open(helpers.helpers[helpers.ofDefinition[landscape_.rowOf(entry) - count(landscape_.rules.rows)]].variable);
+                open(
+                    helpers
+                        .helpers[helpers.ofDefinition[landscape_.rowOf(entry) - count(landscape_.rules.rows)]]
+                        .variable);
         }
     }
 }

@@ -24,7 +24,9 @@ struct Neighbourhood {
     Kind kind;
     int axis = 0;
 
-    [[nodiscard]] bool needsAdvice() const { return kind == Kind::Disagreement || kind == Kind::ReducedCosts; }
+    [[nodiscard]] bool needsAdvice() const {
+        return kind == Kind::Disagreement || kind == Kind::ReducedCosts;
+    }
 };
 
 class Neighbourhoods {
@@ -35,7 +37,8 @@ public:
 
     /// Returns domains with about `size` values in all, each with its value in `tuple`, and those of the
     /// helpers that depend on them.
-    [[nodiscard]] std::vector<Domain> choose(Neighbourhood neighbourhood, int size, const Tuple& tuple, const Knowledge& known);
+    [[nodiscard]] std::vector<Domain> choose(Neighbourhood neighbourhood, int size, const Tuple& tuple,
+                                             const Knowledge& known);
 
 private:
     [[nodiscard]] bool full() const { return room_ <= 0; }

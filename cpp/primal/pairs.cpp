@@ -27,7 +27,8 @@ Pairs::Pairs(const Form& form, const std::vector<Table>& tables) : form_(form) {
                 cells_.push_back(static_cast<double>(table.cells[(cell % height * width) + (cell / height)]));
         }
         edges.emplace_back(table.variables[0], Edge{.other = table.variables[1], .cells = first->second});
-        edges.emplace_back(table.variables[1], Edge{.other = table.variables[0], .cells = first->second + (height * width)});
+        edges.emplace_back(table.variables[1],
+                           Edge{.other = table.variables[0], .cells = first->second + (height * width)});
         widths += height + width;
     }
     edges_ = Lists(form.variables(), edges);
@@ -35,7 +36,8 @@ Pairs::Pairs(const Form& form, const std::vector<Table>& tables) : form_(form) {
     sums_.resize(form.indicators());
     if (form.variables() > kMostVariablesInMatrix) return;
     between_.assign(form.variables() * form.variables(), -1);
-    for (const auto& [variable, edge] : edges) between_[(variable * form.variables()) + edge.other] = edge.cells;
+    for (const auto& [variable, edge] : edges)
+        between_[(variable * form.variables()) + edge.other] = edge.cells;
 }
 
 double Pairs::reset(const Tuple& values) {
@@ -57,25 +59,30 @@ double Pairs::reset(const Tuple& values) {
 double Pairs::interaction(int variable, const Edge& edge, const Tuple& kept, const Tuple& values) const {
     const double* before = row(edge, kept[variable]);
     const double* after = row(edge, values[variable]);
-    return after[values[edge.other]] - before[values[edge.other]] - after[kept[edge.other]] + before[kept[edge.other]];
+    return after[values[edge.other]] - before[values[edge.other]] - after[kept[edge.other]] +
+           before[kept[edge.other]];
 }
 
 double Pairs::trial(const Tuple& kept, const Tuple& values, std::span<const int> changed) {
     double change = 0;
-    const bool byMatrix = !between_.empty() && count(changed) * form_.variables() < 2 * edges_.items() + form_.variables() * 2;
+    const bool byMatrix =
+        !between_.empty() && count(changed) * form_.variables() < 2 * edges_.items() + form_.variables() * 2;
     for (int at = 0; at < count(changed); ++at) {
         const int variable = changed[at];
         if (sums_.empty()) {
             for (const Edge& edge : edges_[variable])
-                change += row(edge, values[variable])[kept[edge.other]] - row(edge, kept[variable])[kept[edge.other]];
+                change += row(edge, values[variable])[kept[edge.other]] -
+                          row(edge, kept[variable])[kept[edge.other]];
             work += 6 * count(edges_[variable]);
         } else {
-            change += sums_[form_.begin(variable) + values[variable]] - sums_[form_.begin(variable) + kept[variable]];
+            change += sums_[form_.begin(variable) + values[variable]] -
+                      sums_[form_.begin(variable) + kept[variable]];
         }
         if (byMatrix) {
             for (const int other : changed.first(at)) {
                 const int cells = between_[(variable * form_.variables()) + other];
-                if (cells >= 0) change += interaction(variable, {.other = other, .cells = cells}, kept, values);
+                if (cells >= 0)
+                    change += interaction(variable, {.other = other, .cells = cells}, kept, values);
             }
             work += 5 + (6 * at);
         } else if (changed.size() > 1) {

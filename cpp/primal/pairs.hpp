@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "primal/containers.hpp"
 #include "linear/form.hpp"
+#include "primal/containers.hpp"
 
 namespace tb2lp::primal {
 
@@ -35,7 +35,8 @@ private:
     [[nodiscard]] const double* row(const Edge& edge, int value) const {
         return &cells_[edge.cells + (value * form_.size(edge.other))];
     }
-    [[nodiscard]] double interaction(int variable, const Edge& edge, const Tuple& kept, const Tuple& values) const;
+    [[nodiscard]] double interaction(int variable, const Edge& edge, const Tuple& kept,
+                                     const Tuple& values) const;
 
     const Form& form_;
     Lists<Edge> edges_;

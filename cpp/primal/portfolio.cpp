@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "primal/probing.hpp"
-#include "primal/tune.hpp"
 
 namespace tb2lp::primal {
 namespace {
@@ -16,6 +15,17 @@ constexpr std::int64_t kJudgingByDefinitions = 200;
 
 constexpr std::int64_t kWorkPerJudging = 15;  // in units of its own work
 
+enum Place : std::uint8_t { kHot, kFromLp };
+
+// What each search gets in any case. One more share is divided by gain.
+constexpr double kShareFromLp = 0.2;
+constexpr double kShareFromQuickLp = 2;
+constexpr double kShareFromBest = 0.05;
+constexpr double kShareOfProbing = 0.1;
+constexpr double kShareOfNeighbourhoods = 0.1;
+constexpr double kLeastHotShare = 0.2;
+constexpr double kFavouredShare = 16;
+
 }  // namespace
 
 Portfolio::Portfolio(Problem problem, ExactSearch exact, const PortfolioSettings& settings)
@@ -26,23 +36,26 @@ Portfolio::Portfolio(Problem problem, ExactSearch exact, const PortfolioSettings
       work_(kSetUp * size_) {
     const Form& form = problem_.instance->form;
     const bool slow = settings.recomputed || !evaluator_.penalties();
-    judgingWork_ = (slow ? kJudgingByDefinitions : kJudgingBySums) * (form.size() + (10L * count(form.tables)));
+    judgingWork_ =
+        (slow ? kJudgingByDefinitions : kJudgingBySums) * (form.size() + (10L * count(form.tables)));
     if (landscape_.rules.impossible || landscape_.searched.empty()) return;
-    furnace_ = std::make_unique<Furnace>(landscape_, settings.seed);
-    auto hot = std::make_unique<Annealer>(*furnace_, Annealer::Start::Hot);
+    shared_ = std::make_unique<SharedWalk>(landscape_, settings.seed);
+    auto hot = std::make_unique<Annealer>(*shared_, Annealer::Start::Hot);
     annealer_ = hot.get();
-    add(std::move(hot), P("S_HOT", 1));
-    add(std::make_unique<Annealer>(*furnace_, Annealer::Start::Lp), P("S_LP", 0.05));
-    add(std::make_unique<Annealer>(*furnace_, Annealer::Start::Best), P("S_BEST", 0.05));
-    add(std::make_unique<Probing>(form), P("S_PROBE", 0.05));
+    add(std::move(hot), hotShare_);
+    add(std::make_unique<Annealer>(*shared_, Annealer::Start::Lp), kShareFromLp);
+    add(std::make_unique<Annealer>(*shared_, Annealer::Start::Best),
+        settings.variant % 4 == 3 ? kFavouredShare : kShareFromBest);
+    add(std::make_unique<Probing>(form), kShareOfProbing);
     if (settings.neighbourhoods)
-        add(std::make_unique<NeighbourhoodSearch>(*problem_.instance, landscape_, std::move(exact), settings.seed), P("S_LNS", 0.05));
+        add(std::make_unique<NeighbourhoodSearch>(*problem_.instance, landscape_, std::move(exact),
+                                                  settings.seed),
+            settings.variant > 0 && settings.variant % 2 == 0 ? kFavouredShare : kShareOfNeighbourhoods);
 }
 
 void Portfolio::add(std::unique_ptr<Heuristic> heuristic, double leastShare) {
     heuristics_.push_back(std::move(heuristic));
     shares_.add(leastShare);
-    tw.push_back(0); tg.push_back(0);
 }
 
 void Portfolio::repair(const Tuple& tuple) {
@@ -54,27 +67,42 @@ bool Portfolio::ready(const Knowledge& known) const {
 }
 
 std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work) {
-    const int chosen = shares_.next([&](int at) { return heuristics_[at]->ready(known); });
+    const bool repairing = annealer_ != nullptr && annealer_->isRepairing();
+    // A model whose LP was solved before any turn is small, and the LP's solution is then the better start.
+    if (annealer_ != nullptr && known.advice && !begun_) {
+        shares_.setFloor(kHot, hotShare_ = kLeastHotShare);
+        shares_.setFloor(kFromLp, kShareFromQuickLp);
+    }
+    begun_ = true;
+    const int chosen =
+        shares_.next([&](int at) { return repairing ? at == kHot : heuristics_[at]->ready(known); });
     if (chosen < 0) return flush(known);
     Turn turn = heuristics_[chosen]->run(known, work);
     work_ += std::max<std::int64_t>(1, turn.work);
 
-    const double best = std::min(static_cast<double>(known.best.cost), waiting_ ? waiting_->estimate : static_cast<double>(kMaxCost));
+    const double best = std::min(static_cast<double>(known.best.cost),
+                                 waiting_ ? waiting_->estimate : static_cast<double>(kMaxCost));
     const double gap = known.best.exists() ? best - static_cast<double>(known.bound) : 0;
     double gain = turn.progress * gap;
     const bool better = turn.proposal && (!waiting_ || turn.estimate < waiting_->estimate);
-    if (better && known.best.exists() && turn.estimate > 0) {
-        // A hot round owes nothing to the best solution, so it also earns what others made of its last one.
-        const bool hot = heuristics_[chosen].get() == annealer_;
-        gain += std::max(0.0, (hot && std::isfinite(annealed_) ? annealed_ : best) - turn.estimate);
-    }
-    if (better && heuristics_[chosen].get() == annealer_) annealed_ = turn.estimate;
+    if (better && known.best.exists() && turn.estimate > 0) gain += std::max(0.0, best - turn.estimate);
+    if (chosen == kHot) noteHotTurn(better, turn.endsRound);
     shares_.record(chosen, turn.work, gain);
-    tw[chosen] += turn.work; tg[chosen] += gain;
     if (better) waiting_ = {.tuple = std::move(*turn.proposal), .estimate = turn.estimate};
 
-    const bool urgent = !known.best.exists() || (waiting_ && waiting_->estimate <= static_cast<double>(known.bound));
+    const bool urgent =
+        !known.best.exists() || (waiting_ && waiting_->estimate <= static_cast<double>(known.bound));
     return urgent || work_ - judgedAt_ > kWorkPerJudging * judgingWork_ ? flush(known) : std::nullopt;
+}
+
+// A hot round shows nothing until it ends, and if it then beats the best solution, what others had made of
+// that was in vain. So its share follows from how its last rounds have ended.
+void Portfolio::noteHotTurn(bool better, bool endsRound) {
+    hotWins_ = hotWins_ || better;
+    if (!endsRound) return;
+    hotShare_ =
+        std::clamp(hotShare_ * (std::exchange(hotWins_, false) ? 3 : 0.5), kLeastHotShare, kFavouredShare);
+    shares_.setFloor(kHot, hotShare_);
 }
 
 std::optional<Solution> Portfolio::flush(const Knowledge& known) {
@@ -92,7 +120,5 @@ Cost Portfolio::judge(const Tuple& tuple) {
     for (const SparseTable& table : problem_.instance->sparseTables) cost += table.cost(tuple);
     return clampCost(cost);
 }
-
-void Portfolio::dump() const { for (int i = 0; i < count(tw); i++) printf("  [%d] work %.1fM gain %.0f", i, tw[i] / 1e6, tg[i]); printf("\n"); if (P("V", 0) > 1 && furnace_) furnace_->walk.dump(); }
 
 }  // namespace tb2lp::primal

@@ -43,16 +43,15 @@ public:
     /// Whether any search can still run.
     [[nodiscard]] bool ready(const Knowledge& known) const;
 
-    void dump() const;
-
 private:
     void add(std::unique_ptr<Heuristic> heuristic, double leastShare);
+    void noteHotTurn(bool better, bool endsRound);
     [[nodiscard]] Cost judge(const Tuple& tuple);
 
     Problem problem_;
     std::int64_t size_;
     Landscape landscape_;
-    std::unique_ptr<Furnace> furnace_;
+    std::unique_ptr<SharedWalk> shared_;
     Annealer* annealer_ = nullptr;
     std::vector<std::unique_ptr<Heuristic>> heuristics_;
     Shares shares_;
@@ -64,11 +63,12 @@ private:
         double estimate;
     };
     std::optional<Waiting> waiting_;
-    double annealed_ = std::numeric_limits<double>::infinity();  // the best that hot rounds have reached
+    bool begun_ = false;
+    double hotShare_ = 1;
+    bool hotWins_ = false;  // in this round
     std::int64_t judgingWork_;
     std::int64_t judgedAt_ = 0;
     std::int64_t work_;
-    std::vector<double> tw, tg;
 };
 
 }  // namespace tb2lp::primal

@@ -50,7 +50,8 @@ Turn Probing::run(const Knowledge& /*known*/, std::int64_t work) {
     turn.work = kWorkPerCoefficient * (bounds_->work() - before + (fresh ? 4 * size_ : form_.indicators()));
 
     int fixed = 0;
-    for (int column = 0; column < form_.indicators(); ++column) fixed += bounds_->lower(column) == bounds_->upper(column) ? 1 : 0;
+    for (int column = 0; column < form_.indicators(); ++column)
+        fixed += bounds_->lower(column) == bounds_->upper(column) ? 1 : 0;
     const double depth = std::max(deepest_, static_cast<double>(fixed) / form_.indicators());
     turn.progress = depth - std::exchange(deepest_, depth);
     if (status == Status::Open) return turn;
@@ -83,7 +84,8 @@ void Probing::forbidPrices() {
         }
     }
     for (int column = form_.indicators(); column < form_.columns(); ++column) {
-        if (form_.costs[column] != 0) bounds_->fix(column, form_.costs[column] > 0 ? 0 : form_.uppers[column]);
+        if (form_.costs[column] != 0)
+            bounds_->fix(column, form_.costs[column] > 0 ? 0 : form_.uppers[column]);
     }
 }
 
@@ -145,7 +147,8 @@ Probing::Status Probing::backtrack() {
 
 Tuple Probing::tuple() const {
     std::vector<double> point(form_.indicators());
-    for (int column = 0; column < form_.indicators(); ++column) point[column] = static_cast<double>(bounds_->lower(column));
+    for (int column = 0; column < form_.indicators(); ++column)
+        point[column] = static_cast<double>(bounds_->lower(column));
     return form_.round(point);
 }
 

@@ -1,8 +1,8 @@
-// A depth-first search with no LP, which propagates bounds through the rows and probes every open value before
-// each decision. It suits models so tight that no walk stumbles on their solutions.
+// A depth-first search with no LP, which propagates bounds through the rows and probes every open value
+// before each decision. It suits models so tight that no walk stumbles on their solutions.
 //
-// It first holds every priced column at its cheaper bound, so a tuple that it finds meets the bound. If there is
-// none, and no solution is known, it starts again with the hard rows alone. It does not look at tables.
+// It first holds every priced column at its cheaper bound, so a tuple that it finds meets the bound. If there
+// is none, and no solution is known, it starts again with the hard rows alone. It does not look at tables.
 #pragma once
 
 #include <memory>

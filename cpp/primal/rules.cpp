@@ -24,7 +24,11 @@ constexpr std::int64_t kPassesOfPropagation = 20;
 class Sorter {
 public:
     Sorter(const Instance& instance, Rules& rules)
-        : instance_(instance), form_(instance.form), rules_(rules), own_(rules.variables), components_(form_) {}
+        : instance_(instance),
+          form_(instance.form),
+          rules_(rules),
+          own_(rules.variables),
+          components_(form_) {}
 
     void run() {
         declareVariables();
@@ -36,7 +40,8 @@ public:
         }
         for (int column = form_.indicators(); column < form_.columns(); ++column) {
             if (components_.uses[column] == 0 && form_.costs[column] < 0)
-                rules_.constant += static_cast<double>(form_.costs[column]) * static_cast<double>(form_.uppers[column]);
+                rules_.constant +=
+                    static_cast<double>(form_.costs[column]) * static_cast<double>(form_.uppers[column]);
         }
         sortTables();
     }
@@ -47,18 +52,21 @@ private:
         std::vector<Row> rows;
         std::int64_t size = form_.columns();
         for (const Row& row : form_.rows) {
-            if (std::ranges::any_of(row.terms, [&](Term term) { return term.column >= form_.indicators(); })) continue;
+            if (std::ranges::any_of(row.terms, [&](Term term) { return term.column >= form_.indicators(); }))
+                continue;
             rows.push_back(row);
             size += count(row.terms);
         }
-        for (int variable = 0; variable < form_.variables(); ++variable) rows.push_back(form_.oneValue(variable));
+        for (int variable = 0; variable < form_.variables(); ++variable)
+            rows.push_back(form_.oneValue(variable));
         Bounds bounds(std::move(rows), form_.uppers);
         const bool settled = bounds.propagate(kPassesOfPropagation * size);
         for (int variable = 0; variable < form_.variables(); ++variable) {
             own_.addVariable(form_.size(variable));
             for (int column = form_.begin(variable); column < form_.end(variable); ++column)
                 own_.addColumn(form_.costs[column], settled ? bounds.upper(column) : form_.uppers[column]);
-            allowed_.push_back(static_cast<int>(std::count(own_.uppers.begin() + own_.begin(variable), own_.uppers.end(), 1)));
+            allowed_.push_back(static_cast<int>(
+                std::count(own_.uppers.begin() + own_.begin(variable), own_.uppers.end(), 1)));
             if (allowed_.back() > 0) continue;
             rules_.impossible = true;
             own_.uppers.back() = allowed_.back() = 1;
@@ -67,7 +75,8 @@ private:
     }
 
     void sortRows(const Component& component) {
-        const bool plain = std::ranges::all_of(component.rows, [&](int row) { return isSmall(form_.rows[row]); });
+        const bool plain =
+            std::ranges::all_of(component.rows, [&](int row) { return isSmall(form_.rows[row]); });
         if (component.rows.size() == 1 && plain) {
             const std::optional<Penalty> penalty = asPenalty(form_, form_.rows[component.rows[0]]);
             if (penalty && count(penalty->below) <= kMostPieces && count(penalty->above) <= kMostPieces) {
@@ -162,7 +171,9 @@ private:
                 if (lead == 0) common = coefficient;
                 lead += coefficient == common ? 1 : -1;
             }
-            const auto isCommon = [&](Term term) { return own_.uppers[term.column] > 0 && term.coefficient == common; };
+            const auto isCommon = [&](Term term) {
+                return own_.uppers[term.column] > 0 && term.coefficient == common;
+            };
             const std::size_t first = sum.terms.size();
             if (std::ranges::count_if(terms, isCommon) > allowed_[variable] - listed) {
                 sum.offset += common;
@@ -241,7 +252,8 @@ private:
         std::map<std::pair<int, int>, int> byScope;
         std::int64_t copied = 0;
         for (const Table& table : form_.tables) {
-            if (table.variables.size() != 2 || copied + count(table.cells) > kMostCopiedCells || !forbidByRules(table)) {
+            if (table.variables.size() != 2 || copied + count(table.cells) > kMostCopiedCells ||
+                !forbidByRules(table)) {
                 addFunction(makeTable(form_, table));
                 continue;
             }
@@ -249,7 +261,9 @@ private:
             noteScope({.variables = table.variables});
             const auto [first, second] = std::minmax(table.variables[0], table.variables[1]);
             const auto [known, fresh] = byScope.try_emplace({first, second}, count(rules_.pairs));
-            if (fresh) rules_.pairs.push_back({.variables = table.variables, .cells = std::vector<Cost>(table.cells.size())});
+            if (fresh)
+                rules_.pairs.push_back(
+                    {.variables = table.variables, .cells = std::vector<Cost>(table.cells.size())});
             addCells(rules_.pairs[known->second], table);
         }
         for (const SparseTable& table : instance_.sparseTables) addFunction(makeTable(table));
@@ -273,7 +287,8 @@ private:
         const int first = table.variables[0];
         const int second = table.variables[1];
         const auto forbidden = std::ranges::count(table.cells, kMaxCost);
-        if (forbidden > kMostForbiddenPerValue * std::min(form_.size(first), form_.size(second))) return false;
+        if (forbidden > kMostForbiddenPerValue * std::min(form_.size(first), form_.size(second)))
+            return false;
         for (int row = 0; forbidden > 0 && row < form_.size(first); ++row) {
             std::vector<Term> terms{{.column = form_.begin(first) + row, .coefficient = 1}};
             for (int column = 0; column < form_.size(second); ++column) {
@@ -302,7 +317,8 @@ private:
     void noteScope(Sequence scope) {
         std::uint64_t hash = 0;
         for (const int variable : scope.variables) hash += scramble(variable);
-        if (scope.variables.size() > 1 && scopes_.insert(hash).second) rules_.scopes.push_back(std::move(scope));
+        if (scope.variables.size() > 1 && scopes_.insert(hash).second)
+            rules_.scopes.push_back(std::move(scope));
     }
 
     const Instance& instance_;
@@ -329,7 +345,9 @@ Rules::Rules(const Instance& instance) : symbols(instance.symbols) {
 
 double Rules::smallestPrice() const {
     double smallest = 0;
-    const auto note = [&](double price) { smallest = price > 0 && (smallest == 0 || price < smallest) ? price : smallest; };
+    const auto note = [&](double price) {
+        smallest = price > 0 && (smallest == 0 || price < smallest) ? price : smallest;
+    };
     for (const Rule& rule : rows) {
         note(rule.below);
         note(rule.above);

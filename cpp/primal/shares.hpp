@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "linear/integers.hpp"
@@ -26,7 +27,8 @@ public:
         for (int at = 0; at < count(accounts_); ++at) {
             Account& account = accounts_[at];
             account.share = account.ready ? account.floor + (rates > 0 ? account.rate() / rates : 0) : 0;
-            if (account.ready && (chosen < 0 || account.credit > accounts_[chosen].credit)) chosen = at;
+            if (account.ready && (chosen < 0 || account.standing() > accounts_[chosen].standing()))
+                chosen = at;
         }
         return chosen;
     }
@@ -45,10 +47,10 @@ public:
         }
         accounts_[contender].credit -= spent;
         accounts_[contender].work += spent;
-        reward(contender, gain);
+        accounts_[contender].gain += gain;
     }
 
-    void reward(int contender, double gain) { accounts_[contender].gain += gain; }
+    void setFloor(int contender, double floor) { accounts_[contender].floor = floor; }
 
 private:
     struct Account {
@@ -59,6 +61,7 @@ private:
         double share = 0;
         bool ready = false;
 
+        [[nodiscard]] std::pair<double, double> standing() const { return {credit, share}; }
         [[nodiscard]] double rate() const { return gain / (work + 1); }
     };
 

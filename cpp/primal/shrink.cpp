@@ -16,8 +16,13 @@ class Restriction {
 public:
     /// `tuple` has the values of the variables that `open` lacks.
     Restriction(const Form& source, const Tuple& tuple, const std::vector<Domain>& open)
-        : source_(source), tuple_(tuple), open_(open), placeOf_(source.variables(), -1), columns_(source.columns(), kZero) {
-        for (int variable = 0; variable < source.variables(); ++variable) columns_[source.begin(variable) + tuple[variable]] = kOne;
+        : source_(source),
+          tuple_(tuple),
+          open_(open),
+          placeOf_(source.variables(), -1),
+          columns_(source.columns(), kZero) {
+        for (int variable = 0; variable < source.variables(); ++variable)
+            columns_[source.begin(variable) + tuple[variable]] = kOne;
         for (const auto& [variable, values] : open) {
             placeOf_[variable] = form_.variables();
             form_.addVariable(count(values));
@@ -59,7 +64,9 @@ public:
             term.column = own;
         }
         const auto shifted = [&](Integer bound) {
-            return magnitude(bound) >= kUnbounded ? bound : static_cast<Integer>(std::clamp<Wide>(bound - fixed, -kUnbounded, kUnbounded));
+            return magnitude(bound) >= kUnbounded
+                       ? bound
+                       : static_cast<Integer>(std::clamp<Wide>(bound - fixed, -kUnbounded, kUnbounded));
         };
         form_.rows.push_back({.terms = terms_, .lower = shifted(given.lower), .upper = shifted(given.upper)});
     }
@@ -83,7 +90,8 @@ public:
             }
             table.cells.push_back(cell(tuple_));
         }
-        if (std::ranges::any_of(table.cells, [](Cost cost) { return cost > 0; })) form_.addTable(std::move(table));
+        if (std::ranges::any_of(table.cells, [](Cost cost) { return cost > 0; }))
+            form_.addTable(std::move(table));
         return cells;
     }
 
@@ -127,7 +135,8 @@ private:
 
 std::vector<int> gather(const Lists<int>& lists, const std::vector<Domain>& open) {
     std::vector<int> all;
-    for (const Domain& domain : open) all.insert(all.end(), lists[domain.variable].begin(), lists[domain.variable].end());
+    for (const Domain& domain : open)
+        all.insert(all.end(), lists[domain.variable].begin(), lists[domain.variable].end());
     std::ranges::sort(all);
     all.erase(std::ranges::unique(all).begin(), all.end());
     return all;
@@ -144,7 +153,7 @@ bool tighten(Shrunk& shrunk, std::int64_t& work) {
     }
     for (int variable = 0; variable < form.variables(); ++variable) rows.push_back(form.oneValue(variable));
     Bounds bounds(std::move(rows), form.uppers);
-    const bool holds = bounds.propagate(kPassesOfPropagation * size);
+    const bool holds = bounds.propagate(kPassesOfPropagation * (size + 1));
     work += (60 * size) + (4 * bounds.work());
     if (!holds) return false;
 
@@ -165,9 +174,11 @@ bool tighten(Shrunk& shrunk, std::int64_t& work) {
     }
     Restriction restriction(form, tuple, open);
     for (const Row& row : form.rows)
-        restriction.addRow(row, uses, [&](int column) { return std::pair(bounds.lower(column), bounds.upper(column)); });
+        restriction.addRow(row, uses,
+                           [&](int column) { return std::pair(bounds.lower(column), bounds.upper(column)); });
     for (const Table& table : form.tables)
-        work += 20 * restriction.addTable(table.variables, [&](const Tuple& values) { return form.cell(table, values); });
+        work += 20 * restriction.addTable(table.variables,
+                                          [&](const Tuple& values) { return form.cell(table, values); });
     shrunk.form = restriction.finish();
     shrunk.domains = std::move(domains);
     return true;
@@ -177,7 +188,8 @@ bool tighten(Shrunk& shrunk, std::int64_t& work) {
 
 Tuple Shrunk::expand(const Tuple& tuple) const {
     Tuple whole = fixed;
-    for (int place = 0; place < count(domains); ++place) whole[domains[place].variable] = domains[place].values[tuple[place]];
+    for (int place = 0; place < count(domains); ++place)
+        whole[domains[place].variable] = domains[place].values[tuple[place]];
     return whole;
 }
 
@@ -198,7 +210,8 @@ Shrinker::Shrinker(const Instance& instance) : instance_(instance), components_(
     for (int component = 0; component < count(components_.rows); ++component) {
         for (const int row : components_.rows[component]) {
             for (const Term& term : form.rows[row].terms) {
-                if (term.column < form.indicators() && std::exchange(last[form.owner[term.column]], component) != component)
+                if (term.column < form.indicators() &&
+                    std::exchange(last[form.owner[term.column]], component) != component)
                     pairs.emplace_back(form.owner[term.column], component);
             }
         }
@@ -221,7 +234,8 @@ std::optional<Shrunk> Shrinker::shrink(const Tuple& tuple, std::vector<Domain> o
     work += form.columns() + (10L * form.variables());
     for (const int component : gather(componentsOf_, open)) {
         for (const int row : components_.rows[component]) {
-            restriction.addRow(form.rows[row], components_.uses, [&](int column) { return std::pair(Integer{0}, form.uppers[column]); });
+            restriction.addRow(form.rows[row], components_.uses,
+                               [&](int column) { return std::pair(Integer{0}, form.uppers[column]); });
             work += 100 + (4 * count(form.rows[row].terms));
         }
     }
@@ -229,10 +243,12 @@ std::optional<Shrunk> Shrinker::shrink(const Tuple& tuple, std::vector<Domain> o
         std::int64_t cells = 0;
         if (index < count(form.tables)) {
             const Table& table = form.tables[index];
-            cells = restriction.addTable(table.variables, [&](const Tuple& values) { return form.cell(table, values); });
+            cells = restriction.addTable(table.variables,
+                                         [&](const Tuple& values) { return form.cell(table, values); });
         } else {
             const SparseTable& table = instance_.sparseTables[index - count(form.tables)];
-            cells = restriction.addTable(table.variables, [&](const Tuple& values) { return table.cost(values); });
+            cells = restriction.addTable(table.variables,
+                                         [&](const Tuple& values) { return table.cost(values); });
         }
         if (cells < 0) return std::nullopt;
         work += 100 + (20 * cells);

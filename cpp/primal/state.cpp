@@ -29,14 +29,16 @@ State::State(const Landscape& landscape)
             softRows_.push_back({.below = rule.below, .above = rule.above, .paid = 0});
         }
     }
-    // A helper with two levels changes only when one of its rows begins or ends to push. A price marks the rest.
+    // A helper with two levels changes only when one of its rows begins or ends to push. A price marks the
+    // rest.
     for (int at = 0; at < count(landscape.helpers.definitions); ++at)
         rows_[ruleRows_ + at][kUnderPrice] = landscape.helpers.definitions[at].gains.size() > 2 ? 1 : 0;
 }
 
 void State::weigh(int rule, double weight) {
     weights_[rule] = weight;
-    if (rule < landscape_.hardRows) rows_[rule][kUnderPrice] = rows_[rule][kOverPrice] = static_cast<float>(weight * units_[rule]);
+    if (rule < landscape_.hardRows)
+        rows_[rule][kUnderPrice] = rows_[rule][kOverPrice] = static_cast<float>(weight * units_[rule]);
 }
 
 Integer State::sumOf(const std::vector<Term>& terms) {
@@ -53,12 +55,14 @@ void State::reset(const Tuple& tuple) {
     values_ = tuple;
     values_.resize(form_.variables(), 0);
     for (int variable = 0; variable < form_.variables(); ++variable) {
-        if (!landscape_.allows(variable, values_[variable])) values_[variable] = landscape_.choices(variable)[0];
+        if (!landscape_.allows(variable, values_[variable]))
+            values_[variable] = landscape_.choices(variable)[0];
     }
     for (const Helper& helper : landscape_.helpers.helpers) {
         for (int at = helper.firstDefinition; at < helper.endDefinition; ++at) {
             const DefiningRow& row = landscape_.helpers.definitions[at];
-            rows_[ruleRows_ + at][kUnder] = static_cast<float>(static_cast<double>(row.need - sumOf(row.inputs)) - row.gains[0]);
+            rows_[ruleRows_ + at][kUnder] =
+                static_cast<float>(static_cast<double>(row.need - sumOf(row.inputs)) - row.gains[0]);
         }
         values_[helper.variable] = valueOf(helper);
     }
@@ -90,7 +94,8 @@ void State::reset(const Tuple& tuple) {
 // A trial prices the soft rows in floats; the cost is kept in doubles.
 void State::noteSoftRow(int row) {
     SoftRow& soft = softRows_[row - landscape_.hardRows];
-    const double price = (soft.below * std::max(0.0F, rows_[row][kUnder])) + (soft.above * std::max(0.0F, rows_[row][kOver]));
+    const double price =
+        (soft.below * std::max(0.0F, rows_[row][kUnder])) + (soft.above * std::max(0.0F, rows_[row][kOver]));
     cost_ += price - std::exchange(soft.paid, price);
     costly_.put(row, price > 0);
 }
@@ -121,7 +126,8 @@ inline void State::shift(std::span<const Entry> entries, Trail& trail, Visit vis
     for (const Entry entry : entries) {
         const int row = entry & mask;
         const Lanes before = rows[row];
-        const Lanes after = rows[row] = before + ((kTaken ? kAdding : -kAdding) * static_cast<float>(entry >> bits));
+        const Lanes after = rows[row] =
+            before + ((kTaken ? kAdding : -kAdding) * static_cast<float>(entry >> bits));
         visit(row, before, after);
         *next++ = kTaken ? entry : row - (entry - row);
     }
@@ -131,7 +137,8 @@ void State::takeBack(const Trail& trail) {
     Lanes* rows = rows_.data();
     const int bits = landscape_.rowBits;
     const int mask = (1 << bits) - 1;
-    for (const Entry entry : trail.entries()) rows[entry & mask] -= kAdding * static_cast<float>(entry >> bits);
+    for (const Entry entry : trail.entries())
+        rows[entry & mask] -= kAdding * static_cast<float>(entry >> bits);
 }
 
 int State::valueOf(const Helper& helper) const {
@@ -148,7 +155,8 @@ int State::valueOf(const Helper& helper) const {
 
 void State::recomputeHelpers() {
     const auto notice = [&](int row, Lanes before, Lanes after) {
-        if ((before[kUnder] > 0) != (after[kUnder] > 0) || before[kUnderPrice] != 0) stirred_.push_back(row - ruleRows_);
+        if ((before[kUnder] > 0) != (after[kUnder] > 0) || before[kUnderPrice] != 0)
+            stirred_.push_back(row - ruleRows_);
     };
     while (settled_ < count(pending_)) {
         for (; settled_ < count(pending_); ++settled_) {
@@ -220,7 +228,8 @@ double State::tryFunctions() {
 }
 
 void State::commit() {
-    for (const Entry entry : hardTrail_.entries()) broken_.put(landscape_.rowOf(entry), excess(landscape_.rowOf(entry)) != 0);
+    for (const Entry entry : hardTrail_.entries())
+        broken_.put(landscape_.rowOf(entry), excess(landscape_.rowOf(entry)) != 0);
     for (const Entry entry : softTrail_.entries()) noteSoftRow(landscape_.rowOf(entry));
     pairs_.commit(kept_, values_, changed_);
     for (const int index : triedFunctions_) {
@@ -245,7 +254,8 @@ void State::undo() {
 }
 
 inline void State::finish() {
-    work_ += (7 * (hardTrail_.size + softTrail_.size + definingTrail_.size)) + (50 * hardened_) + (20 * count(pending_));
+    work_ += (7 * (hardTrail_.size + softTrail_.size + definingTrail_.size)) + (50 * hardened_) +
+             (20 * count(pending_));
     for (const int variable : changed_) isChanged_[variable] = Flag::No;
     for (const int index : triedFunctions_) functions_[index].places.clear();
     changed_.clear();

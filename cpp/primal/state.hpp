@@ -34,7 +34,8 @@ public:
 
     /// Stages a value that the landscape allows.
     void set(int variable, int value) {
-        pending_.push_back({.variable = variable, .from = std::exchange(values_[variable], value), .to = value});
+        pending_.push_back(
+            {.variable = variable, .from = std::exchange(values_[variable], value), .to = value});
         if (std::exchange(isChanged_[variable], Flag::Yes) == Flag::No) changed_.push_back(variable);
     }
 
@@ -125,7 +126,8 @@ private:
 
     static Lanes priced(Lanes before, Lanes after) {
         const auto positive = [](Lanes gaps) { return gaps > Lanes{} ? gaps : Lanes{}; };
-        return (positive(after) - positive(before)) * Lanes{before[kUnderPrice], before[kOverPrice], before[kUnderPrice], before[kOverPrice]};
+        return (positive(after) - positive(before)) *
+               Lanes{before[kUnderPrice], before[kOverPrice], before[kUnderPrice], before[kOverPrice]};
     }
 
     template <bool kTaken, typename Visit>
@@ -159,8 +161,8 @@ private:
     std::vector<int> changed_;
     std::vector<Flag> isChanged_;
     std::vector<Step> pending_;
-    int hardened_ = 0;  // the steps that the hard rows have seen
-    int settled_ = 0;   // and the defining rows
+    int hardened_ = 0;          // the steps that the hard rows have seen
+    int settled_ = 0;           // and the defining rows
     std::vector<int> stirred_;  // definitions whose helper may have to change
     Trail hardTrail_;
     Trail softTrail_;

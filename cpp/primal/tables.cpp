@@ -60,7 +60,8 @@ public:
         for (int sample = 0; sample < kTuplesSampled; ++sample) {
             const Tuple* tuple = random.among(attractive_);
             int distance = 0;
-            for (int place = 0; place < count(scope); ++place) distance += (*tuple)[place] == kept_[place] ? 0 : 1;
+            for (int place = 0; place < count(scope); ++place)
+                distance += (*tuple)[place] == kept_[place] ? 0 : 1;
             if (distance == 0 || distance >= least) continue;
             least = distance;
             nearest = tuple;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include "primal/tune.hpp"
 
 namespace tb2lp::primal {
 namespace {
@@ -18,6 +17,26 @@ constexpr int kSamples = 200;
 constexpr int kTrialsPerFullTrial = 32;
 constexpr int kUsesPerOtherOrder = 16;
 constexpr double kHeaviest = 1e25;  // a float holds sums of such weights
+
+/// `floor` is the least weight in temperatures, and `sinking` the share of the rest that is lost each time.
+struct Weighting {
+    double floor;
+    double sinking;
+};
+constexpr Weighting kAnnealing{.floor = 4, .sinking = 0.1};
+constexpr Weighting kMending{.floor = 8, .sinking = 0.2};
+constexpr double kRise = 0.03;  // per advance, like the next
+constexpr double kLeastWeightRate = 0.001;
+constexpr double kFeasibleShare = 0.1;
+
+constexpr double kAdvancesToForget = 2;  // per variable
+constexpr double kGainOfMending = 1e-3;  // small, so that it does not outlast the mending
+constexpr double kGreed = 1.5;
+constexpr double kEvenShare = 0.1;
+constexpr double kTypicalUse = 4'000;  // work
+constexpr double kFirstUses = 4;
+constexpr double kMemory = 0.98;  // per sharing
+constexpr double kMemoryOfRelief = 0.5;
 constexpr int kLongAgo = -1'000'000'000;
 
 }  // namespace
@@ -28,10 +47,18 @@ Walk::Walk(const Landscape& landscape, std::uint64_t seed)
       state_(landscape),
       moves_(landscape, state_, random_),
       leftAt_(landscape.form.indicators(), kLongAgo) {
-    for (const Move& move : moves_.catalogue()) arms_.push_back({.move = move});
-    for (int at = 0; at < kTolerances; ++at) tolerances_.push_back(-std::log((static_cast<float>(at) + 0.5F) / kTolerances));
+    for (const Move& move : moves_.catalogue()) {
+        // Until more is known, the simplest moves are taken to be the best.
+        const bool simple =
+            move.kind == MoveKind::Change || (move.kind == MoveKind::Swap && move.across == 0);
+        const double hope = simple ? (move.origin == Origin::Advice ? 3 : 1) : 0;
+        arms_.push_back({.move = move, .work = kFirstUses * kTypicalUse, .gain = hope, .uses = kFirstUses});
+    }
+    for (int at = 0; at < kTolerances; ++at)
+        tolerances_.push_back(-std::log((static_cast<float>(at) + 0.5F) / kTolerances));
     Tuple tuple(landscape.modelVariables);
-    for (int variable = 0; variable < count(tuple); ++variable) tuple[variable] = random_.among(landscape.choices(variable));
+    for (int variable = 0; variable < count(tuple); ++variable)
+        tuple[variable] = random_.among(landscape.choices(variable));
     jump(tuple);
     shareWork();
 }
@@ -43,12 +70,15 @@ void Walk::jump(const Tuple& tuple) {
 }
 
 Tuple Walk::follow(const Advice& advice) {
+    const bool first = !moves_.hasAdvice();
     moves_.favour(advice);
+    if (first) shareWork();
     Tuple tuple = state_.kept();
     const Form& form = landscape_.form;
     for (int variable = 0; variable < landscape_.modelVariables; ++variable) {
         const auto own = std::span(advice.point).subspan(form.begin(variable), form.size(variable));
-        if (const auto largest = std::ranges::max_element(own); *largest > 0) tuple[variable] = static_cast<int>(largest - own.begin());
+        if (const auto largest = std::ranges::max_element(own); *largest > 0)
+            tuple[variable] = static_cast<int>(largest - own.begin());
     }
     return tuple;
 }
@@ -61,7 +91,7 @@ void Walk::noteBest() {
 }
 
 void Walk::forgetWeights(double temperature) {
-    leastWeight_ = P("FLOOR", 4) * temperature;
+    leastWeight_ = kAnnealing.floor * temperature;
     for (int rule = 0; rule < state_.rules(); ++rule) state_.weigh(rule, leastWeight_);
 }
 
@@ -77,6 +107,7 @@ std::vector<double> Walk::sampleSteps() {
     }
     if (const double smallest = landscape_.rules.smallestPrice(); smallest > 0) steps.push_back(smallest);
     std::ranges::sort(steps);
+    dearest_ = steps.empty() ? 1 : steps.back();
     return steps;
 }
 
@@ -87,8 +118,8 @@ inline double Walk::drawTolerance() {
     return tolerance;
 }
 
-// Each part of the price may end the trial, if the other parts have not lately made up for as much. Now and then
-// a trial goes to its end, to see whether they do.
+// Each part of the price may end the trial, if the other parts have not lately made up for as much. Now and
+// then a trial goes to its end, to see whether they do.
 inline std::optional<double> Walk::price(Arm& arm, double tolerance, bool hardFirst) {
     const double limit = random_.below(kTrialsPerFullTrial) == 0 ? kHeaviest : tolerance + arm.functionRelief;
     state_.settle();
@@ -116,7 +147,7 @@ double Walk::merit() {
         leftAt_[first + state_.kept()[variable]] = now;
         ++moved;
     }
-    return moved * std::min(1.0, (oldest + 1) / (P("AGE", 2) * count(landscape_.searched)));
+    return moved * std::min(1.0, (oldest + 1) / (kAdvancesToForget * count(landscape_.searched)));
 }
 
 inline void Walk::step(Arm& arm, const Conditions& conditions, bool hardFirst) {
@@ -129,10 +160,11 @@ inline void Walk::step(Arm& arm, const Conditions& conditions, bool hardFirst) {
         return;
     }
     const double worth = merit();
-    if (conditions.mending && P("MH", 1)) { if (state_.tryHardRows() < 0 || *change < -conditions.temperature) arm.gain += 1e-3; } else
-    if (*change < 0) arm.gain += worth;
-    if (*change == 0) arm.gain += worth * P("FLAT", 0);
-    arm.ta += *change < 0;
+    if (!conditions.mending) {
+        arm.gain += *change < 0 ? worth : 0;
+    } else if (state_.tryHardRows() < 0 || *change < -conditions.temperature) {
+        arm.gain += kGainOfMending;
+    }
     if (state_.costChange() > 0 && climbs_ < std::numeric_limits<int>::max()) ++climbs_;
     state_.commit();
     noteBest();
@@ -142,7 +174,7 @@ std::int64_t Walk::advance(const Conditions& conditions) {
     std::int64_t total = 0;
     int feasible = 0;
     for (int draw = 0; draw < kArmsPerAdvance; ++draw) {
-        const bool mends = !state_.broken().empty() && !mendingDeck_.empty() && random_.unit() < (conditions.mending ? P("MFOCUS", 1) : P("FOCUS", 0));
+        const bool mends = conditions.mending && !state_.broken().empty() && !mendingDeck_.empty();
         Arm& arm = arms_[random_.among(mends ? mendingDeck_ : deck_)];
         const bool hardFirst = (arm.effort[1] < arm.effort[0]) != (random_.below(kUsesPerOtherOrder) == 0);
         for (int repeat = 0; repeat < kStepsPerArm; ++repeat) step(arm, conditions, hardFirst);
@@ -152,7 +184,6 @@ std::int64_t Walk::advance(const Conditions& conditions) {
         effort += (static_cast<double>(work) - effort) / kUsesPerOtherOrder;
         arm.work += static_cast<double>(work);
         arm.uses += 1;
-        arm.tw += work; arm.tu += kStepsPerArm;
         total += work;
         if (conditions.mending && hasBest()) break;
     }
@@ -161,54 +192,55 @@ std::int64_t Walk::advance(const Conditions& conditions) {
     return total + (10L * count(state_.broken())) + (state_.rules() / 32);
 }
 
-// A rule's weight rises while it is broken, and all sink towards the least weight. That one rises while the walk
-// is hardly ever feasible, and else sinks towards a few times the temperature.
+// A rule's weight rises while it is broken, and all sink towards the least weight. That one rises while the
+// walk is hardly ever feasible, and else sinks towards a few times the temperature.
 void Walk::adaptWeights(const Conditions& conditions, double feasibleShare) {
-    if (!conditions.mending) leastWeight_ *= 1 + (P("ETA", 0.0002) * conditions.pressure * (P("PHI", 0.1) - feasibleShare));
-    leastWeight_ = std::min(kHeaviest, std::max(leastWeight_, (conditions.mending ? P("MFLOOR", 8) : P("FLOOR", 4)) * conditions.temperature));
-    const double rise = 1 + ((conditions.mending ? P("MRISE", 0.01) : P("RISE", 0.03)) * conditions.pressure);
-    for (const int rule : state_.broken()) state_.weigh(rule, std::min(kHeaviest, std::max(leastWeight_, state_.weight(rule)) * rise));
+    const Weighting& weighting = conditions.mending ? kMending : kAnnealing;
+    const double shortfall = kFeasibleShare - feasibleShare;
+    if (!conditions.mending && (shortfall < 0 || leastWeight_ < 2 * dearest_))
+        leastWeight_ *= 1 + (kLeastWeightRate * conditions.pressure * shortfall);
+    leastWeight_ = std::min(kHeaviest, std::max(leastWeight_, weighting.floor * conditions.temperature));
+    const double rise = 1 + (kRise * conditions.pressure);
+    for (const int rule : state_.broken())
+        state_.weigh(rule, std::min(kHeaviest, std::max(leastWeight_, state_.weight(rule)) * rise));
     const std::int64_t part = advances_ % kAdvancesPerSinking;
     const auto end = static_cast<int>((part + 1) * state_.rules() / kAdvancesPerSinking);
     for (auto rule = static_cast<int>(part * state_.rules() / kAdvancesPerSinking); rule < end; ++rule)
-        state_.weigh(rule, leastWeight_ + std::max(0.0, (state_.weight(rule) - leastWeight_) * (1 - (conditions.mending ? P("MSINK", 0.2) : P("SINK", 0.05)))));
+        state_.weigh(rule, leastWeight_ +
+                               std::max(0.0, (state_.weight(rule) - leastWeight_) * (1 - weighting.sinking)));
 }
 
 // Each arm gets work by its gain per work, and some in any case.
 void Walk::shareWork() {
     const auto deal = [&](std::vector<std::uint16_t>& deck, auto belongs) {
-        const auto rate = [&](const Arm& arm) { return belongs(arm) ? std::pow(arm.gain / (arm.work + 1), P("POW", 1.5)) : 0; };
+        const auto rate = [&](const Arm& arm) {
+            return belongs(arm) ? std::pow(arm.gain / (arm.work + 1), kGreed) : 0;
+        };
         double rates = 0;
         for (const Arm& arm : arms_) rates += rate(arm);
-        const double even = P("EVEN", 0.1) / static_cast<double>(std::max<std::ptrdiff_t>(1, std::ranges::count_if(arms_, belongs)));
+        const double even = kEvenShare / static_cast<double>(std::max<std::ptrdiff_t>(
+                                             1, std::ranges::count_if(arms_, belongs)));
         const auto draws = [&](const Arm& arm) {
-            return belongs(arm) ? ((rates > 0 ? rate(arm) / rates : 0) + even) * (arm.uses + 1) / (arm.work + 4'000) : 0;
+            return belongs(arm) ? ((rates > 0 ? rate(arm) / rates : 0) + even) * (arm.uses + 1) /
+                                      (arm.work + kTypicalUse)
+                                : 0;
         };
         double total = 0;
         for (const Arm& arm : arms_) total += draws(arm);
         deck.clear();
         for (int at = 0; at < count(arms_) && total > 0; ++at)
-            deck.insert(deck.end(), static_cast<std::size_t>(std::ceil(kDeckSize * draws(arms_[at]) / total)), static_cast<std::uint16_t>(at));
+            deck.insert(deck.end(), static_cast<std::size_t>(std::ceil(kDeckSize * draws(arms_[at]) / total)),
+                        static_cast<std::uint16_t>(at));
     };
     deal(deck_, [&](const Arm& arm) { return arm.move.origin != Origin::Advice || moves_.hasAdvice(); });
     deal(mendingDeck_, [](const Arm& arm) { return arm.move.origin == Origin::Broken; });
     for (Arm& arm : arms_) {
         const auto fade = [](double& record, double factor) { record = record < 1e-9 ? 0 : record * factor; };
-        for (double* record : {&arm.work, &arm.gain, &arm.uses}) fade(*record, P("MEM", 0.98));
-        for (double* relief : {&arm.hardRelief, &arm.softRelief, &arm.functionRelief}) fade(*relief, P("RELIEF", 0.5));
+        for (double* record : {&arm.work, &arm.gain, &arm.uses}) fade(*record, kMemory);
+        for (double* relief : {&arm.hardRelief, &arm.softRelief, &arm.functionRelief})
+            fade(*relief, kMemoryOfRelief);
     }
     if (advances_ % (kSharingsPerSurvey * kAdvancesPerSharing) == 0) moves_.survey();
-}
-
-void Walk::dump() const {
-    const char* names[] = {"Change","ChMend","Swap","SwMend","Transfer","Kempe","VChain","Runs","LChain","Fill","Reverse","Rotate","Propose"};
-    double w = 0, u = 0; for (auto& a : arms_) { w += a.tw; u += a.tu; }
-    auto arms = arms_; std::ranges::sort(arms, std::greater(), &Arm::tw);
-    printf("moves %.1fM rows %d hard %d helpers %d searched %d functions %d axes", u / 1e6, count(landscape_.rules.rows), landscape_.hardRows, count(landscape_.helpers.helpers), count(landscape_.searched), count(landscape_.rules.functions));
-    for (auto& a : landscape_.axes) printf(" %dx%d", count(a.lines), count(a.lines[0]));
-    printf("\n");
-    for (auto& a : arms) if (a.tw > 0.015 * w) printf("  %s o%d x%d a%d: %.1f%% %.0fns imp %.3f%%\n", names[(int)a.move.kind], (int)a.move.origin, a.move.across, a.move.along, 100 * a.tw / w, a.tw / a.tu, 100 * a.ta / a.tu);
-    fflush(stdout);
 }
 
 }  // namespace tb2lp::primal

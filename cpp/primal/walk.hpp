@@ -31,7 +31,8 @@ public:
     /// Favours the values that an LP uses or prices low. Returns its solution, rounded.
     [[nodiscard]] Tuple follow(const Advice& advice);
 
-    /// Makes a fixed, small number of steps, and returns their work. The landscape must have a variable to search.
+    /// Makes a fixed, small number of steps, and returns their work. The landscape must have a variable to
+    /// search.
     [[nodiscard]] std::int64_t advance(const Conditions& conditions);
 
     /// The moves that have raised the cost since the last call.
@@ -52,8 +53,6 @@ public:
         noteBest();
     }
 
-    void dump() const;
-
 private:
     struct Arm {
         Move move;
@@ -66,7 +65,6 @@ private:
         double softRelief = 0;
         double functionRelief = 0;
         std::array<double, 2> effort{};  // of a use that prices the soft rows first, and the hard ones first
-        double tw = 0, tu = 0, ta = 0;
     };
 
     [[nodiscard]] double drawTolerance();
@@ -89,6 +87,7 @@ private:
     std::int64_t advances_ = 0;
     int climbs_ = 0;
     double leastWeight_ = 0;
+    double dearest_ = 1;  // of the steps sampled
 
     Tuple best_;
     double bestCost_ = std::numeric_limits<double>::infinity();

@@ -6,6 +6,8 @@ namespace tb2lp {
 namespace {
 
 constexpr Wide kLargestLpCost = Wide{1} << 61;
+constexpr std::int64_t kWorkPerCall = 600;
+constexpr std::int64_t kWorkPerIndicator = 5;
 
 }  // namespace
 
@@ -42,6 +44,7 @@ void PlpsFunction::endPropagation() {
 // either moment would be wasted.
 void PlpsFunction::propagate() {
     trail_->unwind();
+    context_->hostWork += kWorkPerCall + (kWorkPerIndicator * form_.indicators());
     if (phase_ == kOutside || context_->draining) return;
     if (phase_ == kBegun && scope_->hasQueues()) {
         trail_->set(phase_, kWaiting);

@@ -14,8 +14,8 @@ constexpr std::int64_t kLongestBriefSearch = 40'000'000;
 
 }  // namespace
 
-Guide::Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope, Offer offer,
-             bool branching)
+Guide::Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
+             Offer offer, bool branching)
     : tree_(tree),
       function_(function),
       consistency_(consistency),
@@ -28,7 +28,8 @@ Guide::Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std:
 std::optional<primal::Advice> Guide::advice(const std::vector<int>& firstColumn) {
     if (!ready()) return std::nullopt;
     const Form& form = function_.form();
-    primal::Advice advice{.point = std::vector<double>(firstColumn.back()), .reducedCosts = std::vector<Cost>(firstColumn.back())};
+    primal::Advice advice{.point = std::vector<double>(firstColumn.back()),
+                          .reducedCosts = std::vector<Cost>(firstColumn.back())};
     for (int column = 0; column < form.indicators(); ++column) {
         const int own = firstColumn[scope_[form.owner[column]]] + column - form.begin(form.owner[column]);
         advice.point[own] = consistency_.point()[column];

@@ -1,5 +1,5 @@
-// Steers a tree search by the LP of one conjunction: strengthens the root, offers the LP's integral solutions,
-// and picks each decision.
+// Steers a tree search by the LP of one conjunction: strengthens the root, offers the LP's integral
+// solutions, and picks each decision.
 #pragma once
 
 #include <functional>
@@ -19,10 +19,11 @@ public:
 
     /// `scope` gives the tree's index of each variable. `offer` is set when the function is the whole
     /// problem, so that a tuple of it is a solution, and solutions that are no better may be lost.
-    Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
-          Offer offer, bool branching);
+    Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope, Offer offer,
+          bool branching);
 
-    /// What this node's LP suggests, if it is solved. `firstColumn` places the values of the tree's variables.
+    /// What this node's LP suggests, if it is solved. `firstColumn` places the values of the tree's
+    /// variables.
     [[nodiscard]] std::optional<primal::Advice> advice(const std::vector<int>& firstColumn);
 
     /// At the root: fixes for good what cannot improve on the best solution.

@@ -1,8 +1,8 @@
 // Shares counted work between the exact search and the primal searches, and so repeats exactly.
 //
-// The exact search calls `tick` at each node, and from inside a long LP, which then goes on where it was. Each
-// unit of its work earns the primal searches some units of their own, by what either side has lately gained: the
-// share of the gap that the bound, or the cost, has closed.
+// The exact search calls `tick` at each node, and from inside a long LP, which then goes on where it was.
+// Each unit of its work earns the primal searches some units of their own, by what either side has lately
+// gained: the share of the gap that the bound, or the cost, has closed.
 #pragma once
 
 #include <chrono>
@@ -25,7 +25,8 @@ public:
     };
 
     /// `size` is that of the instance, which is loaded only once that is worth its while.
-    Scheduler(Hooks hooks, const Context& context, const primal::PortfolioSettings& settings, std::int64_t size);
+    Scheduler(Hooks hooks, const Context& context, const primal::PortfolioSettings& settings,
+              std::int64_t size);
 
     void setDeadline(double seconds);
     void repair(Tuple tuple) { damaged_ = std::move(tuple); }
@@ -39,7 +40,7 @@ public:
     void noteRoot();
     void noteAdvice(primal::Advice advice) { known_.advice = std::move(advice); }
 
-    /// Before the exact search starts: seeks a first solution, for longer if the first LP will be slow.
+    /// Before the exact search starts: seeks first solutions, for longer if the first LP will be slow.
     void open(std::int64_t lpSize);
 
     /// Takes the exact search's work so far. Returns whether the primal searches are owed a turn.
@@ -57,12 +58,15 @@ public:
     /// The exact work after which `tick` should be called again.
     [[nodiscard]] std::int64_t stride() const { return slice() / 4; }
 
+    /// The same at a node. A short LP is not interrupted, as the primal searches gain from its solution.
+    [[nodiscard]] std::int64_t longStride() const { return context_.eager ? 0 : kLongLp; }
+
     /// The part of the work that the primal searches now deserve.
     [[nodiscard]] double primalShare() const { return odds_ / (1 + odds_); }
 
-    ~Scheduler();
-
 private:
+    static constexpr std::int64_t kLongLp = 3'000'000;
+
     /// Values over a growing amount of work, to tell how they have moved lately.
     struct Trend {
         std::deque<std::pair<std::int64_t, Cost>> points;
@@ -72,10 +76,13 @@ private:
     };
 
     [[nodiscard]] bool load();
-    [[nodiscard]] bool isOver() const { return context_.stopped() || std::min(cutoff_, known_.best.cost) <= known_.bound; }
+    [[nodiscard]] bool isOver() const {
+        return context_.stopped() || std::min(cutoff_, known_.best.cost) <= known_.bound;
+    }
     [[nodiscard]] std::int64_t primalWork() const { return portfolio_ ? portfolio_->work() : 0; }
     [[nodiscard]] std::int64_t slice() const;
     [[nodiscard]] double odds();
+    void report(const primal::Solution& solution);
     bool turn(std::int64_t work);
 
     Hooks hooks_;
@@ -94,10 +101,9 @@ private:
     std::int64_t improvedAt_ = 0;  // in primal work
     double owed_ = 0;
     double odds_ = 0;  // primal work per unit of exact work
-    Trend costs_;
+    Cost gained_ = 0;  // by the primal searches
+    Trend gains_;
     Trend bounds_;
-    double ts = 0;
-    std::chrono::steady_clock::time_point t0 = std::chrono::steady_clock::now();
 };
 
 }  // namespace tb2lp

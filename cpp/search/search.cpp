@@ -3,14 +3,18 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
-#include "primal/tune.hpp"
 
 namespace tb2lp {
 namespace {
 
 constexpr std::size_t kLongestHistory = 4'096;
-constexpr std::int64_t kLongLp = 3'000'000;  // work after which an LP first gives way
+
+// Toulbar2 counts no work. A node looks at every variable, and each rise of the bound stands for the revision
+// of one variable's functions.
 constexpr std::int64_t kWorkPerNode = 3'000;
+constexpr std::int64_t kWorkPerVariable = 60;
+constexpr std::int64_t kWorkPerCell = 20;
+constexpr std::int64_t kWorkPerPlace = 250;  // in a scope
 
 }  // namespace
 
@@ -29,6 +33,7 @@ Search::~Search() {
 void Search::startHeuristics(HeuristicSettings settings) {
     if (!engine_.isBranchAndBound() || settings_.enumerate) return;
     for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
+    revisionWork_ += kWorkPerPlace * settings.nativePlaces;
     Scheduler::Hooks hooks{.load = std::move(settings.load),
                            .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
                            .poll = [this] { poll(); }};
@@ -70,11 +75,11 @@ void Search::poll() {
 bool Search::tick() {
     if (!scheduler_ || !posted_ || context_->draining) return false;
     poll();
-    return scheduler_->tick(context_->counters.work + tableWork_);
+    return scheduler_->tick((kLpWork * context_->counters.work) + context_->hostWork);
 }
 
-// In the midst of an LP or of Toulbar2's propagation, whose upper bound must stay as it is. If the best solution
-// then meets the bound, there is no need to go on.
+// In the midst of an LP or of Toulbar2's propagation, whose upper bound must stay as it is. If the best
+// solution then meets the bound, there is no need to go on.
 void Search::giveWay() {
     context_->pauseAt = context_->counters.work + scheduler_->stride();
     if (!tick()) return;
@@ -95,14 +100,15 @@ void Search::giveWayAtNode() {
         }
     }
     if (owed) scheduler_->pay();
-    context_->pauseAt = context_->counters.work + kLongLp;
+    context_->pauseAt = context_->counters.work + scheduler_->longStride();
     if (applyCutoff()) engine_.propagate();
 }
 
 void Search::raised() {
-    const std::int64_t before = tableWork_;
-    tableWork_ += P("RAISE", 1) * postedCells_ / count(firstColumn_);
-    if (scheduler_ && posted_ && before / kLongLp != tableWork_ / kLongLp) giveWay();
+    context_->hostWork += revisionWork_ / count(firstColumn_);
+    if (!scheduler_ || !posted_ || context_->hostWork < hostPauseAt_) return;
+    hostPauseAt_ = context_->hostWork + scheduler_->longStride();
+    giveWay();
 }
 
 bool Search::applyCutoff() {
@@ -120,7 +126,8 @@ bool Search::step(const std::function<void()>& work) {
     if (exhausted_ || context_->stopped()) return false;
     applyCutoff();
     const host::Engine::Ending ending = engine_.guard(work);
-    // After a stop, solutions are dropped while Toulbar2 still lowers its bound, so a contradiction proves nothing.
+    // After a stop, solutions are dropped while Toulbar2 still lowers its bound, so a contradiction proves
+    // nothing.
     exhausted_ = exhausted_ || (ending == host::Engine::Ending::Contradiction && !context_->stopped());
     if (ending == host::Engine::Ending::Limit) context_->stop = true;
     return ending == host::Engine::Ending::Done;
@@ -128,7 +135,7 @@ bool Search::step(const std::function<void()>& work) {
 
 bool Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
                        Cost otherwise) {
-    postedCells_ += scope.size() > 1 ? count(cells) : 0;
+    revisionWork_ += scope.size() > 1 ? (kWorkPerCell * count(cells)) + (kWorkPerPlace * count(scope)) : 0;
     return step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
 }
 
@@ -149,7 +156,7 @@ void Search::refute() {
 
 bool Search::close() {
     posted_ = step([&] { engine_.sortFunctions(); });
-    if (scheduler_) context_->pauseAt = context_->counters.work + kLongLp;
+    if (scheduler_) context_->pauseAt = context_->counters.work + scheduler_->longStride();
     return posted_;
 }
 
@@ -179,7 +186,8 @@ void Search::record(const Tuple& values, Cost cost) {
             snapshot_.best = values;
         }
     }
-    if (scheduler_) scheduler_->noteSolution(Tuple(values.begin(), values.begin() + count(firstColumn_) - 1), cost);
+    if (scheduler_)
+        scheduler_->noteSolution(Tuple(values.begin(), values.begin() + count(firstColumn_) - 1), cost);
     publish(searching_ || engine_.depth() > 0 ? 0 : engine_.lowerBound());
     const bool wasStopped = context_->stopped();
     if (onSolution_ && onSolution_(values, cost, engine_.depth())) stop();
@@ -239,8 +247,9 @@ bool Search::prepare() {
         }
         engine_.preprocess();
         publish(engine_.lowerBound());
-        if (scheduler_) scheduler_->noteRoot();
         giveWayAtNode();
+        if (scheduler_) scheduler_->noteRoot();
+        if (applyCutoff()) engine_.propagate();
         if (guide_ && (!guide_->canCut() || guide_->patience() > 0)) guide_->settleRoot();
     });
     publishRoot();
@@ -259,7 +268,7 @@ bool Search::hasGlobalBound() const {
 // To drain a search, each node that Toulbar2 still opens is left at once, so that it soon runs out of them.
 void Search::visit(Cost bound) {
     publish(hasGlobalBound() ? engine_.globalBound() : 0);
-    tableWork_ += kWorkPerNode + P("NODE", 2) * postedCells_ / count(firstColumn_);
+    context_->hostWork += kWorkPerNode + (kWorkPerVariable * count(firstColumn_));
     giveWayAtNode();
     if (abandonAt_ && context_->counters.work > *abandonAt_) {
         context_->draining = true;
@@ -305,7 +314,9 @@ std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) 
     publish(exhausted_ ? kMaxCost : 0);
     part_ = nullptr;
     if (limited) return {part};
-    std::erase_if(open_, [&](const Subproblem& piece) { return exhausted_ || piece.bound >= std::min(cutoff_, engine_.upperBound()); });
+    std::erase_if(open_, [&](const Subproblem& piece) {
+        return exhausted_ || piece.bound >= std::min(cutoff_, engine_.upperBound());
+    });
     return std::move(open_);
 }
 

@@ -29,9 +29,10 @@ struct SearchSettings {
 /// How to look for solutions beside the tree.
 struct HeuristicSettings {
     std::function<primal::Problem()> load;
-    std::vector<int> sizes;   // of the model's domains
-    std::int64_t size = 0;    // of its forms and tables
-    std::int64_t lpSize = 0;  // of its forms
+    std::vector<int> sizes;         // of the model's domains
+    std::int64_t size = 0;          // of its forms and tables
+    std::int64_t lpSize = 0;        // of its forms
+    std::int64_t nativePlaces = 0;  // in the scopes of Toulbar2's own functions
     primal::PortfolioSettings portfolio;
     std::optional<Tuple> damaged;  // to be repaired
     std::optional<double> secondsLeft;
@@ -149,15 +150,14 @@ private:
     Cost top_ = engine_.upperBound();
     Cost cutoff_ = top_;
     bool posted_ = false;
-    bool deaf_ = false;  // the search was stopped at a solution, which must stay the last
+    bool deaf_ = false;       // the search was stopped at a solution, which must stay the last
     bool exhausted_ = false;  // nothing is left below the upper bound
     bool searching_ = false;
     long long earlierNodes_ = 0;
     long long earlierBacktracks_ = 0;
 
-    // Toulbar2 counts no work, so that on its tables is estimated.
-    std::int64_t postedCells_ = 0;
-    std::int64_t tableWork_ = 0;
+    std::int64_t revisionWork_ = 0;  // of all that Toulbar2 propagates itself
+    std::int64_t hostPauseAt_ = 0;
     bool adviceIsStale_ = true;
 
     std::optional<std::int64_t> abandonAt_;  // the work after which a first search gives way to cuts

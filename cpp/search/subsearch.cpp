@@ -2,29 +2,52 @@
 
 #include <algorithm>
 
+#include "primal/state.hpp"
 #include "search/guide.hpp"
-#include "primal/tune.hpp"
 
 namespace tb2lp {
 namespace {
 
 constexpr std::int64_t kWorkBetweenChecks = 1'000'000;
-constexpr std::int64_t kWorkPerIndicatorAtNode = 30;
-constexpr std::int64_t kSetUpPerCoefficient = 100;
+constexpr std::int64_t kWorkPerIndicatorAtNode = 15;
+constexpr std::int64_t kSetUpPerCoefficient = 50;
 constexpr std::int64_t kWorkOfFailure = 10'000;
 
 struct Contradiction {};
 
+/// Costs a tuple as the local search would. A shrunken form has no definitions to ask.
+class Estimator {
+public:
+    explicit Estimator(const Form& form) : instance_(form), landscape_(instance_), state_(landscape_) {}
+
+    Cost cost(const Tuple& tuple, std::int64_t& work) {
+        state_.reset(tuple);
+        work += state_.takeWork();
+        const bool taken = std::equal(tuple.begin(), tuple.end(), state_.kept().begin());
+        if (!taken || !state_.broken().empty() || landscape_.rules.impossible) return kMaxCost;
+        return static_cast<Cost>(std::clamp(state_.cost(), 0.0, static_cast<double>(kMaxCost)));
+    }
+
+private:
+    primal::Instance instance_;
+    primal::Landscape landscape_;
+    primal::State state_;
+};
+
 class Subsearch final : Scope, Tree {
 public:
     Subsearch(Form form, const std::shared_ptr<Context>& context)
-        : context_(*context), function_(std::move(form), [](const Tuple&) { return kMaxCost; }, context), form_(function_.form()) {
+        : context_(*context),
+          function_(
+              std::move(form), [this](const Tuple& tuple) { return estimate(tuple); }, context),
+          form_(function_.form()) {
         node_.unary.assign(form_.indicators(), 0);
         auto consistency = std::make_unique<ReducedCosts>(function_, false);
         std::vector<int> scope(form_.variables());
         std::iota(scope.begin(), scope.end(), 0);
-        guide_ = std::make_unique<Guide>(static_cast<Tree&>(*this), function_, *consistency, std::move(scope),
-                                         [this](const Tuple& tuple, Cost cost) { accept(tuple, cost); }, true);
+        guide_ = std::make_unique<Guide>(
+            static_cast<Tree&>(*this), function_, *consistency, std::move(scope),
+            [this](const Tuple& tuple, Cost cost) { accept(tuple, cost); }, true);
         function_.use(std::move(consistency));
         function_.connect(*this);
     }
@@ -34,12 +57,11 @@ public:
         descend([&] {
             propagate();
             guide_->settleRoot();
-            if (P("SUBCUT", 0)) guide_->strengthenRoot();
         });
         return {.better = std::move(best_),
                 .gain = start < kMaxCost ? start - upper_ : 0,
                 .complete = !context_.stopped(),
-                .work = context_.counters.work};
+                .work = kLpWork * context_.counters.work};
     }
 
 private:
@@ -49,6 +71,14 @@ private:
         Cost cell = 0;
         int depth = 0;
     };
+
+    Cost estimate(const Tuple& tuple) {
+        if (!estimator_) {
+            estimator_ = std::make_unique<Estimator>(form_);
+            context_.counters.work += kSetUpPerCoefficient * form_.size();
+        }
+        return estimator_->cost(tuple, context_.counters.work);
+    }
 
     void accept(const Tuple& tuple, Cost cost) {
         if (cost >= upper_) return;
@@ -93,10 +123,13 @@ private:
         return true;
     }
 
-    std::span<Cost> domain(int variable) { return std::span(node_.unary).subspan(form_.begin(variable), form_.size(variable)); }
+    std::span<Cost> domain(int variable) {
+        return std::span(node_.unary).subspan(form_.begin(variable), form_.size(variable));
+    }
     [[nodiscard]] int size(int variable) const {
         const auto first = node_.unary.begin() + form_.begin(variable);
-        return form_.size(variable) - static_cast<int>(std::count(first, first + form_.size(variable), kRemoved));
+        return form_.size(variable) -
+               static_cast<int>(std::count(first, first + form_.size(variable), kRemoved));
     }
 
     /// Removes the values that cost too much, and returns whether there were any.
@@ -159,6 +192,7 @@ private:
     PlpsFunction function_;
     const Form& form_;
     std::unique_ptr<Guide> guide_;
+    std::unique_ptr<Estimator> estimator_;
     Node node_;
     Cost upper_ = kMaxCost;
     std::optional<Tuple> best_;
@@ -166,13 +200,14 @@ private:
 
 }  // namespace
 
-primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget, const Context& outer) {
+primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget,
+                              const Context& outer) {
     const auto context = std::make_shared<Context>();
     context->cuts = outer.cuts;
     context->fastResolve = outer.fastResolve;
     context->counters.work = kSetUpPerCoefficient * form.size();
     context->pauseAt = 0;
-    context->pause = [&outer, &own = *context, budget] {
+    context->pause = [&outer, &own = *context, budget = budget / kLpWork] {
         own.stop = outer.stopped() || own.counters.work >= budget;
         own.pauseAt = std::min(budget, own.counters.work + kWorkBetweenChecks);
     };

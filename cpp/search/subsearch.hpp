@@ -1,5 +1,5 @@
-// The exact search on a small form, inside another search: the same LP, certificates, cuts and branching, on a
-// plain depth-first tree of our own, since Toulbar2 has one state per thread.
+// The exact search on a small form, inside another search: the same LP, certificates, cuts and branching, on
+// a plain depth-first tree of our own, since Toulbar2 has one state per thread.
 #pragma once
 
 #include "lp/context.hpp"
@@ -8,6 +8,7 @@
 namespace tb2lp {
 
 /// Looks for a tuple that beats `known`, until `budget` is spent or `outer` is stopped.
-[[nodiscard]] primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget, const Context& outer);
+[[nodiscard]] primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget,
+                                            const Context& outer);
 
 }  // namespace tb2lp

@@ -48,6 +48,7 @@ class Context:
     cuts: bool
     brief_search: bool
     fast_resolve: bool
+    eager: bool
     fault: Fault
     fault_period: int
     counters: Counters
@@ -137,6 +138,7 @@ class Search:
         sizes: Sequence[int],
         size: int,
         lp_size: int,
+        native_places: int,
         seed: int,
         variant: int,
         neighbourhoods: bool,

@@ -24,12 +24,16 @@ NO_PREPROCESSING = {
 
 @dataclass(frozen=True)
 class Case:
-    """`fault` names an LP misbehaviour and its period. With `refusable`, a `LimitError` is a right answer."""
+    """`fault` names an LP misbehaviour and its period. With `refusable`, a `LimitError` is a right answer.
+
+    Small models are solved before the primal searches are due, unless these are `eager`.
+    """
 
     model: tb2lp.Model
     options: dict
     fault: tuple[str, int] | None = None
     refusable: bool = False
+    eager: bool = False
 
 
 def draw(seed):
@@ -44,9 +48,8 @@ def draw(seed):
     for _ in range(solves):
         options = {} if rng.random() < 0.25 else _options(rng, model, truth)
         faulty = truth.losses is not None and truth.losses.size < 1000 and rng.random() < 0.05
-        cases.append(
-            Case(model, options, (rng.choice(FAULTS), rng.randint(1, 3)) if faulty else None, refusable)
-        )
+        fault = (rng.choice(FAULTS), rng.randint(1, 3)) if faulty else None
+        cases.append(Case(model, options, fault, refusable, eager=(seed + len(cases)) % 2 == 0))
     return truth, cases
 
 

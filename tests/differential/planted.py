@@ -47,6 +47,18 @@ FAULTS = (
         "*entries_.back().place = entries_.back().before;",
         "if (entries_.size() % 16 != 0) *entries_.back().place = entries_.back().before;",
     ),
+    Fault(
+        "a proposal taken at less than its cost",
+        "cpp/primal/portfolio.cpp",
+        "solution.cost = judge(solution.values);",
+        "solution.cost = std::max<Cost>(0, judge(solution.values) - 1);",
+    ),
+    Fault(
+        "a solution one above the bound taken as a proof",
+        "cpp/search/search.cpp",
+        "snapshot().now.bound < cutoff_",
+        "snapshot().now.bound + 1 < cutoff_",
+    ),
 )
 
 

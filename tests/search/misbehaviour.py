@@ -10,13 +10,17 @@ FAULTS = [name for name in core.Fault.__members__ if name != "none"]
 
 
 @contextmanager
-def misbehaving(fault, period):
-    """Spoil one LP answer in `period`, in every solve that starts meanwhile."""
+def misbehaving(fault, period, eager=False):
+    """Spoil one LP answer in `period`, in every solve that starts meanwhile.
+
+    With `eager`, the primal searches interrupt the exact one at every chance, however small the model.
+    """
     make_context = session.make_context
 
     def make_faulty_context(options):
         context = make_context(options)
         context.fault, context.fault_period = core.Fault.__members__[fault], period
+        context.eager = eager
         return context
 
     with mock.patch.object(session, "make_context", make_faulty_context):

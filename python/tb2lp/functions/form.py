@@ -128,7 +128,9 @@ class LinearForm:
         self.constant: Cost = 0
         self._owners = [at for at, variable in enumerate(self.scope) for _ in variable.domain]
         alike: dict[Sequence[Value], Variable] = {}
-        self._domains = {first: alike.setdefault(one.domain, one) for one, first in self.first_columns.items()}
+        self._domains = {
+            first: alike.setdefault(one.domain, one) for one, first in self.first_columns.items()
+        }
         """By a variable's first column, the first variable with the same domain."""
         self._weighings: dict[_Weighing, _AmountsByDomain] = {}
         self._known: dict[int, _AmountsByDomain] = {}
@@ -154,7 +156,9 @@ class LinearForm:
         for first, coefficient in zip(firsts, coefficients, strict=True):
             known = self._known.get(id(coefficient))
             if known is None:
-                known = self._by_domain(coefficient if isinstance(coefficient, int) else _weighing(coefficient))
+                known = self._by_domain(
+                    coefficient if isinstance(coefficient, int) else _weighing(coefficient)
+                )
                 if isinstance(coefficient, FrozenMap):
                     self._known[id(coefficient)] = known
                     self._held.append(coefficient)
@@ -178,7 +182,11 @@ class LinearForm:
         if domain is None:
             return _total(firsts, [*map(known.__getitem__, map(self._domains.__getitem__, firsts))])
         each, count = known[domain], len(firsts)
-        return Expression(IndicatorSum(firsts, [each] * count, len(each.positions) * count, each.least * count, each.most * count))
+        return Expression(
+            IndicatorSum(
+                firsts, [each] * count, len(each.positions) * count, each.least * count, each.most * count
+            )
+        )
 
     def _by_domain(self, weighing: _Weighing) -> _AmountsByDomain:
         if (known := self._weighings.get(weighing)) is None:
@@ -243,7 +251,9 @@ class LinearForm:
             if upper is not None:
                 slacks |= dict.fromkeys(self.column(most - upper, weight).terms, -1)
             terms = expression.terms
-            expression = Expression(terms.plus(slacks) if type(terms) is IndicatorSum else {**terms, **slacks})
+            expression = Expression(
+                terms.plus(slacks) if type(terms) is IndicatorSum else {**terms, **slacks}
+            )
         self.require(expression, lower, upper)
 
     def add_cost(self, expression: Expression, weight: Cost) -> None:

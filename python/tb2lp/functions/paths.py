@@ -64,7 +64,9 @@ def add_path(
         entering: defaultdict[int, dict[int, int]] = defaultdict(dict)
         if at in (0, len(layers) - 1):
             layer = _with_ends(layer, starts if at == 0 else None, ends if at == len(layers) - 1 else None)
-        for column, (tail, label, head, _) in zip(form.unit_columns([arc[3] for arc in layer]), layer, strict=True):
+        for column, (tail, label, head, _) in zip(
+            form.unit_columns([arc[3] for arc in layer]), layer, strict=True
+        ):
             labelled[label][column] = entering[head][column] = 1
             balances[tail][column] = -1
         if at == 0:
@@ -79,11 +81,15 @@ def add_path(
     return flows
 
 
-def _with_ends(layer: Iterable[Arc], starts: Mapping[int, Cost] | None, ends: Mapping[int, Cost] | None) -> list[Arc]:
+def _with_ends(
+    layer: Iterable[Arc], starts: Mapping[int, Cost] | None, ends: Mapping[int, Cost] | None
+) -> list[Arc]:
     """Return the arcs with the costs of starting and of ending in them, less those that these forbid."""
     priced = []
     for tail, label, head, cost in layer:
-        total = cost + (0 if starts is None else starts[tail]) + (0 if ends is None else ends.get(head, math.inf))
+        total = (
+            cost + (0 if starts is None else starts[tail]) + (0 if ends is None else ends.get(head, math.inf))
+        )
         if total != math.inf:
             priced.append((tail, label, head, to_cost(total)))
     return priced

@@ -30,7 +30,9 @@ class IndicatorSum(Mapping[int, int]):
 
     __slots__ = ("_expanded", "amounts", "extra", "firsts", "least", "most", "size")
 
-    def __init__(self, firsts: Sequence[int], amounts: Sequence[Amounts], size: int, least: int, most: int) -> None:
+    def __init__(
+        self, firsts: Sequence[int], amounts: Sequence[Amounts], size: int, least: int, most: int
+    ) -> None:
         self.firsts = firsts
         self.amounts = amounts
         self.size, self.least, self.most = size, least, most

@@ -39,7 +39,11 @@ def load(problem: Problem) -> core.PrimalProblem:
     symbols: dict[Value, int] = {}
     instance = core.Instance(
         [len(variable.domain) for variable in model.variables],
-        [symbols.setdefault(value, len(symbols)) for one in model.variables for value in one.labels or one.domain],
+        [
+            symbols.setdefault(value, len(symbols))
+            for one in model.variables
+            for value in one.labels or one.domain
+        ],
     )
     joined = {table for members in problem.groups for table in members.tables}
     dense: list[tuple[list[int], Callable[[Sequence[int]], int]]] = []
@@ -62,7 +66,9 @@ def load(problem: Problem) -> core.PrimalProblem:
     parts = [(members, *problem.compile(at)) for at, members in enumerate(problem.groups)]
     if hard:
         members = Group(hard)
-        parts.append((members, *problem.compile_group(members, ScaledForm(build_form(members), problem.scale.digits))))
+        parts.append(
+            (members, *problem.compile_group(members, ScaledForm(build_form(members), problem.scale.digits)))
+        )
     fits = True
     for members, form, definition in parts:
         scope = [variable.index for variable in members.scope]

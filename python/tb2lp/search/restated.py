@@ -37,7 +37,9 @@ def restate(function: NativeFunction) -> SoftLinear | NDArray[np.int64]:
     return _arithmetic(function.keyword, values[0], values[1], numbers).ravel()
 
 
-def _arithmetic(keyword: str, x: NDArray[np.int64], y: NDArray[np.int64], numbers: list[int]) -> NDArray[np.int64]:
+def _arithmetic(
+    keyword: str, x: NDArray[np.int64], y: NDArray[np.int64], numbers: list[int]
+) -> NDArray[np.int64]:
     if keyword in ("disj", "sdisj"):
         overlap = (x < y + numbers[1]) & (y < x + numbers[0])
         if keyword == "disj":

@@ -83,14 +83,20 @@ class Session:
         self._lock = threading.Lock()
         self._stopping = False
 
-    def begin(self, problem: Problem | None = None, incumbent: tuple[Sequence[int], int] | None = None) -> None:
+    def begin(
+        self, problem: Problem | None = None, incumbent: tuple[Sequence[int], int] | None = None
+    ) -> None:
         """Start the primal searches, which seek a first solution. It may raise `Stopped`.
 
         A caller that has the model's `problem` already, or an `incumbent` to `offer`, may pass them.
         """
         problem = self.problem = problem or Problem(self.model, self.options, self._check_stop)
         search = self._start(problem)
-        initial = None if self.options.initial_solution is None else self.model.positions(self.options.initial_solution)
+        initial = (
+            None
+            if self.options.initial_solution is None
+            else self.model.positions(self.options.initial_solution)
+        )
         if initial is not None and not self.model.native_functions:
             if (cost := problem.scale.units(self.model.cost_at(initial))) < problem.scale.top:
                 search.offer(initial, cost)
@@ -235,6 +241,9 @@ class Session:
                 sizes=[len(variable.domain) for variable in self.model.variables],
                 size=size,
                 lp_size=problem.lp_size,
+                native_places=sum(
+                    len(one.scope) for one in (*self.model.native_functions, *problem.knapsacks)
+                ),
                 seed=options.seed,
                 variant=self._variant,
                 neighbourhoods="neighbourhood-search" not in options.disable,

@@ -150,7 +150,9 @@ class Coordinator:
                 crew.assign(member, task((), seconds=max(2 * _TICK, SLICE_PER_WORKER * len(crew.members))))
             elif parts := ledger.lend(member, min(member.appetite, math.ceil(ledger.waiting / provers))):
                 ready = sum(one.ready and one not in improvers for one in crew.members)
-                seconds = SHORT_SLICE if ledger.waiting < provers - 1 and ready > 1 else self._long_slice(crew)
+                seconds = (
+                    SHORT_SLICE if ledger.waiting < provers - 1 and ready > 1 else self._long_slice(crew)
+                )
                 crew.assign(member, task(parts, seconds=seconds, backtracks=backtracks))
 
     def _improvers(self, crew: Crew) -> set[Member]:

@@ -21,7 +21,9 @@ from tb2lp.search.thread import solver_thread
 class Worker:
     """Takes one task at a time, from any thread. `problem` is the model's, if the caller has it already."""
 
-    def __init__(self, model: Model, options: Options, problem: Problem | None = None, number: int = 0) -> None:
+    def __init__(
+        self, model: Model, options: Options, problem: Problem | None = None, number: int = 0
+    ) -> None:
         self.session = Session(model, options, self._note, divisible=True, variant=number)
         self._problem = problem
         self._variables = len(model.variables)
