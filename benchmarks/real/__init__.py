@@ -1,7 +1,7 @@
 """The `real` tier: public instances of the size that users bring, modelled with plain counts and sums.
 
-Each family's module offers `read`, which takes a file's text; `build`, which states the model; and `evaluate`,
-which is written from the problem's statement and shares nothing with the model but the variables' names.
+Each family's module offers `read`, which takes a file's text; `build`, which states the model; and
+`evaluate`, which is written from the problem's statement and shares only the variables' names with the model.
 """
 
 from __future__ import annotations

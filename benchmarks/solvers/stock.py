@@ -47,9 +47,9 @@ def prepare(task: Task, scratch: Path) -> Search:
             model = tb2lp.read(path)  # A file may number the values otherwise than its model did.
             positions = values and values[: len(model.variables)]
             judged = judge(model, proved, positions, cost if values and proved else cfn.GetDDualBound())
-            if "values" in judged:
-                own = zip(original.variables, positions, strict=True)
-                judged["values"] = {variable.name: variable.shown(at) for variable, at in own}
+            if "values" in judged:  # The file has no names.
+                names = [variable.name for variable in original.variables]
+                judged["values"] = dict(zip(names, judged["values"].values(), strict=True))
             return counts | judged
         if values is None:
             return counts | {"status": "infeasible" if proved else "unknown"}

@@ -60,6 +60,7 @@ private:
 std::optional<Tuple> searchNeighbourhood(const Instance& instance, const Tuple& tuple,
                                          const std::map<int, std::vector<int>>& open) {
     std::vector<primal::Domain> domains;
+    domains.reserve(open.size());
     for (const auto& [variable, values] : open) domains.push_back({.variable = variable, .values = values});
     std::optional<primal::Shrunk> shrunk = primal::Shrinker(instance).shrink(tuple, std::move(domains));
     if (!shrunk || shrunk->domains.empty()) return shrunk ? std::optional(shrunk->fixed) : std::nullopt;

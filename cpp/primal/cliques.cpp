@@ -38,9 +38,9 @@ public:
                 if (edges_[first][second] != Edge::Open) continue;
                 Clique clique = grow(first, second);
                 mark(clique, Edge::Covered);
-                if ((terms_ -= count(clique)) <= 0 ||
-                    (steps += std::ssize(clique) * count(edges_)) > kMostSteps)
-                    return {};
+                terms_ -= count(clique);
+                steps += std::ssize(clique) * count(edges_);
+                if (terms_ <= 0 || steps > kMostSteps) return {};
                 for (int& vertex : clique) vertex = vertices_[vertex];
                 cliques.push_back(std::move(clique));
             }
@@ -60,6 +60,7 @@ private:
     // Adds the common neighbour that covers most open edges, for as long as one covers any.
     [[nodiscard]] Clique grow(int first, int second) const {
         std::vector<std::pair<int, int>> candidates;  // open edges into the clique, and the vertex
+        candidates.reserve(edges_.size());
         for (int vertex = 0; vertex < count(edges_); ++vertex) candidates.emplace_back(0, vertex);
         Clique clique;
         const auto add = [&](int member) {

@@ -139,7 +139,8 @@ private:
             candidates_[best.variable].rules[kEquation].push_back(index);
     }
 
-    // A rule defines one variable at most: the one that weighs most in it or, of two, that more rules push.
+    // A rule defines one variable at most: an extra column, else the one that weighs most in it or, of two,
+    // that more rules push.
     void settleClaims(int index) {
         const Rule& rule = rules_.rows[index];
         if (!rule.hard) return;
@@ -162,7 +163,8 @@ private:
                                   .way = way});
         });
         const auto rank = [&](const Claim& claim) {
-            return std::pair(claim.span, claims.size() == 2 ? claim.rules : 0);
+            return std::tuple(claim.variable >= rules_.modelVariables, claim.span,
+                              claims.size() == 2 ? claim.rules : 0);
         };
         std::ranges::sort(claims, std::greater(), rank);
         for (int at = 0; at < count(claims); ++at) {

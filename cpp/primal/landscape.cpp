@@ -173,9 +173,9 @@ std::vector<bool> Landscape::indexRivals() {
             hash += scramble(form.owner[term.column]);
             contested[term.column] = true;
         }
-        if (!known.insert(hash).second ||
-            (size += std::ssize(rule.terms) * count(rule.terms)) > kMostRivalries)
-            continue;
+        if (!known.insert(hash).second) continue;
+        size += std::ssize(rule.terms) * count(rule.terms);
+        if (size > kMostRivalries) continue;
         for (const Term& one : rule.terms) {
             for (const Term& other : rule.terms)
                 lists[form.owner[one.column]].push_back(form.owner[other.column]);

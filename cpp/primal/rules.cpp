@@ -337,7 +337,8 @@ private:
 
 }  // namespace
 
-Rules::Rules(const Instance& instance) : symbols(instance.symbols) {
+Rules::Rules(const Instance& instance)
+    : modelVariables(instance.form.variables()), symbols(instance.symbols) {
     Sorter(instance, *this).run();
     while (count(symbols) < variables.indicators()) symbols.push_back(-count(symbols));
     mergeCliques(*this);

@@ -34,6 +34,7 @@ struct Rules {
     /// The model's variables, then those extra columns that are searched like variables. It has no rows. An
     /// upper bound of 0 marks a value that no solution has.
     Form variables;
+    int modelVariables;
     std::vector<int> symbols;  // per indicator
     double constant = 0;
     bool impossible = false;  // some hard rule can never hold

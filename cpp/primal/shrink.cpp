@@ -78,7 +78,8 @@ public:
         for (const int variable : variables) {
             if (placeOf_[variable] < 0) continue;
             table.variables.push_back(placeOf_[variable]);
-            if ((cells *= form_.size(placeOf_[variable])) > kMostCells) return -1;
+            cells *= form_.size(placeOf_[variable]);
+            if (cells > kMostCells) return -1;
         }
         if (table.variables.empty()) return 0;
         for (std::int64_t index = 0; index < cells; ++index) {

@@ -22,6 +22,8 @@ public:
     Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope, Offer offer,
           bool branching);
 
+    [[nodiscard]] bool isWhole() const { return offer_ != nullptr; }
+
     /// What this node's LP suggests, if it is solved. `firstColumn` places the values of the tree's
     /// variables.
     [[nodiscard]] std::optional<primal::Advice> advice(const std::vector<int>& firstColumn);

@@ -57,11 +57,11 @@ void Scheduler::noteSolution(const Tuple& values, Cost cost) {
     improvedAt_ = primalWork();
 }
 
-// A good solution now lets the root's reduced costs fix values for good.
-void Scheduler::noteRoot() {
+// If the LP is the whole model, a good solution now lets its reduced costs fix values for good.
+void Scheduler::noteRoot(bool wholeLp) {
     if (rootWork_) return;
     rootWork_ = exactWork_;
-    if (!known_.advice || loaded_) return;
+    if (!wholeLp || !known_.advice || loaded_) return;
     if (turn(kLongestSlice)) flush();
 }
 

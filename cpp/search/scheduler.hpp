@@ -37,7 +37,7 @@ public:
         known_.bound = std::max(known_.bound, bound);
         cutoff_ = cutoff;
     }
-    void noteRoot();
+    void noteRoot(bool wholeLp);
     void noteAdvice(primal::Advice advice) { known_.advice = std::move(advice); }
 
     /// Before the exact search starts: seeks first solutions, for longer if the first LP will be slow.

@@ -248,7 +248,7 @@ bool Search::prepare() {
         engine_.preprocess();
         publish(engine_.lowerBound());
         giveWayAtNode();
-        if (scheduler_) scheduler_->noteRoot();
+        if (scheduler_) scheduler_->noteRoot(guide_ && guide_->isWhole());
         if (applyCutoff()) engine_.propagate();
         if (guide_ && (!guide_->canCut() || guide_->patience() > 0)) guide_->settleRoot();
     });

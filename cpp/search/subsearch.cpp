@@ -1,6 +1,7 @@
 #include "search/subsearch.hpp"
 
 #include <algorithm>
+#include <exception>
 
 #include "primal/state.hpp"
 #include "search/guide.hpp"
@@ -13,7 +14,7 @@ constexpr std::int64_t kWorkPerIndicatorAtNode = 15;
 constexpr std::int64_t kSetUpPerCoefficient = 50;
 constexpr std::int64_t kWorkOfFailure = 10'000;
 
-struct Contradiction {};
+struct Contradiction : std::exception {};
 
 /// Costs a tuple as the local search would. A shrunken form has no definitions to ask.
 class Estimator {
@@ -163,7 +164,8 @@ private:
     [[nodiscard]] Cost lowerBound() const override { return node_.lower; }
     [[nodiscard]] Cost upperBound() const override { return upper_; }
     void raiseLowerBound(Cost amount) override {
-        if ((node_.lower += amount) >= upper_) throw Contradiction{};
+        node_.lower += amount;
+        if (node_.lower >= upper_) throw Contradiction{};
     }
 
     int readDomain(int variable, std::span<Cost> unary) const override {

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pytest
 
 import tb2lp
-from tb2lp.search.parallel import coordinator, lanes
+from tb2lp.search.parallel import coordinator, crew, lanes
 from tests.functions.oracles import enumerated_optimum
 from tests.parallel.rig import (
     WEAK,
@@ -21,6 +21,7 @@ from tests.parallel.rig import (
     tangle,
     wait_for,
 )
+from tests.primal.rig import ward
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,3 +138,28 @@ print(result.status, result.stopped_by)
     output = script.communicate(timeout=120)
     wait_for(lambda: not is_running(worker))
     assert output == ("feasible interrupt\n" if ending == signal.SIGINT else "", "")
+
+
+def test_a_worker_only_improves_while_the_gap_is_wide(monkeypatch):
+    assign, collect, roles, costs = crew.Crew.assign, crew.Crew.collect, {}, set()
+
+    def note_role(self, member, task):
+        roles[member] = task.improving
+        assert not (task.improving and (task.parts or member is self.members[0]))
+        assign(self, member, task)
+
+    def note_report(self, seconds):
+        answer = collect(self, seconds)
+        if answer and answer[1] and roles[answer[0]]:
+            costs.update(found.cost for found in answer[1].solutions)
+        return answer
+
+    def watch(progress):
+        if len(costs) > 1:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(crew.Crew, "assign", note_role)
+    monkeypatch.setattr(crew.Crew, "collect", note_report)
+    model = ward(staff=40, days=42)
+    result = model.solve(workers=2, on_progress=watch, time_limit=120)
+    assert result.stopped_by == "interrupt" and result.cost == model.cost_at(result.solution) <= min(costs)

@@ -1,4 +1,4 @@
-"""Models whose first LP is slow, and for which a solution is first sought without it."""
+"""Models whose first LP is slow, and which only probing can solve without it."""
 
 import itertools
 import random
@@ -28,17 +28,17 @@ def puzzle(seed, density):
 
 
 @pytest.mark.parametrize(("seed", "density"), [(1, 0.55), (2, 0.5), (3, 0.48)])
-def test_a_model_that_can_be_satisfied_needs_no_lp(seed, density):
+def test_a_model_that_can_be_satisfied_needs_no_tree(seed, density):
     model, picture = puzzle(seed, density)
     result = model.solve()
-    assert (result.status, result.cost, result.stats.lp_solves) == ("optimal", 0, 0)
+    assert (result.status, result.cost, result.stats.nodes) == ("optimal", 0, 0)
     cells = [result[variable] for variable in model.variables]
     found = [cells[at : at + SIDE] for at in range(0, len(cells), SIDE)]
     assert list(map(blocks, found)) == list(map(blocks, picture))
     assert list(map(blocks, zip(*found, strict=True))) == list(map(blocks, zip(*picture, strict=True)))
 
 
-def test_finding_no_flawless_solution_proves_nothing():
+def test_finding_no_solution_without_cost_proves_nothing():
     """Each line should alternate from 0, but its last cell prefers the wrong letter more strongly."""
     model = tb2lp.Model()
     alternating = tb2lp.Automaton(2, [0], [0], [(0, 0, 1), (1, 1, 0)])

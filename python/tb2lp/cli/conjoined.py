@@ -87,6 +87,8 @@ def _start_from(
     bound = _best(model, model.bound, options.get("upper_bound"))
     if math.isinf(cost) or _best(model, cost, bound) == bound:
         console.say(f" Input complete assignment {printable(path)} is not a valid solution!")
+        if not (request.start_as_bound or request.options.get("all_solutions")):
+            options["initial_solution"] = values  # It is repaired.
         return NO_SEARCH
     number = to_number(cost, max(model.precision or 0, digits_of(cost)))
     console.say(f" Input solution cost: {cell(number)} (nb. of unassigned variables: 0)")

@@ -62,7 +62,7 @@ _Weighing: TypeAlias = int | tuple[tuple[Value, ...], tuple[int, ...] | None]
 
 
 class _Scope(NamedTuple):
-    """The variables last summed. `domain` stands for all of them if they are distinct and have the same one."""
+    """The variables last summed. `domain` stands for them all if they are distinct and share one."""
 
     variables: object
     firsts: list[int]
@@ -151,7 +151,7 @@ class LinearForm:
         return self._sum_alike(variables, _weighing(weights))
 
     def linear(self, variables: Sequence[Variable], coefficients: Sequence[int | ByValue[int]]) -> Expression:
-        """Return a sum with a coefficient per variable: a factor of its value, or weights as in `weighted`."""
+        """Return a sum with a coefficient per variable: a factor of its value, or a dict of weights."""
         firsts, amounts = self._firsts(variables), []
         for first, coefficient in zip(firsts, coefficients, strict=True):
             known = self._known.get(id(coefficient))

@@ -97,10 +97,11 @@ class Session:
             if self.options.initial_solution is None
             else self.model.positions(self.options.initial_solution)
         )
-        if initial is not None and not self.model.native_functions:
-            if (cost := problem.scale.units(self.model.cost_at(initial))) < problem.scale.top:
-                search.offer(initial, cost)
-                initial = None
+        known = initial is not None and not self.model.native_functions
+        cost = problem.scale.units(self.model.cost_at(initial or ())) if known else limits.MAX_COST
+        if initial is not None and cost < problem.scale.top:
+            search.offer(initial, cost)
+            initial = None
         if incumbent is not None:
             search.offer(*incumbent)
         self._start_heuristics(problem, search, initial)
@@ -128,7 +129,8 @@ class Session:
         """Let the primal searches know of a solution and a bound that were found elsewhere."""
         with self._lock:
             if self._search is not None:
-                self._search.tell(*solution or (None, 0), bound)
+                positions, cost = solution or (None, 0)
+                self._search.tell(positions, cost, bound)
 
     def finish(self) -> None:
         """Take in the solution that the primal searches have not yet reported."""

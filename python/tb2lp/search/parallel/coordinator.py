@@ -156,8 +156,10 @@ class Coordinator:
                 crew.assign(member, task(parts, seconds=seconds, backtracks=backtracks))
 
     def _improvers(self, crew: Crew) -> set[Member]:
-        """Return the members that only seek solutions: the latest to join, as many as the first one's scheduler
-        gives of its own work to that."""
+        """Return the members that only seek solutions, which are the latest to join.
+
+        Their share of the crew is the share of its own work that the first member gives to that.
+        """
         able = [member for member in crew.members[1:] if member.can_improve]
         wanted = min(len(able), round(self._primal_share * len(crew.members) - _PROVERS_EDGE))
         return set(able[len(able) - max(0, wanted) :])

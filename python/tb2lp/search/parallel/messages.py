@@ -65,8 +65,8 @@ class Report:
 
     A worker is `ready` once it has done the root. `bound` holds for the whole problem, as `root_bound` did
     before any branching. A `limited` worker ran out of backtracks or was stopped, and cannot go on. `counts`
-    and `solutions` are those since its last report, though its best solution may come again. `primal_share` is
-    the part of the work that its scheduler would now give to the primal searches, if it `can_improve`.
+    and `solutions` are those since its last report, though its best solution may come again. `primal_share`
+    is the part of the work that its scheduler would now give to the primal searches, if it `can_improve`.
     """
 
     ready: bool
