@@ -16,7 +16,7 @@ namespace tb2lp::primal {
 namespace {
 
 constexpr int kValuesTried = 8;
-constexpr std::int64_t kPassesOfPropagation = 50;
+constexpr std::int64_t kPassesPerChoice = 50;
 constexpr unsigned kMostRemembered = 4'096;
 
 /// Finds cheap extra columns for given sums. Each sum is a column too, which is fixed as near as it can be.
@@ -85,7 +85,7 @@ private:
         return {std::move(rows), std::move(uppers)};
     }
 
-    [[nodiscard]] std::int64_t budget() const { return bounds_.work() + (kPassesOfPropagation * size_); }
+    [[nodiscard]] std::int64_t budget() const { return bounds_.work() + (kPassesPerChoice * size_); }
 
     bool tryValue(int column, Integer value) {
         if (bounds_.lower(column) == bounds_.upper(column)) return true;

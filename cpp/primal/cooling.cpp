@@ -16,7 +16,7 @@ constexpr int kMostLevels = 40;
 constexpr double kHottest = 0.7;  // of a large step
 constexpr double kColdest = 0.1;  // of the smallest
 constexpr double kFewClimbs = 20;
-constexpr double kEvenShare = 0.1;
+constexpr double kEvenTime = 0.1;
 
 }  // namespace
 
@@ -69,7 +69,7 @@ void Cooling::revise() {
     double end = 0;
     for (int level = 0; level < levels; ++level) {
         const double around = lengths_[std::max(0, level - 1)] + lengths_[std::min(levels - 1, level + 1)];
-        ends_[level] = end += ((2 * lengths_[level]) + around) / (4 * total) + (kEvenShare / levels);
+        ends_[level] = end += ((2 * lengths_[level]) + around) / (4 * total) + (kEvenTime / levels);
     }
     for (double& own : ends_) own /= end;
 }

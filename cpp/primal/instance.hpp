@@ -35,7 +35,7 @@ struct Instance {
     /// Adds a form whose variables are those of `scope`. Returns false if the costs leave the range.
     bool add(const Form& part, const std::vector<int>& scope);
 
-    /// Columns, coefficients and cells.
+    /// Columns and coefficients, with the cells of tables by what they take to set up.
     [[nodiscard]] std::int64_t size() const;
 
     Form form;

@@ -19,7 +19,7 @@ Pairs::Pairs(const Form& form, const std::vector<Table>& tables) : form_(form) {
         const int height = form.size(table.variables[0]);
         const int width = form.size(table.variables[1]);
         std::uint64_t hash = width;
-        for (const Cost cell : table.cells) hash = scramble(hash + static_cast<std::uint64_t>(cell));
+        for (const Cost cell : table.cells) hash = (hash * 0x100000001b3ULL) + scramble(cell);
         const auto [first, fresh] = known.try_emplace(hash, count(cells_));
         if (fresh) {
             cells_.insert(cells_.end(), table.cells.begin(), table.cells.end());

@@ -8,7 +8,7 @@
 namespace tb2lp::primal {
 namespace {
 
-// Work per column, coefficient and cell.
+// Work per unit of the instance's size.
 constexpr std::int64_t kSetUp = 100;
 constexpr std::int64_t kJudgingBySums = 3;
 constexpr std::int64_t kJudgingByDefinitions = 200;

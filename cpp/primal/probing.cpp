@@ -8,7 +8,7 @@ namespace tb2lp::primal {
 namespace {
 
 constexpr std::int64_t kWorkPerCoefficient = 4;
-constexpr std::int64_t kPassesOfPropagation = 100;
+constexpr std::int64_t kPassesPerProbe = 100;
 
 // The flows that read a variable add up to one, as its indicators do. So if no flow may exceed the indicators
 // of its letter, each equals them; but bounds on single rows cannot tell. A row that only looks like this
@@ -69,7 +69,7 @@ Probing::Status Probing::start() {
     deepest_ = 0;
     restartProbing();
     if (aim_ == Aim::NoCost) forbidPrices();
-    if (!bounds_->propagate(kPassesOfPropagation * size_)) return Status::Failed;
+    if (!bounds_->propagate(kPassesPerProbe * size_)) return Status::Failed;
     return guessAll() ? Status::Solved : Status::Open;
 }
 
@@ -91,7 +91,7 @@ void Probing::forbidPrices() {
 
 bool Probing::set(int column, Integer value) {
     bounds_->fix(column, value);
-    return bounds_->propagate(bounds_->work() + (kPassesOfPropagation * size_));
+    return bounds_->propagate(bounds_->work() + (kPassesPerProbe * size_));
 }
 
 // Takes the first open value of each variable, which is enough for a loose model.

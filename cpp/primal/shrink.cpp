@@ -9,7 +9,7 @@ namespace tb2lp::primal {
 namespace {
 
 constexpr std::int64_t kMostCells = 20'000;  // of one table
-constexpr std::int64_t kPassesOfPropagation = 30;
+constexpr std::int64_t kPassesOfTightening = 30;
 
 /// Copies parts of a form with some columns fixed, and leaves out the rows that can no longer bind.
 class Restriction {
@@ -154,7 +154,7 @@ bool tighten(Shrunk& shrunk, std::int64_t& work) {
     }
     for (int variable = 0; variable < form.variables(); ++variable) rows.push_back(form.oneValue(variable));
     Bounds bounds(std::move(rows), form.uppers);
-    const bool holds = bounds.propagate(kPassesOfPropagation * (size + 1));
+    const bool holds = bounds.propagate(kPassesOfTightening * (size + 1));
     work += (60 * size) + (4 * bounds.work());
     if (!holds) return false;
 

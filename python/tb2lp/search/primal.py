@@ -18,19 +18,22 @@ from tb2lp.variables import Value
 _MOST_SPREAD_CELLS = 50_000
 """Cells up to which a table that lists some tuples is held in full."""
 
+_CELLS_PER_COEFFICIENT = 8
+"""Cells that take as long to set up as one coefficient."""
+
 _MOST_CELLS = 200_000_000
 """Cells of a model of which a second copy is still made."""
 
 
 def primal_size(problem: Problem) -> int | None:
-    """Return the values, coefficients and cells that `load` copies, or None if it cannot take the model."""
+    """Return the size of what `load` copies, in coefficients, or None if it cannot take the model."""
     model = problem.model
     sizes = [len(variable.domain) for variable in model.variables]
     natives = [*map(restated_size, model.native_functions)]
     if not sizes or max(sizes) > limits.MAX_DOMAIN or sum(sizes) > limits.MAX_VALUES or None in natives:
         return None
-    size = sum(sizes) + problem.lp_size + problem.table_cells + sum(filter(None, natives))
-    return size if size <= _MOST_CELLS else None
+    cells = problem.table_cells + sum(filter(None, natives))
+    return sum(sizes) + problem.lp_size + cells // _CELLS_PER_COEFFICIENT if cells <= _MOST_CELLS else None
 
 
 def load(problem: Problem) -> core.PrimalProblem:
