@@ -92,7 +92,8 @@ std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work
 
     const bool urgent =
         !known.best.exists() || (waiting_ && waiting_->estimate <= static_cast<double>(known.bound));
-    return urgent || work_ - judgedAt_ > kWorkPerJudging * judgingWork_ ? flush(known) : std::nullopt;
+    const std::int64_t interval = (chosen == kHot && turn.endsRound ? 1 : kWorkPerJudging) * judgingWork_;
+    return urgent || work_ - judgedAt_ > interval ? flush(known) : std::nullopt;
 }
 
 // A hot round shows nothing until it ends, and if it then beats the best solution, what others had made of
