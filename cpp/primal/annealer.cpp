@@ -28,7 +28,7 @@ constexpr double kClosingPressure = 10;
 }  // namespace
 
 SharedWalk::SharedWalk(const Landscape& landscape, std::uint64_t seed)
-    : landscape(landscape), walk(landscape, seed), cooling(walk.sampleSteps()) {}
+    : landscape(landscape), walk(landscape, seed), steps(walk.sampleSteps()), cooling(steps) {}
 
 void Annealer::repair(const Tuple& tuple) {
     position_ = tuple;

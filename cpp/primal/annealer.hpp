@@ -16,6 +16,7 @@ struct SharedWalk {
 
     const Landscape& landscape;
     Walk walk;
+    std::vector<double> steps;  // the sizes of some changes in cost, in order
     Cooling cooling;
     const Heuristic* user = nullptr;
 };

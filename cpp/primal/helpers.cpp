@@ -225,7 +225,7 @@ bool alwaysHolds(const Rule& rule, const DefiningRow& definition, bool equation)
 
 Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
     Finder finder(rules);
-    std::vector<int> satisfied;
+    std::vector<int> holding;
     for (const int variable : orderByDependence(rules, finder)) {
         const auto [way, defining] = finder.choice(variable);
         std::vector<int> values(finder.values(variable).begin(), finder.values(variable).end());
@@ -243,7 +243,7 @@ Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
                 if (rules.variables.owner[column] != variable)
                     definition.inputs.push_back({.column = column, .coefficient = sign * coefficient});
             }
-            if (alwaysHolds(rule, definition, way == kEquation)) satisfied.push_back(index);
+            if (alwaysHolds(rule, definition, way == kEquation)) holding.push_back(index);
             definitions.push_back(std::move(definition));
             ofDefinition.push_back(count(helpers));
         }
@@ -255,7 +255,7 @@ Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
                            .last = values.back(),
                            .values = values});
     }
-    for (const int index : satisfied) rules.rows[index].terms.clear();
+    for (const int index : holding) satisfied.push_back(std::exchange(rules.rows[index], {}));
     std::erase_if(rules.rows, [](const Rule& rule) { return rule.terms.empty(); });
 }
 

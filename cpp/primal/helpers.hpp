@@ -37,6 +37,7 @@ struct Helpers {
 
     std::vector<Helper> helpers;  // each after those that it depends on
     std::vector<DefiningRow> definitions;
+    std::vector<Rule> satisfied;  // the rows taken out
     std::vector<int> ofDefinition;
     std::vector<int> ofVariable;  // -1 for one that is no helper
 };

@@ -39,7 +39,8 @@ struct Turn {
     std::optional<Tuple> proposal;
     double estimate = 0;  // of the proposal's cost; 0 has it judged at once
     bool endsRound = false;
-    double progress = 0;  // towards a solution that meets the bound, as a share of the way
+    double progress = 0;   // towards a solution that meets the bound, as a share of the way
+    bool deduces = false;  // some of that progress needed no guess
 };
 
 class Heuristic {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "primal/block_search.hpp"
 #include "primal/probing.hpp"
 
 namespace tb2lp::primal {
@@ -15,7 +16,7 @@ constexpr std::int64_t kJudgingByDefinitions = 200;
 
 constexpr std::int64_t kWorkPerJudging = 15;  // in units of its own work
 
-enum Place : std::uint8_t { kHot, kFromLp };
+enum Place : std::uint8_t { kHot, kFromLp, kFromBest, kProbing, kBlocks };
 
 // What each search gets in any case. One more share is divided by gain.
 constexpr double kShareFromLp = 0.2;
@@ -23,7 +24,10 @@ constexpr double kShareFromQuickLp = 2;
 constexpr double kShareFromBest = 0.05;
 constexpr double kShareOfProbing = 0.1;
 constexpr double kShareOfNeighbourhoods = 0.1;
+constexpr double kFirstHotShare = 1;
 constexpr double kLeastHotShare = 0.2;
+constexpr double kShareOfLinkedBlocks = 0.3;  // at first, if hard rules link them
+constexpr double kLeastShareOfBlocks = 0.05;
 constexpr double kFavouredShare = 16;
 
 }  // namespace
@@ -42,11 +46,14 @@ Portfolio::Portfolio(Problem problem, ExactSearch exact, const PortfolioSettings
     shared_ = std::make_unique<SharedWalk>(landscape_, settings.seed);
     auto hot = std::make_unique<Annealer>(*shared_, Annealer::Start::Hot);
     annealer_ = hot.get();
-    add(std::move(hot), hotShare_);
+    add(std::move(hot), kFirstHotShare);
     add(std::make_unique<Annealer>(*shared_, Annealer::Start::Lp), kShareFromLp);
     add(std::make_unique<Annealer>(*shared_, Annealer::Start::Best),
         settings.variant % 4 == 3 ? kFavouredShare : kShareFromBest);
     add(std::make_unique<Probing>(form), kShareOfProbing);
+    auto blocks = std::make_unique<BlockSearch>(landscape_, shared_->steps, settings.seed);
+    const double share = blocks->hasHardLinks() ? kShareOfLinkedBlocks : kFavouredShare;
+    add(std::move(blocks), share);
     if (settings.neighbourhoods)
         add(std::make_unique<NeighbourhoodSearch>(*problem_.instance, landscape_, std::move(exact),
                                                   settings.seed),
@@ -70,7 +77,8 @@ std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work
     const bool repairing = annealer_ != nullptr && annealer_->isRepairing();
     // A model whose LP was solved before any turn is small, and the LP's solution is then the better start.
     if (annealer_ != nullptr && known.advice && !begun_) {
-        shares_.setFloor(kHot, hotShare_ = kLeastHotShare);
+        shares_.setFloor(kHot, kLeastHotShare);
+        shares_.setFloor(kBlocks, kLeastShareOfBlocks);
         shares_.setFloor(kFromLp, kShareFromQuickLp);
     }
     begun_ = true;
@@ -86,24 +94,35 @@ std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work
     double gain = turn.progress * gap;
     const bool better = turn.proposal && (!waiting_ || turn.estimate < waiting_->estimate);
     if (better && known.best.exists() && turn.estimate > 0) gain += std::max(0.0, best - turn.estimate);
-    if (chosen == kHot) noteHotTurn(better, turn.endsRound);
+    if (chosen == kHot || chosen == kBlocks) noteRound(chosen, better, turn.endsRound);
+    if (chosen == kProbing) scaleShare(kProbing, turn.deduces ? 2 : 0.95, kShareOfProbing);
     shares_.record(chosen, turn.work, gain);
     if (better) waiting_ = {.tuple = std::move(*turn.proposal), .estimate = turn.estimate};
 
     const bool urgent =
         !known.best.exists() || (waiting_ && waiting_->estimate <= static_cast<double>(known.bound));
-    const std::int64_t interval = (chosen == kHot && turn.endsRound ? 1 : kWorkPerJudging) * judgingWork_;
+    const std::int64_t interval =
+        ((chosen == kHot || chosen == kBlocks) && turn.endsRound ? 1 : kWorkPerJudging) * judgingWork_;
     return urgent || work_ - judgedAt_ > interval ? flush(known) : std::nullopt;
 }
 
-// A hot round shows nothing until it ends, and if it then beats the best solution, what others had made of
-// that was in vain. So its share follows from how its last rounds have ended.
-void Portfolio::noteHotTurn(bool better, bool endsRound) {
-    hotWins_ = hotWins_ || better;
-    if (!endsRound) return;
-    hotShare_ =
-        std::clamp(hotShare_ * (std::exchange(hotWins_, false) ? 3 : 0.5), kLeastHotShare, kFavouredShare);
-    shares_.setFloor(kHot, hotShare_);
+void Portfolio::scaleShare(int search, double factor, double least) {
+    shares_.setFloor(search, std::clamp(shares_.floor(search) * factor, least, kFavouredShare));
+}
+
+// A round of hot annealing or of the block search shows nothing until it ends, and if it then beats the best
+// solution, what others had made of that was in vain. So their shares follow from how their rounds have
+// ended.
+void Portfolio::noteRound(int search, bool better, bool ended) {
+    const auto record = [&](int one) -> Rounds& { return one == kHot ? hotRounds_ : blockRounds_; };
+    const auto least = [](int one) { return one == kHot ? kLeastHotShare : kLeastShareOfBlocks; };
+    Rounds& own = record(search);
+    own.wins = own.wins || better;
+    if (!ended) return;
+    const int rival = search == kHot ? kBlocks : kHot;
+    scaleShare(search, own.wins ? 3 : 0.5, least(search));
+    if (own.wins && record(rival).ended > 1) scaleShare(rival, 0.5, least(rival));
+    own = {.ended = own.ended + 1, .wins = false};
 }
 
 std::optional<Solution> Portfolio::flush(const Knowledge& known) {

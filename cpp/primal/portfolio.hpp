@@ -45,7 +45,8 @@ public:
 
 private:
     void add(std::unique_ptr<Heuristic> heuristic, double leastShare);
-    void noteHotTurn(bool better, bool endsRound);
+    void scaleShare(int search, double factor, double least);
+    void noteRound(int search, bool better, bool ended);
     [[nodiscard]] Cost judge(const Tuple& tuple);
 
     Problem problem_;
@@ -64,8 +65,12 @@ private:
     };
     std::optional<Waiting> waiting_;
     bool begun_ = false;
-    double hotShare_ = 1;
-    bool hotWins_ = false;  // in this round
+    struct Rounds {
+        int ended = 0;
+        bool wins = false;  // the present one
+    };
+    Rounds hotRounds_;
+    Rounds blockRounds_;
     std::int64_t judgingWork_;
     std::int64_t judgedAt_ = 0;
     std::int64_t work_;

@@ -54,6 +54,7 @@ Turn Probing::run(const Knowledge& /*known*/, std::int64_t work) {
         fixed += bounds_->lower(column) == bounds_->upper(column) ? 1 : 0;
     const double depth = std::max(deepest_, static_cast<double>(fixed) / form_.indicators());
     turn.progress = depth - std::exchange(deepest_, depth);
+    turn.deduces = std::exchange(refuted_, 0) > 0 && aim_ == Aim::NoCost;
     if (status == Status::Open) return turn;
     if (status == Status::Solved) turn.proposal = tuple();
     turn.progress = 0;
@@ -121,6 +122,7 @@ Probing::Status Probing::step() {
         bounds_->undo(before);
         if (!holds) {
             restartProbing();
+            refuted_ += decisions_.empty() ? 1 : 0;
             return set(column, 0) ? Status::Open : backtrack();
         }
         if (fixed > mostFixed_) {

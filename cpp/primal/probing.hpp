@@ -43,7 +43,8 @@ private:
     std::int64_t size_ = 0;
     std::vector<Decision> decisions_;
     int cursor_ = 0;
-    int probed_ = 0;  // since a value was last removed
+    int probed_ = 0;   // since a value was last removed
+    int refuted_ = 0;  // in this turn, before any decision
     int choice_ = -1;
     int mostFixed_ = 0;
     double deepest_ = 0;  // the largest share of the indicators that has been fixed

@@ -337,6 +337,11 @@ private:
 
 }  // namespace
 
+Integer Rule::unit() const {
+    const auto size = [](Term term) { return std::abs(term.coefficient); };
+    return size(std::ranges::min(terms, {}, size));
+}
+
 Rules::Rules(const Instance& instance)
     : modelVariables(instance.form.variables()), symbols(instance.symbols) {
     Sorter(instance, *this).run();

@@ -16,6 +16,9 @@ struct Rule : Row {
     double above = 0;
     Integer least = 0;  // that the sum can be
     Integer most = 0;
+
+    /// The size of its smallest coefficient.
+    [[nodiscard]] Integer unit() const;
 };
 
 /// The variables of a row or a table, in the order in which the user listed them.

@@ -50,6 +50,7 @@ public:
         accounts_[contender].gain += gain;
     }
 
+    [[nodiscard]] double floor(int contender) const { return accounts_[contender].floor; }
     void setFloor(int contender, double floor) { accounts_[contender].floor = floor; }
 
 private:

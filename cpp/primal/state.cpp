@@ -21,8 +21,7 @@ State::State(const Landscape& landscape)
     for (int row = 0; row < ruleRows_; ++row) {
         const Rule& rule = landscape.rules.rows[row];
         if (rule.hard) {
-            const auto size = [](Term term) { return std::abs(term.coefficient); };
-            units_.push_back(1 / static_cast<double>(size(std::ranges::min(rule.terms, {}, size))));
+            units_.push_back(1 / static_cast<double>(rule.unit()));
             weigh(row, 1);
         } else {
             rows_[row] = Lanes{0, 0, static_cast<float>(rule.below), static_cast<float>(rule.above)};

@@ -27,11 +27,14 @@ constexpr double kOpeningOnceSolved = 6;
 // While the search is young, a proof may be a moment away, and the odds stay low.
 constexpr double kYouth = 3e8;
 constexpr double kFirstOdds = 0.1;
+
+// Without a solution the model may have none, which only the exact search can show.
 constexpr double kOddsWithoutSolution = 2;
+constexpr double kLongVainSearch = 5e9;
 
 // Hopes are in shares of the gap, as gains are.
 constexpr double kPrimalHope = 0.2;
-constexpr double kStaleAfter = 16;  // times the work up to the last solution
+constexpr double kStaleAfter = 6;  // times the work up to the last solution
 constexpr double kFirstExactHope = 0.1;
 constexpr double kLeastExactHope = 0.005;
 constexpr double kWorthOfBound = 3;
@@ -124,7 +127,10 @@ double Scheduler::Trend::change(std::int64_t work, Cost value) {
 double Scheduler::odds() {
     const double age = static_cast<double>(exactWork_ + primalWork()) / kYouth;
     const double most = std::min(kMostOdds, kFirstOdds + (age * age));
-    if (!known_.best.exists()) return std::min(most, kOddsWithoutSolution);
+    if (!known_.best.exists()) {
+        const double patience = std::min(1.0, kLongVainSearch / static_cast<double>(primalWork() + 1));
+        return std::min(most, std::max(kLeastOdds, kOddsWithoutSolution * patience));
+    }
     const auto gap = static_cast<double>(std::max<Cost>(1, known_.best.cost - known_.bound));
     const double relativeGap = gap / static_cast<double>(known_.best.cost + 1);
     const double fall = gains_.change(primalWork(), gained_);
