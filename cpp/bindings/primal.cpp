@@ -1,4 +1,5 @@
 #include "bindings/bindings.hpp"
+#include "primal/block_search.hpp"
 #include "primal/portfolio.hpp"
 #include "search/subsearch.hpp"
 
@@ -70,6 +71,26 @@ std::optional<Tuple> searchNeighbourhood(const Instance& instance, const Tuple& 
     return best ? std::optional(shrunk->expand(*best)) : std::nullopt;
 }
 
+/// The block search alone: each proposal with its estimate. Nothing if it does not take the model.
+std::optional<std::vector<std::pair<Tuple, double>>> searchBlocks(const Instance& instance,
+                                                                  std::uint64_t seed, int rounds) {
+    const primal::Landscape landscape(instance);
+    if (landscape.rules.impossible || landscape.searched.empty()) return std::nullopt;
+    primal::BlockSearch search(landscape, primal::findBlocks(landscape),
+                               primal::Walk(landscape, seed).sampleSteps(), seed);
+    std::vector<std::pair<Tuple, double>> proposals;
+    primal::Knowledge known;
+    while (rounds > 0) {
+        if (!search.ready(known)) return std::nullopt;
+        const primal::Turn turn = search.run(known, 1);
+        rounds -= turn.endsRound ? 1 : 0;
+        if (!turn.proposal) continue;
+        proposals.emplace_back(*turn.proposal, turn.estimate);
+        known.best = {.values = *turn.proposal, .cost = static_cast<Cost>(turn.estimate)};
+    }
+    return proposals;
+}
+
 }  // namespace
 
 void bindPrimal(py::module_& module) {
@@ -81,6 +102,7 @@ void bindPrimal(py::module_& module) {
                  self.form.addTable({.variables = std::move(variables), .cells = std::move(cells.costs)});
              })
         .def("add_sparse_table", &addSparseTable)
+        .def("search_blocks", &searchBlocks)
         .def("search_neighbourhood", &searchNeighbourhood);
     py::class_<primal::Problem>(module, "PrimalProblem")
         .def(py::init<std::shared_ptr<Instance>, Definition>())

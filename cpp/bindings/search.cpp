@@ -43,8 +43,8 @@ std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Con
 
 void startHeuristics(Search& self, std::function<primal::Problem()> load, std::vector<int> sizes,
                      std::int64_t size, std::int64_t lpSize, std::int64_t nativePlaces, std::uint64_t seed,
-                     int variant, bool neighbourhoods, bool recomputed, std::optional<Tuple> damaged,
-                     std::optional<double> secondsLeft) {
+                     int variant, bool blocks, bool neighbourhoods, bool recomputed,
+                     std::optional<Tuple> damaged, std::optional<double> secondsLeft) {
     self.startHeuristics({.load = std::move(load),
                           .sizes = std::move(sizes),
                           .size = size,
@@ -52,6 +52,7 @@ void startHeuristics(Search& self, std::function<primal::Problem()> load, std::v
                           .nativePlaces = nativePlaces,
                           .portfolio = {.seed = seed,
                                         .variant = variant,
+                                        .blocks = blocks,
                                         .neighbourhoods = neighbourhoods,
                                         .recomputed = recomputed},
                           .damaged = std::move(damaged),
@@ -80,8 +81,8 @@ void bindSearch(py::module_& module) {
                      self.guideBy(scope, *propagator.function, *propagator.tuned, whole);
              })
         .def("start_heuristics", &startHeuristics, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a,
-             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "neighbourhoods"_a, "recomputed"_a,
-             "damaged"_a, "seconds_left"_a)
+             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "blocks"_a, "neighbourhoods"_a,
+             "recomputed"_a, "damaged"_a, "seconds_left"_a)
         .def("improve", &Search::improve, Unlocked())
         .def("finish", &Search::finish, Unlocked())
         .def("tell",

@@ -12,6 +12,8 @@ using Layer = Diagram::Layer;
 using Node = Diagram::Node;
 
 constexpr int kWidestLayer = std::numeric_limits<Node>::max();
+constexpr std::int64_t kMostSumsPerLayer = 8'000'000;
+constexpr std::int64_t kMostWorkPerArc = 100;
 constexpr Integer kSafeSum = kUnbounded;  // of a row that holds however the path goes on
 
 /// Numbers equally long keys in the order in which they first come.
@@ -87,24 +89,28 @@ std::vector<Range> rangesFrom(const Layer& layer, const std::vector<Integer>& am
 /// The product of a diagram with the sums of some rows, top down. A node is an old one and the open sums.
 class Product {
 public:
-    Product(const Form& form, const std::vector<Layer>& layers, std::span<const Row* const> rows)
-        : layers_(layers) {
-        std::unordered_map<int, int> layerOf;
-        for (int at = 0; at < count(layers); ++at) layerOf[layers[at].variable] = at;
-        rows_.reserve(rows.size());
-        for (const Row* row : rows) rows_.push_back(lay(*row, form, layerOf));
-        std::ranges::stable_sort(rows_, {}, &LaidRow::first);
+    Product(const Form& form, const std::vector<Layer>& layers) : form_(form), layers_(layers) {
+        for (int at = 0; at < count(layers); ++at) depths_[layers[at].variable] = at;
     }
 
-    std::optional<std::vector<Layer>> build(std::int64_t mostArcs) {
+    std::optional<std::vector<Layer>> build(std::span<const Row* const> rows, std::int64_t mostArcs) {
+        const std::int64_t mostWork = kMostWorkPerArc * mostArcs;
+        for (const Row* row : rows) {
+            if (work > mostWork) return std::nullopt;
+            rows_.push_back(lay(*row));
+        }
+        std::ranges::stable_sort(rows_, {}, &LaidRow::first);
         std::vector<Layer> built;
         Numbering<Integer> states(1);
         for (const Integer node : {0, 1}) states.of(std::span(&node, 1));
         auto waiting = rows_.begin();
         for (int depth = 0; depth < count(layers_); ++depth) {
             for (; waiting != rows_.end() && waiting->first == depth; ++waiting) open_.push_back(&*waiting);
-            mostArcs -= std::int64_t{states.size()} * count(layers_[depth].columns);
-            if (mostArcs < 0 || states.size() > kWidestLayer) return std::nullopt;
+            const std::int64_t arcs = std::int64_t{states.size()} * count(layers_[depth].columns);
+            mostArcs -= arcs;
+            if (mostArcs < 0 || work > mostWork || states.size() > kWidestLayer ||
+                arcs * count(open_) > kMostSumsPerLayer)
+                return std::nullopt;
             states = expand(depth, states, built.emplace_back());
             std::erase_if(open_, [&](const LaidRow* row) { return row->last() == depth; });
         }
@@ -114,8 +120,8 @@ public:
     std::int64_t work = 0;
 
 private:
-    LaidRow lay(const Row& row, const Form& form, const std::unordered_map<int, int>& layerOf) {
-        const auto depthOf = [&](Term term) { return layerOf.at(form.owner[term.column]); };
+    LaidRow lay(const Row& row) {
+        const auto depthOf = [&](Term term) { return depths_.at(form_.owner[term.column]); };
         const auto [first, last] = std::ranges::minmax(row.terms, {}, depthOf);
         LaidRow laid{.row = &row, .first = depthOf(first), .amounts = {}, .ahead = {}};
         for (int depth = laid.first; depth <= depthOf(last); ++depth)
@@ -126,6 +132,7 @@ private:
             if (found != columns.end() && *found == term.column)
                 laid.amounts[depthOf(term) - laid.first][found - columns.begin()] += term.coefficient;
         }
+        work += 100 + (10 * count(row.terms)) + count(laid.amounts[0]);
         laid.ahead.resize(laid.amounts.size());
         laid.ahead.back().resize(laid.last() + 1 < count(layers_) ? layers_[laid.last() + 1].width() : 2);
         for (int at = count(laid.amounts) - 1; at > 0; --at) {
@@ -172,7 +179,9 @@ private:
         return true;
     }
 
+    const Form& form_;
     const std::vector<Layer>& layers_;
+    std::unordered_map<int, int> depths_;  // by variable
     std::vector<LaidRow> rows_;
     std::vector<const LaidRow*> open_;
 };
@@ -206,8 +215,8 @@ Diagram::Diagram(const Form& form, std::span<const int> variables) : form_(&form
 
 bool Diagram::require(std::span<const Row* const> rows, std::int64_t mostArcs) {
     if (empty()) return true;
-    Product product(*form_, layers_, rows);
-    std::optional<std::vector<Layer>> built = product.build(mostArcs);
+    Product product(*form_, layers_);
+    std::optional<std::vector<Layer>> built = product.build(rows, mostArcs);
     work += product.work;
     if (!built) return false;
     layers_ = std::move(*built);

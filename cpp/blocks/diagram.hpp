@@ -28,8 +28,9 @@ public:
     /// Every tuple of `variables`, each of which has a value left. `form` must outlive the diagram.
     Diagram(const Form& form, std::span<const int> variables);
 
-    /// Keeps the tuples that satisfy `rows`, whose terms are indicators of the diagram's variables. If that
-    /// takes more than `mostArcs` on the way, nothing changes and it returns false.
+    /// Keeps the tuples that satisfy `rows`, each of which has terms, all on the diagram's variables. If that
+    /// takes more than `mostArcs` on the way, or work out of proportion to them, nothing changes and it
+    /// returns false.
     bool require(std::span<const Row* const> rows, std::int64_t mostArcs);
 
     [[nodiscard]] bool empty() const { return layers_.front().width() == 1; }

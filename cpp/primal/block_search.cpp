@@ -31,17 +31,20 @@ constexpr float kUnlimited = std::numeric_limits<float>::infinity();
 
 }  // namespace
 
-BlockSearch::BlockSearch(const Landscape& landscape, const std::vector<double>& steps, std::uint64_t seed)
+BlockSearch::BlockSearch(const Landscape& landscape, Partition partition, const std::vector<double>& steps,
+                         std::uint64_t seed)
     : landscape_(landscape),
       random_(seed),
       smallestStep_(steps.empty() ? 1 : static_cast<float>(steps.front())),
       lastPenalty_(
           std::max(kLeastLastPenalty * smallestStep_,
                    steps.empty() ? 0 : kLastPenalty * static_cast<float>(steps[steps.size() * 3 / 4]))),
-      partition_(findBlocks(landscape)),
+      partition_(std::move(partition)),
       applies_(!partition_.blocks.empty()) {}
 
-bool BlockSearch::hasHardLinks() const { return std::ranges::any_of(partition_.links, &Rule::hard); }
+bool BlockSearch::holdsAllHardRules() const {
+    return applies_ && std::ranges::none_of(partition_.links, &Rule::hard);
+}
 
 void BlockSearch::compileNext() {
     const Form& form = landscape_.form;

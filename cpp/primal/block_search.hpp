@@ -16,9 +16,10 @@ namespace tb2lp::primal {
 class BlockSearch final : public Heuristic {
 public:
     /// `steps` are the sizes of some changes in cost, in order.
-    BlockSearch(const Landscape& landscape, const std::vector<double>& steps, std::uint64_t seed);
+    BlockSearch(const Landscape& landscape, Partition partition, const std::vector<double>& steps,
+                std::uint64_t seed);
 
-    [[nodiscard]] bool hasHardLinks() const;
+    [[nodiscard]] bool holdsAllHardRules() const;
 
     [[nodiscard]] bool ready(const Knowledge& /*known*/) const override { return applies_; }
     Turn run(const Knowledge& known, std::int64_t work) override;

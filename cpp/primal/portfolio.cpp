@@ -26,7 +26,7 @@ constexpr double kShareOfProbing = 0.1;
 constexpr double kShareOfNeighbourhoods = 0.1;
 constexpr double kFirstHotShare = 1;
 constexpr double kLeastHotShare = 0.2;
-constexpr double kShareOfLinkedBlocks = 0.3;  // at first, if hard rules link them
+constexpr double kFirstShareOfBlocks = 0.3;
 constexpr double kLeastShareOfBlocks = 0.05;
 constexpr double kFavouredShare = 16;
 
@@ -51,9 +51,10 @@ Portfolio::Portfolio(Problem problem, ExactSearch exact, const PortfolioSettings
     add(std::make_unique<Annealer>(*shared_, Annealer::Start::Best),
         settings.variant % 4 == 3 ? kFavouredShare : kShareFromBest);
     add(std::make_unique<Probing>(form), kShareOfProbing);
-    auto blocks = std::make_unique<BlockSearch>(landscape_, shared_->steps, settings.seed);
-    const double share = blocks->hasHardLinks() ? kShareOfLinkedBlocks : kFavouredShare;
-    add(std::move(blocks), share);
+    auto blocks = std::make_unique<BlockSearch>(
+        landscape_, settings.blocks ? findBlocks(landscape_) : Partition{}, shared_->steps, settings.seed);
+    favoursBlocks_ = blocks->holdsAllHardRules();
+    add(std::move(blocks), kFirstShareOfBlocks);
     if (settings.neighbourhoods)
         add(std::make_unique<NeighbourhoodSearch>(*problem_.instance, landscape_, std::move(exact),
                                                   settings.seed),
@@ -78,9 +79,13 @@ std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work
     // A model whose LP was solved before any turn is small, and the LP's solution is then the better start.
     if (annealer_ != nullptr && known.advice && !begun_) {
         shares_.setFloor(kHot, kLeastHotShare);
-        shares_.setFloor(kBlocks, kLeastShareOfBlocks);
         shares_.setFloor(kFromLp, kShareFromQuickLp);
+        shares_.setFloor(kBlocks, kLeastShareOfBlocks);
+        favoursBlocks_ = false;
     }
+    // The annealer is quicker to a first solution, but blocks that only soft rules link then promise more.
+    if (known.best.exists() && std::exchange(favoursBlocks_, false))
+        shares_.setFloor(kBlocks, kFavouredShare);
     begun_ = true;
     const int chosen =
         shares_.next([&](int at) { return repairing ? at == kHot : heuristics_[at]->ready(known); });

@@ -20,6 +20,7 @@ struct Problem {
 struct PortfolioSettings {
     std::uint64_t seed = 1;
     int variant = 0;  // workers that share a search divide their work in different ways
+    bool blocks = true;
     bool neighbourhoods = true;
     bool recomputed = false;  // each solution is also costed by its definitions, which takes long
 };
@@ -65,6 +66,7 @@ private:
     };
     std::optional<Waiting> waiting_;
     bool begun_ = false;
+    bool favoursBlocks_ = false;
     struct Rounds {
         int ended = 0;
         bool wins = false;  // the present one

@@ -106,13 +106,16 @@ bool Scheduler::turn(std::int64_t work) {
 
 // An LP's time grows faster than its size, and neither its set-up nor its presolve can give way.
 void Scheduler::open(std::int64_t lpSize) {
-    const double allowance = std::min(kLongestOpening, kOpening * std::pow(static_cast<double>(lpSize), 1.5));
+    const double deserved = kOpening * std::pow(static_cast<double>(lpSize), 1.5);
+    const double allowance = std::min(kLongestOpening, deserved);
     const double loading = kLoadingPerCoefficient * static_cast<double>(size_);
     const double budget = damaged_ || (context_.eager && settings_.seed % 2 == 0)
                               ? std::max(allowance, 100 * (loading + kShortestSlice))
                               : allowance;
     if (budget < 4 * (loading + kShortestSlice)) return;
-    const auto wanted = [&] { return known_.best.exists() ? allowance / kOpeningOnceSolved : budget; };
+    const auto wanted = [&] {
+        return known_.best.exists() ? std::min(kLongestOpening, deserved / kOpeningOnceSolved) : budget;
+    };
     while (static_cast<double>(primalWork()) < wanted() && turn(slice())) continue;
     flush();
     owed_ = 0;

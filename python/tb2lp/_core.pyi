@@ -27,6 +27,7 @@ class Form:
         /,
     ) -> None: ...
     def add_table(self, variables: Sequence[int], cells: Cells, /) -> None: ...
+    def diagram(self, prices: Sequence[float], at_once: int, /) -> tuple[list[int], list[int]] | None: ...
     def approximate_minimum(self) -> int | float: ...
     def exact_minimum(self, positions: Sequence[int], /) -> int | float | None: ...
 
@@ -79,6 +80,7 @@ class Instance:
     def search_neighbourhood(
         self, positions: Sequence[int], domains: Mapping[int, Sequence[int]], /
     ) -> list[int] | None: ...
+    def search_blocks(self, seed: int, rounds: int, /) -> list[tuple[list[int], float]] | None: ...
 
 class PrimalProblem:
     instance: Instance | None
@@ -141,6 +143,7 @@ class Search:
         native_places: int,
         seed: int,
         variant: int,
+        blocks: bool,
         neighbourhoods: bool,
         recomputed: bool,
         damaged: Sequence[int] | None,

@@ -24,7 +24,8 @@ TECHNIQUES = {
     "first-search": "a brief search before any cuts, which finishes easy models",
     "branching": "branching on learnt bound gains, started by probing",
     "local-search": "every search for solutions beside the tree",
-    "neighbourhood-search": "one of them: the exact search of parts of the best solution",
+    "block-search": "one of them: the re-solving of one block of hard rules after another",
+    "neighbourhood-search": "another: the exact search of parts of the best solution",
     "fast-resolve": "re-solving below Highs::run, from restored bases",
 }
 """The parts of the tuned path that `disable` can switch off."""

@@ -118,7 +118,7 @@ def test_solutions_improve_while_the_first_lp_is_under_way():
         late.append(found)
         return len(late) == 5
 
-    result = model.solve(on_solution=note)
+    result = model.solve(on_solution=note, disable=["block-search"])
     assert (result.stopped_by, result.stats.nodes) == ("callback", 0)
     assert result.cost == late[-1].cost < late[0].cost
 
@@ -143,4 +143,4 @@ def test_an_exception_in_a_callback_passes_through_a_paused_lp():
 
     calls = iter(range(100))
     with pytest.raises(KeyError, match="enough"):
-        ward(staff=40, days=42).solve(on_solution=refuse)
+        ward(staff=40, days=42).solve(on_solution=refuse, disable=["block-search"])

@@ -19,6 +19,7 @@ from tb2lp.errors import OptionError, SolverError
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.search.native import post_native
+from tb2lp.search.garbage import collector_paused
 from tb2lp.search.primal import load, primal_size
 from tb2lp.search.problem import Problem
 from tb2lp.search.settings import apply_settings, exported
@@ -90,7 +91,8 @@ class Session:
 
         A caller that has the model's `problem` already, or an `incumbent` to `offer`, may pass them.
         """
-        problem = self.problem = problem or Problem(self.model, self.options, self._check_stop)
+        with collector_paused():
+            problem = self.problem = problem or Problem(self.model, self.options, self._check_stop)
         search = self._start(problem)
         initial = (
             None
@@ -248,6 +250,7 @@ class Session:
                 ),
                 seed=options.seed,
                 variant=self._variant,
+                blocks="block-search" not in options.disable,
                 neighbourhoods="neighbourhood-search" not in options.disable,
                 recomputed=options.on_solution is not None,
                 damaged=damaged,
