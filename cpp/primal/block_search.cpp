@@ -9,6 +9,7 @@ namespace tb2lp::primal {
 namespace {
 
 constexpr double kArcsPerValue = 150;
+constexpr double kMostArcsPerBlock = 5e5;
 constexpr double kMostArcsInAll = 6e6;
 
 constexpr double kFirstSweeps = 40;
@@ -51,7 +52,8 @@ void BlockSearch::compileNext() {
     const Block& block = partition_.blocks[blocks_.size()];
     double values = 0;
     for (const int variable : block.variables) values += form.size(variable);
-    const double arcs = values * std::min(kArcsPerValue, kMostArcsInAll / form.indicators());
+    const double arcs =
+        std::min(kMostArcsPerBlock, values * std::min(kArcsPerValue, kMostArcsInAll / form.indicators()));
     BlockSolver& solver = blocks_.emplace_back(form, block, static_cast<std::int64_t>(arcs));
     work_ += std::exchange(solver.work, 0);
     applies_ = solver.isUsable();
@@ -64,15 +66,16 @@ void BlockSearch::indexLinks() {
     for (const Rule* rule : partition_.links) {
         const auto unit = static_cast<float>(rule->unit());
         for (const auto& [column, coefficient] : rule->terms)
-            shares.emplace_back(
-                column, Share{.link = count(links_), .amount = static_cast<float>(coefficient) / unit});
+            shares.emplace_back(column,
+                                Share{.link = count(links_), .amount = static_cast<float>(coefficient)});
         const auto price = [&](bool bounded, double soft) {
-            return rule->hard && bounded ? kUnlimited : static_cast<float>(soft) * unit;
+            return rule->hard && bounded ? kUnlimited : static_cast<float>(soft);
         };
-        links_.push_back({.lower = static_cast<float>(rule->lower) / unit,
-                          .upper = static_cast<float>(rule->upper) / unit,
+        links_.push_back({.lower = static_cast<float>(rule->lower),
+                          .upper = static_cast<float>(rule->upper),
                           .below = price(rule->lower > rule->least, rule->below),
                           .above = price(rule->upper < rule->most, rule->above),
+                          .sensitivity = 1 / (unit * unit),
                           .multiplier = {}});
     }
     shares_ = Lists(landscape_.form.indicators(), shares);
@@ -122,17 +125,19 @@ void BlockSearch::improve(BlockSolver& block) {
 
 // Nothing, if a hard rule is broken.
 std::optional<double> BlockSearch::cost() const {
-    constexpr float kRounding = 1e-3F;
     double cost = landscape_.rules.constant;
     for (const BlockSolver& block : blocks_) {
         if (!block.isLawful()) return std::nullopt;
         for (const int column : block.path()) cost += static_cast<double>(landscape_.form.costs[column]);
     }
-    for (const Link& link : links_) {
-        if (link.sum > link.upper + kRounding) cost += double{link.above} * (link.sum - link.upper);
-        if (link.sum < link.lower - kRounding) cost += double{link.below} * (link.lower - link.sum);
+    for (int at = 0; at < count(links_); ++at) {
+        const Rule& rule = *partition_.links[at];
+        const double under = std::max(0.0F, links_[at].lower - links_[at].sum);
+        const double over = std::max(0.0F, links_[at].sum - links_[at].upper);
+        if (rule.hard && under + over > 0) return std::nullopt;
+        cost += (rule.below * under) + (rule.above * over);
     }
-    return std::isfinite(cost) ? std::optional(std::round(cost)) : std::nullopt;
+    return cost;
 }
 
 Tuple BlockSearch::tuple() const {

@@ -25,19 +25,21 @@ public:
     Turn run(const Knowledge& known, std::int64_t work) override;
 
 private:
-    /// In units of its smallest coefficient. The prices of a hard one are infinite.
+    /// The prices of a hard one are infinite.
     struct Link {
         float lower;
         float upper;
         float below;
         float above;
+        float sensitivity;  // one over the square of its smallest coefficient
         float sum = 0;
         Multiplier multiplier;
 
         /// The slope of its augmented cost where its sum is `at`.
         [[nodiscard]] float slope(float at, float penalty) const {
-            return std::clamp(multiplier.value + (penalty * (at - upper)), 0.0F, above) +
-                   std::clamp(multiplier.value + (penalty * (at - lower)), -below, 0.0F);
+            const float own = penalty * sensitivity;
+            return std::clamp(multiplier.value + (own * (at - upper)), 0.0F, above) +
+                   std::clamp(multiplier.value + (own * (at - lower)), -below, 0.0F);
         }
     };
     struct Share {

@@ -15,6 +15,7 @@ constexpr std::int64_t kJudgingBySums = 3;
 constexpr std::int64_t kJudgingByDefinitions = 200;
 
 constexpr std::int64_t kWorkPerJudging = 15;  // in units of its own work
+constexpr std::int64_t kWorkBeforeQuickLp = 50'000'000;
 
 enum Place : std::uint8_t { kHot, kFromLp, kFromBest, kProbing, kBlocks };
 
@@ -74,21 +75,29 @@ bool Portfolio::ready(const Knowledge& known) const {
     return std::ranges::any_of(heuristics_, [&](const auto& heuristic) { return heuristic->ready(known); });
 }
 
-std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work) {
-    const bool repairing = annealer_ != nullptr && annealer_->isRepairing();
-    // A model whose LP was solved before any turn is small, and the LP's solution is then the better start.
-    if (annealer_ != nullptr && known.advice && !begun_) {
-        shares_.setFloor(kHot, kLeastHotShare);
-        shares_.setFloor(kFromLp, kShareFromQuickLp);
-        shares_.setFloor(kBlocks, kLeastShareOfBlocks);
-        favoursBlocks_ = false;
-    }
+// A model whose LP is solved early on is small, and the LP's solution is then the best start.
+void Portfolio::noteFirstAdvice() {
+    if (annealer_ == nullptr || work_ - (kSetUp * size_) > kWorkBeforeQuickLp) return;
+    shares_.setFloor(kHot, kLeastHotShare);
+    shares_.setFloor(kFromLp, kShareFromQuickLp);
+    shares_.setFloor(kBlocks, kLeastShareOfBlocks);
+    favoursBlocks_ = false;
+    followsLp_ = true;
+}
+
+int Portfolio::choose(const Knowledge& known) {
     // The annealer is quicker to a first solution, but blocks that only soft rules link then promise more.
     if (known.best.exists() && std::exchange(favoursBlocks_, false))
         shares_.setFloor(kBlocks, kFavouredShare);
-    begun_ = true;
-    const int chosen =
-        shares_.next([&](int at) { return repairing ? at == kHot : heuristics_[at]->ready(known); });
+    const bool repairing = annealer_ != nullptr && annealer_->isRepairing();
+    return shares_.next([&](int at) {
+        return repairing || followsLp_ ? at == (repairing ? kHot : kFromLp) : heuristics_[at]->ready(known);
+    });
+}
+
+std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work) {
+    if (known.advice && !std::exchange(advised_, true)) noteFirstAdvice();
+    const int chosen = choose(known);
     if (chosen < 0) return flush(known);
     Turn turn = heuristics_[chosen]->run(known, work);
     work_ += std::max<std::int64_t>(1, turn.work);
@@ -100,6 +109,7 @@ std::optional<Solution> Portfolio::run(const Knowledge& known, std::int64_t work
     const bool better = turn.proposal && (!waiting_ || turn.estimate < waiting_->estimate);
     if (better && known.best.exists() && turn.estimate > 0) gain += std::max(0.0, best - turn.estimate);
     if (chosen == kHot || chosen == kBlocks) noteRound(chosen, better, turn.endsRound);
+    if (chosen == kFromLp && turn.endsRound) followsLp_ = false;
     if (chosen == kProbing) scaleShare(kProbing, turn.deduces ? 2 : 0.95, kShareOfProbing);
     shares_.record(chosen, turn.work, gain);
     if (better) waiting_ = {.tuple = std::move(*turn.proposal), .estimate = turn.estimate};

@@ -44,8 +44,13 @@ public:
     /// Whether any search can still run.
     [[nodiscard]] bool ready(const Knowledge& known) const;
 
+    /// Whether the first round from a quick LP is under way, which is worth waiting for.
+    [[nodiscard]] bool followsLp() const { return followsLp_; }
+
 private:
     void add(std::unique_ptr<Heuristic> heuristic, double leastShare);
+    void noteFirstAdvice();
+    [[nodiscard]] int choose(const Knowledge& known);
     void scaleShare(int search, double factor, double least);
     void noteRound(int search, bool better, bool ended);
     [[nodiscard]] Cost judge(const Tuple& tuple);
@@ -65,7 +70,8 @@ private:
         double estimate;
     };
     std::optional<Waiting> waiting_;
-    bool begun_ = false;
+    bool advised_ = false;
+    bool followsLp_ = false;
     bool favoursBlocks_ = false;
     struct Rounds {
         int ended = 0;

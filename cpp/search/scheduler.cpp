@@ -64,8 +64,9 @@ void Scheduler::noteSolution(const Tuple& values, Cost cost) {
 void Scheduler::noteRoot(bool wholeLp) {
     if (rootWork_) return;
     rootWork_ = exactWork_;
-    if (!wholeLp || !known_.advice || loaded_) return;
-    if (turn(kLongestSlice)) flush();
+    if (!wholeLp || !known_.advice) return;
+    while (turn(kLongestSlice) && portfolio_->followsLp()) continue;
+    flush();
 }
 
 bool Scheduler::load() {

@@ -111,6 +111,26 @@ def crowded_model(rng, prices):
     return model
 
 
+def grid_model(rng, prices):
+    """Return lines with hard counts of their own, linked by counts across them: blocks, as in a roster."""
+    model = tb2lp.Model(maximize=rng.random() < 0.1)
+    count, length, size = rng.choice(((2, 4, 3), (3, 4, 2), (2, 6, 2), (3, 3, 2)))
+    lines = [model.add_variables(f"line{line}_", length, range(size)) for line in range(count)]
+    for line in lines:
+        for variable in line:
+            random_table(rng, model, [variable], prices, 0.02)
+        for first, end in ((0, length), *((at, at + 2) for at in range(length - 1) if rng.random() < 0.5)):
+            lower = rng.randint(0, (end - first) // 2)
+            upper = rng.randint(lower, end - first - 1)
+            model.add(tb2lp.SoftAmong(line[first:end], [rng.randrange(size)], lower, upper, math.inf))
+    for column in zip(*lines, strict=True):
+        wanted = rng.randint(0, count - 1)
+        model.add(
+            tb2lp.SoftAmong(column, [rng.randrange(size)], wanted, wanted + 1, rng.choice(prices.weights))
+        )
+    return model
+
+
 def random_model(rng):
     """Return a model, and whether its costs may be refused as too large."""
     draw = rng.random()
@@ -121,4 +141,6 @@ def random_model(rng):
     prices = rng.choice(MODEST if rng.random() < 0.75 else (*HUGE, OVERFLOWING))
     if draw < 0.13:
         return network(rng, prices, *rng.choice(((12, 2), (8, 3), (9, 3), (7, 4)))), prices is OVERFLOWING
+    if draw > 0.97:
+        return grid_model(rng, prices), prices is OVERFLOWING
     return (crowded_model if draw < 0.16 else small_model)(rng, prices), prices is OVERFLOWING
