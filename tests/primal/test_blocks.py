@@ -8,6 +8,7 @@ import pytest
 import tb2lp
 from benchmarks.real import nurses
 from tb2lp._loader import core
+from tests.differential.models import MODEST, grid_model
 from tests.primal.rig import HARD, colouring, instance_of, ward, ward_data
 
 
@@ -79,6 +80,17 @@ def test_each_proposal_costs_what_the_definitions_say(build):
     proposals = instance.search_blocks(1, 2)
     assert proposals
     assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
+
+
+def test_so_does_each_on_the_differential_testers_grids():
+    reached = 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        instance, cost = instance_of(grid_model(rng, rng.choice(MODEST)))
+        proposals = instance.search_blocks(seed, 1) or []
+        assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
+        reached += bool(proposals)
+    assert reached > 50
 
 
 @pytest.mark.parametrize("seed", range(3))
