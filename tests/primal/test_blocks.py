@@ -1,4 +1,4 @@
-"""Decision diagrams against enumeration, and the block search against the definitions and the exact search."""
+"""Diagrams against enumeration, and the block search against the definitions and the exact search."""
 
 import itertools
 import random

@@ -18,8 +18,8 @@ from tb2lp._loader import core, pytb2
 from tb2lp.errors import OptionError, SolverError
 from tb2lp.model import Model
 from tb2lp.options import Options
-from tb2lp.search.native import post_native
 from tb2lp.search.garbage import collector_paused
+from tb2lp.search.native import post_native
 from tb2lp.search.primal import load, primal_size
 from tb2lp.search.problem import Problem
 from tb2lp.search.settings import apply_settings, exported
