@@ -33,5 +33,9 @@ class FormatError(Error, ValueError):
         return f"{place}: {self.cause}" if place else self.cause
 
 
+class FileMemoryError(FormatError, MemoryError):
+    """Memory ran out while a file was read or written."""
+
+
 class SolverError(Error, RuntimeError):
     """The search could not run, or one of its results failed a check."""

@@ -62,7 +62,7 @@ BROKEN_WCSP = [
     (wcsp(f"{ALL} sregular var 1 2 1 0 1 2 0"), 3, "outside 0..1"),
     (wcsp(f"{ALL} wregular 1 1 0 0 1 0 0 1 0 0 2 0"), 3, "outside 0..0"),
     (wcsp(f"{ALL} wregular 1 1 0 -1 1 0 0 0"), 3, "must not be negative"),
-    (wcsp(f"{ALL} alldiff 0 1 0 5"), 3, "deltacosts"),
+    (wcsp(f"{ALL} alldiff 0 1 0 -5"), 3, "deltacosts"),
     (wcsp("0 -1 salldiff var 1"), 3, "scope is empty"),
     (wcsp("2 0 1 -1 MST"), 3, "3 values for 2 places"),
     (wcsp(f"{ALL} wdiverse 5 0 0 0 0"), 3, "exceeds the number of variables"),

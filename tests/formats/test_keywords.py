@@ -5,6 +5,7 @@ import math
 import pytest
 
 import tb2lp
+from tb2lp.formats.assignment_keywords import ASSIGNMENT
 from tb2lp.formats.keywords import LINEAR
 from tests.formats.files import (
     AUTOMATON,
@@ -27,7 +28,7 @@ def test_keyword_gives_its_worked_cost_in_both_formats(parameters, params, value
 
 
 def test_every_linear_keyword_has_a_worked_case():
-    assert {case[0].split()[0] for case in KEYWORD_CASES} >= LINEAR.keys()
+    assert {case[0].split()[0] for case in KEYWORD_CASES} >= (LINEAR | ASSIGNMENT).keys()
 
 
 @pytest.mark.parametrize(

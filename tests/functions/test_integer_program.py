@@ -29,7 +29,10 @@ def check_written(request, tmp_path):
         highs = quiet_highs()
         assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
         expected = enumerated_optimum(model)
-        assert highs_optimum(highs) == (None if expected is None else pytest.approx(expected, abs=1e-5))
+        if expected is not None:
+            negated = model.maximize and request.param == "mps"
+            expected = pytest.approx(-expected if negated else expected, abs=1e-5)
+        assert highs_optimum(highs) == expected
 
     return check
 

@@ -13,7 +13,7 @@ from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
-from tb2lp.errors import FormatError
+from tb2lp.errors import FileMemoryError, FormatError
 from tb2lp.formats.compression import split_extension
 from tb2lp.model import Model
 
@@ -94,7 +94,7 @@ def _blaming_file(name: str, action: str) -> Iterator[None]:
     except OSError as error:
         raise FormatError(f"cannot be {action}: {error.strerror or error}", name) from error
     except MemoryError:
-        raise FormatError(f"cannot be {action}: there is not enough memory", name) from None
+        raise FileMemoryError(f"cannot be {action}: there is not enough memory", name) from None
 
 
 def _parse(lines: Iterator[bytes], format: str | None, precision: int | None) -> Model:

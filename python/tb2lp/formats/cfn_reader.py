@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 from tb2lp import limits
 from tb2lp.costs import from_units
 from tb2lp.errors import Error, FormatError
+from tb2lp.formats.assignment_keywords import ASSIGNMENT, as_dumped
 from tb2lp.formats.cfn_source import CfnSource, Variables
 from tb2lp.formats.cfn_syntax import (
     Group,
@@ -177,9 +178,10 @@ class _Reader:
         units = parse_units(match[2].encode(), problem.digits)
         problem.bound = -units if model.maximize else units
         if problem.bound != FORBIDDEN:
-            if abs(units) > limits.MAX_COST:
+            # Toulbar2 dumps a missing bound as its largest cost, shifted and rounded.
+            if abs(units) > limits.MAX_COST + limits.MAX_COST // 1000:
                 raise FormatError(f"the bound exceeds {limits.MAX_COST} units of its last decimal place")
-            model.bound = from_units(units, problem.digits)
+            model.bound = from_units(max(-limits.MAX_COST, min(units, limits.MAX_COST)), problem.digits)
 
     def _read_functions(self, entries: Iterable[_Entry]) -> None:
         model = self._model
@@ -252,6 +254,9 @@ class _Reader:
         self._line = word.line
         type_name = word.text.decode("latin-1")
         keyword = None if type_name in (CONJUNCTION, "cfnconstraint") else find_keyword(word.text)
+        if type_name in ASSIGNMENT:
+            words = [node.text for node in params.nodes() if isinstance(node, Word)]
+            keyword = as_dumped(type_name, name, scope, words) or keyword
         check_scope(type_name, scope, self._store)
         with blaming(type_name, word.line):
             if keyword is not None:

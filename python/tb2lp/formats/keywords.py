@@ -77,7 +77,6 @@ BOUNDS = Many(Row(value=VALUE, lower=NATURAL, upper=NATURAL))
 
 _PRICED = {"metric": choice(*PENALTIES), "cost": WEIGHT}
 _COMPARED = {**_PRICED, "comparator": choice("==", "!=", "<=", "<", ">=", ">")}
-_DELTAS = Many(Row(value=INTEGER, cost=COST))
 _WEIGHTED_BOUNDS = Many(Row(value=VALUE, lower=NATURAL, upper=NATURAL, shortage=WEIGHT, excess=WEIGHT))
 _WEIGHTED_VALUES = Many(Row(variable=VARIABLE, value=VALUE, weight=INTEGER))
 _OWN_WEIGHTS = Many(Many(Row(value=VALUE, weight=INTEGER)), per_variable=True)
@@ -120,11 +119,6 @@ def _check_scope(scope: Scope, named: Iterable[Variable], *, covered: bool = Fal
         raise FormatError(f"the parameters leave out the scope's variable {missed.name!r}")
 
 
-def _check_no_deltas(deltacosts: Rows) -> None:
-    if any(cost for _, cost in deltacosts):
-        raise FormatError("deltacosts hold the state of a search and must be zero; use the original problem")
-
-
 def _amounts(scope: Scope, triples: Rows) -> list[Mapping[Value, int]]:
     """Return each variable's weights by value; those listed twice add up."""
     _check_scope(scope, (variable for variable, *_ in triples))
@@ -146,12 +140,6 @@ def _walldiff(scope: Scope, metric: str, cost: Cost) -> Function:
     return SoftAllDifferent(scope, "var", cost, penalty=PENALTIES[metric])
 
 
-@LINEAR.declare("alldiff", exceptedvalues=Many(VALUE), deltacosts=_DELTAS)
-def _alldiff(scope: Scope, exceptedvalues: list[int], deltacosts: Rows) -> Function:
-    _check_no_deltas(deltacosts)
-    return SoftAllDifferent(scope, "var", math.inf, excepted=exceptedvalues)
-
-
 @LINEAR.declare(
     "sgcc",
     metric=choice("var", "dec", "wdec"),
@@ -170,12 +158,6 @@ def _sgcc(scope: Scope, metric: str, cost: Cost, bounds: Rows) -> Function:
 @LINEAR.declare("wgcc", **_PRICED, bounds=BOUNDS)
 def _wgcc(scope: Scope, metric: str, cost: Cost, bounds: Rows) -> Function:
     return SoftGlobalCardinality(scope, _ranges(bounds), "val", cost, penalty=PENALTIES[metric])
-
-
-@LINEAR.declare("gcc", bounds=BOUNDS, deltacosts=_DELTAS)
-def _gcc(scope: Scope, bounds: Rows, deltacosts: Rows) -> Function:
-    _check_no_deltas(deltacosts)
-    return SoftGlobalCardinality(scope, _ranges(bounds), "val", math.inf)
 
 
 @LINEAR.declare(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from tb2lp.errors import Error, FormatError
+from tb2lp.formats.assignment_keywords import ASSIGNMENT
 from tb2lp.formats.fields import Scope
 from tb2lp.formats.keywords import LINEAR, Keyword
 from tb2lp.formats.names import shown
@@ -15,7 +16,7 @@ from tb2lp.functions.native import ARITHMETIC
 from tb2lp.suggestions import closest
 from tb2lp.variables import to_scope
 
-KEYWORDS = LINEAR | NATIVE
+KEYWORDS = LINEAR | ASSIGNMENT | NATIVE
 
 
 def find_keyword(word: bytes, keywords: Mapping[str, Keyword] = KEYWORDS) -> Keyword:

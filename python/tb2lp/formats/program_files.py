@@ -41,10 +41,16 @@ def write_lp(model: Model, stream: TextIO) -> None:
 
 
 def write_mps(model: Model, stream: TextIO) -> None:
-    """Write the integer program of `model` in free MPS format."""
+    """Write the integer program of `model` in free MPS format.
+
+    The format has no maximisation that all readers know, so then the objective is negated.
+    """
     program, names = _named_program(model)
     stream.writelines(f"* {line}\n" for line in _legend(model))
-    stream.write("NAME model\n" + ("OBJSENSE\n    MAX\n" if program.maximize else "") + "ROWS\n N cost\n")
+    if program.maximize:
+        stream.write("* The model maximises. This file minimises its objective negated.\n")
+    stream.write("NAME model FREE\nROWS\n N cost\n")
+    sign = -1 if program.maximize else 1
     entries: list[list[tuple[int, int]]] = [[] for _ in names]
     sides = []
     for number, (terms, sense, side) in enumerate(_one_sided(program.rows)):
@@ -57,7 +63,7 @@ def write_mps(model: Model, stream: TextIO) -> None:
         stream.write("    MARKER 'MARKER' 'INTORG'\n" if integer else "")
         for column in columns:
             name = names[column]
-            stream.write(f"    {name} cost {_signed(program, program.costs[column])}\n")
+            stream.write(f"    {name} cost {_signed(program, sign * program.costs[column])}\n")
             stream.writelines(f"    {name} r{row} {coefficient}\n" for row, coefficient in entries[column])
         stream.write("    MARKER 'MARKER' 'INTEND'\n" if integer else "")
     stream.write("RHS\n")
