@@ -50,6 +50,7 @@ struct Cells {
 
 void bindForms(py::module_& module);
 void bindPropagation(py::module_& module);
+void bindHost(py::module_& module);
 void bindPrimal(py::module_& module);
 void bindSearch(py::module_& module);
 

@@ -172,7 +172,8 @@ void Cells::spread(const std::vector<int>& shape, const Array<int>& tuples, Cost
 
 void bindForms(py::module_& module) {
     module.def("cell_range", &cellRange);
-    py::class_<Cells>(module, "Cells")
+    py::class_<Cells>(module, "Cells", py::buffer_protocol())
+        .def_buffer([](Cells& cells) { return py::buffer_info(cells.costs.data(), std::ssize(cells.costs)); })
         .def(py::init(
             [](const py::array& block, py::ssize_t first, py::ssize_t size, Cost factor, Cost least, Cost top,
                Cost tooMuch) { return Cells{scaleCells(block, first, size, factor, least, top, tooMuch)}; }))

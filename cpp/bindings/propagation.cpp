@@ -64,6 +64,7 @@ void bindPropagation(py::module_& module) {
         .def_readwrite("brief_search", &Context::briefSearch)
         .def_readwrite("fast_resolve", &Context::fastResolve)
         .def_readwrite("eager", &Context::eager)
+        .def_readwrite("steps_to_stop", &Context::stepsToStop)
         .def_readwrite("fault", &Context::fault)
         .def_readwrite("fault_period", &Context::faultPeriod)
         .def_readonly("counters", &Context::counters);

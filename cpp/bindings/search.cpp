@@ -43,7 +43,7 @@ std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Con
 
 void startHeuristics(Search& self, std::function<primal::Problem()> load, std::vector<int> sizes,
                      std::int64_t size, std::int64_t lpSize, std::int64_t nativePlaces, std::uint64_t seed,
-                     int variant, bool blocks, bool neighbourhoods, bool recomputed,
+                     int variant, bool first, bool blocks, bool neighbourhoods, bool recomputed,
                      std::optional<Tuple> damaged, std::optional<double> secondsLeft) {
     self.startHeuristics({.load = std::move(load),
                           .sizes = std::move(sizes),
@@ -55,6 +55,7 @@ void startHeuristics(Search& self, std::function<primal::Problem()> load, std::v
                                         .blocks = blocks,
                                         .neighbourhoods = neighbourhoods,
                                         .recomputed = recomputed},
+                          .first = first,
                           .damaged = std::move(damaged),
                           .secondsLeft = secondsLeft});
 }
@@ -81,7 +82,7 @@ void bindSearch(py::module_& module) {
                      self.guideBy(scope, *propagator.function, *propagator.tuned, whole);
              })
         .def("start_heuristics", &startHeuristics, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a,
-             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "blocks"_a, "neighbourhoods"_a,
+             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "first"_a, "blocks"_a, "neighbourhoods"_a,
              "recomputed"_a, "damaged"_a, "seconds_left"_a)
         .def("improve", &Search::improve, Unlocked())
         .def("finish", &Search::finish, Unlocked())

@@ -4,6 +4,9 @@
 #include <atomic>
 #include <utility>
 
+#include "host/memory.hpp"
+#include "host/thread.hpp"
+
 namespace tb2lp::host {
 namespace {
 
@@ -35,8 +38,9 @@ Engine::Engine(Solver* solver, Wcsp* wcsp, Listener& listener)
       wcsp_(wcsp),
       listener_(listener),
       table_(prototype()),
+      vns_(VirtualTable("_ZTV9VNSSolver").copies(solver)),
       hooked_(table_.copies(solver) && *static_cast<const int*>(address("_ZN8ToulBar27btdModeE")) == 0),
-      interrupted_(static_cast<bool*>(address("_ZN8ToulBar211interruptedE"))),
+      interrupted_(interruptFlag()),
       limited_(static_cast<const bool*>(address("_ZN8ToulBar27limitedE"))),
       depth_(static_cast<const int*>(address("_ZN5Store5depthE"))),
       backtrackLimit_(static_cast<long long*>(address("_ZN8ToulBar214backtrackLimitE"))) {
@@ -53,8 +57,22 @@ Engine::~Engine() {
     if (!abandoned_) api_.whenContradiction(wcsp_);
 }
 
+std::size_t Engine::widestDomain() const {
+    unsigned widest = 0;
+    for (unsigned variable = 0; variable < api_.numberOfVariables(wcsp_); ++variable)
+        widest = std::max(widest, api_.getDomainSize(wcsp_, static_cast<int>(variable)));
+    return widest;
+}
+
+void Engine::checkStack() const {
+    if (!hasStackFor(widestAtFirst_) && !hasStackFor(widestDomain()))
+        throw OutOfMemory("the search is too deep for the stack that the system allows");
+}
+
 void Engine::visit(Solver* solver, Cost bound) {
-    static_cast<Engine*>(VirtualTable::ownerOf(solver))->listener_.visit(bound);
+    Engine& engine = *static_cast<Engine*>(VirtualTable::ownerOf(solver));
+    engine.checkStack();
+    engine.listener_.visit(bound);
 }
 
 void Engine::found(int /*network*/, void* /*solver*/) {
@@ -66,6 +84,7 @@ void Engine::raised(int /*network*/, int /*variable*/, int /*value*/, void* /*so
     Engine& engine = *engineOfThread();
     engine.creep_.notice(engine.nodes(), engine.lowerBound(), engine.upperBound(),
                          engine.api_.numberOfVariables(engine.wcsp_));
+    if (engine.depth() > 0) engine.checkStack();
     engine.listener_.raised();
 }
 
@@ -111,11 +130,17 @@ void Engine::postTable(std::vector<int> scope, std::vector<Cost> cells, const st
 void Engine::sortFunctions() {
     api_.sortConstraints(wcsp_);
     posting_ = false;
+    widestAtFirst_ = widestDomain();
 }
 
 void Engine::preprocess() {
     api_.beginSolve(solver_, upperBound());
     api_.preprocessing(solver_, upperBound());
+}
+
+void Engine::solve(bool withPreprocessing) {
+    checkStack();
+    (vns_ ? api_.solveByVns : api_.solve)(solver_, withPreprocessing);
 }
 
 void Engine::propagate() {

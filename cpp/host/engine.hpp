@@ -55,7 +55,7 @@ public:
 
     void sortFunctions();
     void preprocess();
-    void solve(bool withPreprocessing) { api_.solve(solver_, withPreprocessing); }
+    void solve(bool withPreprocessing);
     void propagate() override;
     void branch(int variable, int value, Cost bound) {
         api_.binaryChoicePoint(solver_, variable, value, bound);
@@ -77,6 +77,9 @@ public:
     /// Toulbar2 counts backtracks anew in each search. This takes those of the last one from its limit.
     void chargeBacktracks() { *backtrackLimit_ = std::max(0LL, *backtrackLimit_ - backtracks()); }
 
+    /// Its neighbourhood search would apply that limit to each neighbourhood anew.
+    [[nodiscard]] bool isOutOfBacktracks() const { return vns_ && backtracks() > *backtrackLimit_; }
+
     /// Whether the last search left something out.
     [[nodiscard]] bool wasLimited() const { return *limited_; }
 
@@ -88,6 +91,8 @@ private:
     static void found(int network, void* solver);
     static void raised(int network, int variable, int value, void* solver);
     static const VirtualTable& prototype();
+    [[nodiscard]] std::size_t widestDomain() const;
+    void checkStack() const;
 
     const Library& api_ = library();
     Solver* solver_;
@@ -95,6 +100,8 @@ private:
     Listener& listener_;
     VirtualTable table_;
     CreepWatch creep_;
+    std::size_t widestAtFirst_ = 0;
+    bool vns_;
     bool hooked_;
     bool posting_ = true;
     bool abandoned_ = false;

@@ -143,6 +143,13 @@ void linkProvider(Global* global, int variable, Variable* provider) {
     }
 }
 
+bool& countsOwnCostsAlone() {
+    thread_local bool flag = false;
+    return flag;
+}
+
+Cost worstFiniteCost(Global* /*global*/) { return countsOwnCostsAlone() ? 0 : kMaxCost; }
+
 void refuseDump(Global* /*global*/, std::ostream& /*stream*/, bool /*original*/) {
     throw std::runtime_error("Toulbar2 cannot dump tb2lp's functions; use tb2lp.Model.write");
 }
@@ -158,6 +165,7 @@ VirtualTable makePrototype() {
         {reinterpret_cast<void*>(refuseDump), reinterpret_cast<void*>(name),
          reinterpret_cast<void*>(nothing)});
     table.replace("_ZN10Constraint8dump_CFNERSob", refuseDump);
+    table.replace("_ZN10Constraint16getMaxFiniteCostEv", worstFiniteCost);
     table.replace("_ZN16GlobalConstraint13initStructureEv", begin);
     table.replace("_ZN16GlobalConstraint12checkRemovedERSt6vectorIiSaIiEE", propagate);
     table.replace("_ZN16GlobalConstraint3endEv", end);
@@ -181,12 +189,20 @@ const VirtualTable& prototype() {
 
 void checkGlobalFunctions() { prototype(); }
 
+Cost ownWorstCost(Wcsp* wcsp) {
+    countsOwnCostsAlone() = true;
+    const Cost bound = library().finiteUb(wcsp);
+    countsOwnCostsAlone() = false;
+    return bound < kMaxCost ? bound - 1 : kMaxCost;
+}
+
 void post(Wcsp* wcsp, std::vector<int> scope, std::shared_ptr<PlpsFunction> function) {
     const Form& form = function->form();
     for (int place = 0; place < std::max(count(scope), form.variables()); ++place) {
         const bool known = place < count(scope) && scope[place] >= 0 &&
                            std::cmp_less(scope[place], library().numberOfVariables(wcsp));
-        const int size = place < form.variables() ? form.size(place) : 1;
+        const bool repeats = known && place >= form.variables() && scope[place] == scope[0];
+        const int size = place < form.variables() ? form.size(place) : repeats ? form.size(0) : 1;
         if (!known || std::cmp_not_equal(library().getDomainInitSize(wcsp, scope[place]), size)) {
             throw std::invalid_argument("the scope does not match the network's variables");
         }

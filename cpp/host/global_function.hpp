@@ -15,8 +15,12 @@ namespace tb2lp::host {
 /// Resolves the slots. Throws if this build of Toulbar2 lays them out otherwise.
 void checkGlobalFunctions();
 
-/// `scope` lists the function's variables, then any assigned ones that pad it: Toulbar2 turns a global
-/// function of three variables or fewer into a table.
+/// The sum of the largest costs below the upper bound in Toulbar2's own functions, and of the largest unary
+/// ones; kMaxCost if it cannot tell.
+[[nodiscard]] Cost ownWorstCost(Wcsp* wcsp);
+
+/// `scope` lists the function's variables, then any that pad it: assigned ones, or its first one again.
+/// Toulbar2 turns a global function of three variables or fewer into a table.
 void post(Wcsp* wcsp, std::vector<int> scope, std::shared_ptr<PlpsFunction> function);
 
 }  // namespace tb2lp::host

@@ -5,6 +5,8 @@
 #include <link.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <new>
 #include <stdexcept>
 #include <string_view>
 
@@ -35,6 +37,7 @@ void bindNetwork(Library& to) {
     resolve(to.deleteWcsp, "_ZN4WCSPD0Ev");
     resolve(to.getLb, "_ZNK4WCSP5getLbEv");
     resolve(to.getUb, "_ZNK4WCSP5getUbEv");
+    resolve(to.finiteUb, "_ZNK4WCSP8finiteUbEv");
     resolve(to.setLb, "_ZN4WCSP5setLbEx");
     resolve(to.increaseLb, "_ZN4WCSP10increaseLbEx");
     resolve(to.updateUb, "_ZN4WCSP8updateUbEx");
@@ -82,11 +85,29 @@ void bindSearch(Library& to) {
     resolve(to.beginSolve, "_ZN6Solver10beginSolveEx");
     resolve(to.preprocessing, "_ZN6Solver13preprocessingEx");
     resolve(to.solve, "_ZN6Solver5solveEb");
+    resolve(to.solveByVns, "_ZN9VNSSolver5solveEb");
     resolve(to.recursiveSolve, "_ZN6Solver14recursiveSolveEx");
     resolve(to.binaryChoicePoint, "_ZN6Solver17binaryChoicePointEiix");
     resolve(to.getNbNodes, "_ZNK6Solver10getNbNodesEv");
     resolve(to.getNbBacktracks, "_ZNK6Solver15getNbBacktracksEv");
     resolve(to.getDualBound, "_ZNK6Solver13getDDualBoundEv");
+}
+
+// NOLINTBEGIN(*-no-malloc, *-owning-memory): GMP frees these blocks.
+void* resizeForGmp(void* block, std::size_t /*before*/, std::size_t size) {
+    void* resized = std::realloc(block, size);
+    if (resized == nullptr) throw std::bad_alloc();
+    return resized;
+}
+// NOLINTEND(*-no-malloc, *-owning-memory)
+
+void* allocateForGmp(std::size_t size) { return resizeForGmp(nullptr, 0, size); }
+
+// Toulbar2 counts solutions with its own copy of GMP, which aborts when memory runs out.
+void keepGmpFromAborting() {
+    void (*setFunctions)(decltype(&allocateForGmp), decltype(&resizeForGmp), void*) = nullptr;
+    resolve(setFunctions, "__gmp_set_memory_functions");
+    setFunctions(allocateForGmp, resizeForGmp, nullptr);
 }
 
 std::string_view caughtType() {
@@ -102,6 +123,7 @@ void load(const std::string& path) {
     bindNetwork(loaded().library);
     bindPropagation(loaded().library);
     bindSearch(loaded().library);
+    keepGmpFromAborting();
 }
 
 const Library& library() { return loaded().library; }
@@ -111,6 +133,8 @@ void* address(const char* symbol) {
     if (found == nullptr) throw std::runtime_error(std::string("it does not export ") + symbol);
     return found;
 }
+
+bool* interruptFlag() { return static_cast<bool*>(address("_ZN8ToulBar211interruptedE")); }
 
 const std::type_info& baseType(const char* symbol) {
     return *static_cast<const abi::__si_class_type_info*>(address(symbol))->__base_type;

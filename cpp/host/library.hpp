@@ -55,6 +55,7 @@ struct Library {
     void (*deleteWcsp)(Wcsp*);
     Cost (*getLb)(const Wcsp*);
     Cost (*getUb)(const Wcsp*);
+    Cost (*finiteUb)(const Wcsp*);
     void (*setLb)(Wcsp*, Cost);
     void (*increaseLb)(Wcsp*, Cost);
     void (*updateUb)(Wcsp*, Cost);
@@ -101,6 +102,7 @@ struct Library {
     void (*beginSolve)(Solver*, Cost);
     Cost (*preprocessing)(Solver*, Cost);
     bool (*solve)(Solver*, bool);
+    bool (*solveByVns)(Solver*, bool);
     void (*recursiveSolve)(Solver*, Cost);
     void (*binaryChoicePoint)(Solver*, int, int, Cost);
     long long (*getNbNodes)(const Solver*);
@@ -115,6 +117,9 @@ void load(const std::string& path);
 
 /// The address of an exported symbol; for a thread-local one, the calling thread's copy.
 [[nodiscard]] void* address(const char* symbol);
+
+/// The calling thread's flag that ends Toulbar2's search.
+[[nodiscard]] bool* interruptFlag();
 
 /// The type of the base class of the exported type `symbol`, which is how pybind11 knows the object.
 [[nodiscard]] const std::type_info& baseType(const char* symbol);

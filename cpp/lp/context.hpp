@@ -38,13 +38,31 @@ struct Context {
     Counters counters;
     std::int64_t hostWork = 0;  // an estimate of the work around the LPs, in the primal searches' units
     bool draining = false;      // open nodes are being listed, not solved
-    std::atomic<bool> stop = false;
+    mutable std::atomic<bool> stop = false;
+    bool* hostStop = nullptr;  // a flag of someone else's search, which stops this too
+
+    /// For tests: if not negative, a stop lands after so many more looks at the flag, and `interrupt` is
+    /// called.
+    mutable std::int64_t stepsToStop = -1;
+    std::function<void()> interrupt;
 
     /// A long LP gives way to `pause` once the work reaches `pauseAt`, which that moves on.
     std::function<void()> pause;
     std::int64_t pauseAt = std::numeric_limits<std::int64_t>::max();
 
-    [[nodiscard]] bool stopped() const { return stop.load(std::memory_order_relaxed); }
+    /// A place at which a stop can land.
+    void step() const {
+        if (stepsToStop < 0) return;
+        if (--stepsToStop >= 0) return;
+        stop = true;
+        if (interrupt) interrupt();
+    }
+
+    [[nodiscard]] bool stopped() const {
+        step();
+        return stop.load(std::memory_order_relaxed) ||
+               (hostStop != nullptr && std::atomic_ref(*hostStop).load(std::memory_order_relaxed));
+    }
 
     /// Pauses if that is due, and returns whether to stop.
     [[nodiscard]] bool interrupted() {

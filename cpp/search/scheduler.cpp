@@ -23,6 +23,8 @@ constexpr double kLongestDeadline = 1e9;  // seconds
 // solution.
 constexpr double kOpening = 12;
 constexpr double kOpeningOnceSolved = 6;
+constexpr double kLeastOpening = 4;  // in units of the work of setting up, like the next
+constexpr double kAmpleOpening = 100;
 
 // While the search is young, a proof may be a moment away, and the odds stay low.
 constexpr double kYouth = 3e8;
@@ -106,17 +108,16 @@ bool Scheduler::turn(std::int64_t work) {
 }
 
 // An LP's time grows faster than its size, and neither its set-up nor its presolve can give way.
-void Scheduler::open(std::int64_t lpSize) {
+void Scheduler::open(std::int64_t lpSize, bool insisted) {
     const double deserved = kOpening * std::pow(static_cast<double>(lpSize), 1.5);
-    const double allowance = std::min(kLongestOpening, deserved);
-    const double loading = kLoadingPerCoefficient * static_cast<double>(size_);
-    const double budget = damaged_ || (context_.eager && settings_.seed % 2 == 0)
-                              ? std::max(allowance, 100 * (loading + kShortestSlice))
-                              : allowance;
-    if (budget < 4 * (loading + kShortestSlice)) return;
-    const auto wanted = [&] {
-        return known_.best.exists() ? std::min(kLongestOpening, deserved / kOpeningOnceSolved) : budget;
-    };
+    const double setUp = (kLoadingPerCoefficient * static_cast<double>(size_)) + kShortestSlice;
+    const double ample = kAmpleOpening * setUp;
+    const double least = insisted ? std::max(kLeastOpening * setUp, std::min(kLongestOpening, ample)) : 0;
+    const bool urgent = damaged_ || (context_.eager && settings_.seed % 2 == 0);
+    const double budget = std::max(std::min(kLongestOpening, deserved), urgent ? ample : least);
+    if (budget < kLeastOpening * setUp) return;
+    const double onceSolved = std::max(least, std::min(kLongestOpening, deserved / kOpeningOnceSolved));
+    const auto wanted = [&] { return known_.best.exists() ? onceSolved : budget; };
     while (static_cast<double>(primalWork()) < wanted() && turn(slice())) continue;
     flush();
     owed_ = 0;

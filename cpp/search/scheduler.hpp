@@ -40,8 +40,9 @@ public:
     void noteRoot(bool wholeLp);
     void noteAdvice(primal::Advice advice) { known_.advice = std::move(advice); }
 
-    /// Before the exact search starts: seeks first solutions, for longer if the first LP will be slow.
-    void open(std::int64_t lpSize);
+    /// Before the exact search starts: seeks first solutions, for longer if the first LP will be slow. If
+    /// `insisted` on, this happens for any model, and goes on after the first solution.
+    void open(std::int64_t lpSize, bool insisted);
 
     /// Takes the exact search's work so far. Returns whether the primal searches are owed a turn.
     [[nodiscard]] bool tick(std::int64_t exactWork);

@@ -23,15 +23,17 @@ Search::Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> 
     : engine_(solver, wcsp, *this),
       context_(std::move(context)),
       settings_(settings),
-      onSolution_(std::move(onSolution)) {}
+      onSolution_(std::move(onSolution)) {
+    context_->interrupt = [this] { engine_.interrupt(); };
+}
 
 Search::~Search() {
     context_->pauseAt = std::numeric_limits<std::int64_t>::max();
-    context_->pause = nullptr;
+    context_->pause = context_->interrupt = nullptr;
 }
 
 void Search::startHeuristics(HeuristicSettings settings) {
-    if (!engine_.isBranchAndBound() || settings_.enumerate) return;
+    if ((!engine_.isBranchAndBound() && !settings.first) || settings_.enumerate) return;
     for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
     revisionWork_ += kWorkPerPlace * settings.nativePlaces;
     Scheduler::Hooks hooks{.load = std::move(settings.load),
@@ -42,7 +44,8 @@ void Search::startHeuristics(HeuristicSettings settings) {
     if (settings.secondsLeft) scheduler_->setDeadline(*settings.secondsLeft);
     if (settings.damaged) scheduler_->repair(std::move(*settings.damaged));
     context_->pause = [this] { giveWay(); };
-    scheduler_->open(settings.lpSize);
+    scheduler_->open(settings.lpSize, settings.first);
+    if (!engine_.isBranchAndBound()) scheduler_.reset();
 }
 
 bool Search::improve(double seconds) {
@@ -105,6 +108,8 @@ void Search::giveWayAtNode() {
 }
 
 void Search::raised() {
+    context_->step();
+    if (searching_ && engine_.isOutOfBacktracks()) stop();
     context_->hostWork += revisionWork_ / count(firstColumn_);
     if (!scheduler_ || !posted_ || context_->hostWork < hostPauseAt_) return;
     hostPauseAt_ = context_->hostWork + scheduler_->longStride();
@@ -128,7 +133,8 @@ bool Search::step(const std::function<void()>& work) {
     const host::Engine::Ending ending = engine_.guard(work);
     // After a stop, solutions are dropped while Toulbar2 still lowers its bound, so a contradiction proves
     // nothing.
-    exhausted_ = exhausted_ || (ending == host::Engine::Ending::Contradiction && !context_->stopped());
+    contradicted_ = ending == host::Engine::Ending::Contradiction;
+    exhausted_ = exhausted_ || (contradicted_ && !context_->stopped());
     if (ending == host::Engine::Ending::Limit) context_->stop = true;
     return ending == host::Engine::Ending::Done;
 }
@@ -206,7 +212,8 @@ void Search::offer(const Tuple& values, Cost cost) {
 }
 
 void Search::found(const Tuple& values, Cost cost) {
-    if (!context_->stopped()) record(values, cost);
+    // Toulbar2's neighbourhood search may lift the bound, to start from a forbidden tuple.
+    if (!context_->stopped() && cost < top_) record(values, cost);
     applyCutoff();
 }
 
@@ -220,6 +227,11 @@ void Search::searchOnce() {
     earlierNodes_ += engine_.nodes();
     earlierBacktracks_ += engine_.backtracks();
     engine_.chargeBacktracks();
+    if (engine_.wasLimited() && !engine_.isBranchAndBound() && !context_->stopped()) {
+        // A neighbourhood search that has met the bound still counts as limited.
+        applyCutoff();
+        engine_.propagate();
+    }
     if (engine_.wasLimited()) context_->stop = true;
     if (!std::exchange(context_->draining, false) && part_ == nullptr && !context_->stopped())
         exhausted_ = true;
@@ -234,7 +246,9 @@ void Search::searchBriefly() {
 }
 
 void Search::publishRoot() {
-    publish(exhausted_ ? kMaxCost : engine_.lowerBound());
+    // A stop can leave Toulbar2 below the root, where its preprocessing tries values, or in a contradiction.
+    const bool atRoot = engine_.depth() == 0 && !contradicted_;
+    publish(exhausted_ ? kMaxCost : atRoot ? engine_.lowerBound() : 0);
     const std::scoped_lock lock(mutex_);
     if (!snapshot_.rootBound || snapshot_.now.nodes == 0) snapshot_.rootBound = snapshot_.now.bound;
 }
@@ -267,6 +281,7 @@ bool Search::hasGlobalBound() const {
 
 // To drain a search, each node that Toulbar2 still opens is left at once, so that it soon runs out of them.
 void Search::visit(Cost bound) {
+    context_->step();
     publish(hasGlobalBound() ? engine_.globalBound() : 0);
     context_->hostWork += kWorkPerNode + (kWorkPerVariable * count(firstColumn_));
     giveWayAtNode();

@@ -34,6 +34,7 @@ struct HeuristicSettings {
     std::int64_t lpSize = 0;        // of its forms
     std::int64_t nativePlaces = 0;  // in the scopes of Toulbar2's own functions
     primal::PortfolioSettings portfolio;
+    bool first = false;            // they go before the tree, however small the model
     std::optional<Tuple> damaged;  // to be repaired
     std::optional<double> secondsLeft;
 };
@@ -149,6 +150,7 @@ private:
     // much, and higher until the next moment at which it can safely be lowered.
     Cost top_ = engine_.upperBound();
     Cost cutoff_ = top_;
+    bool contradicted_ = false;  // in the last step
     bool posted_ = false;
     bool deaf_ = false;       // the search was stopped at a solution, which must stay the last
     bool exhausted_ = false;  // nothing is left below the upper bound

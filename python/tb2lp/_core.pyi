@@ -6,7 +6,14 @@ from typing import Any, ClassVar
 from numpy.typing import NDArray
 
 def load(pytb2_path: str, /) -> None: ...
+def claim_thread_storage() -> bool: ...
+def follow_host(context: Context, on_ctrl_c: bool, /) -> None: ...
+def own_worst_cost(wcsp: Any, /) -> int: ...
 def cell_range(block: NDArray[Any], first: int, size: int, /) -> tuple[int, int] | None: ...
+
+class Thread:
+    def __init__(self, stack_bytes: int, body: Callable[[], object], /) -> None: ...
+    def join(self) -> None: ...
 
 class Cells:
     """`(cell - least) * factor` for each cell, and `too_much` where it is forbidden or reaches `top`."""
@@ -14,6 +21,7 @@ class Cells:
     def __init__(
         self, block: NDArray[Any], first: int, size: int, factor: int, least: int, top: int, too_much: int, /
     ) -> None: ...
+    def __buffer__(self, flags: int, /) -> memoryview: ...
     def spread(self, shape: Sequence[int], tuples: NDArray[Any], otherwise: int, /) -> None: ...
 
 class Form:
@@ -50,6 +58,7 @@ class Context:
     brief_search: bool
     fast_resolve: bool
     eager: bool
+    steps_to_stop: int
     fault: Fault
     fault_period: int
     counters: Counters
@@ -143,6 +152,7 @@ class Search:
         native_places: int,
         seed: int,
         variant: int,
+        first: bool,
         blocks: bool,
         neighbourhoods: bool,
         recomputed: bool,

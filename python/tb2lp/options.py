@@ -44,6 +44,8 @@ class OptionKeywords(TypedDict, total=False):
     upper_bound: Cost | None
     initial_solution: Assignment | None
     all_solutions: bool | int
+    diversity: int
+    local_search_first: bool
     seed: int
     on_solution: Callable[[Solution], object] | None
     on_progress: Callable[[Progress], object] | None
@@ -67,6 +69,9 @@ class Options:
     upper_bound: accept only solutions strictly better than this.
     initial_solution: a full assignment to start from; if it breaks hard rules, it is repaired first.
     all_solutions: enumerate the solutions better than the bounds: all of them, or at most this many.
+    diversity: with all_solutions, list only the best solution that differs from each earlier one in at
+        least so many variables.
+    local_search_first: have the searches for solutions go before the tree, however small the model.
     seed: for the randomised heuristics.
     on_solution: called with each new solution; returning True stops the search.
     on_progress: called about ten times a second.
@@ -95,6 +100,8 @@ class Options:
     workers: int = 1
     client: Any = None
     checkpoint: str | os.PathLike[str] | None = None
+    diversity: int = 0
+    local_search_first: bool = False
 
     @staticmethod
     def from_keywords(keywords: OptionKeywords) -> Options:
@@ -124,6 +131,8 @@ class Options:
         _check_range("absolute_gap", self.absolute_gap, numbers.Real, 0, 1e30)
         _check_range("relative_gap", self.relative_gap, numbers.Real, 0, 1e30)
         _check_range("all_solutions", self.all_solutions, numbers.Integral, 0, 2**63 - 1)
+        _check_range("diversity", self.diversity, numbers.Integral, 0, 2**31 - 1)
+        _check_range("local_search_first", self.local_search_first, numbers.Integral, 0, 1)
         _check_range("seed", self.seed, numbers.Integral, 0, 2**31 - 1)
         _check_range("workers", self.workers, numbers.Integral, 1, 4096)
         for name in ("on_solution", "on_progress"):
@@ -135,6 +144,17 @@ class Options:
             self.absolute_gap or self.relative_gap or self.initial_solution is not None
         ):
             raise OptionError("all_solutions cannot be combined with a gap or an initial solution")
+        if self.diversity and (not self.all_solutions or self.checkpoint is not None):
+            raise OptionError("diversity needs all_solutions, and cannot be combined with a checkpoint")
+        if self.local_search_first and (self.enumerates or "local-search" in self.disable):
+            raise OptionError(
+                "local_search_first (-i, -pils) needs the local search, so no enumeration and no disabling"
+            )
+
+    @property
+    def enumerates(self) -> bool:
+        """Whether one search lists the solutions. Diverse ones take a search each."""
+        return bool(self.all_solutions) and not self.diversity
 
 
 def _check_choice(what: str, value: object, choices: tuple[str, ...]) -> None:

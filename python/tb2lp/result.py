@@ -32,6 +32,7 @@ class Statistics:
     lp_seconds: float = 0.0
     lp_failures: int = 0
     cuts: int = 0
+    dee_removals: int = 0
 
 
 @dataclass(frozen=True)

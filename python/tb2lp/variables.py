@@ -14,6 +14,9 @@ from tb2lp.errors import LimitError, ModelError
 
 Value: TypeAlias = int | str
 
+HIDDEN = "#"
+"""Toulbar2 leaves out of solutions the variables whose names start so."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Variable:

@@ -2,9 +2,12 @@
 
 import os
 import signal
+import time
+import warnings
 
 import pytest
 
+import tb2lp
 from tb2lp.search.parallel import residents
 from tb2lp.search.parallel.parts import Masks
 from tests.functions.oracles import enumerated_optimum
@@ -55,6 +58,46 @@ def test_cluster_proves_the_optimum_and_frees_its_sessions(client, delegating, m
     assert during[0] > 0
     wait_for(lambda: count() == 0)
     wait_for(lambda: not client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+
+
+@pytest.mark.parametrize("listing", [False, True])
+def test_parts_that_wait_behind_someone_elses_task_are_taken_back(client, delegating, monkeypatch, listing):
+    model, gate, others = tangle(size=5), distributed.Event(f"gate{listing}", client), []
+
+    def occupy(lane, task):
+        if task.parts and not others:
+            others.extend(
+                client.map(lambda _: gate.wait(), range(2), workers=[lane.address], pure=False, priority=9)
+            )
+            time.sleep(0.5)
+
+    before_each_task(monkeypatch, occupy)
+    costs = sorted(all_costs(model).values())
+    options = {"all_solutions": True, "upper_bound": costs[20]} if listing else {}
+    try:
+        result = model.solve(client=client, time_limit=60, **WEAK, **options)
+    finally:
+        gate.set()
+    assert others
+    assert (result.status, result.cost, result.stopped_by) == ("optimal", costs[0], None)
+    assert not listing or result.solution_count == costs.index(costs[20])
+
+
+def test_a_closed_client_is_refused(client):
+    with distributed.Client(client.scheduler.address, set_as_default=False) as closed:
+        pass
+    with pytest.raises(tb2lp.OptionError, match="connected"):
+        tangle(size=5).solve(client=closed)
+
+
+def test_a_large_model_is_sent_without_a_warning(client, delegating):
+    model = tangle(size=5)
+    optimum = enumerated_optimum(model)
+    model.name = "large" * 3_000_000
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        assert model.solve(client=client, **WEAK).cost == optimum
+    assert not [one for one in caught if one.category is UserWarning]
 
 
 def test_worker_killed_in_mid_search_with_the_only_optimum_does_not_lose_it(client, delegating, monkeypatch):

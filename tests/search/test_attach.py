@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 import pytest
+import pytoulbar2
 
 import tb2lp
 from tests.functions.samples import KINDS, random_function
@@ -96,6 +97,51 @@ def test_the_networks_bound_keeps_its_meaning_under_negative_costs(early, margin
         tb2lp.attach(cfn, tb2lp.WeightedRegular(x, automaton), tb2lp.SoftAmong(x, [1], 3, 4, math.inf))
         found = cfn.Solve()
         assert (found and found[1]) == (3 if margin else None)
+
+
+@pytest.mark.parametrize("scope", ["0", "01", "012", "0123"])
+@pytest.mark.parametrize("early", [False, True])
+def test_a_gain_cannot_buy_back_what_the_bound_forbids(scope, early):
+    gain = tb2lp.Automaton(1, {0: 0}, {0: 0}, [(0, 0, 0, -200), (0, 1, 0, 0)])
+    for cost in (29, 30, math.inf):
+        with stock_network([range(2)] * 4, ubinit=None if early else 30) as cfn:
+            cfn.AddFunction([f"x{at}" for at in scope], [cost] + [0] * (2 ** len(scope) - 1))
+            if early:
+                cfn.UpdateUB(30)
+            function = tb2lp.WeightedRegular(list(tb2lp.cfn_variables(cfn).values()), gain)
+            if cost == 30:
+                with pytest.raises(tb2lp.ModelError, match="only the CFN's bound forbids"):
+                    tb2lp.attach(cfn, function)
+            else:
+                tb2lp.attach(cfn, function)
+                assert cfn.Solve()[1] == min(-600, cost - 800)
+
+
+def test_a_function_on_three_wide_variables_stays_an_lp():
+    with stock_network([range(3000)] * 3) as cfn:  # A table would take 200 GB.
+        tb2lp.attach(cfn, tb2lp.SoftAllDifferent(tb2lp.cfn_variables(cfn).values()))
+        values, cost, _ = cfn.Solve()
+        assert (len(values), len(set(values)), cost) == (3, 3, 0)
+
+
+def test_many_hard_functions_on_one_scope_stay_hard():
+    with stock_network([range(2)] * 2) as cfn:
+        x = list(tb2lp.cfn_variables(cfn).values())
+        cfn.AddFunction(["x0", "x1"], [0, 1, 1, 0])
+        for _ in range(40):
+            tb2lp.attach(cfn, tb2lp.SoftAllDifferent(x, weight=math.inf))
+        assert cfn.Solve()[1] == 1
+
+
+def test_multi_cfn_refuses_only_a_network_with_attached_functions():
+    with stock_network([range(2)] * 4) as cfn:
+        both = pytoulbar2.MultiCFN()
+        both.PushCFN(cfn)
+        tb2lp.attach(cfn, tb2lp.SoftAllDifferent(tb2lp.cfn_variables(cfn).values()))
+        with pytest.raises(tb2lp.OptionError, match="MultiCFN"):
+            both.PushCFN(cfn, weight=2)
+        both.PushCFN(pytoulbar2.CFN(init=False), 2)
+        assert both.GetNbCFN() == 2
 
 
 def test_solve_enumerates_the_solutions_of_a_hard_function():

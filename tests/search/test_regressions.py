@@ -1,6 +1,7 @@
 """Small models on which the differential tester once found a crash or a wrong answer."""
 
 import math
+from pathlib import Path
 
 import pytest
 
@@ -8,6 +9,8 @@ import tb2lp
 from tests.differential.campaign import examine
 from tests.differential.cases import Case, draw
 from tests.differential.child import Child
+from tests.differential.references import sign_of
+from tests.functions.oracles import enumerated_optimum
 
 
 def booleans(*tables, function=False):
@@ -56,11 +59,17 @@ def test_lps_that_keep_failing_do_not_keep_the_search_from_ending(seed):
         assert [examine(case, child) for case in draw(seed)[1]] == [None] * len(draw(seed)[1])
 
 
-@pytest.mark.parametrize(("seed", "settings"), [(1083884, {"btdMode": 1}), (1085538, {"btdMode": 1})])
-def test_tree_decomposition_is_refused_on_wide_tables_where_it_misses_the_optimum(seed, settings):
-    model = draw(seed)[1][0].model
-    with pytest.raises(tb2lp.OptionError, match="more than three variables"):
-        model.solve(toulbar2=settings)
+@pytest.mark.parametrize("seed", [1083884, 1085538])
+@pytest.mark.parametrize("settings", [{}, {"elimDegree": 3}, {"hbfs": 1, "elimDegree": 3}])
+def test_tree_decomposition_finds_the_optimum_beside_a_wide_table(seed, settings):
+    truth, (case, *_) = draw(seed)
+    result = case.model.solve(toulbar2={"btdMode": 1, "varOrder": 0, **settings})
+    assert (result.status, result.cost) == ("optimal", sign_of(case.model) * truth.least)
+
+
+def test_and_beside_tables_of_three_variables():
+    model = tb2lp.read(Path(__file__).with_name("stored") / "ternary-clusters.wcsp")
+    assert model.solve(toulbar2={"btdMode": 1}).cost == enumerated_optimum(model)
 
 
 def test_an_optimal_initial_solution_is_called_optimal_when_the_bound_rules_out_the_rest():

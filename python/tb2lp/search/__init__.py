@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import time
+from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from tb2lp.options import OptionKeywords, Options
@@ -16,23 +17,31 @@ if TYPE_CHECKING:
 
 def solve(model: Model, **keywords: Unpack[OptionKeywords]) -> Result:
     """Check the options and search; see `Model.solve`."""
-    from tb2lp.search.sequential import SequentialSearch
-
     start = time.perf_counter()
     options = Options.from_keywords(keywords)
     check_settings(
         options.toulbar2,
-        has_globals=bool(model.functions) or options.tables == "all",
-        enumerating=bool(options.all_solutions),
+        has_globals=bool(model.functions or options.diversity) or options.tables == "all",
+        enumerating=options.enumerates,
         variables=len(model.variables),
     )
     if options.initial_solution is not None:
         model.positions(options.initial_solution)
+    if options.diversity:
+        from tb2lp.search.diverse import DiverseSearch
+
+        return DiverseSearch(_snapshot(model), options, partial(_search, start=start)).run()
+    return _search(_snapshot(model), options, start)
+
+
+def _search(model: Model, options: Options, start: float) -> Result:
+    from tb2lp.search.sequential import SequentialSearch
+
     if options.workers > 1 or options.client is not None or options.checkpoint is not None:
         from tb2lp.search.parallel import ParallelSearch
 
-        return ParallelSearch(_snapshot(model), options, start).run()
-    return SequentialSearch(_snapshot(model), options, start).run()
+        return ParallelSearch(model, options, start).run()
+    return SequentialSearch(model, options, start).run()
 
 
 def _snapshot(model: Model) -> Model:

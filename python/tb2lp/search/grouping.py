@@ -15,6 +15,10 @@ from tb2lp.search.knapsacks import as_knapsacks
 from tb2lp.tables import Table
 from tb2lp.variables import Variable
 
+LEAST_GLOBAL_ARITY = 4
+"""Toulbar2 turns a global function on fewer variables into a table."""
+
+_MOST_TABULATED = 1_000
 _MOST_JOINED_CELLS = 200_000
 _MOST_TABLES_PER_VARIABLE = 8
 _MOST_WIDE_CELLS = 2_000
@@ -39,6 +43,13 @@ class Group:
     def parts(self) -> list[LinearCostFunction]:
         """The functions, with explicit conjunctions taken apart."""
         return [part for function in self.functions for part in function.parts]
+
+    @property
+    def is_small(self) -> bool:
+        """Whether it is better off as a table, if Toulbar2 would make one of it."""
+        return (
+            math.prod(len(variable.domain) for variable in self.scope[:LEAST_GLOBAL_ARITY]) <= _MOST_TABULATED
+        )
 
     @property
     def integral(self) -> bool:

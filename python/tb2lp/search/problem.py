@@ -57,7 +57,8 @@ class Problem:
 
     def __init__(self, model: Model, options: Options, checkpoint: Callable[[], None] = lambda: None) -> None:
         held: Iterable[Table | NativeFunction] = itertools.chain(model.tables, model.native_functions)
-        check_arity(options.toulbar2, max((len(one.scope) for one in held), default=0))
+        self.arity = max((len(one.scope) for one in held), default=0)
+        check_arity(options.toulbar2, self.arity)
         self.model = model
         self.groups, self.knapsacks = group(model, options)
         forms = [build_form(one, checkpoint) for one in self.groups]

@@ -6,10 +6,13 @@ runs the callbacks, so no signal handler is ever replaced.
 
 from __future__ import annotations
 
+import atexit
+import os
 import queue
 import time
+from concurrent.futures import wait
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +22,10 @@ from tb2lp.options import Options
 from tb2lp.result import Result, Solution, Statistics, StopReason
 from tb2lp.search.report import Outcome, Reporter, with_initial_solution
 from tb2lp.search.session import Listener, Session, Stopped
-from tb2lp.search.thread import borrowed_thread
+from tb2lp.search.thread import JobThread, borrowed_thread, stack_for
 
 _TICK = 0.1
+_SECONDS_TO_LEAVE = 10
 
 
 class _Found(NamedTuple):
@@ -57,8 +61,10 @@ class SequentialSearch:
     def run(self) -> Result:
         """Return the result; an exception in a callback or in the session reaches the caller."""
         plain = not (self._options.toulbar2 or self._model.native_functions)
-        with borrowed_thread(reusable=plain) as thread:
+        with borrowed_thread(stack_for(self._model, self._options), reusable=plain) as thread:
+            leave = partial(self._leave, thread, os.getpid())
             try:
+                atexit.register(leave)
                 job = thread.submit(self._search)
                 job.add_done_callback(lambda _: self._events.put(None))
                 interrupted = False
@@ -73,10 +79,17 @@ class SequentialSearch:
                         interrupted = True
             finally:
                 self._stop(None)
+                atexit.unregister(leave)
             complete = job.result()
         while not self._events.empty():  # A limit can end the search before its last solution has been seen.
             self._deliver(self._events.get())
         return with_initial_solution(self._result(complete), self._model, self._options)
+
+    def _leave(self, thread: JobThread, process: int) -> None:
+        """End the search of a daemon thread before Python does, which would abort in the midst of it."""
+        if os.getpid() == process:
+            self._stop("interrupt")
+            wait([thread.submit(int)], _SECONDS_TO_LEAVE)
 
     def _search(self) -> bool:
         try:
@@ -163,6 +176,7 @@ class SequentialSearch:
             lp_seconds=counters.seconds,
             lp_failures=counters.failures,
             cuts=counters.cuts,
+            dee_removals=session.dee_removals,
         )
         own_limit: StopReason = (
             "backtracks" if limit is not None and now.backtracks >= limit else "incomplete"

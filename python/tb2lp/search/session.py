@@ -1,7 +1,7 @@
 """One problem posted to one Toulbar2 solver.
 
 Toulbar2's options and its trail are thread-local. A session therefore lives in a thread of its own
-(`solver_thread`), where nothing that it sets can reach another search or the user's pytoulbar2 models.
+(`JobThread`), where nothing that it sets can reach another search or the user's pytoulbar2 models.
 """
 
 from __future__ import annotations
@@ -19,17 +19,14 @@ from tb2lp.errors import OptionError, SolverError
 from tb2lp.model import Model
 from tb2lp.options import Options
 from tb2lp.search.garbage import collector_paused
+from tb2lp.search.grouping import LEAST_GLOBAL_ARITY
 from tb2lp.search.native import post_native
 from tb2lp.search.primal import load, primal_size
 from tb2lp.search.problem import Problem
 from tb2lp.search.settings import apply_settings, exported
+from tb2lp.search.tables import postings
 from tb2lp.search.tuning import guided_group, leaves_branching_to_us, toulbar2_settings
 from tb2lp.tables import Table
-
-_MOST_TABULATED = 1_000
-"""Tuples of a lone function on up to three variables that the tuned path lets Toulbar2 turn into a table."""
-
-_LEAST_GLOBAL_ARITY = 4
 
 Listener = Callable[[list[int], int, int], bool]
 """Takes a solution's value indices, internal cost and depth, and returns whether to stop."""
@@ -69,6 +66,7 @@ class Session:
         self.options = options
         self.problem: Problem | None = None
         self.lp_sizes: list[tuple[int, int]] = []
+        self.dee_removals = 0
         self.started = 0.0
         """When the clock of the snapshots began, by `time.perf_counter`."""
         self.deadline: float | None = None
@@ -173,6 +171,7 @@ class Session:
         with self._lock:
             if self._search is not None:
                 self._last = self._search.snapshot(), self._search.history()
+                self.dee_removals = self._solver.wcsp.getNbDEE()
                 pytb2.store.restore(0)
             self._search = None
         self._propagators.clear()
@@ -206,7 +205,7 @@ class Session:
 
     def _start(self, problem: Problem) -> core.Search:
         options, scale = self.options, problem.scale
-        settings = toulbar2_settings(problem.groups, options, divisible=self._divisible)
+        settings = toulbar2_settings(problem, options, divisible=self._divisible)
         pytb2.init()
         pytb2.option.verbose = -1
         pytb2.option.seed = options.seed
@@ -236,7 +235,7 @@ class Session:
 
     def _start_heuristics(self, problem: Problem, search: core.Search, damaged: Sequence[int] | None) -> None:
         options = self.options
-        wanted = options.consistency == "auto" or damaged is not None
+        wanted = options.consistency == "auto" or damaged is not None or options.local_search_first
         if not wanted or "local-search" in options.disable or problem.scale.top == 0:
             return
         if (size := primal_size(problem)) is not None:
@@ -250,6 +249,7 @@ class Session:
                 ),
                 seed=options.seed,
                 variant=self._variant,
+                first=bool(options.local_search_first),
                 blocks="block-search" not in options.disable,
                 neighbourhoods="neighbourhood-search" not in options.disable,
                 recomputed=options.on_solution is not None,
@@ -260,20 +260,21 @@ class Session:
     def _post(self, problem: Problem, search: core.Search) -> None:
         wcsp = self._solver.wcsp
         for variable in self.model.variables:
+            self._check_stop()
             make = wcsp.makeIntervalVariable if variable.interval else wcsp.makeEnumeratedVariable
             make(f"x{variable.index}", 0, len(variable.domain) - 1)
         joined = {table for members in problem.groups for table in members.tables}
         tables = [table for table in self.model.tables if table.scope and table not in joined]
         natives = [*self.model.native_functions, *problem.knapsacks]
         # A small table may fix a variable as it is made, and a wide one cannot take that until posting ends.
-        if not all(self._post_table(problem, search, table) for table in tables if len(table.scope) <= 3):
+        if not self._post_tables(problem, search, [table for table in tables if len(table.scope) <= 3]):
             return
         try:
             post_native(wcsp, sorted(natives, key=lambda function: len(function.scope) > 3))
         except pytb2.Contradiction:
             search.refute()
             return
-        if not all(self._post_table(problem, search, table) for table in tables if len(table.scope) > 3):
+        if not self._post_tables(problem, search, [table for table in tables if len(table.scope) > 3]):
             return
         if self._divisible:
             self._refuse_hidden_variables()
@@ -288,18 +289,13 @@ class Session:
                 f"adds variables of its own for one of these functions: {keywords}"
             )
 
-    def _post_table(self, problem: Problem, search: core.Search, table: Table) -> bool:
+    def _post_tables(self, problem: Problem, search: core.Search, tables: Sequence[Table]) -> bool:
         """Return whether posting may go on."""
-        self._check_stop()
-        top = problem.scale.top
-        # Toulbar2 extends costs from forbidden tuples, which stay forbidden only if well above the top.
-        too_much = max(100, 3 * top) if 3 * top < limits.MAX_COST else top
-        dense = table.tuples is None or len(table.scope) <= 3
-        otherwise = 0 if dense else problem.default_cell(table, too_much)
-        scope = [variable.index for variable in table.scope]
-        return search.post_table(
-            scope, problem.cells(table, too_much, dense=dense), None if dense else table.tuples, otherwise
-        )
+        for posting in postings(problem, tables):
+            self._check_stop()
+            if not search.post_table(*posting):
+                return False
+        return True
 
     def _post_groups(self, problem: Problem, search: core.Search) -> None:
         wcsp, options = self._solver.wcsp, self.options
@@ -316,9 +312,11 @@ class Session:
             tabulate = (
                 members is not guided
                 and options.consistency == options.conjoin == "auto"
-                and math.prod(len(variable.domain) for variable in members.scope[:4]) <= _MOST_TABULATED
+                and members.is_small
+                # The sum of many tables on one scope could wrap round.
+                and len(problem.groups) * problem.scale.top <= limits.MAX_COST
             )
-            missing = 0 if tabulate else max(0, _LEAST_GLOBAL_ARITY - len(scope))
+            missing = 0 if tabulate else max(0, LEAST_GLOBAL_ARITY - len(scope))
             while len(padding) < missing:
                 padding.append(wcsp.makeEnumeratedVariable(f"padding{len(padding)}", 0, 0))
             propagator.post(wcsp, scope + padding[:missing])

@@ -165,11 +165,21 @@ def check_arity(settings: Mapping[str, Any], arity: int) -> None:
             "min-sum diffusion (minsumDiffusion, -M) cannot work with a table of more than three variables: "
             "Toulbar2 would change its costs"
         )
-    if (settings.get("btdMode") or settings.get("heuristicFreedom")) and arity > 3:
-        raise OptionError(
-            "tree decomposition (btdMode, -B, -F) cannot work with a table of more than three variables: "
-            "Toulbar2 can then miss the optimum"
-        )
+
+
+def safeguards(settings: Mapping[str, Any], arity: int) -> dict[str, Any]:
+    """Return what must override `settings` for a model with a table of so many variables.
+
+    Best-first search on a tree decomposition can miss the optimum if it eliminates variables beside a table
+    of more than two. So elimination is switched off or, if the user has asked for that alone, the other.
+    """
+    full = _defaults() | _completed(settings)
+    wide = max(arity, abs(full["elimDegree_preprocessing"])) > 2 or full["preprocessTernaryRPC"]
+    if not (wide and full["btdMode"] and full["hbfs"] and full["elimDegree"] >= 0):
+        return {}
+    if "elimDegree" in settings and "hbfs" not in settings and not full["heuristicFreedom"]:
+        return {"hbfs": 0, "hbfsGlobalLimit": 0}
+    return {"elimDegree": -1}
 
 
 def check_setting(name: str, value: Any) -> None:

@@ -1,43 +1,116 @@
-"""The threads in which sessions live."""
+"""The threads in which sessions live, and those that wait for them.
+
+They are not `ThreadPoolExecutor`s, which refuse all work once the main thread has ended.
+"""
 
 from __future__ import annotations
 
 import os
+import queue
+import resource
 import threading
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+import weakref
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeAlias, TypeVar
 
-_STACK_BYTES = 256 << 20
-"""Toulbar2 recurses once per decision. Only the pages that it reaches take memory."""
+from tb2lp._loader import core
+from tb2lp.errors import SolverError
+from tb2lp.model import Model
+from tb2lp.options import Options
+
+_USUAL_STACK = 256 << 20
+_LARGEST_STACK = 1 << 44
+_FRAME = 2048
+"""Bytes for a decision, and sixteen more for each value that its variable still has."""
+
+_SHARE_OF_ADDRESS_LIMIT = 8
+_SPLITTING = ("binaryBranching", "dichotomicBranching", "dichotomicBranchingSize")
+
+Answer = TypeVar("Answer")
+_Jobs: TypeAlias = queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None]
+
+
+class JobThread:
+    """Runs jobs in order. With `stack`, it has so many bytes of one; only the pages reached take memory."""
+
+    def __init__(self, stack: int | None = None) -> None:
+        self._jobs: _Jobs = queue.SimpleQueue()
+        self._thread: core.Thread | threading.Thread
+        if stack is not None:
+            self._thread = core.Thread(stack, partial(_serve, self._jobs))
+        else:
+            self._thread = threading.Thread(target=_serve, args=[self._jobs], name="tb2lp", daemon=True)
+            try:
+                self._thread.start()
+            except RuntimeError as error:
+                raise SolverError(f"the system cannot start another thread: {error}") from None
+        self._end = weakref.finalize(self, self._jobs.put, None)
+        self._end.atexit = False
+
+    def submit(self, job: Callable[..., Answer], *arguments: object) -> Future[Answer]:
+        """Queue a call."""
+        if not self._end.alive:
+            raise SolverError("the search's thread has ended")
+        future: Future[Answer] = Future()
+        self._jobs.put((future, partial(job, *arguments)))
+        return future
+
+    def shutdown(self) -> None:
+        """Wait for the jobs, and end the thread, which frees Toulbar2's state in it."""
+        if self._end.detach():
+            self._jobs.put(None)
+            self._thread.join()
+
+
+def _serve(jobs: _Jobs) -> None:
+    able = core.claim_thread_storage()
+    while (item := jobs.get()) is not None:
+        _run(item[0], item[1] if able else _refuse)
+        del item
+
+
+def _refuse() -> None:
+    raise MemoryError("there is not enough memory for another thread")
+
+
+def _run(future: Future[Any], job: Callable[[], Any]) -> None:
+    try:
+        future.set_result(job())
+    except BaseException as error:
+        future.set_exception(error)
+
+
+def stack_for(model: Model, options: Options) -> int:
+    """Return the bytes of stack that the deepest search of `model` takes, or that the process can spare."""
+    halves = not any(name in options.toulbar2 for name in _SPLITTING)
+    need = 0
+    for variable in model.variables:
+        size = len(variable.domain)
+        need += 32 * size + 64 * _FRAME if variable.interval and halves else size * (_FRAME + 8 * size)
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    most = _LARGEST_STACK if limit == resource.RLIM_INFINITY else limit // _SHARE_OF_ADDRESS_LIMIT
+    return min(most, max(_USUAL_STACK, need + _USUAL_STACK // 2))
+
 
 _lock = threading.Lock()
-_idle: list[ThreadPoolExecutor] = []
+_idle: list[JobThread] = []
 os.register_at_fork(after_in_child=_idle.clear)
 
 
-def solver_thread() -> ThreadPoolExecutor:
-    """Return a new thread with a deep stack, as an executor. Shut it down to free Toulbar2's state."""
-    executor = ThreadPoolExecutor(1, "tb2lp")
-    with _lock:
-        usual = threading.stack_size(_STACK_BYTES)
-        try:
-            executor.submit(int)  # The thread starts with its first job.
-        finally:
-            threading.stack_size(usual)
-    return executor
-
-
 @contextmanager
-def borrowed_thread(*, reusable: bool) -> Iterator[ThreadPoolExecutor]:
-    """Yield a solver thread, and wait for its jobs at the end.
+def borrowed_thread(stack: int, *, reusable: bool) -> Iterator[JobThread]:
+    """Yield a thread for a session, and wait for its jobs at the end.
 
     Toulbar2 takes longer to set up a thread than a small model takes to solve, so one thread is kept. Only a
     `reusable` session, whose every setting the next one resets, may take it or leave it.
     """
+    reusable = reusable and stack == _USUAL_STACK
     with _lock:
         kept = _idle.pop() if reusable and _idle else None
-    thread = kept or solver_thread()
+    thread = kept or JobThread(stack)
     try:
         yield thread
         thread.submit(int).result()

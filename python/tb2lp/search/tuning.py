@@ -7,9 +7,13 @@ from typing import Any
 
 from tb2lp.options import Options
 from tb2lp.search.grouping import Group
+from tb2lp.search.problem import Problem
+from tb2lp.search.settings import safeguards
 
 _LEVELS = {"gac": 1, "fdgac": 3, "edgac": 4}
 _NO_ELIMINATION = {"elimDegree": -1, "elimDegree_preprocessing": -1, "preprocessFunctional": 0, "DEE": 0}
+_MINIMUM_FILL, _APPROXIMATE_DEGREE = -3, -6
+_MOST_ORDERED = 10_000
 _ORDERING = (
     *("Static_variable_ordering", "lastConflict", "weightedDegree", "weightedTightness"),
     *("binaryBranching", "dichotomicBranching", "FullEAC", "varOrder"),
@@ -26,13 +30,22 @@ def leaves_branching_to_us(options: Options) -> bool:
     return "branching" not in options.disable and not any(name in options.toulbar2 for name in _ORDERING)
 
 
-def toulbar2_settings(groups: Sequence[Group], options: Options, *, divisible: bool) -> dict[str, Any]:
+def toulbar2_settings(problem: Problem, options: Options, *, divisible: bool) -> dict[str, Any]:
     """Return the settings of one search."""
     settings: dict[str, Any] = {}
+    groups = problem.groups
     if options.consistency != "auto":
         settings["LcLevel"] = _LEVELS[options.consistency]
     elif groups:
-        settings["dichotomicBranching"] = 0  # The LP names one value to try, not half a domain.
+        if not any(variable.interval for variable in problem.model.variables):
+            settings["dichotomicBranching"] = 0  # The LP names one value to try, not half a domain.
         if groups[0].whole and not options.toulbar2:
             settings |= {"LcLevel": 0, **_NO_ELIMINATION}  # There is no table to propagate.
-    return settings | dict(options.toulbar2) | (_NO_ELIMINATION if divisible else {})
+    decomposing = options.toulbar2.get("btdMode") or options.toulbar2.get("heuristicFreedom")
+    if decomposing and problem.arity > 3:
+        # Wide tables make the clusters of the default order, which is that of the variables, far too large.
+        settings["varOrder"] = (
+            _MINIMUM_FILL if len(problem.model.variables) <= _MOST_ORDERED else _APPROXIMATE_DEGREE
+        )
+    settings |= dict(options.toulbar2) | safeguards(options.toulbar2, problem.arity)
+    return settings | (_NO_ELIMINATION if divisible else {})

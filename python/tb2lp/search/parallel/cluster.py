@@ -6,19 +6,24 @@ import logging
 import threading
 import uuid
 from collections.abc import Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future
 from contextlib import suppress
 from typing import Any, cast
 
 from distributed import KilledWorker
 
+from tb2lp.errors import OptionError
 from tb2lp.search.parallel import residents
 from tb2lp.search.parallel.lanes import Lost, worker_error
 from tb2lp.search.parallel.messages import Report, Task
+from tb2lp.search.thread import JobThread
 
 _CENSUS_SECONDS = 0.5
 _RELEASE_SECONDS = 2.0
 """How long the end of a search waits for the workers to free their sessions."""
+
+_PIECE_BYTES = 900_000
+"""Dask warns of a task with a large argument."""
 
 _LOSSES = (CancelledError, KilledWorker, OSError)
 
@@ -33,7 +38,7 @@ class ClusterLane:
         self.closed = False
         self._client = client
         self._arguments = key, number, job
-        self._thread = ThreadPoolExecutor(1, "tb2lp")
+        self._thread = JobThread()
         self._running: Any = None
 
     def submit(self, task: Task) -> Future[Report]:
@@ -60,13 +65,27 @@ class ClusterLane:
         raise Lost(f"the worker at {self.address} is gone")
 
 
+def _send(client: Any, job: bytes, key: str) -> Any:
+    """Return a future of `job`. Unlike scattered data, it outlives the workers that hold it."""
+    try:
+        pieces = [
+            client.submit(bytes, job[at : at + _PIECE_BYTES], key=f"{key}-{at}")
+            for at in range(0, len(job), _PIECE_BYTES)
+        ]
+        return client.submit(b"".join, pieces, key=key)
+    except Exception as error:  # Dask has no narrower type for a closed client.
+        if client.status == "running":
+            raise
+        raise OptionError("client must be connected, but it has been closed") from error
+
+
 class Cluster:
     """Follows the workers as they come and go. Calls that wait for the scheduler have their own thread."""
 
     def __init__(self, client: Any, job: bytes, numbers: Iterator[int]) -> None:
         self._client = client
         self._key = uuid.uuid4().hex
-        self._job = client.submit(bytes, job, key=f"tb2lp-model-{self._key}")
+        self._job = _send(client, job, f"tb2lp-model-{self._key}")
         self._numbers = numbers
         self._lanes: dict[tuple[str, int], ClusterLane] = {}
         self._census: dict[str, int] = {}

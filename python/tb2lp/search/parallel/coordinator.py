@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
 from functools import partial
 
 from tb2lp.model import Model
@@ -54,6 +55,7 @@ class Coordinator:
     ) -> None:
         self.problem: Problem | None = None
         self.lp_sizes: list[tuple[int, int]] = []
+        self.dee_removals = 0
         self.started = start
         self._model = model
         self._options = options
@@ -142,6 +144,9 @@ class Coordinator:
         task = partial(Task, incumbent=incumbent, bound=ledger.bound, seconds_left=limit_left)
         improvers = self._improvers(crew)
         provers = len(crew.members) - len(improvers)
+        if not crew.has_news:
+            for member in crew.supersede_late():
+                ledger.settle(member)
         for member in list(crew.idle):
             if member in improvers:
                 ledger.settle(member)
@@ -176,6 +181,9 @@ class Coordinator:
         member, report = answer
         if report is not None and crew.members and member is crew.members[0]:
             self._primal_share = report.primal_share
+        if report is not None and member.superseded:
+            solutions = () if self._options.all_solutions else report.solutions
+            report = replace(report, solutions=solutions, explored=0, pieces=())
         if report is not None and self._absorb(report):
             self._ledger.settle(member, report.explored, report.pieces)
             member.appetite = min(_MOST_PARTS, max(2 * report.explored, member.appetite // 2, 1))

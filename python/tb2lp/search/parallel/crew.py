@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import itertools
 import logging
+import math
 import queue
+import time
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -28,6 +30,12 @@ class Member:
     ready: bool = False
     appetite: int = 1
     can_improve: bool = True
+    patience: float = 2.0
+    """Seconds by which its report may be late."""
+    due: float = math.inf
+    """When it will be, by `time.monotonic`."""
+    superseded: bool = False
+    """Whether the parts of its task have been taken back."""
 
 
 class Crew:
@@ -54,6 +62,7 @@ class Crew:
     def assign(self, member: Member, task: Task) -> None:
         """Give `task` to an idle member."""
         self.idle.remove(member)
+        member.due, member.superseded = time.monotonic() + task.seconds + member.patience, False
         member.lane.submit(task).add_done_callback(lambda answer: self._answers.put((member, answer)))
 
     def collect(self, seconds: float) -> tuple[Member, Report | None] | None:
@@ -65,6 +74,7 @@ class Crew:
         if answer is None:
             return None
         member, future = answer
+        member.due = math.inf
         try:
             report = future.result()
         except Lost as loss:
@@ -76,6 +86,16 @@ class Crew:
         member.ready, member.can_improve = report.ready, report.can_improve
         self.idle.append(member)
         return member, report
+
+    def supersede_late(self) -> list[Member]:
+        """Return the members in other processes that have become late, and give them longer next time.
+
+        A Dask worker may be busy with someone else's task, behind which ours waits.
+        """
+        late = [member for member in self.members[1:] if time.monotonic() > member.due]
+        for member in late:
+            member.due, member.superseded, member.patience = math.inf, True, 2 * member.patience
+        return late
 
     def wake(self) -> None:
         """End the wait of `collect`, from any thread."""

@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Protocol
@@ -17,6 +17,7 @@ from typing import Protocol
 from tb2lp.errors import Error, SolverError
 from tb2lp.search.parallel.messages import Report, Task, unpack_job
 from tb2lp.search.parallel.worker import Worker
+from tb2lp.search.thread import JobThread
 
 _ORPHAN_SECONDS = 0.2
 
@@ -52,7 +53,7 @@ class ThreadLane:
 
     def __init__(self, worker: Worker) -> None:
         self._worker = worker
-        self._thread = ThreadPoolExecutor(1, "tb2lp")
+        self._thread = JobThread()
 
     def submit(self, task: Task) -> Future[Report]:
         return self._thread.submit(self._worker.answer, task)
@@ -72,7 +73,7 @@ class ProcessLane:
 
     def __init__(self, job: bytes, number: int) -> None:
         self._greeting: tuple[bytes, int] | None = job, number
-        self._thread = ThreadPoolExecutor(1, "tb2lp")
+        self._thread = JobThread()
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         self._connection, theirs = multiprocessing.Pipe()
         with theirs:

@@ -54,7 +54,7 @@ def _check_client(options: Options) -> None:
     distributed = sys.modules.get("distributed")
     if distributed is None or not isinstance(options.client, distributed.Client):
         raise OptionError(f"client takes a distributed.Client, not {options.client!r}")
-    if options.client.asynchronous or options.client.status != "running":
+    if options.client.status != "running" or options.client.asynchronous:
         raise OptionError("client must be connected, and not asynchronous")
     if isinstance(options.toulbar2.get("varOrder"), str | os.PathLike):
         raise OptionError("client cannot be combined with an order file (varOrder): its workers may lack it")

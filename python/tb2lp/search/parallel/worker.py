@@ -15,7 +15,7 @@ from tb2lp.search.parallel.messages import Counts, Found, Report, Task
 from tb2lp.search.parallel.parts import Masks, Part
 from tb2lp.search.problem import Problem
 from tb2lp.search.session import Session, Stopped
-from tb2lp.search.thread import solver_thread
+from tb2lp.search.thread import JobThread, stack_for
 
 
 class Worker:
@@ -29,7 +29,7 @@ class Worker:
         self._variables = len(model.variables)
         self._enumerating = bool(options.all_solutions)
         self._masks = Masks(model.variables)
-        self._thread = solver_thread()
+        self._thread = JobThread(stack_for(model, options))
         self._beginning: Future[None] | None = None
         self._improves = True
         self._root: Future[bool] | None = None
