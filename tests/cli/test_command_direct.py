@@ -40,7 +40,9 @@ def test_evidence_beside_a_network_is_applied(command):
     assert report["cost"] == pytest.approx(1e7 * math.log(0.6 / 0.2), abs=2)
 
 
-@pytest.mark.parametrize(("name", "text"), [("cut.uai", "MARKOV\n3\n2 2 2\n9\n2 0 1\n"), ("w.wcnf", "hello")])
+@pytest.mark.parametrize(
+    ("name", "text"), [("cut.uai", "MARKOV\n3\n2 2 2\n9\n2 0 1\n"), ("w.wcnf", "-1 1 0")]
+)
 def test_a_file_that_the_reader_fails_on_gets_an_error_with_its_name(command, name, text):
     outcome = command(save(name, text), "--json")
     assert (outcome.status, outcome.out) == (2, "")

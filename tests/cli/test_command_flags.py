@@ -63,6 +63,31 @@ def test_flags_set_what_they_set_in_toulbar2(words, settings):
     assert parse(["p.wcsp", *words.split()]).settings == settings
 
 
+@pytest.mark.parametrize(
+    ("short", "full"),
+    [
+        ("-time=10", "-timer=10"),
+        ("-time 10", "-timer=10"),
+        ("-s 2 -a 3", "-s=2 -a=3"),
+        ("-l -2 -trws 1e-3", "-l=-2 -trws=1e-3"),
+        ("-w best.txt -x ,0=1", "-w=best.txt -x=,0=1"),
+        ("-w start.sol", "start.sol -w"),
+        ("-sol:", "-solr:"),
+        ("--sav out.wcsp -z", "--save=out.wcsp -z"),
+    ],
+)
+def test_a_prefix_and_a_value_after_a_blank_mean_the_full_spelling(short, full):
+    one, other = (parse([*words.split(), "p.wcsp"]) for words in (short, full))
+    assert one.given.keys() == other.given.keys()
+    one.given = other.given
+    assert one == other
+
+
+def test_the_format_of_standard_input_may_follow_a_blank():
+    assert parse(["--stdin", "wcsp", "-s"]).problems == [("-", "wcsp")]
+    assert parse(["--stdin", "-s"]).problems == [("-", "cfn")]
+
+
 def test_nopre_is_the_flags_that_its_help_names():
     spelt_out = FLAGS["-nopre"].help.split("as ")[1].split()
     assert parse(["p.wcsp", "-nopre"]).settings == parse(["p.wcsp", *spelt_out]).settings
@@ -96,7 +121,11 @@ def test_an_extension_can_be_renamed():
         ("g.wcsp --disable=cut", "did you mean 'cuts'?"),
         ("g.wcsp -eps", "use --workers"),
         ("g.wcsp -B=1", "global functions"),
-        ("g.wcsp -i", "-i cannot work with global functions"),
+        ("g.wcsp -var=2", "-var=2 cannot work with global functions"),
+        ("g.wcsp -i -a", "needs the local search"),
+        ("g.wcsp -hbfsm=3", "could be -hbfsmax or -hbfsmin"),
+        ("g.wcsp -bilev", "cannot load a bilevel problem"),
+        ("g.wcsp --work=2", "did you mean --workers?"),
         ("g.wcsp -z=2", "cannot work with global functions"),
         ("g.wcsp -rasps", "needs VAC"),
         ("g.wcsp -a -vns", "cannot be combined"),

@@ -34,12 +34,13 @@ def start(*argv, **streams):
 
 
 @pytest.mark.parametrize(("write", "name"), [(write_hard_problem, "h.wcsp"), (write_hard_clauses, "h.cnf")])
-def test_ctrl_c_keeps_the_best_solution_and_exits_with_130(write, name):
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_keeps_the_best_solution_and_shows_in_the_exit_status(write, name, sent):
     with start(write(name), "-w") as process:
         next(line for line in process.stdout if line.startswith("New solution"))
-        os.killpg(process.pid, signal.SIGINT)
+        os.killpg(process.pid, sent)
         out, err = process.stdout.read(), process.stderr.read()
-    assert (process.returncode, err) == (130, "")
+    assert (process.returncode, err) == (128 + sent, "")
     cost = int(re.search(r"^Primal bound: (\d+) ", out, re.MULTILINE)[1])
     values = list(map(int, Path("sol").read_text().split()))
     if name == "h.wcsp":
@@ -47,6 +48,17 @@ def test_ctrl_c_keeps_the_best_solution_and_exits_with_130(write, name):
     else:
         clauses = [list(map(int, line.split()[:-1])) for line in Path(name).read_text().splitlines()[1:]]
         assert sum(all(values[abs(v) - 1] != (v > 0) for v in clause) for clause in clauses) == cost
+
+
+def test_sigterm_ends_a_search_with_workers_in_good_order():
+    with start(write_hard_problem("h.wcsp"), "-w", "--workers=2") as process:
+        next(line for line in process.stdout if line.startswith("Optimality gap"))
+        process.terminate()
+        os.killpg(process.pid, signal.SIGTERM)  # As `timeout` does.
+        out = process.stdout.read()
+    assert (process.returncode, out.splitlines()[-1]) == (143, "end.")
+    cost = int(re.search(r"^Primal bound: (\d+) ", out, re.MULTILINE)[1])
+    assert tb2lp.read("h.wcsp").cost(list(map(int, Path("sol").read_text().split()))) == cost
 
 
 def test_a_closed_pipe_ends_the_search_quietly():

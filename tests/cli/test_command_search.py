@@ -31,7 +31,9 @@ def test_lines_have_the_forms_of_toulbar2(solve):
     outcome = solve("-s")
     assert (outcome.status, outcome.err) == (0, "")
     assert re.fullmatch(
-        rf"Optimum: {OPTIMUM} in \d+ backtracks and \d+ nodes and \d+\.\d{{3}} seconds\.", outcome.lines[-2]
+        rf"Optimum: {OPTIMUM} in \d+ backtracks and \d+ nodes "
+        rf"\( \d+ removals by DEE\) and \d+\.\d{{3}} seconds\.",
+        outcome.lines[-2],
     )
     assert outcome.lines[-1] == "end."
     assert outcome.line("Optimality gap").startswith(f"Optimality gap: [{OPTIMUM}, {OPTIMUM}] 0.000 % (")

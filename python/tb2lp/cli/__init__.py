@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from tb2lp import __version__
 from tb2lp.cli.arguments import parse
 from tb2lp.cli.console import warn
+from tb2lp.cli.termination import terminating_gently
 from tb2lp.errors import Error, SolverError
 
 __all__ = ["main"]
@@ -17,12 +18,19 @@ _FAILED = 1
 _BAD_INPUT = 2
 _INTERRUPTED = 130
 _PIPE_CLOSED = 141
+_TERMINATED = 143
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command on `argv`, by default the process's arguments, and return its exit status."""
+    with terminating_gently() as terminated:
+        status = _status(sys.argv[1:] if argv is None else argv)
+    return _TERMINATED if status == _INTERRUPTED and terminated.is_set() else status
+
+
+def _status(argv: Sequence[str]) -> int:
     try:
-        return _run(sys.argv[1:] if argv is None else argv)
+        return _run(argv)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -30,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except (SolverError, MemoryError) as error:
-        warn(f"tb2lp: {str(error) or 'out of memory'}")
+        warn(f"tb2lp: {str(error).replace('std::bad_alloc', '') or 'out of memory'}")
         return _FAILED
     except Error as error:
         warn(str(error) if getattr(error, "path", None) else f"tb2lp: {error}")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Sequence
 
-from tb2lp.cli.flags import FLAGS, REFUSED
+from tb2lp.cli.flags import FLAGS, REFUSED, Flag
 from tb2lp.cli.request import Request
 from tb2lp.errors import FormatError, OptionError
 from tb2lp.formats import detect
@@ -32,6 +33,8 @@ _OTHER_NAMES = {
     "--threads": "--workers",
 }
 """What a user of `Model.solve`, or of another solver, may type for a flag. They are only suggested."""
+_OWN_FLAGS = ("--encoding", "--json", "--plot", "--version")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EXTENSION_FLAG = re.compile(r"--(\w+?)(?:gz|bz2|xz)?(_log)?_ext")
 _EXTENSION_KINDS = {"uai_log": "lg", "wcspXML": "xml", "treedec": "cov", "clusterdec": "dec"}
 
@@ -40,11 +43,13 @@ def parse(argv: Sequence[str]) -> Request:
     """Return what `argv` asks for; raise `OptionError` for a flag that is unknown, misused or refused."""
     request = Request()
     files: list[str] = []
-    words = iter(argv)
-    for word in words:
+    words = deque(argv)
+    while words:
+        word = words.popleft()
         if word == "--":
             files += words
-        elif word.startswith("-") and word != "-":
+            break
+        if word.startswith("-") and word != "-":
             try:
                 _take_flag(request, word, words)
             except OptionError as error:
@@ -58,7 +63,7 @@ def parse(argv: Sequence[str]) -> Request:
     return request
 
 
-def _take_flag(request: Request, word: str, later_words: Iterator[str]) -> None:
+def _take_flag(request: Request, word: str, later_words: deque[str]) -> None:
     name, equals, text = word.partition("=")
     if renamed := _EXTENSION_FLAG.fullmatch(name):
         kind = "".join(renamed.groups(""))
@@ -68,7 +73,7 @@ def _take_flag(request: Request, word: str, later_words: Iterator[str]) -> None:
         request.extensions[text or _next_value(later_words, f"{name}=.EXTENSION")] = kind
         return
 
-    flag = FLAGS.get(name.removesuffix(":"))
+    flag = FLAGS.get(name.removesuffix(":")) or _by_prefix(name.removesuffix(":"))
     if flag is None:
         raise OptionError(_why_unknown(name.removesuffix(":")))
     if name.endswith(":"):
@@ -83,12 +88,46 @@ def _take_flag(request: Request, word: str, later_words: Iterator[str]) -> None:
         raise OptionError(f"the value is missing; write {flag.usage}")
     if not equals and flag.value == "needed":
         text = _next_value(later_words, flag.usage)
+    elif not equals and flag.value == "optional" and _is_value(flag, later_words, request):
+        text = later_words.popleft()
     flag.action(request, text or flag.bare)
     request.given[flag.name] = word
 
 
-def _next_value(later_words: Iterator[str], usage: str) -> str:
-    value = next(later_words, "")
+def _by_prefix(start: str) -> Flag | None:
+    """Return the one flag of toulbar2 whose name starts so. tb2lp's own are spelt out, as more may come."""
+    dashes = len(start) - len(start.lstrip("-"))
+    refused = [name for names in REFUSED for name in names.split()]
+    names = [name for name, flag in FLAGS.items() if flag.reader != "tb2lp" and name not in _OWN_FLAGS]
+    fitting = [name for name in names + refused if name.startswith(start) and name[dashes] != "-"]
+    meant = sorted({FLAGS[name].name if name in FLAGS else name for name in fitting})
+    if start in refused or not meant:
+        return None
+    if len(meant) > 1:
+        raise OptionError(f"this could be {' or '.join(meant)}")
+    if meant[0] in refused:
+        raise OptionError(_why_unknown(meant[0]))
+    return FLAGS[meant[0]]
+
+
+def _is_value(flag: Flag, later_words: deque[str], request: Request) -> bool:
+    """Return whether the next word is the optional value of `flag`: it must be no flag and no input file."""
+    word = later_words[0] if later_words else ""
+    if _NUMBER.fullmatch(word):
+        return True
+    renames = request.extensions or any(_EXTENSION_FLAG.match(later) for later in later_words)
+    if not word or word.startswith("-") or renames or not re.search("FILE|FORMAT|PARAMETERS|,", flag.usage):
+        return False
+    return _kind(request, word).lower() not in (*PROBLEM_FORMATS, *_SIDE_FORMATS, *_UNREADABLE)
+
+
+def _kind(request: Request, path: str) -> str:
+    renamed = (kind for extension, kind in request.extensions.items() if path.endswith(extension))
+    return next(renamed, detect(path) or split_extension(path)[0].removeprefix("."))
+
+
+def _next_value(later_words: deque[str], usage: str) -> str:
+    value = later_words.popleft() if later_words else ""
     if not value or value.partition("=")[0].removesuffix(":") in FLAGS:
         raise OptionError(f"the value is missing; write {usage}")
     return value
@@ -107,8 +146,7 @@ def _why_unknown(name: str) -> str:
 def _take_file(request: Request, path: str) -> None:
     if path == "-":
         raise OptionError("to read standard input, write --stdin=FORMAT")
-    renamed = (kind for extension, kind in request.extensions.items() if path.endswith(extension))
-    match next(renamed, detect(path) or split_extension(path)[0].removeprefix(".")):
+    match _kind(request, path):
         case "sol":
             request.start_file, request.evaluate_only = path, False
         case "ub":

@@ -10,9 +10,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from tb2lp.cli.console import Console
-from tb2lp.cli.problem import NO_SEARCH, announce, read_model, save_model
+from tb2lp.cli.flags import MOST_DIVERSE
+from tb2lp.cli.problem import NO_SEARCH, announce_saved, save_model
 from tb2lp.cli.request import Request
-from tb2lp.cli.side_files import read_solution, restrict
+from tb2lp.cli.side_files import restrict
+from tb2lp.cli.solution_reader import read_solution
 from tb2lp.cli.solutions import solution_file
 from tb2lp.cli.transcript import Transcript
 from tb2lp.costs import Cost, digits_of, to_cost, to_number
@@ -24,11 +26,15 @@ from tb2lp.options import OptionKeywords
 from tb2lp.result import Progress, Result, Solution
 
 
-def solve_conjoined(request: Request, console: Console, started: float) -> Result:
-    """Read the problem, search or save it, and print Toulbar2's lines."""
-    path, kind = request.problems[0]
-    announce(path, kind, console)
-    model = read_model(path, kind, request.precision, request.encoding)
+def solve_conjoined(model: Model, request: Request, console: Console, started: float) -> Result:
+    """Search or save the problem, and print Toulbar2's lines."""
+    if request.direct.keys() & {"incop_cmd", "pils_cmd"}:
+        request.options["local_search_first"] = True
+    if "divBound" in request.direct:
+        request.options["diversity"] = request.direct["divBound"]
+        request.options["all_solutions"] = min(
+            MOST_DIVERSE, request.options.get("all_solutions") or MOST_DIVERSE
+        )
     transcript = Transcript(model, request, console, started)
     transcript.read()
     if request.restrictions is not None:
@@ -41,6 +47,7 @@ def solve_conjoined(request: Request, console: Console, started: float) -> Resul
     if request.dump_form:
         model.bound = _best(model, model.bound, options.get("upper_bound"))
         save_model(model, request)
+        announce_saved(request, console)
         return NO_SEARCH
 
     unit = 10 ** (model.precision or 0)

@@ -7,42 +7,39 @@ import json
 import os
 import pickle
 import re
+import resource
 import select
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import nullcontext
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
 
 from tb2lp.cli.actions import LONG_MAX
 from tb2lp.cli.arguments import OWN_FORMATS
+from tb2lp.cli.clauses import check_refutation
 from tb2lp.cli.console import Console, warn
+from tb2lp.cli.copies import copy_name, copy_problem
 from tb2lp.cli.direct_child import DUMP, MARK, SOLUTIONS, Job
-from tb2lp.cli.problem import NO_SEARCH, announce, publish, read_model, shown_path
+from tb2lp.cli.problem import NO_SEARCH, announce, announce_saved, publish, read_model, shown_path
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import read_evidence, single_tree, split_restrictions
+from tb2lp.cli.solution_reader import read_solution
 from tb2lp.cli.solutions import keeps_old_solution
 from tb2lp.costs import Number
 from tb2lp.display.layout import printable
 from tb2lp.errors import FormatError, OptionError, SolverError
 from tb2lp.formats.compression import split_extension
-from tb2lp.formats.text import read_lines
+from tb2lp.model import Model
 from tb2lp.result import Progress, Result, Statistics, StopReason
 from tb2lp.search.settings import check_settings
 
 _PATIENCE = 3.0
 """Seconds that the child has to report once it is told to stop."""
-
-_STARTS = {
-    **dict.fromkeys(("uai", "lg"), (rb"MARKOV|BAYES", "MARKOV or BAYES")),
-    **dict.fromkeys(("opb", "wbo"), (rb"[-+*[\d~x]|min|max|soft", "a comment, an objective or a term")),
-    "qpbo": (rb"-?\d", "its number of variables"),
-}
-"""How the files begin whose readers in Toulbar2 would take any text for a problem."""
 
 _SOLUTION = re.compile(r"New solution: (-?[\d.]+) .*\((\d+) backtracks, (\d+) nodes")
 _BOUNDS = re.compile(
@@ -52,20 +49,22 @@ _BOUNDS = re.compile(
 _COUNT = re.compile(r"Number of solutions *: \S+ +(\d+)")
 
 
-def solve_directly(request: Request, reason: str, console: Console, started: float) -> Result:
-    """Run Toulbar2 on the request's problems, relaying its lines. `reason` says why it must be Toulbar2."""
+def solve_directly(
+    request: Request, reason: str, model: Model | None, console: Console, started: float
+) -> Result:
+    """Run Toulbar2 on the request's problems, or on the `model` read from them, and relay its lines.
+
+    `reason` says why it must be Toulbar2.
+    """
     # With -B Toulbar2 only counts, and with -div it optimises once for each solution.
     lists = not (request.settings.get("btdMode") or "divBound" in request.direct)
     enumerating = lists and bool(request.options.get("all_solutions"))
     check_settings(request.settings, has_globals=False, enumerating=enumerating)
     with tempfile.TemporaryDirectory(prefix="tb2lp-") as name, tempfile.TemporaryFile() as errors:
         folder = Path(name)
-        copies = []
-        for number, (path, kind) in enumerate(request.problems):
-            announce(path, kind, console)
-            copies.append(f"problem{number}.{'LG' if kind == 'lg' else kind}")
-            _copy_problem(path, kind, folder / copies[-1], reason, request.encoding)
-        (folder / "job").write_bytes(pickle.dumps(_job(request, copies, folder)))
+        copies, model = _copy_problems(request, reason, model, folder, console)
+        job = _job(request, copies, _start_file(request, model, folder), folder)
+        (folder / "job").write_bytes(pickle.dumps(job))
 
         listener = _Listener(request, console, started)
         limit = request.options.get("time_limit")
@@ -79,40 +78,49 @@ def solve_directly(request: Request, reason: str, console: Console, started: flo
         elif stop is None:
             raise _failure(request, warnings, listener, status)
 
+        if listener.facts.get("status") == "infeasible" and request.problems[0][1] == "wcnf":
+            check_refutation((folder / copies[0]).read_bytes())
+
         written = folder / SOLUTIONS
         if written.exists() and (written.stat().st_size or not keeps_old_solution(request)):
             publish(written, request.write_path)
         if request.dump_form and stop is None and (folder / DUMP).exists():
             publish(folder / DUMP, request.dump_target)
+            announce_saved(request, console)
+        elif request.dump_form:
+            warn(f"tb2lp: {request.dump_target} is not saved, as the run ended before that")
         return listener.result(stop)
 
 
-def _copy_problem(path: str, kind: str, copy: Path, reason: str, encoding: str | None) -> None:
-    """Write the problem as plain text under a plain name: Toulbar2 finds formats anywhere in a path."""
-    if kind in OWN_FORMATS:
-        model = read_model(path, kind, None, encoding)
+def _copy_problems(
+    request: Request, reason: str, model: Model | None, folder: Path, console: Console
+) -> tuple[list[str], Model | None]:
+    """Return the names of the copies in `folder`, and the model if the problem is one that tb2lp reads."""
+    copies, known = [], model
+    for number, (path, kind) in enumerate(request.problems):
+        copies.append(copy_name(number, kind))
+        if known is None:
+            announce(path, kind, console)
+        if kind not in OWN_FORMATS:
+            copy_problem(request, path, kind, folder / copies[-1])
+            continue
+        model = known or read_model(path, kind, None, request.encoding)
         if model.functions:
             raise OptionError(f"{reason} cannot work with global functions: Toulbar2 handles it alone")
-        model.write(copy)
-        return
-    opened = nullcontext(sys.stdin.buffer) if path == "-" else Path(path).open("rb")  # noqa: SIM115
-    try:
-        with opened as source, copy.open("wb") as target:
-            target.writelines(read_lines(source))
-    except FormatError as error:
-        raise FormatError(error.cause, shown_path(path), error.line) from None
-    with copy.open("rb") as lines:
-        number, first = next(
-            ((number, line) for number, line in enumerate(lines, 1) if line.strip()), (1, b"")
-        )
-    if not first:
-        raise FormatError("the file is empty", shown_path(path), 1)
-    pattern, expected = _STARTS.get(kind, (b"", ""))
-    if not re.match(pattern, first.lstrip(), re.IGNORECASE):
-        raise FormatError(f"a .{kind} file starts with {expected}", shown_path(path), number)
+        model.write(folder / copies[-1])
+    return copies, model if len(copies) == 1 else None
 
 
-def _job(request: Request, copies: list[str], folder: Path) -> Job:
+def _start_file(request: Request, model: Model | None, folder: Path) -> str | None:
+    """Return the file of the first solution; in value indices, if it is whole and the model is known."""
+    if request.start_file is not None and model is not None:
+        with suppress(FormatError):
+            (folder / "start").write_text(" ".join(map(str, read_solution(request.start_file, model))) + "\n")
+            return "start"
+    return request.start_file and _existing(request.start_file)
+
+
+def _job(request: Request, copies: list[str], start_file: str | None, folder: Path) -> Job:
     options: dict[str, Any] = dict(request.options)
     settings = dict(request.settings)
     values = {
@@ -150,7 +158,7 @@ def _job(request: Request, copies: list[str], folder: Path) -> Job:
         },
         upper_bound=options.get("upper_bound"),
         restrictions=_evidence(request) + split_restrictions(request.restrictions or ""),
-        start_file=request.start_file and _existing(request.start_file),
+        start_file=start_file,
         start_as_bound=request.start_as_bound,
         evaluate_only=request.evaluate_only,
         write_form=request.write_form,
@@ -184,6 +192,7 @@ class _Listener:
         self._state = Progress(0.0, None, None, 0, 0)
         self._history: list[Progress] = []
         self._count = 0
+        self._saved = False
         self.facts: dict[str, Any] = {}
         """What the child has reported on its marked lines."""
         self.complaints: list[str] = []
@@ -195,6 +204,10 @@ class _Listener:
             self.facts |= json.loads(facts)
             if not line:
                 return
+        # Toulbar2 stops after saving as it does at a time limit, and would report on a search.
+        self._saved = self._saved or line.startswith("Problem saved")
+        if self._saved:
+            return
         solution, bounds = _SOLUTION.match(line), _BOUNDS.match(line)
         if solution:
             self._move(solution[2], solution[3], cost=_number(solution[1]))
@@ -242,6 +255,16 @@ def _number(text: str) -> Number:
     return Decimal(text) if "." in text else int(text)
 
 
+def _start(command: list[str], errors: IO[bytes]) -> subprocess.Popen[bytes]:
+    """Start the child with all the stack that it may have: Toulbar2 recurses once per decision."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_STACK)
+    resource.setrlimit(resource.RLIMIT_STACK, (hard, hard))
+    try:
+        return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors)
+    finally:
+        resource.setrlimit(resource.RLIMIT_STACK, (soft, hard))
+
+
 def _supervise(
     folder: Path, errors: IO[bytes], listener: _Listener, deadline: float | None
 ) -> tuple[StopReason | None, int]:
@@ -249,7 +272,7 @@ def _supervise(
     command = [sys.executable, "-P", "-m", "tb2lp.cli.direct_child", str(folder)]
     stop: StopReason | None = None
     pending = b""
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors) as child:
+    with _start(command, errors) as child:
         assert child.stdout is not None
         try:
             while True:

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from tb2lp import limits
-from tb2lp.search.settings import apply_settings, exported
+from tb2lp.search.settings import apply_settings, exported, safeguards
 
 MARK = "\0"
 SOLUTIONS = "solutions"
@@ -102,10 +102,19 @@ def _run(job: Job) -> None:
         _tell(stage="reading")
         for problem in job.problems:
             solver.read(problem)
-        if re.search(b"EOF reached|index too large", os.pread(sys.stderr.fileno(), 1 << 16, 0)):
+        if re.search(
+            b"EOF reached|index too large|after reading all the clauses",
+            os.pread(sys.stderr.fileno(), 1 << 16, 0),
+        ):
             raise RuntimeError  # The reader only warns of these, and solves the part that it has.
         scale = _Scale(option, solver.wcsp)
         _tell(stage="searching", maximize=scale.maximize)
+        # Toulbar2 does not tell the arity.
+        binary = (
+            solver.wcsp.numberOfConnectedConstraints() == solver.wcsp.numberOfConnectedBinaryConstraints()
+        )
+        for name, value in safeguards(job.settings, arity=2 if binary else 3).items():
+            setattr(option, name, value)
         _narrow(job, solver, scale, option)
         if abs(job.dump_form) in (1, 3):
             solver.dump_wcsp(DUMP, True, 1 if abs(job.dump_form) == 1 else 2)
@@ -182,6 +191,7 @@ def _close_solutions(option: Any) -> None:
 def _main(folder: str) -> None:
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # The parent gets it too, and passes it on as SIGINT.
     os.chdir(folder)
     try:
         _run(pickle.loads(Path("job").read_bytes()))

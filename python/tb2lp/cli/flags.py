@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 from tb2lp import limits
@@ -21,6 +21,9 @@ from tb2lp.cli.actions import (
 )
 from tb2lp.options import TECHNIQUES, Consistency, Selection
 
+MOST_DIVERSE = 1000
+"""Solutions that -div lists, as in toulbar2."""
+
 
 @dataclass(frozen=True)
 class Flag:
@@ -28,6 +31,8 @@ class Flag:
 
     `bare` stands in for a value left out. `off` is the action of the spelling with a colon. `aliases` are
     other names. `reader` is the only reader of problems that the flag works with, if there is one.
+    With "either", Toulbar2 carries the flag out unless the problem or another flag needs tb2lp.
+    `idle` says why a flag that is accepted has no effect, unless it `works_alone`, with Toulbar2.
     """
 
     usage: str
@@ -36,7 +41,9 @@ class Flag:
     bare: str = ""
     off: Action | None = None
     aliases: str = ""
-    reader: Literal["tb2lp", "toulbar2"] | None = None
+    reader: Literal["tb2lp", "toulbar2", "either"] | None = None
+    idle: str = ""
+    works_alone: bool = False
 
     @property
     def name(self) -> str:
@@ -61,6 +68,10 @@ def _number(usage: str, text: str, name: str, aliases: str = "") -> Flag:
     return Flag(usage, text, setting(name), aliases=aliases)
 
 
+def _idle(flag: Flag, reason: str) -> Flag:
+    return replace(flag, help=f"{flag.help}; no effect, as {reason}", idle=reason)
+
+
 def _ours(usage: str, text: str, action: Action) -> Flag:
     return Flag(usage, text, action, reader="tb2lp")
 
@@ -74,10 +85,11 @@ def _theirs(usage: str, text: str, action: Action, aliases: str = "") -> Flag:
 
 
 def _local_search(usage: str, method: str, name: str, bare: str) -> Flag:
-    text = f"start from a solution of the local search {method}"
-    return Flag(usage, text, direct(name, str), bare, do.no_direct(name), reader="toulbar2")
+    text = f"start from a solution of the local search {method}; with global functions, of tb2lp's"
+    return Flag(usage, text, direct(name, str), bare, do.no_direct(name), reader="either")
 
 
+_NO_ASSIGNMENT = "it serves Toulbar2's alldiff and gcc, which become LPs here"
 _NO_PREPROCESSING = settings(
     elimDegree=-1,
     elimDegree_preprocessing=-1,
@@ -174,7 +186,8 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
         _level("-V[=N]", "heuristics, summed: 1 VAC values, 2 knapsack values, 4 knapsack variables (1)",
                "vacValueHeuristic", 1),
         _toggle("-vacint", "branch where VAC or EAC leaves no single support", "FullEAC", "-strictAC -sac"),
-        _toggle("-sortd", "sort domains by unary cost", "sortDomains"),
+        replace(_toggle("-sortd", "sort domains by unary cost, for Toulbar2 alone", "sortDomains"),
+                idle="only Toulbar2's own reader sorts domains", works_alone=True),
         _number("-sortc=N", "sort functions by rule 1 to 10 (not 6); negative reverses", "constrOrdering"),
         Flag("-O=FILE|-N", "the elimination order: a file, or -1 maximum cardinality, -2 minimum degree, "
              "-3 minimum fill, -4 spanning tree, -5 Cuthill-McKee, -6 approximate degree, -7 file order, "
@@ -193,8 +206,8 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
         _toggle("-vaclin", "VAC on Toulbar2's linear constraints; on by default", "VAClin"),
         Flag("-kpdp[=N]", "dynamic programming on its knapsacks: -2 never, -1 at first, 0 always, "
              "or every N nodes", setting("knapsackDP"), "0"),
-        _level("-camb[=N]", "reduced-cost filtering in its alldiff and gcc, 0 to 100 (10)",
-               "ReducedCostsFiltering", 10),
+        _idle(_level("-camb[=N]", "reduced-cost filtering, 0 to 100 (10)", "ReducedCostsFiltering", 10),
+              _NO_ASSIGNMENT),
     ),
     "Toulbar2's preprocessing": (
         Flag("-nopre", "the same as -e: -p: -t: -f: -dec: -n: -mst: -dee: -trws: -hve: -pwc:",
@@ -210,7 +223,7 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
         _number("-M=N", "N rounds of min-sum diffusion", "minsumDiffusion"),
         Flag("-S[=N]", "singleton consistency on N variables (all), or to an accuracy below 1",
              do.singleton, str(INT_MAX), settings(singletonConsistency=0)),
-        _level("-glb[=N]", "the Gilmore-Lawler bound 1 instead of or 2 before -S (1)", "GilmoreLawler", 1),
+        _idle(_level("-glb[=N]", "the Gilmore-Lawler bound (1)", "GilmoreLawler", 1), _NO_ASSIGNMENT),
         _level("-trws[=ACCURACY]", "TRW-S (0.00001)", "trwsAccuracy", "0.00001", -1.0, "--trws-accuracy"),
         _toggle("--trws-order", "use TRW-S's own variable order", "trwsOrder"),
         _number("--trws-n-iters=N", "at most N rounds of TRW-S", "trwsNIter"),
@@ -241,7 +254,8 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
         _number("-kmin=N", "smallest neighbourhood (4)", "vnsKmin", "--kinit"),
         _number("-kmax=N", "largest neighbourhood", "vnsKmax", "--kmax"),
         _number("-kinc=N", "its growth: as -ldsinc, or 4 add one and jump (default)", "vnsKinc"),
-        Flag("--strategy", "change cluster after each improvement", settings(vnsNeighborChange=True)),
+        _idle(Flag("--strategy", "change cluster after each improvement", settings(vnsNeighborChange=True)),
+              "it serves Toulbar2's parallel neighbourhood search"),
     ),
     "Tree decomposition (without global functions)": (
         _number("-B=N", "0 none, 1 BTD, 2 Russian dolls on a tree, 3 on a path", "btdMode", "--search"),
@@ -255,16 +269,18 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
         Flag("-F[=N]", "merge clusters while that pays, with N tries (5)",
              setting("heuristicFreedomLimit", heuristicFreedom=True), "5", settings(heuristicFreedom=False)),
     ),
-    "Run by Toulbar2 alone (without global functions)": (
+    "Run by Toulbar2 alone, unless there are global functions": (
         _local_search("-i[=PARAMETERS]", "INCOP", "incop_cmd", "0 1 3 idwa 100000 cv v 0 200 1 0 0"),
         _local_search("-pils[=PARAMETERS]", "PILS", "pils_cmd", "3 0 0.333 100 500 10000 0.1 0.5 0.1 0.1"),
+        Flag("-div=N", "with -a, solutions that differ in at least N variables",
+             direct("divBound", integer(1), divNbSol=MOST_DIVERSE), reader="either"),
+    ),
+    "Run by Toulbar2 alone (without global functions)": (
         _theirs("-var=N", "branch on the first N variables only; they must determine the others",
                 direct("nbDecisionVars", integer(0))),
-        _theirs("-div=N", "with -a, solutions that differ in at least N variables",
-                direct("divBound", integer(1), divNbSol=1000)),
-        _theirs("-divm=N", "their encoding: 0 dual, 1 hidden, 2 ternary, 3 knapsack",
+        _theirs("-divm=N", "the encoding of -div: 0 dual, 1 hidden, 2 ternary, 3 knapsack",
                 direct("divMethod", integer(0, 3)), "-divmethod"),
-        _theirs("-mdd=N", "the width of their relaxed diagram", direct("divWidth", integer(0)), "-divwidth"),
+        _theirs("-mdd=N", "the width of its relaxed diagram", direct("divWidth", integer(0)), "-divwidth"),
         _theirs("-mddh=N", "its heuristic, 0 to 3", direct("divRelax", integer(0, 3)), "-divrelax"),
         _theirs("-I=N", "with -B=2, solve only the subtree of cluster N", direct("btdSubTree", integer(1))),
         _theirs("-D", "estimate the number of solutions",
@@ -274,7 +290,7 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
                 do.epsilon),
         _theirs("-sigma=X", "add noise of deviation X to a .uai file", direct("sigma", do.real), "--sigma"),
         _theirs("-qpmult=X", "the factor on the quadratic terms of a .qpbo file (2)",
-                direct("qpboQuadraticCoefMultiplier", lambda text: float(do.decimal(text)))),
+                store("quadratic_factor", do.decimal)),
         Flag("-card", "decompose the cardinality equalities of an .opb or .lp file",
              direct("cardinality", lambda _: True), off=do.no_direct("cardinality"), reader="toulbar2"),
         _theirs("--decfile=FILE", "the clusters of -vns, as in a .dec file", direct("clusterFile", str)),

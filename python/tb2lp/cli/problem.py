@@ -25,6 +25,12 @@ def announce(path: str, kind: str, console: Console) -> None:
     console.say(f"loading {kind} file: {printable(shown_path(path))}")
 
 
+def announce_saved(request: Request, console: Console) -> None:
+    """Print what -z has written."""
+    moment = " after preprocessing" if abs(request.dump_form) in (2, 4) else ""
+    console.say(f"Problem saved{moment} in {printable(request.dump_target)}.")
+
+
 def shown_path(path: str) -> str:
     """Return the name of a problem's source in messages."""
     return "<stdin>" if path == "-" else path

@@ -30,6 +30,7 @@ class Request:
     precision: int | None = None
     encoding: str | None = None
     thresholds: dict[str, Decimal] = field(default_factory=dict)
+    quadratic_factor: Decimal | None = None
     good_enough: Decimal | None = None
 
     restrictions: str | None = None

@@ -11,8 +11,9 @@ from typing import Any, cast
 
 from tb2lp import __version__
 from tb2lp.cli.arguments import OWN_FORMATS
-from tb2lp.cli.console import Console
+from tb2lp.cli.console import Console, warn
 from tb2lp.cli.flags import FLAGS
+from tb2lp.cli.problem import announce, read_model
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import is_decomposition, read_bound
 from tb2lp.display.layout import cell
@@ -38,14 +39,7 @@ def run(request: Request) -> Result:
     console.say(f"c tb2lp  version : {__version__}")
     started = time.monotonic()
     try:
-        if reason:
-            from tb2lp.cli.direct import solve_directly
-
-            result = solve_directly(request, reason, console, started)
-        else:
-            from tb2lp.cli.conjoined import solve_conjoined
-
-            result = solve_conjoined(request, console, started)
+        result = _solve(request, reason, console, started)
     finally:
         console.clear()
     if request.json:
@@ -54,6 +48,26 @@ def run(request: Request) -> Result:
         plot_result(result, request.plot)
     console.say("end.")
     return result
+
+
+def _solve(request: Request, reason: str | None, console: Console, started: float) -> Result:
+    model = None
+    if reason is None:
+        announce(*request.problems[0], console)
+        model = read_model(*request.problems[0], request.precision, request.encoding)
+        readers = {FLAGS[name].reader: word for name, word in request.given.items()}
+        reason = None if model.functions or "tb2lp" in readers else readers.get("either")
+    for name, word in request.given.items():
+        if FLAGS[name].idle and not (reason and FLAGS[name].works_alone):
+            warn(f"tb2lp: {word} has no effect: {FLAGS[name].idle}")
+    if reason is None:
+        from tb2lp.cli.conjoined import solve_conjoined
+
+        assert model is not None
+        return solve_conjoined(model, request, console, started)
+    from tb2lp.cli.direct import solve_directly
+
+    return solve_directly(request, reason, model, console, started)
 
 
 def _why_direct(request: Request) -> str | None:

@@ -11,7 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from tb2lp.cli.actions import decimal
-from tb2lp.errors import Error, FormatError, ModelError, OptionError
+from tb2lp.errors import FormatError, ModelError, OptionError
 from tb2lp.formats.text import read_lines
 from tb2lp.model import Model
 from tb2lp.variables import Variable
@@ -48,32 +48,6 @@ def single_tree(path: str) -> str:
     return "".join(" ".join(cluster) + "\n" for cluster in clusters)
 
 
-def read_solution(path: str, model: Model) -> list[int]:
-    """Return the value indices of the first solution in a file that -w wrote, in any of its forms."""
-    positions: dict[int, int] = {}
-    last_line = 1
-    for line, word in _words(path):
-        if len(positions) == len(model.variables):
-            if line == last_line:
-                raise FormatError(f"more values than the {len(positions)} variables", path, line)
-            break
-        last_line = line
-        try:
-            variable, value = model.variables[len(positions)], word
-            if "=" in word and word not in (variable.labels or ()):
-                name, _, value = word.rpartition("=")
-                variable = model.variable(name)
-            if variable.index in positions:
-                raise ModelError(f"a second value for {variable.name!r}")
-            positions[variable.index] = _position(variable, value)
-        except Error as error:
-            raise FormatError(str(error), path, line) from None
-    if len(positions) < len(model.variables):
-        cause = f"{len(positions)} values for {len(model.variables)} variables; -x=,0=1 fixes only some"
-        raise FormatError(cause, path, last_line)
-    return [positions[index] for index in range(len(positions))]
-
-
 def read_evidence(path: str) -> list[tuple[str, str, str]]:
     """Return the observations of a .evid file, in the UAI form of 2008 or of 2010, as items of -x."""
     words = []
@@ -83,7 +57,9 @@ def read_evidence(path: str) -> list[tuple[str, str, str]]:
         words.append(word)
     if len(words) % 2 == 0 and words[:1] == ["1"]:
         del words[0]  # The number of samples.
-    if words and len(words) != 1 + 2 * int(words[0]):
+    if not words or int(words[0]) == 0:
+        return []
+    if len(words) != 1 + 2 * int(words[0]):
         raise FormatError("expected one sample: a count, then as many pairs of a variable and a value", path)
     return [(variable, "=", value) for variable, value in zip(words[1::2], words[2::2], strict=True)]
 
@@ -107,7 +83,7 @@ def restrict(model: Model, text: str) -> None:
             variable = model.variables[int(name)] if name.isdecimal() else model.variable(name)
             if variable.interval:
                 raise ModelError("an interval variable cannot be restricted")
-            given = int(value) if value.isdecimal() and sign != "=" else _position(variable, value)
+            given = int(value) if value.isdecimal() and sign != "=" else value_position(variable, value)
         except ModelError as error:
             raise OptionError(f"-x: {name}{sign}{value}: {error}") from None
         keeps = _KEEPS[sign]
@@ -116,17 +92,21 @@ def restrict(model: Model, text: str) -> None:
         )
 
 
-def _position(variable: Variable, word: str) -> int:
+def value_position(variable: Variable, word: str) -> int:
     """Return the value index that `word` stands for. As in Toulbar2, a number is an index before a name."""
     if word.isdecimal() and len(word) < 12 and int(word) < len(variable.domain):
         return int(word)
     return variable.position(word)
 
 
-def _words(path: str) -> Iterator[tuple[int, str]]:
+def read_text(path: str) -> list[str]:
+    """Return the lines of a small file."""
     try:
         with Path(path).open("rb") as stream:
-            text = b"".join(read_lines(stream)).decode(errors="replace")
+            return b"".join(read_lines(stream)).decode(errors="replace").split("\n")
     except FormatError as error:
         raise FormatError(error.cause, path, error.line) from None
-    return ((number, word) for number, line in enumerate(text.split("\n"), 1) for word in line.split())
+
+
+def _words(path: str) -> Iterator[tuple[int, str]]:
+    return ((number, word) for number, line in enumerate(read_text(path), 1) for word in line.split())

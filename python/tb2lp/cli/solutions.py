@@ -11,10 +11,7 @@ from tb2lp.cli.request import Request
 from tb2lp.display.layout import printable
 from tb2lp.formats.atomic import replace_atomically
 from tb2lp.model import Model
-from tb2lp.variables import Variable
-
-_HIDDEN = "#"
-"""Toulbar2 leaves out of solutions the variables whose names start so."""
+from tb2lp.variables import HIDDEN, Variable
 
 
 def solution_line(model: Model, positions: Sequence[int], form: int, hidden: bool) -> str:
@@ -22,7 +19,7 @@ def solution_line(model: Model, positions: Sequence[int], form: int, hidden: boo
     return " ".join(
         _word(variable, position, form)
         for variable, position in zip(model.variables, positions, strict=True)
-        if hidden or not variable.name.startswith(_HIDDEN)
+        if hidden or not variable.name.startswith(HIDDEN)
     )
 
 

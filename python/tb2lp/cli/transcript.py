@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import time
 
+from tb2lp import limits
 from tb2lp.cli.console import Console, gap_percent
 from tb2lp.cli.request import Request
 from tb2lp.cli.solutions import solution_line
-from tb2lp.costs import Number
+from tb2lp.costs import Number, digits_of, to_cost, to_number
 from tb2lp.display.layout import cell
 from tb2lp.model import Model
 from tb2lp.result import Progress, Result, Solution, Statistics
@@ -21,7 +22,9 @@ class Transcript:
         self._request = request
         self._console = console
         self._started = started
-        self._enumerating = bool(request.options.get("all_solutions"))
+        self._diverse = bool(request.options.get("diversity"))
+        self._enumerating = bool(request.options.get("all_solutions")) and not self._diverse
+        self._begun = False
         self._count = 0
         self._bound: Number | None = None
 
@@ -38,7 +41,10 @@ class Transcript:
 
     def solution(self, solution: Solution) -> None:
         """Print a new solution's cost and, with -s, its values."""
+        self._begin(solution.progress.lower_bound)
         self._count += 1
+        if self._diverse:
+            self._console.say(f"+++++++++ Search for solution {self._count} +++++++++")
         request, cost, at = self._request, cell(solution.cost), solution.progress
         line = f"New solution: {cost} ({_work(at)}, depth {solution.depth}, {self._seconds()} seconds)"
         if request.show:
@@ -47,20 +53,26 @@ class Transcript:
             self._console.show(f"{lead} {values}")
         elif not self._enumerating:
             self._console.say(line)
+        if self._diverse:
+            verdict = "Optimum" if at.lower_bound == solution.cost else "Primal bound"
+            self._console.say(f"{verdict}: {cost} {self._effort(at, 0)} and {self._seconds()} seconds.")
 
     def progress(self, progress: Progress) -> None:
         """Redraw the live line or, in a pipe, print the gap if the bound has moved."""
+        if progress.nodes:
+            self._begin(progress.lower_bound)
         if self._console.live:
             elapsed = time.monotonic() - self._started
             self._console.update(
                 Progress(elapsed, progress.cost, progress.lower_bound, progress.nodes, progress.backtracks)
             )
-        elif not self._enumerating:
+        elif not (self._enumerating or self._diverse):
             self._gap(progress.cost, progress.lower_bound, progress)
 
     def end(self, result: Result) -> None:
         """Print the verdict."""
         self._console.clear()
+        self._begin(result.root_lower_bound)
         say, stats = self._console.say, result.stats
         if result.stopped_by == "time":
             say("Time limit expired... Aborting...")
@@ -69,7 +81,9 @@ class Transcript:
                 f"LP: {stats.lp_solves} solves, {stats.lp_pivots} pivots, {stats.cuts} cuts, "
                 f"{stats.lp_failures} failures, {stats.lp_seconds:.3f} seconds"
             )
-        work = f"in {stats.backtracks} backtracks and {stats.nodes} nodes"
+        work = self._effort(stats, stats.dee_removals)
+        if self._diverse and result.solution_count:
+            return
         if self._enumerating:
             say(f"Number of solutions    : {'>=' if result.stopped_by else '='}  {result.solution_count}")
             say(f"Time                   :    {self._seconds()} seconds")
@@ -79,6 +93,28 @@ class Transcript:
         if result.status in ("feasible", "unknown") and result.lower_bound is not None:
             say(f"Dual bound: {cell(result.lower_bound)}")
         say(f"{self._verdict(result)} {work} and {self._seconds()} seconds.")
+
+    def _begin(self, bound: Number | None) -> None:
+        """Print the two lines that precede the search, once, with the bound known so far."""
+        if self._begun or bound is None:
+            return
+        self._begun = True
+        sign = -1 if self._model.maximize else 1
+        given = [
+            to_cost(one)
+            for one in (self._model.bound, self._request.options.get("upper_bound"))
+            if one is not None
+        ]
+        top = sign * min([limits.MAX_COST, *(sign * one for one in given)])
+        low, high = sorted((bound, to_number(top, max(self._model.precision or 0, digits_of(top)))))
+        self._console.say(f"Preprocessing time: {self._seconds()} seconds.")
+        self._console.say(
+            f"Initial lower and upper bounds: [{cell(low)}, {cell(high)}] {gap_percent(low, high):.3f}%"
+        )
+
+    def _effort(self, at: Progress | Statistics, removals: int) -> str:
+        dee = f" ( {removals} removals by DEE)" if self._request.settings.get("DEE", 1) else ""
+        return f"in {at.backtracks} backtracks and {at.nodes} nodes{dee}"
 
     def _verdict(self, result: Result) -> str:
         if result.cost is None:
