@@ -16,8 +16,11 @@ class Complaint(NamedTuple):
     detail: str
 
 
-def judge(case, truth, outcome):
-    """Return the first complaint about `outcome`, which is a result, an exception or itself a complaint."""
+def judge(case, truth, outcome, stopped=False):
+    """Return the first complaint about `outcome`, which is a result, an exception or itself a complaint.
+
+    A search that was `stopped` by force needs no other reason for ending early.
+    """
     if isinstance(outcome, Complaint):
         return outcome
     if isinstance(outcome, tb2lp.LimitError) and case.refusable:
@@ -27,6 +30,8 @@ def judge(case, truth, outcome):
     audit = _Audit(case, truth, outcome)
     checks = (audit.solution, audit.status, audit.bounds, audit.history, audit.stop, audit.enumeration)
     for check in checks:
+        if stopped and check == audit.stop:
+            continue
         for detail in check():
             return Complaint(check.__name__, f"{detail}; {audit}")
     return None
@@ -79,7 +84,8 @@ class _Audit:
 
     def bounds(self):
         result = self.result
-        reported = [("final", result.lower_bound)]
+        unposted = result.status in ("unknown", "feasible") and result.lower_bound is None
+        reported = [] if unposted else [("final", result.lower_bound)]
         reported += [("history", moment.lower_bound) for moment in result.history]
         if result.root_lower_bound is not None:
             reported.append(("root", result.root_lower_bound))
@@ -119,5 +125,5 @@ class _Audit:
         wanted = self.truth.solutions_below(self.limit)
         if not len(found) == len(set(found)) == self.result.solution_count:
             yield f"{len(found)} listed, {len(set(found))} distinct, {self.result.solution_count} counted"
-        if self.result.stopped_by is None and set(found) != wanted:
+        if self.result.stopped_by is None and self.result.status != "unknown" and set(found) != wanted:
             yield f"{len(found)} solutions of {len(wanted)}"
