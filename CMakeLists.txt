@@ -5,6 +5,7 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
   message(FATAL_ERROR "tb2lp runs on Linux only: it extends the Linux wheels of pytoulbar2.")
 endif()
 
+option(TB2LP_TESTING "Add cpp/testing: fault injection, and probes for the tests" OFF)
 option(TB2LP_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -21,6 +22,11 @@ execute_process(
 find_library(HIGHS_LIBRARY highs PATHS "${HIGHS_DIR}/lib" "${HIGHS_DIR}/lib64" NO_DEFAULT_PATH REQUIRED)
 
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS cpp/*.cpp)
+if(TB2LP_TESTING)
+  add_compile_definitions(TB2LP_TESTING)
+else()
+  list(FILTER SOURCES EXCLUDE REGEX "cpp/testing/[^/]*$")
+endif()
 pybind11_add_module(_core NO_EXTRAS ${SOURCES})
 target_include_directories(_core PRIVATE cpp)
 target_include_directories(_core SYSTEM PRIVATE "${HIGHS_DIR}/include/highs")

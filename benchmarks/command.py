@@ -97,7 +97,7 @@ def _can_plot() -> bool:
 
 def _techniques(args: argparse.Namespace, runner: Runner) -> Report:
     tiers, chosen = _chosen(args)
-    variants = [techniques.VARIANTS[name] for name in dict.fromkeys(args.variants)]
+    variants = [techniques.variant(name) for name in dict.fromkeys(args.variants)]
     comparison.compare(runner, chosen, [OURS, *variants], args.limit)
     return techniques.report(runner.runs, tiers), instances.PUBLISHED
 
@@ -199,7 +199,12 @@ def _parser() -> argparse.ArgumentParser:
 
     vary = add_benchmark("techniques", "compare tb2lp's defaults with variants", _techniques, "100-104")
     vary.add_argument("members", nargs="+", help=members)
-    vary.add_argument("--variants", nargs="+", choices=techniques.VARIANTS, default=techniques.VARIANTS)
+    vary.add_argument(
+        "--variants",
+        nargs="+",
+        default=techniques.VARIANTS,
+        help="such as no-cuts, tables=none, or a parameter: cutShare=0.3",
+    )
 
     check = add_benchmark("validation", "compare tb2lp with stock on folders of files", _validation, None)
     check.add_argument("folders", nargs="+", type=Path, help="of .wcsp and .cfn files, and .ub optima")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,7 +16,7 @@ from tb2lp.variables import Value
 
 Parsed = TypeVar("Parsed")
 
-DATA = Path(__file__).absolute().parents[2] / "shared" / "data"
+DATA = Path(os.environ.get("TB2LP_DATA") or Path(__file__).parents[1] / "data").absolute()
 
 READERS: dict[str, tuple[str, Callable[[str], Model]]] = {
     "csplib": ("car_sequencing/cars100/{}.txt", csplib.parse),

@@ -36,7 +36,7 @@ build(f"cars {sys.argv[1]}", 1).write(sys.argv[2])
 
 _READ_AND_POST = """
 import os, sys, time, tb2lp
-from tb2lp.search.session import Session
+from tb2lp.toulbar2.session import Session
 
 def post_and_leave(*arguments, post=Session._post):
     post(*arguments)

@@ -19,19 +19,19 @@ from benchmarks.markdown import figure, mean, table
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Results, Run, Setup, disagreements
 from tb2lp.files import replacement
-from tb2lp.search.parallel.ledger import Ledger
+from tb2lp.plan.problem import Problem
+from tb2lp.search.parallel.frontier import Frontier
 from tb2lp.search.parallel.messages import Task
-from tb2lp.search.parallel.parts import Masks, Part
+from tb2lp.search.parallel.subproblems import Masks, Subproblem
 from tb2lp.search.parallel.worker import Worker
-from tb2lp.search.problem import Problem
 
 ONE = Setup("workers=1", "ours")
 TWO = Setup("workers=2", "ours", {"workers": 2})
-CREWS = (2, 8, 64, 512)
+POOL_SIZES = (2, 8, 64, 512)
 
 
 class Step(NamedTuple):
-    """One part: the step that split it off (-1 for the whole problem), its bound and its seconds."""
+    """One subproblem: the step that split it off (-1 for the whole problem), its bound and its seconds."""
 
     parent: int
     bound: int
@@ -47,33 +47,33 @@ class Trace(NamedTuple):
 
 
 def record(model: tb2lp.Model, slice_seconds: float, limit: float) -> Trace:
-    """Search `model` best bound first, one part a task, and time each."""
+    """Search `model` best bound first, one subproblem a task, and time each."""
     start, options = time.perf_counter(), tb2lp.Options()
     problem = Problem(model, options)
-    whole = Part(0, Masks(model.variables).whole)
-    ledger = Ledger(problem.scale, options, [whole], None)
+    whole = Subproblem(0, Masks(model.variables).whole)
+    frontier = Frontier(problem, options, [whole], None)
     parents, steps = {whole: -1}, list[Step]()
     with closing(Worker(model, options, problem)) as worker:
         report = worker.answer(Task((), None, limit))
         root_seconds = time.perf_counter() - start
         while report.ready and time.perf_counter() - start < limit:
             for found in report.solutions:
-                ledger.record(found)
-            ledger.raise_floor(report.bound)
-            if ledger.closed:
-                cost = None if ledger.best is None else float(problem.scale.number(ledger.best.cost))
+                frontier.record(found)
+            frontier.raise_bound(report.bound)
+            if frontier.closed:
+                cost = None if frontier.best is None else float(problem.scale.number(frontier.best.cost))
                 return Trace(root_seconds, cost, steps or [Step(-1, 0, 0.0)])
-            (part,) = ledger.lend(worker, 0) or ledger.lend(worker, 1)
+            (subproblem,) = frontier.assign(worker, 0) or frontier.assign(worker, 1)
             began = time.perf_counter()
-            report = worker.answer(Task([part], None, slice_seconds))
-            parents |= dict.fromkeys(report.pieces, len(steps))
-            steps.append(Step(parents.pop(part), part.bound, time.perf_counter() - began))
-            ledger.settle(worker, report.explored, report.pieces)
+            report = worker.answer(Task([subproblem], None, slice_seconds))
+            parents |= dict.fromkeys(report.children, len(steps))
+            steps.append(Step(parents.pop(subproblem), subproblem.bound, time.perf_counter() - began))
+            frontier.release(worker, report.explored, report.children)
     return Trace(root_seconds, None, [])
 
 
 def replay(trace: Trace, workers: int, latency: float) -> float:
-    """Return the seconds that `workers` need, if each does the root and each part costs `latency` more."""
+    """Return the seconds that `workers` need, if each does the root and a subproblem takes `latency` more."""
     children: dict[int, list[tuple[int, int]]] = {}
     for number, step in enumerate(trace.steps):
         children.setdefault(step.parent, []).append((step.bound, number))
@@ -121,7 +121,7 @@ def _measure(args: argparse.Namespace, runner: Runner) -> tuple[str, list[str]]:
         trace = _trace(instance, args)
         if trace.steps and trace.cost != one.cost:
             problems.append(f"{instance}: the recorded search gave {trace.cost}, one worker {one.cost}")
-        gains.append([one.seconds / two.time, *(_simulated(one, trace, crew, args) for crew in CREWS)])
+        gains.append([one.seconds / two.time, *(_simulated(one, trace, pool, args) for pool in POOL_SIZES)])
         seconds = figure(one.seconds), figure(two.time) + "+" * (not two.finished)
         rows.append([instance, one.cost, *seconds, *map(figure, gains[-1]), len(trace.steps)])
     problems += disagreements(runner.runs)
@@ -129,11 +129,11 @@ def _measure(args: argparse.Namespace, runner: Runner) -> tuple[str, list[str]]:
     if gains:
         means = (figure(mean(filter(None, column))) for column in zip(*gains, strict=True))
         rows.append(["geometric mean", "", "", "", *means, ""])
-    simulated = (f"simulated, {crew}" for crew in CREWS)
-    header = ["instance", "optimum", "1 worker, s", "2 workers, s", "speed-up", *simulated, "parts"]
+    simulated = (f"simulated, {pool}" for pool in POOL_SIZES)
+    header = ["instance", "optimum", "1 worker, s", "2 workers, s", "speed-up", *simulated, "subproblems"]
     legend = (
         f"{len(gains)} of {len(chosen)} instances take one worker {args.least:g} to {args.limit:g} s. "
-        f"The simulation replays parts of {args.slice:g} s, with {args.latency:g} s of latency each."
+        f"The simulation replays subproblems of {args.slice:g} s, with {args.latency:g} s of latency each."
     )
     return f"{legend}\n\n{table(header, rows)}\n", problems
 
@@ -149,7 +149,7 @@ def _trace(instance: Instance, args: argparse.Namespace) -> Trace:
         root_seconds, cost, steps = json.loads(path.read_text())
         return Trace(root_seconds, cost, list(itertools.starmap(Step, steps)))
     trace = record(instances.load(instance), args.slice, 3 * args.limit)
-    print(f"[scaling] {instance}: recorded {len(trace.steps)} parts", file=sys.stderr, flush=True)
+    print(f"[scaling] {instance}: recorded {len(trace.steps)} subproblems", file=sys.stderr, flush=True)
     if trace.steps:
         with replacement(path) as stream:
             stream.write(json.dumps(trace).encode())
@@ -177,9 +177,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--seeds", type=int, nargs="+", default=range(100, 105), help="for names without one (100 to 104)")
     add("--least", type=float, default=5.0, help="skip what one worker ends within so many seconds (5)")
     add("--limit", type=float, default=60.0, help="seconds a run (60)")
-    add("--slice", type=float, default=0.01, help="seconds after which a recorded part is split (0.01)")
+    add("--slice", type=float, default=0.01, help="seconds after which a recorded subproblem is split (0.01)")
     add(
-        "--latency", type=float, default=0.005, help="simulated seconds to send a part and its answer (0.005)"
+        "--latency",
+        type=float,
+        default=0.005,
+        help="simulated seconds to send a subproblem and its answer (0.005)",
     )
     add("--out", type=Path, default=Path("benchmark-results/scaling"), help="folder of runs and traces")
     return parser

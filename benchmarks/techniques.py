@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from benchmarks import BenchmarkError
 from benchmarks.markdown import figure, mean, table
 from benchmarks.runs import Run, Setup, by_instance
 from benchmarks.solvers import OURS
-from tb2lp.options import TECHNIQUES
+from tb2lp.options import TECHNIQUES, Options
 
 VARIANTS = {
     setup.name: setup
@@ -19,6 +20,19 @@ VARIANTS = {
         ),
     )
 }
+
+
+def variant(name: str) -> Setup:
+    """Return one of `VARIANTS`, or the setup for parameters such as "cutShare=0.3,probePivots=20"."""
+    if name in VARIANTS:
+        return VARIANTS[name]
+    try:
+        values = {key: float(text) for key, text in (item.split("=") for item in name.split(","))}
+    except ValueError:
+        raise BenchmarkError(
+            f"{name!r} is neither PARAMETER=NUMBER nor one of {', '.join(VARIANTS)}"
+        ) from None
+    return Setup(name, OURS.solver, {"parameters": Options(parameters=values).parameters})
 
 
 def report(runs: Sequence[Run], tiers: Mapping[str, Sequence[str]]) -> str:

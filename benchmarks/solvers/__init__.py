@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol
 from benchmarks.instances import DATA, load
 from benchmarks.runs import Instance, Setup
 from tb2lp import Model
-from tb2lp.formats.program import IntegerProgram
+from tb2lp.formats.mip.program import IntegerProgram
 
 OURS = Setup("tb2lp", "ours")
 STOCK = Setup("stock", "stock")

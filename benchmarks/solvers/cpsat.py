@@ -17,7 +17,7 @@ from ortools.sat.python import cp_model
 
 from benchmarks.solvers import Search, Task, Unsupported, chosen, judge
 from tb2lp import Table
-from tb2lp.formats.program import IntegerProgram, integer_program
+from tb2lp.formats.mip.program import IntegerProgram, integer_program
 from tb2lp.tables import FORBIDDEN
 
 

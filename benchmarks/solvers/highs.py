@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 
 from benchmarks.solvers import Search, Task, chosen, judge
-from tb2lp.formats.program import IntegerProgram, integer_program
+from tb2lp.formats.mip.program import IntegerProgram, integer_program
 
 
 def prepare(task: Task, scratch: Path) -> Search:

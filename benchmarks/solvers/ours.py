@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 import tb2lp
-import tb2lp.formats.cfn_reader  # `read` would import both readers within the timed call.
-import tb2lp.formats.wcsp_reader
+import tb2lp.formats.cfn.reader  # `read` would import both readers within the timed call.
+import tb2lp.formats.wcsp.reader
 from benchmarks.solvers import Search, Task
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyscipopt
 
 from benchmarks.solvers import Search, Task, chosen, judge
-from tb2lp.formats.program import integer_program
+from tb2lp.formats.mip.program import integer_program
 
 
 def prepare(task: Task, scratch: Path) -> Search:

@@ -17,10 +17,11 @@ using Unlocked = py::call_guard<py::gil_scoped_release>;
 template <typename Number>
 using Array = py::array_t<Number, py::array::c_style | py::array::forcecast>;
 
-/// The C++ object behind a pytoulbar2 object whose exported type is `symbol`.
+/// The C++ object behind a pytoulbar2 object.
 template <typename Object>
-Object* unwrap(const py::handle& object, const char* symbol) {
-    const py::capsule type(static_cast<const void*>(&host::baseType(symbol)), typeid(std::type_info).name());
+Object* unwrap(const py::handle& object) {
+    const void* base = &host::baseType(std::is_same_v<Object, host::Solver>);
+    const py::capsule type(base, typeid(std::type_info).name());
     const py::object pointer = object.attr("_pybind11_conduit_v1_")(py::bytes(PYBIND11_PLATFORM_ABI_ID), type,
                                                                     py::bytes("raw_pointer_ephemeral"));
     if (pointer.is_none()) throw std::runtime_error("pytoulbar2 was built for another C++ ABI");
@@ -53,5 +54,7 @@ void bindPropagation(py::module_& module);
 void bindHost(py::module_& module);
 void bindPrimal(py::module_& module);
 void bindSearch(py::module_& module);
+void bindFaults(py::module_& module);  // in test builds only, like the next
+void bindProbes(py::module_& module);
 
 }  // namespace tb2lp::bindings

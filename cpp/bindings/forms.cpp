@@ -3,8 +3,6 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "blocks/diagram.hpp"
-
 namespace tb2lp::bindings {
 namespace {
 
@@ -76,30 +74,6 @@ py::object approximateMinimum(Form form) {
     Relaxation relaxation(std::move(form), context);
     const bool infeasible = relaxation.solve(kInfinity) == Relaxation::Outcome::Pruned;
     return toPython(infeasible ? kInfinity : relaxation.certificate().bound());
-}
-
-/// The diagram of all the rows, required `atOnce` at a time: its nodes per layer, and the indicators of a
-/// cheapest path.
-std::optional<std::pair<std::vector<int>, std::vector<int>>> diagramOf(const Form& form,
-                                                                       const std::vector<float>& prices,
-                                                                       int atOnce) {
-    std::vector<int> variables(form.variables());
-    std::iota(variables.begin(), variables.end(), 0);
-    Diagram diagram(form, variables);
-    std::vector<const Row*> rows;
-    for (const Row& row : form.rows) {
-        rows.push_back(&row);
-        if (count(rows) < atOnce && &row != &form.rows.back()) continue;
-        if (!diagram.require(std::exchange(rows, {}), INT32_MAX)) throw std::invalid_argument("too wide");
-    }
-    if (diagram.empty()) return std::nullopt;
-    std::vector<int> widths;
-    for (const Diagram::Layer& layer : diagram.layers()) widths.push_back(layer.width() - 1);
-    std::vector<float> distances;
-    std::vector<int> path;
-    diagram.measure(prices, distances);
-    diagram.cheapest(prices, distances, path);
-    return std::pair(widths, path);
 }
 
 /// Calls `use` on `size` cells of `block` from `first` on, in the array's own type, and on that type's
@@ -184,7 +158,6 @@ void bindForms(py::module_& module) {
              [](Form& form, std::vector<int> variables, Cells& cells) {
                  form.addTable({.variables = std::move(variables), .cells = std::move(cells.costs)});
              })
-        .def("diagram", &diagramOf)
         .def("approximate_minimum", &approximateMinimum)
         .def("exact_minimum", [](const Form& form, const Tuple& tuple) {
             if (count(tuple) != form.variables())

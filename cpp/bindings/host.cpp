@@ -25,7 +25,7 @@ std::unique_ptr<host::Thread> startThread(std::size_t bytes, py::function body) 
 /// Has the LPs end with the calling thread's own Toulbar2 search. With `onCtrlC`, that ends at a SIGINT which
 /// Python has yet to handle; Python handles it afterwards.
 void followHost(Context& context, bool onCtrlC) {
-    context.hostStop = host::interruptFlag();
+    context.hostStop = host::option<bool>("interrupted");
     if (!onCtrlC) return;
     context.pauseAt = 0;
     context.pause = [&context] {
@@ -45,11 +45,12 @@ void bindHost(py::module_& module) {
         host::checkGlobalFunctions();
         host::Engine::check();
     });
+    module.def("option_address",
+               [](const std::string& name) { return reinterpret_cast<std::uintptr_t>(host::option(name)); });
     module.def("claim_thread_storage", &host::claimThreadStorage);
     module.def("follow_host", &followHost);
-    module.def("own_worst_cost", [](const py::handle& wcsp) {
-        return host::ownWorstCost(unwrap<host::Wcsp>(wcsp, "_ZTI4WCSP"));
-    });
+    module.def("own_worst_cost",
+               [](const py::handle& wcsp) { return host::ownWorstCost(unwrap<host::Wcsp>(wcsp)); });
     py::class_<host::Thread>(module, "Thread")
         .def(py::init(&startThread))
         .def("join", &host::Thread::join, Unlocked());

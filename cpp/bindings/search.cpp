@@ -6,68 +6,63 @@ namespace {
 
 using namespace py::literals;
 
-void bindReports(py::module_& module) {
-    using Moment = Snapshot::Moment;
-    py::class_<Moment>(module, "Moment")
-        .def_readonly("seconds", &Moment::seconds)
-        .def_readonly("cost", &Moment::cost)
-        .def_readonly("bound", &Moment::bound)
-        .def_readonly("nodes", &Moment::nodes)
-        .def_readonly("backtracks", &Moment::backtracks);
-    py::class_<Snapshot>(module, "Snapshot")
-        .def_readonly("now", &Snapshot::now)
-        .def_readonly("root_bound", &Snapshot::rootBound)
-        .def_readonly("best", &Snapshot::best)
-        .def_readonly("primal_share", &Snapshot::primalShare)
-        .def_readonly("solutions", &Snapshot::solutions)
-        .def_readonly("counters", &Snapshot::counters);
-    py::class_<Subproblem>(module, "Subproblem")
-        .def(py::init<Cost, std::vector<std::vector<int>>>())
-        .def_readonly("bound", &Subproblem::bound)
-        .def_readonly("domains", &Subproblem::domains);
+/// The fields of Python's `Snapshot`, with those of its `Statistics`.
+py::dict describe(const Search& search) {
+    const Snapshot now = search.snapshot();
+    const Counters& lp = now.counters;
+    const py::dict stats("nodes"_a = now.nodes, "backtracks"_a = now.backtracks, "lp_solves"_a = lp.solves,
+                         "lp_pivots"_a = lp.pivots, "lp_seconds"_a = lp.seconds,
+                         "lp_failures"_a = lp.failures, "cuts"_a = lp.cuts);
+    return py::dict("best"_a = now.best, "cost"_a = now.cost, "bound"_a = now.bound,
+                    "root_bound"_a = now.rootBound, "solutions"_a = now.solutions,
+                    "primal_share"_a = now.primalShare, "stats"_a = stats);
 }
 
 std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Context> context,
                                    Search::OnSolution onSolution, bool branching, bool enumerate,
-                                   bool globalBounds, Cost absoluteGap, double relativeGap, Cost costOffset) {
-    const SearchSettings settings{.branching = branching,
-                                  .enumerate = enumerate,
-                                  .globalBounds = globalBounds,
-                                  .absoluteGap = absoluteGap,
-                                  .relativeGap = relativeGap,
-                                  .costOffset = costOffset};
-    return std::make_unique<Search>(unwrap<host::Solver>(solver, "_ZTI6Solver"),
-                                    unwrap<host::Wcsp>(solver.attr("wcsp"), "_ZTI4WCSP"), std::move(context),
-                                    settings, std::move(onSolution));
+                                   bool globalBounds, const Gap& gap, std::shared_ptr<History> history,
+                                   double secondsSpent) {
+    SearchSettings settings{.branching = branching,
+                            .enumerate = enumerate,
+                            .globalBounds = globalBounds,
+                            .gap = gap,
+                            .history = std::move(history),
+                            .secondsSpent = secondsSpent};
+    return std::make_unique<Search>(unwrap<host::Solver>(solver), unwrap<host::Wcsp>(solver.attr("wcsp")),
+                                    std::move(context), std::move(settings), std::move(onSolution));
 }
 
 void startHeuristics(Search& self, std::function<primal::Problem()> load, std::vector<int> sizes,
                      std::int64_t size, std::int64_t lpSize, std::int64_t nativePlaces, std::uint64_t seed,
-                     int variant, bool first, bool blocks, bool neighbourhoods, bool recomputed,
-                     std::optional<Tuple> damaged, std::optional<double> secondsLeft) {
+                     int variant, bool first, bool recomputed, std::optional<Tuple> infeasibleStart,
+                     std::optional<double> secondsLeft) {
     self.startHeuristics({.load = std::move(load),
                           .sizes = std::move(sizes),
                           .size = size,
                           .lpSize = lpSize,
                           .nativePlaces = nativePlaces,
-                          .portfolio = {.seed = seed,
-                                        .variant = variant,
-                                        .blocks = blocks,
-                                        .neighbourhoods = neighbourhoods,
-                                        .recomputed = recomputed},
+                          .portfolio = {.seed = seed, .variant = variant, .recomputed = recomputed},
                           .first = first,
-                          .damaged = std::move(damaged),
+                          .infeasibleStart = std::move(infeasibleStart),
                           .secondsLeft = secondsLeft});
 }
 
 }  // namespace
 
 void bindSearch(py::module_& module) {
-    bindReports(module);
+    py::class_<Gap>(module, "Gap").def(py::init<Cost, double, Cost>()).def("cutoff", &Gap::cutoff);
+    py::class_<History, std::shared_ptr<History>>(module, "History")
+        .def(py::init())
+        .def("add", &History::add)
+        .def_readonly("moments", &History::moments);
+    py::class_<Subproblem>(module, "Subproblem")
+        .def(py::init<Cost, std::vector<std::vector<int>>>())
+        .def_readonly("bound", &Subproblem::bound)
+        .def_readonly("domains", &Subproblem::domains);
     py::class_<Search>(module, "Search")
         .def(py::init(&makeSearch), py::keep_alive<1, 2>(), "solver"_a, "context"_a, "on_solution"_a,
-             py::kw_only(), "branching"_a, "enumerate"_a, "global_bounds"_a, "absolute_gap"_a,
-             "relative_gap"_a, "cost_offset"_a)
+             py::kw_only(), "branching"_a, "enumerate"_a, "global_bounds"_a, "gap"_a, "history"_a,
+             "seconds_spent"_a)
         .def("post_table",
              [](Search& self, std::vector<int> scope, Cells& cells, const std::optional<Array<int>>& tuples,
                 Cost otherwise) {
@@ -82,8 +77,8 @@ void bindSearch(py::module_& module) {
                      self.guideBy(scope, *propagator.function, *propagator.tuned, whole);
              })
         .def("start_heuristics", &startHeuristics, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a,
-             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "first"_a, "blocks"_a, "neighbourhoods"_a,
-             "recomputed"_a, "damaged"_a, "seconds_left"_a)
+             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "first"_a, "recomputed"_a,
+             "infeasible_start"_a, "seconds_left"_a)
         .def("improve", &Search::improve, Unlocked())
         .def("finish", &Search::finish, Unlocked())
         .def("tell",
@@ -100,8 +95,7 @@ void bindSearch(py::module_& module) {
         .def("run", &Search::run, Unlocked())
         .def("explore", &Search::explore, Unlocked())
         .def("stop", &Search::stop)
-        .def("snapshot", &Search::snapshot)
-        .def("history", &Search::history);
+        .def("snapshot", &describe);
 }
 
 }  // namespace tb2lp::bindings

@@ -12,8 +12,6 @@ using Layer = Diagram::Layer;
 using Node = Diagram::Node;
 
 constexpr int kWidestLayer = std::numeric_limits<Node>::max();
-constexpr std::int64_t kMostSumsPerLayer = 8'000'000;
-constexpr std::int64_t kMostWorkPerArc = 100;
 constexpr Integer kSafeSum = kUnbounded;  // of a row that holds however the path goes on
 
 /// Numbers equally long keys in the order in which they first come.
@@ -94,7 +92,7 @@ public:
     }
 
     std::optional<std::vector<Layer>> build(std::span<const Row* const> rows, std::int64_t mostArcs) {
-        const std::int64_t mostWork = kMostWorkPerArc * mostArcs;
+        const std::int64_t mostWork = parameters.diagramWorkPerArc * mostArcs;
         for (const Row* row : rows) {
             if (work > mostWork) return std::nullopt;
             rows_.push_back(lay(*row));
@@ -109,7 +107,7 @@ public:
             const std::int64_t arcs = std::int64_t{states.size()} * count(layers_[depth].columns);
             mostArcs -= arcs;
             if (mostArcs < 0 || work > mostWork || states.size() > kWidestLayer ||
-                arcs * count(open_) > kMostSumsPerLayer)
+                arcs * count(open_) > parameters.diagramMostSums)
                 return std::nullopt;
             states = expand(depth, states, built.emplace_back());
             std::erase_if(open_, [&](const LaidRow* row) { return row->last() == depth; });

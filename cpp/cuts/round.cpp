@@ -7,15 +7,6 @@
 #include "cuts/zero_half.hpp"
 
 namespace tb2lp {
-namespace {
-
-constexpr int kLongestCut = 500;
-constexpr double kLeastDepth = 0.01;
-constexpr double kLengthPenalty = 0.25;
-constexpr double kLeastShareOfBest = 0.2;
-constexpr double kLargestCosine = 0.7;
-
-}  // namespace
 
 int addCuts(Relaxation& relaxation, int most) {
     Rounding rounding(relaxation);
@@ -28,23 +19,24 @@ int addCuts(Relaxation& relaxation, int most) {
     };
     std::vector<Scored> scored;
     for (Row& row : rows) {
-        if (row.terms.empty() || count(row.terms) > kLongestCut) continue;
+        if (row.terms.empty() || count(row.terms) > parameters.cutMostTerms) continue;
         RowPointer cut = relaxation.makeRow(std::move(row), RowKind::Cut);
         const double depth = cut->violation(relaxation.point()) / cut->norm;
-        if (depth > kLeastDepth)
-            scored.push_back({.row = cut, .score = depth / std::pow(count(cut->terms), kLengthPenalty)});
+        if (depth > parameters.cutLeastEfficacy)
+            scored.push_back(
+                {.row = cut, .score = depth / std::pow(count(cut->terms), parameters.cutLengthPenalty)});
     }
     std::ranges::stable_sort(scored, std::greater{}, &Scored::score);
 
     std::vector<RowPointer> chosen;
     std::vector<double> dense(relaxation.form().columns(), 0);
     for (const Scored& candidate : scored) {
-        if (count(chosen) >= most || candidate.score < kLeastShareOfBest * scored.front().score) break;
+        if (count(chosen) >= most || candidate.score < parameters.cutLeastScore * scored.front().score) break;
         for (const LpRow::Entry& entry : candidate.row->scaled) dense[entry.index] = entry.value;
         const bool parallel = std::ranges::any_of(chosen, [&](const RowPointer& other) {
             double product = 0;
             for (const LpRow::Entry& entry : other->scaled) product += entry.value * dense[entry.index];
-            return product > kLargestCosine * other->norm * candidate.row->norm;
+            return product > parameters.cutMostCosine * other->norm * candidate.row->norm;
         });
         for (const LpRow::Entry& entry : candidate.row->scaled) dense[entry.index] = 0;
         if (!parallel) chosen.push_back(candidate.row);

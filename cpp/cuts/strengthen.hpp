@@ -5,17 +5,7 @@
 
 namespace tb2lp {
 
-struct CutEffort {
-    int rounds;
-    int cutsPerRound;
-};
-
-/// A smaller rise of the LP's objective counts as none.
-constexpr double kLeastBoundGain = 1e-3;
-
-constexpr CutEffort kRootEffort{.rounds = 10, .cutsPerRound = 50};
-
 /// Starts from a solved LP, and leaves it solved.
-Relaxation::Outcome strengthen(Relaxation& relaxation, Wide cutoff, const CutEffort& effort);
+Relaxation::Outcome strengthen(Relaxation& relaxation, Wide cutoff, bool atRoot);
 
 }  // namespace tb2lp

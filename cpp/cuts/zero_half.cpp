@@ -8,9 +8,6 @@
 namespace tb2lp {
 namespace {
 
-constexpr double kLeastScale = 0.05;  // halving a row with larger coefficients gains next to nothing
-constexpr double kMostSlack = 0.9;
-constexpr int kMostRows = 4'000;
 constexpr int kWord = 64;
 
 /// A sum of rows modulo two: one bit per odd column, then one per row in the sum.
@@ -53,9 +50,9 @@ public:
             weights_.push_back(-weight);
         }
         columns_ = count(weights_);
-        for (int row = 0; row < relaxation.lp().rows() && count(rows_) < kMostRows; ++row) {
-            if (!rounding.usable(row) || rounding.slack(row) > kMostSlack) continue;
-            if (relaxation.lp().row(row)->scale < kLeastScale) continue;
+        for (int row = 0; row < relaxation.lp().rows() && count(rows_) < parameters.zeroHalfMostRows; ++row) {
+            if (!rounding.usable(row) || rounding.slack(row) > parameters.zeroHalfMostSlack) continue;
+            if (relaxation.lp().row(row)->scale < parameters.zeroHalfLeastScale) continue;
             rows_.push_back(row);
             weights_.push_back(rounding.slack(row));
         }
@@ -116,9 +113,10 @@ private:
         sum.forEach([&](int bit) {
             lost += weights_[bit];
             if (bit >= columns_) rows.push_back(rows_[bit - columns_]);
-            return lost < kMostSlack;
+            return lost < parameters.zeroHalfMostSlack;
         });
-        if (lost < kMostSlack) found_.emplace((lost - 1) / std::sqrt(count(rows)), std::move(rows));
+        if (lost < parameters.zeroHalfMostSlack)
+            found_.emplace((lost - 1) / std::sqrt(count(rows)), std::move(rows));
     }
 
     int columns_ = 0;

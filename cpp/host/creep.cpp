@@ -20,9 +20,9 @@ void CreepWatch::notice(long long node, Cost lower, Cost upper, long long variab
     if (lower - std::exchange(lower_, lower) >= (upper - lower) / kRisesToClose) return;
     if (++tinyRises_ < kTinyRisesTolerated + (kTinyRisesPerVariable * variables)) return;
     tinyRises_ = 0;
-    int& level = *static_cast<int*>(address("_ZN8ToulBar27LcLevelE"));
+    int& level = *option<int>("LcLevel");
     level = std::min(level, kFullDirectionalLevel);
-    *static_cast<int*>(address("_ZN8ToulBar23vacE")) = 0;
+    *option<int>("vac") = 0;
 }
 
 }  // namespace tb2lp::host

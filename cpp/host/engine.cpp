@@ -39,11 +39,11 @@ Engine::Engine(Solver* solver, Wcsp* wcsp, Listener& listener)
       listener_(listener),
       table_(prototype()),
       vns_(VirtualTable("_ZTV9VNSSolver").copies(solver)),
-      hooked_(table_.copies(solver) && *static_cast<const int*>(address("_ZN8ToulBar27btdModeE")) == 0),
-      interrupted_(interruptFlag()),
-      limited_(static_cast<const bool*>(address("_ZN8ToulBar27limitedE"))),
+      hooked_(table_.copies(solver) && *option<int>("btdMode") == 0),
+      interrupted_(option<bool>("interrupted")),
+      limited_(option<bool>("limited")),
       depth_(static_cast<const int*>(address("_ZN5Store5depthE"))),
-      backtrackLimit_(static_cast<long long*>(address("_ZN8ToulBar214backtrackLimitE"))) {
+      backtrackLimit_(option<long long>("backtrackLimit")) {
     if (hooked_) table_.install(solver_, this);
     engineOfThread() = this;
     setHook("_ZN8ToulBar211newsolutionE", &Engine::found);

@@ -18,7 +18,7 @@ public:
           table_(prototype()),
           spare_(api_.makeWcsp(kMaxCost, nullptr), api_.deleteWcsp),
           depth_(static_cast<const int*>(address("_ZN5Store5depthE"))),
-          level_(static_cast<const int*>(address("_ZN8ToulBar27LcLevelE"))) {
+          level_(option<int>("LcLevel")) {
         Global* global = api_.postGlobal(wcsp_, indices_.data(), count(indices_), "samong", nullptr);
         table_.install(global, this);
         const Form& form = function_->form();

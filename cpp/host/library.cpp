@@ -134,10 +134,9 @@ void* address(const char* symbol) {
     return found;
 }
 
-bool* interruptFlag() { return static_cast<bool*>(address("_ZN8ToulBar211interruptedE")); }
-
-const std::type_info& baseType(const char* symbol) {
-    return *static_cast<const abi::__si_class_type_info*>(address(symbol))->__base_type;
+const std::type_info& baseType(bool ofSolver) {
+    const void* type = address(ofSolver ? "_ZTI6Solver" : "_ZTI4WCSP");
+    return *static_cast<const abi::__si_class_type_info*>(type)->__base_type;
 }
 
 bool caughtContradiction() { return caughtType() == "13Contradiction"; }

@@ -118,11 +118,14 @@ void load(const std::string& path);
 /// The address of an exported symbol; for a thread-local one, the calling thread's copy.
 [[nodiscard]] void* address(const char* symbol);
 
-/// The calling thread's flag that ends Toulbar2's search.
-[[nodiscard]] bool* interruptFlag();
+/// The calling thread's copy of one of Toulbar2's options, or of its flag `interrupted`.
+template <typename Value = void>
+[[nodiscard]] Value* option(const std::string& name) {
+    return static_cast<Value*>(address(("_ZN8ToulBar2" + std::to_string(name.size()) + name + "E").c_str()));
+}
 
-/// The type of the base class of the exported type `symbol`, which is how pybind11 knows the object.
-[[nodiscard]] const std::type_info& baseType(const char* symbol);
+/// The base class of a network or of a solver, which is how pybind11 knows the object.
+[[nodiscard]] const std::type_info& baseType(bool ofSolver);
 
 /// Inside a catch block: whether the exception is Toulbar2's contradiction, or one of its search limits.
 [[nodiscard]] bool caughtContradiction();

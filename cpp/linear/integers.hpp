@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <iterator>
 
+#include "parameters/parameters.hpp"
+
 namespace tb2lp {
 
 using Cost = long long;  // Toulbar2's own type

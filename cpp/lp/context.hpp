@@ -1,4 +1,4 @@
-// What all LPs of one search share: switches, counters and the stop flag.
+// What all LPs of one search share: counters and the stop flag.
 #pragma once
 
 #include <atomic>
@@ -9,11 +9,7 @@
 
 namespace tb2lp {
 
-/// A way in which tests make the LP solver misbehave.
-enum class Fault : std::uint8_t { None, Error, Stall, Duals, Objective, Infeasible, Primal };
-
-/// What a unit of `Counters::work` takes, in the units of the primal searches.
-constexpr std::int64_t kLpWork = 2;
+struct LpAnswer;
 
 struct Counters {
     std::int64_t solves = 0;
@@ -27,35 +23,24 @@ struct Counters {
 };
 
 struct Context {
-    bool cuts = true;
-    bool briefSearch = true;
-    bool fastResolve = true;
-    bool eager =
-        false;  // for tests: the primal searches take a turn at every chance, however small the model
-    Fault fault = Fault::None;
-    int faultPeriod = 1;  // one answer in this many is spoilt
-
     Counters counters;
     std::int64_t hostWork = 0;  // an estimate of the work around the LPs, in the primal searches' units
     bool draining = false;      // open nodes are being listed, not solved
     mutable std::atomic<bool> stop = false;
     bool* hostStop = nullptr;  // a flag of someone else's search, which stops this too
 
-    /// For tests: if not negative, a stop lands after so many more looks at the flag, and `interrupt` is
-    /// called.
-    mutable std::int64_t stepsToStop = -1;
-    std::function<void()> interrupt;
+    std::function<void()> interrupt;  // stops the tree search too
+
+    // Only a test build sets these. They see each LP answer, and each place at which a stop can land.
+    std::function<void(LpAnswer&)> onAnswer;
+    std::function<void()> onStep;
 
     /// A long LP gives way to `pause` once the work reaches `pauseAt`, which that moves on.
     std::function<void()> pause;
     std::int64_t pauseAt = std::numeric_limits<std::int64_t>::max();
 
-    /// A place at which a stop can land.
     void step() const {
-        if (stepsToStop < 0) return;
-        if (--stepsToStop >= 0) return;
-        stop = true;
-        if (interrupt) interrupt();
+        if (onStep) onStep();
     }
 
     [[nodiscard]] bool stopped() const {

@@ -78,7 +78,7 @@ void DualSimplex::relinkRows(const std::vector<RowPointer>& added) {
 void DualSimplex::dropSlackRows(int tolerated) {
     const int first = columns() + count(permanent_);
     const auto slack = std::count(state_.side.begin() + first, state_.side.end(), 0);
-    if (slack == 0 || (slack <= tolerated && !factorIsStale(kPatience))) return;
+    if (slack == 0 || (slack <= tolerated && !factorIsStale(parameters.refactorRatio))) return;
 
     std::vector<RowPointer> kept;
     for (int index = 0; index < count(state_.added); ++index) {
@@ -117,8 +117,8 @@ void DualSimplex::adopt(const std::vector<std::int8_t>& side) {
     factored_ = false;
 }
 
-bool DualSimplex::factorIsStale(double patience) const {
-    return !factored_ || factor_.updateSize() > patience * factor_.factorSize();
+bool DualSimplex::factorIsStale(double ratio) const {
+    return !factored_ || factor_.updateSize() > ratio * factor_.factorSize();
 }
 
 void DualSimplex::factorise() {
@@ -140,7 +140,7 @@ void DualSimplex::factorise() {
 }
 
 void DualSimplex::refreshFactor() {
-    if (factorIsStale(kPatience / 3)) factorise();
+    if (factorIsStale(parameters.refactorRatio / 3)) factorise();
 }
 
 std::vector<double> DualSimplex::inverseRow(int position) {

@@ -70,10 +70,6 @@ public:
     void restore(const State& state);
 
 private:
-    // The size of the updates, in sizes of the factors, at which factorising again pays.
-    static constexpr double kPatience = 1.5;
-    static constexpr double kHeldPatience = 15;
-
     using Entry = LpRow::Entry;
     struct Candidate {
         int variable;
@@ -84,7 +80,7 @@ private:
     void linkRow(const LpRow& row, int index);
     void relinkRows(const std::vector<RowPointer>& added);
     void appendLogical(const LpRow& row);
-    [[nodiscard]] bool factorIsStale(double patience) const;
+    [[nodiscard]] bool factorIsStale(double ratio) const;
     void factorise();
     void scaleCosts();
     void listFreeColumns();

@@ -8,16 +8,8 @@
 namespace tb2lp {
 namespace {
 
-constexpr double kPrimalTolerance = 1e-7;
-constexpr double kDualTolerance = 1e-8;
-constexpr double kFlipTolerance = 1e-6;
-constexpr double kPivotTolerance = 1e-7;
 constexpr double kNegligible = 1e-11;
-constexpr double kPerturbation = 2e-6;
-constexpr double kLargestScaledCost = 1e5;
 constexpr double kLeastWeight = 1e-4;
-constexpr int kRefreshPeriod = 200;
-constexpr int kMostRetries = 5;
 
 }  // namespace
 
@@ -25,13 +17,13 @@ void DualSimplex::scaleCosts() {
     if (scaledVersion_ == costVersion_) return;
     double largest = 0;
     for (const Cost cost : costs_) largest = std::max(largest, std::abs(static_cast<double>(cost)));
-    costScale_ = std::max(1.0, largest / kLargestScaledCost);
+    costScale_ = std::max(1.0, largest / parameters.simplexMostCost);
     scaledCosts_.resize(columns());
     std::uint32_t noise = 1;
     for (int column = 0; column < columns(); ++column) {
         noise = (noise * 1664525U) + 1013904223U;
         scaledCosts_[column] = (static_cast<double>(costs_[column]) / costScale_) +
-                               (kPerturbation * (1 + (static_cast<double>(noise) * 0x1p-32)));
+                               (parameters.perturbation * (1 + (static_cast<double>(noise) * 0x1p-32)));
     }
     scaledVersion_ = costVersion_;
 }
@@ -55,9 +47,9 @@ void DualSimplex::computeDuals() {
         scratch_[position] = variable < columns() ? scaledCosts_[variable] : 0;
     }
     factor_.solveTransposed(scratch_);
-    const auto settle = [&](int variable, double reduced) {
+    const auto settle = [&, tolerance = parameters.flipTolerance](int variable, double reduced) {
         state_.reduced[variable] = isBasic(variable) ? 0 : reduced;
-        if (reduced * state_.side[variable] < -kFlipTolerance) state_.side[variable] = reduced > 0 ? 1 : -1;
+        if (reduced * state_.side[variable] < -tolerance) state_.side[variable] = reduced > 0 ? 1 : -1;
     };
     for (const int column : free_) {
         double reduced = scaledCosts_[column];
@@ -107,10 +99,11 @@ void DualSimplex::computePrimals() {
 int DualSimplex::chooseLeaving() const {
     int best = -1;
     double bestMerit = 0;
+    const double tolerance = parameters.primalTolerance;
     for (int position = 0; position < rows(); ++position) {
         const double excess =
             std::max(floors_[position] - values_[position], values_[position] - ceilings_[position]);
-        if (excess > kPrimalTolerance && excess * excess > bestMerit * state_.weights[position]) {
+        if (excess > tolerance && excess * excess > bestMerit * state_.weights[position]) {
             bestMerit = excess * excess / state_.weights[position];
             best = position;
         }
@@ -167,20 +160,22 @@ void DualSimplex::computePivotRow(int position) {
 // Passes breakpoints group by group while flipping them leaves the leaving variable out of its bounds.
 int DualSimplex::chooseEntering(double excess) {
     candidates_.resize(pivotRow_.size() + 1);
+    const double leastPivot = parameters.pivotTolerance;
+    const double slack = parameters.dualTolerance;
     int size = 0;
     for (const Entry& entry : pivotRow_) {
         const int side = state_.side[entry.index];
         const double slope = raySign_ * side * entry.value;
         candidates_[size] = {
             .variable = entry.index, .slope = slope, .room = side * state_.reduced[entry.index]};
-        size += static_cast<int>(slope > kPivotTolerance) &
+        size += static_cast<int>(slope > leastPivot) &
                 static_cast<int>(state_.lower[entry.index] < state_.upper[entry.index]);
     }
     flips_.clear();
     while (size > 0) {
         double step = std::numeric_limits<double>::infinity();
         for (int at = 0; at < size; ++at) {
-            const double room = std::max(0.0, candidates_[at].room) + kDualTolerance;
+            const double room = std::max(0.0, candidates_[at].room) + slack;
             if (room < step * candidates_[at].slope) step = room / candidates_[at].slope;
         }
         const std::size_t passed = flips_.size();
@@ -196,7 +191,7 @@ int DualSimplex::chooseEntering(double excess) {
             flips_.push_back(candidate.variable);
             candidates_[at] = candidates_[--size];
         }
-        if (excess <= kPrimalTolerance || flips_.size() == passed) {
+        if (excess <= parameters.primalTolerance || flips_.size() == passed) {
             flips_.resize(passed);
             return best.variable;
         }
@@ -264,8 +259,8 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
     for (std::int64_t pivots = 0;; ++pivots) {
         if (!std::isfinite(objective_)) return LpStatus::Failed;
         if (objective_ >= cutoff) return LpStatus::Cutoff;
-        if (pivots % kRefreshPeriod == kRefreshPeriod - 1 ||
-            factorIsStale(held_ ? kHeldPatience : 2 * kPatience))
+        if (pivots % parameters.refreshPeriod == parameters.refreshPeriod - 1 ||
+            factorIsStale(held_ ? parameters.refactorRatioHeld : 2 * parameters.refactorRatio))
             refresh();
         const int position = chooseLeaving();
         if (position < 0) return LpStatus::Optimal;
@@ -283,7 +278,7 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
         factor_.solve(enteringColumn_);
         const double byRow = std::ranges::find(pivotRow_, entering, &Entry::index)->value;
         if (!(std::abs(byRow - enteringColumn_[position]) <= 1e-5 * std::abs(byRow))) {
-            if (++retries > kMostRetries) return LpStatus::Failed;
+            if (++retries > parameters.simplexRetries) return LpStatus::Failed;
             refresh();
             continue;
         }
@@ -312,7 +307,7 @@ void DualSimplex::report(LpStatus status, LpAnswer& answer) {
 void DualSimplex::solve(double cutoff, std::int64_t pivotLimit, LpAnswer& answer) {
     scaleCosts();
     listFreeColumns();
-    if (factorIsStale(held_ ? kHeldPatience : kPatience)) factorise();
+    if (factorIsStale(held_ ? parameters.refactorRatioHeld : parameters.refactorRatio)) factorise();
     if (state_.objective != costVersion_) computeDuals();
     computePrimals();
     report(iterate(cutoff / costScale_, pivotLimit), answer);

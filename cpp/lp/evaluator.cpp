@@ -6,9 +6,6 @@
 namespace tb2lp {
 namespace {
 
-// A larger form has its whole scope assigned only at a new solution, where the definition is quicker.
-constexpr int kMostRowsForLp = 2'000;
-
 void fix(Relaxation& relaxation, const Tuple& tuple) {
     const Form& form = relaxation.form();
     for (int column = 0; column < form.indicators(); ++column) {
@@ -97,7 +94,7 @@ Wide Evaluator::byPenalties(const std::vector<Penalty>& penalties, const Tuple& 
 }
 
 std::optional<Wide> Evaluator::byLp(const Tuple& tuple) {
-    if (count(form_.rows) > kMostRowsForLp) return std::nullopt;
+    if (count(form_.rows) > parameters.evaluateMostRows) return std::nullopt;
     if (!relaxation_) {
         Form functions = form_;
         functions.tables.clear();

@@ -9,15 +9,6 @@
 #include <utility>
 
 namespace tb2lp {
-namespace {
-
-constexpr double kLargestScaledCost = 1e7;
-
-// Presolve pays only on large LPs, and HiGHS cannot be interrupted while it runs on a huge one.
-constexpr int kPresolveFromRows = 2'000;
-constexpr int kPresolveUpToRows = 20'000;
-
-}  // namespace
 
 struct HighsSolver::Mirror {
     Highs highs;
@@ -72,7 +63,7 @@ void HighsSolver::synchronise(const DualSimplex& lp) {
         uppers[column] = static_cast<double>(lp.upper(column));
         largest = std::max(largest, std::abs(costs[column]));
     }
-    mirror.costScale = std::max(1.0, largest / kLargestScaledCost);
+    mirror.costScale = std::max(1.0, largest / parameters.highsMostCost);
     for (double& cost : costs) cost /= mirror.costScale;
     if (mirror.costs.empty()) highs.addVars(columns, zeros.data(), uppers.data());
     if (costs != mirror.costs) highs.changeColsCost(0, columns - 1, costs.data());
@@ -154,8 +145,8 @@ void HighsSolver::read(DualSimplex& lp, LpAnswer& answer) {
 
 void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answer) {
     Highs& highs = mirror_->highs;
-    const bool presolve =
-        mirror_->costs.empty() && lp.rows() >= kPresolveFromRows && lp.rows() <= kPresolveUpToRows;
+    const bool presolve = mirror_->costs.empty() && lp.rows() >= parameters.presolveFromRows &&
+                          lp.rows() <= parameters.presolveUpToRows;
     synchronise(lp);
     highs.setOptionValue("presolve", presolve ? "on" : "off");
     highs.setOptionValue("simplex_iteration_limit", static_cast<HighsInt>(std::min<std::int64_t>(

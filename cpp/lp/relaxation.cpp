@@ -5,18 +5,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "lp/faults.hpp"
-
 namespace tb2lp {
 namespace {
-
-// From this many rows on, HiGHS's presolve and sparse solves repay its set-up on the first LP.
-constexpr int kHighsFirstFromRows = 2'000;
-constexpr int kHighsAlwaysFromRows = 20'000;
-constexpr double kLeastPoolDepth = 0.02;
-constexpr int kLongestIdle = 100;
-constexpr int kSlackRowsTolerated = 20;
-constexpr int kMostSeparationRounds = 200;
 
 std::vector<RowPointer> modelRows(const Form& form) {
     std::vector<RowPointer> rows;
@@ -71,7 +61,7 @@ void Relaxation::run(bool useHighs, double cutoff, std::int64_t pivotLimit) {
     } else {
         lp_.solve(cutoff, pivotLimit, answer_);
     }
-    injectFault(context_, answer_);
+    if (context_.onAnswer) context_.onAnswer(answer_);
     started_ = true;
     certified_ = false;
 }
@@ -88,8 +78,8 @@ Relaxation::Outcome Relaxation::solveOnce(Wide cutoff, std::int64_t pivotLimit) 
     const auto last = static_cast<double>(cutoff - 1 - form_.constant);
     double stopAt = last + 0.01 + (1e-9 * std::abs(last));
     const std::int64_t stalled = 1'000 + (50L * (lp_.rows() + lp_.columns()));
-    bool useHighs =
-        !context_.fastResolve || lp_.rows() >= (started_ ? kHighsAlwaysFromRows : kHighsFirstFromRows);
+    bool useHighs = !parameters.fastResolve ||
+                    lp_.rows() >= (started_ ? parameters.highsAlwaysFromRows : parameters.highsFirstFromRows);
     while (true) {
         run(useHighs, stopAt, std::min(pivotLimit, stalled));
         const LpStatus status = answer_.status;
@@ -118,9 +108,9 @@ bool Relaxation::addViolatedRows(bool usePool) {
             context_.counters.work += count(cut.row->scaled);
             const double violation = cut.row->violation(answer_.point);
             cut.idle = violation > -1e-6 ? 0 : cut.idle + 1;
-            if (violation > kLeastPoolDepth * cut.row->norm) lp_.addRow(cut.row);
+            if (violation > parameters.poolLeastEfficacy * cut.row->norm) lp_.addRow(cut.row);
         }
-        std::erase_if(pool_, [](const PooledCut& cut) { return cut.idle > kLongestIdle; });
+        std::erase_if(pool_, [](const PooledCut& cut) { return cut.idle > parameters.poolMostAge; });
     }
     return lp_.rows() > before;
 }
@@ -133,9 +123,9 @@ Relaxation::Outcome Relaxation::solve(Wide cutoff, std::int64_t pivotLimit) {
     const double paused = counters.pausedSeconds;
     const bool probing = pivotLimit != kNoLimit;
     const std::int64_t firstPivot = counters.pivots;
-    if (!probing) lp_.dropSlackRows(kSlackRowsTolerated + (lp_.rows() / 8));
+    if (!probing) lp_.dropSlackRows(parameters.slackRowsKept + (lp_.rows() / 8));
     Outcome outcome = solveOnce(cutoff, pivotLimit);
-    for (int round = 0; outcome == Outcome::Solved && round < kMostSeparationRounds; ++round) {
+    for (int round = 0; outcome == Outcome::Solved && round < parameters.tableRounds; ++round) {
         const std::int64_t left = probing ? pivotLimit - (counters.pivots - firstPivot) : kNoLimit;
         if (left <= 0 || !addViolatedRows(!probing)) break;
         outcome = solveOnce(cutoff, left);

@@ -7,9 +7,6 @@ namespace tb2lp {
 namespace {
 
 constexpr Cost kLargestLazyCell = 1'000'000;
-constexpr int kMostEagerCells = 49;
-constexpr double kMostEagerTablesPerVariable = 1.25;
-constexpr double kLeastViolation = 0.02;
 constexpr double kPresent = 1e-7;
 constexpr Cost kFar = std::numeric_limits<Cost>::max() / 4;
 
@@ -37,12 +34,12 @@ void encodeCells(Form& form, const Table& table) {
 
 TableRows::TableRows(Form& form) : form_(form), firstMarginal_(count(form.rows)) {
     // Cuts are far stronger on cells, which pays as long as the tables are small and few.
-    const bool few = count(form.tables) <= kMostEagerTablesPerVariable * form.variables();
+    const bool few = count(form.tables) <= parameters.encodedPerVariable * form.variables();
     for (int index = 0; index < count(form.tables); ++index) {
         const Table& table = form.tables[index];
         const Cost largest = std::ranges::max(table.cells);
         if (table.variables.size() == 2 && largest <= kLargestLazyCell &&
-            !(few && count(table.cells) <= kMostEagerCells)) {
+            !(few && count(table.cells) <= parameters.encodedMostCells)) {
             lazy_.push_back({.table = index, .column = form.addColumn(1, largest)});
         } else {
             encodeCells(form, table);
@@ -194,7 +191,7 @@ std::vector<Row> TableRows::separate(const std::vector<double>& point, const Dua
         if (first_.values.empty() || second_.values.empty()) continue;
 
         // Moving the mass independently is one transport plan, so its cost bounds the best one.
-        const double paid = point[lazy.column] + kLeastViolation;
+        const double paid = point[lazy.column] + parameters.tableLeastViolation;
         double independent = 0;
         for (int a = 0; a < count(first_.values); ++a) {
             for (int b = 0; b < count(second_.values); ++b) {

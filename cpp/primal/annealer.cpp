@@ -5,27 +5,6 @@
 #include <cmath>
 
 namespace tb2lp::primal {
-namespace {
-
-constexpr double kFirstWorkPerVariable = 20'000;
-constexpr double kLeastRound = 500'000;
-constexpr double kGrowth = 2.5;
-constexpr double kLongestLastRound = 7;  // in lengths that it would have had
-constexpr double kShareOfTimeUsed = 0.96;
-constexpr double kMendingHeat = 100;  // in hottest temperatures of a round
-constexpr double kMendingPressure = 2;
-constexpr double kRepairingPressure = 10;
-constexpr double kLongestMending = 100;  // in first rounds, like the next
-constexpr double kShortRound = 2;
-constexpr double kCoolStart = 0.4;  // the progress at which a short round starts, plus up to the next
-constexpr double kCoolSpread = 0.3;
-constexpr double kWeighingProgress = 0.2;
-
-// The weights rise ever faster in the last part of a round, which may go on as long again to end feasible.
-constexpr double kClosingShare = 0.1;
-constexpr double kClosingPressure = 10;
-
-}  // namespace
 
 SharedWalk::SharedWalk(const Landscape& landscape, std::uint64_t seed)
     : landscape(landscape), walk(landscape, seed), steps(walk.sampleSteps()), cooling(steps) {}
@@ -34,19 +13,20 @@ void Annealer::repair(const Tuple& tuple) {
     position_ = tuple;
     phase_ = Phase::Repairing;
     shared_.user = nullptr;
-    shared_.walk.forgetWeights(kMendingHeat * shared_.cooling.temperature(0));
+    shared_.walk.forgetWeights(parameters.feasibilityHeat * shared_.cooling.temperature(0));
 }
 
-bool Annealer::ready(const Knowledge& known) const {
+bool Annealer::ready(const SharedState& known) const {
     if (start_ == Start::Hot) return !last_ || phase_ != Phase::Between;
-    return start_ == Start::Best ? known.best.exists() : known.advice.has_value();
+    return start_ == Start::Best ? known.best.exists() : known.lpHint.has_value();
 }
 
 double Annealer::unit() const {
-    return std::max(kLeastRound, kFirstWorkPerVariable * count(shared_.landscape.searched));
+    return std::max(parameters.roundLeast,
+                    parameters.roundWorkPerVariable * count(shared_.landscape.searched));
 }
 
-void Annealer::begin(const Knowledge& known) {
+void Annealer::begin(const SharedState& known) {
     Walk& walk = shared_.walk;
     done_ = 0;
     phase_ = Phase::Cooling;
@@ -55,17 +35,18 @@ void Annealer::begin(const Knowledge& known) {
             phase_ = Phase::Mending;
         } else if (rounds_++ > 0) {
             shared_.cooling.revise();
-            last_ = known.secondsLeft < kLongestLastRound * kGrowth * (secondsAtStart_ - known.secondsLeft);
+            last_ = known.secondsLeft <
+                    parameters.roundLast * parameters.roundGrowth * (secondsAtStart_ - known.secondsLeft);
         }
-        walk.forgetWeights(shared_.cooling.temperature(kWeighingProgress));
-        length_ = rounds_ <= 1 ? unit() : length_ * kGrowth;
+        walk.forgetWeights(shared_.cooling.temperature(parameters.weightStart));
+        length_ = rounds_ <= 1 ? unit() : length_ * parameters.roundGrowth;
         secondsAtStart_ = known.secondsLeft;
     } else {
         // The ruler sequence 1, 2, 1, 4, ... gives each length the same share of the work.
-        length_ = kShortRound * kFirstWorkPerVariable * count(shared_.landscape.searched) *
-                  (1U << std::countr_zero(++rounds_));
-        firstProgress_ = kCoolStart + (kCoolSpread * walk.random().unit());
-        walk.jump(start_ == Start::Lp && known.advice ? walk.follow(*known.advice) : known.best.values);
+        length_ = parameters.roundShort * parameters.roundWorkPerVariable *
+                  count(shared_.landscape.searched) * (1U << std::countr_zero(++rounds_));
+        firstProgress_ = parameters.warmStart + (parameters.warmStartSpread * walk.random().unit());
+        walk.jump(start_ == Start::Lp && known.lpHint ? walk.follow(*known.lpHint) : known.best.values);
     }
     progress_ = firstProgress_;
     walk.forgetBest();
@@ -77,34 +58,37 @@ void Annealer::begin(const Knowledge& known) {
 std::int64_t Annealer::mend() {
     Walk& walk = shared_.walk;
     const bool repairing = phase_ == Phase::Repairing;
-    const double temperature =
-        repairing ? shared_.cooling.temperature(1) : kMendingHeat * shared_.cooling.temperature(0);
-    const std::int64_t work = walk.advance({.temperature = temperature,
-                                            .pressure = repairing ? kRepairingPressure : kMendingPressure,
-                                            .mending = true});
+    const double temperature = repairing ? shared_.cooling.temperature(1)
+                                         : parameters.feasibilityHeat * shared_.cooling.temperature(0);
+    const std::int64_t work =
+        walk.advance({.temperature = temperature,
+                      .pressure = repairing ? parameters.repairPressure : parameters.feasibilityPressure,
+                      .mending = true});
     done_ += static_cast<double>(work);
-    if (walk.hasBest() || done_ > kLongestMending * unit()) {
+    if (walk.hasBest() || done_ > parameters.feasibilityMostRounds * unit()) {
         phase_ = Phase::Between;
     }
     return work;
 }
 
-std::int64_t Annealer::advance(const Knowledge& known) {
+std::int64_t Annealer::advance(const SharedState& known) {
     if (phase_ == Phase::Mending || phase_ == Phase::Repairing) return mend();
     Walk& walk = shared_.walk;
     const bool closing = phase_ == Phase::Closing;
-    const std::int64_t work = walk.advance(
-        {.temperature = shared_.cooling.temperature(progress_),
-         .pressure = 1 + (kClosingPressure * std::max(0.0, 1 - ((1 - progress_) / kClosingShare)))});
+    const std::int64_t work =
+        walk.advance({.temperature = shared_.cooling.temperature(progress_),
+                      .pressure = 1 + (parameters.closingPressure *
+                                       std::max(0.0, 1 - ((1 - progress_) / parameters.closingShare)))});
     done_ += static_cast<double>(work);
     if (closing) {
-        if (walk.state().broken().empty() || done_ > kClosingShare * length_) phase_ = Phase::Between;
+        if (walk.state().broken().empty() || done_ > parameters.closingShare * length_)
+            phase_ = Phase::Between;
         return work;
     }
     if (start_ == Start::Hot)
         shared_.cooling.observe(progress_, walk.state().cost(), walk.takeClimbs(), work);
     const double share =
-        last_ ? (1 - (known.secondsLeft / secondsAtStart_)) / kShareOfTimeUsed : done_ / length_;
+        last_ ? (1 - (known.secondsLeft / secondsAtStart_)) / parameters.roundShareOfTime : done_ / length_;
     progress_ = std::min(1.0, firstProgress_ + ((1 - firstProgress_) * share));
     if (!(share < 1)) {
         phase_ = Phase::Closing;
@@ -113,7 +97,7 @@ std::int64_t Annealer::advance(const Knowledge& known) {
     return work;
 }
 
-Turn Annealer::run(const Knowledge& known, std::int64_t work) {
+Turn Annealer::run(const SharedState& known, std::int64_t work) {
     Walk& walk = shared_.walk;
     if (position_.empty()) position_ = walk.state().kept();
     if (std::exchange(shared_.user, this) != this && (start_ == Start::Hot || phase_ != Phase::Between)) {

@@ -36,15 +36,15 @@ public:
 
     [[nodiscard]] bool isRepairing() const { return phase_ == Phase::Repairing; }
 
-    [[nodiscard]] bool ready(const Knowledge& known) const override;
-    Turn run(const Knowledge& known, std::int64_t work) override;
+    [[nodiscard]] bool ready(const SharedState& known) const override;
+    Turn run(const SharedState& known, std::int64_t work) override;
 
 private:
     enum class Phase : std::uint8_t { Between, Mending, Repairing, Cooling, Closing };
 
     [[nodiscard]] double unit() const;
-    void begin(const Knowledge& known);
-    std::int64_t advance(const Knowledge& known);
+    void begin(const SharedState& known);
+    std::int64_t advance(const SharedState& known);
     std::int64_t mend();
 
     SharedWalk& shared_;

@@ -6,9 +6,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr int kMostAxes = 3;
-constexpr int kLeastShareCovered = 3;  // an axis covers one part in this many of what the best one covers
-
 Axis emptyAxis(int variables) {
     return {.lines = {},
             .lineOf = std::vector(variables, -1),
@@ -73,7 +70,7 @@ std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables) {
     std::ranges::stable_sort(scopes, std::greater(), [](const Sequence& scope) {
         return std::pair(scope.uniform && scope.variables.size() > 2, scope.variables.size());
     });
-    std::vector<Axis> axes(kMostAxes, emptyAxis(variables));
+    std::vector<Axis> axes(parameters.axesMost, emptyAxis(variables));
     for (const Sequence& scope : scopes) {
         if (scope.variables.size() < 2) continue;
         if (std::ranges::any_of(axes, [&](Axis& axis) { return follows(axis, scope.variables); })) continue;
@@ -82,7 +79,7 @@ std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables) {
         if (free != axes.end()) extend(*free, count(free->lines), scope.variables);
     }
     const int most = covered(std::ranges::max(axes, {}, covered));
-    std::erase_if(axes, [&](const Axis& axis) { return kLeastShareCovered * covered(axis) <= most; });
+    std::erase_if(axes, [&](const Axis& axis) { return parameters.axisCoverRatio * covered(axis) <= most; });
     if (axes.empty()) {
         std::vector<int> declared(variables);
         std::iota(declared.begin(), declared.end(), 0);

@@ -8,26 +8,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr double kArcsPerValue = 150;
-constexpr double kMostArcsPerBlock = 5e5;
-constexpr double kMostArcsInAll = 6e6;
-
-constexpr double kFirstSweeps = 40;
-constexpr double kRoundGrowth = 2;
-constexpr double kMostSweeps = 20'000;
-constexpr double kLastProgress = 1.5;  // a round goes on so far while hard rules are broken
-constexpr int kStillSweeps = 20;       // after which it hurries
-constexpr double kHurry = 10;
-
-// The first two are in smallest steps of cost, and the third in large ones.
-constexpr float kFirstPenalty = 0.7F;
-constexpr float kLeastLastPenalty = 10;
-constexpr float kLastPenalty = 0.3F;
-
-constexpr float kNoise = 0.2F;  // in smallest steps
-constexpr float kLinkRate = 0.05F;
-constexpr float kMostLinkGain = 10;
-constexpr float kSideRate = 0.01F;
 constexpr float kUnlimited = std::numeric_limits<float>::infinity();
 
 }  // namespace
@@ -37,9 +17,9 @@ BlockSearch::BlockSearch(const Landscape& landscape, Partition partition, const 
     : landscape_(landscape),
       random_(seed),
       smallestStep_(steps.empty() ? 1 : static_cast<float>(steps.front())),
-      lastPenalty_(
-          std::max(kLeastLastPenalty * smallestStep_,
-                   steps.empty() ? 0 : kLastPenalty * static_cast<float>(steps[steps.size() * 3 / 4]))),
+      lastPenalty_(std::max(
+          parameters.penaltyLastLeast * smallestStep_,
+          steps.empty() ? 0 : parameters.penaltyLast * static_cast<float>(steps[steps.size() * 3 / 4]))),
       partition_(std::move(partition)),
       applies_(!partition_.blocks.empty()) {}
 
@@ -53,7 +33,8 @@ void BlockSearch::compileNext() {
     double values = 0;
     for (const int variable : block.variables) values += form.size(variable);
     const double arcs =
-        std::min(kMostArcsPerBlock, values * std::min(kArcsPerValue, kMostArcsInAll / form.indicators()));
+        std::min(parameters.arcsPerBlock,
+                 values * std::min(parameters.arcsPerValue, parameters.arcsInAll / form.indicators()));
     BlockSolver& solver = blocks_.emplace_back(form, block, static_cast<std::int64_t>(arcs));
     work_ += std::exchange(solver.work, 0);
     applies_ = solver.isUsable();
@@ -87,15 +68,15 @@ void BlockSearch::add(int column, float sign) {
     for (const auto [link, amount] : shares_[column]) links_[link].sum += sign * amount;
 }
 
-void BlockSearch::begin(const Knowledge& known) {
+void BlockSearch::begin(const SharedState& known) {
     for (Link& link : links_) link.sum = 0;
     for (BlockSolver& block : blocks_) {
         if (known.best.exists() || sweeps_ == 0) block.reset(landscape_.form, known.best.values);
         for (const int column : block.path()) add(column, 1);
     }
-    sweeps_ = std::clamp(sweeps_ * kRoundGrowth, kFirstSweeps, kMostSweeps);
+    sweeps_ = std::clamp(sweeps_ * parameters.sweepsGrowth, parameters.sweepsFirst, parameters.sweepsMost);
     progress_ = 0;
-    penalty_ = kFirstPenalty * smallestStep_;
+    penalty_ = parameters.penaltyFirst * smallestStep_;
     inRound_ = true;
 }
 
@@ -106,7 +87,7 @@ void BlockSearch::improve(BlockSolver& block) {
         add(before_[depth], -1);
         for (const int column : block.layers()[depth].columns) {
             auto price = static_cast<float>(static_cast<double>(landscape_.form.costs[column]) +
-                                            (kNoise * smallestStep_ * random_.unit()));
+                                            (parameters.priceNoise * smallestStep_ * random_.unit()));
             for (const auto [link, amount] : shares_[column])
                 price += amount * links_[link].slope(links_[link].sum + (amount / 2), penalty_);
             room_.prices[column] = price;
@@ -114,7 +95,7 @@ void BlockSearch::improve(BlockSolver& block) {
         }
         add(before_[depth], 1);
     }
-    block.improve(room_, kSideRate * penalty_);
+    block.improve(room_, parameters.sideRate * penalty_);
     for (int depth = 0; depth < count(before_); ++depth) {
         if (before_[depth] == block.path()[depth]) continue;
         add(before_[depth], -1);
@@ -127,7 +108,7 @@ void BlockSearch::improve(BlockSolver& block) {
 std::optional<double> BlockSearch::cost() const {
     double cost = landscape_.rules.constant;
     for (const BlockSolver& block : blocks_) {
-        if (!block.isLawful()) return std::nullopt;
+        if (!block.isFeasible()) return std::nullopt;
         for (const int column : block.path()) cost += static_cast<double>(landscape_.form.costs[column]);
     }
     for (int at = 0; at < count(links_); ++at) {
@@ -151,12 +132,12 @@ Tuple BlockSearch::tuple() const {
     return tuple;
 }
 
-void BlockSearch::endSweep(const Knowledge& known, Turn& turn) {
+void BlockSearch::endSweep(const SharedState& known, Turn& turn) {
     for (Link& link : links_) {
-        const float move =
-            kLinkRate * link.multiplier.gain * (link.slope(link.sum, penalty_) - link.multiplier.value);
+        const float move = parameters.linkRate * link.multiplier.gain *
+                           (link.slope(link.sum, penalty_) - link.multiplier.value);
         link.multiplier.moveTo(std::clamp(link.multiplier.value + move, -link.below, link.above),
-                               kMostLinkGain);
+                               parameters.linkMostGain);
     }
     work_ += (15L * count(links_)) + (2L * landscape_.form.variables());
     const std::optional<double> now = cost();
@@ -165,14 +146,14 @@ void BlockSearch::endSweep(const Knowledge& known, Turn& turn) {
         turn.estimate = *now;
     }
     stillSweeps_ = now && std::exchange(lastCost_, *now) == *now ? stillSweeps_ + 1 : 0;
-    progress_ += (stillSweeps_ > kStillSweeps ? kHurry : 1) / sweeps_;
-    const float first = kFirstPenalty * smallestStep_;
+    progress_ += (stillSweeps_ > parameters.sweepsStalled ? parameters.sweepsHurry : 1) / sweeps_;
+    const float first = parameters.penaltyFirst * smallestStep_;
     penalty_ = first * std::pow(lastPenalty_ / first, static_cast<float>(progress_));
-    inRound_ = progress_ < (now ? 1 : kLastProgress);
+    inRound_ = progress_ < (now ? 1 : parameters.sweepsOvertime);
     turn.endsRound = !inRound_;
 }
 
-Turn BlockSearch::run(const Knowledge& known, std::int64_t work) {
+Turn BlockSearch::run(const SharedState& known, std::int64_t work) {
     Turn turn;
     while (applies_ && work_ < work && !turn.endsRound) {
         if (blocks_.size() < partition_.blocks.size()) {

@@ -21,8 +21,8 @@ public:
 
     [[nodiscard]] bool holdsAllHardRules() const;
 
-    [[nodiscard]] bool ready(const Knowledge& /*known*/) const override { return applies_; }
-    Turn run(const Knowledge& known, std::int64_t work) override;
+    [[nodiscard]] bool ready(const SharedState& /*known*/) const override { return applies_; }
+    Turn run(const SharedState& known, std::int64_t work) override;
 
 private:
     /// The prices of a hard one are infinite.
@@ -49,10 +49,10 @@ private:
 
     void compileNext();
     void indexLinks();
-    void begin(const Knowledge& known);
+    void begin(const SharedState& known);
     void add(int column, float sign);
     void improve(BlockSolver& block);
-    void endSweep(const Knowledge& known, Turn& turn);
+    void endSweep(const SharedState& known, Turn& turn);
     [[nodiscard]] std::optional<double> cost() const;
     [[nodiscard]] Tuple tuple() const;
 

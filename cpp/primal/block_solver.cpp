@@ -8,13 +8,7 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr int kLongestShortRule = 16;  // in layers
-constexpr int kMostRulesTooLarge = 2;
-constexpr int kRoomForKeyRules = 4;  // the short ones and those with two bounds may take so much more
-constexpr int kBeamWidth = 8;
-constexpr int kFirstBeamWidth = 32;  // while no lawful tuple is known
 constexpr int kMostSideRules = 64;
-constexpr float kMostSideGain = 1'000;
 constexpr float kEndless = std::numeric_limits<float>::infinity();
 
 std::unordered_map<int, int> depthsOf(const std::vector<Diagram::Layer>& layers) {
@@ -49,21 +43,21 @@ void BlockSolver::compile(const Block& block, const Form& form, std::int64_t mos
     for (const Rule* rule : block.rules) {
         const auto depthOf = [&](Term term) { return depths.at(form.owner[term.column]); };
         const auto [first, last] = std::ranges::minmax(rule->terms, {}, depthOf);
-        if (depthOf(last) - depthOf(first) < std::min(kLongestShortRule, count(depths) / 2)) {
+        if (depthOf(last) - depthOf(first) < std::min(parameters.shortRuleLayers, count(depths) / 2)) {
             brief.push_back(rule);
         } else {
             rest.push_back(rule);
         }
     }
-    usable_ = count(rest) <= 2 * kMostSideRules && diagram_.require(brief, kRoomForKeyRules * mostArcs);
+    usable_ = count(rest) <= 2 * kMostSideRules && diagram_.require(brief, parameters.keyRuleRoom * mostArcs);
     std::ranges::stable_sort(rest, {}, [](const Rule* rule) {
         return std::pair(rule->lower == rule->least || rule->upper == rule->most, rule->upper - rule->lower);
     });
     for (const Rule* rule : rest) {
         const Row* row = rule;
         const bool twoSided = rule->lower > rule->least && rule->upper < rule->most;
-        if (!usable_ || count(aside) >= kMostRulesTooLarge ||
-            !diagram_.require(std::span(&row, 1), mostArcs * (twoSided ? kRoomForKeyRules : 1)))
+        if (!usable_ || count(aside) >= parameters.rulesTooLarge ||
+            !diagram_.require(std::span(&row, 1), mostArcs * (twoSided ? parameters.keyRuleRoom : 1)))
             aside.push_back(rule);
     }
 }
@@ -108,7 +102,7 @@ void BlockSolver::reset(const Form& form, const Tuple& tuple) {
             layer.variable < count(tuple) ? form.begin(layer.variable) + tuple[layer.variable] : -1;
         path_.push_back(std::ranges::binary_search(layer.columns, column) ? column : layer.columns.front());
     }
-    lawful_ = diagram_.contains(path_) && canHold(sumsOf(path_), count(path_) - 1);
+    feasible_ = diagram_.contains(path_) && canHold(sumsOf(path_), count(path_) - 1);
 }
 
 std::vector<float> BlockSolver::sumsOf(std::span<const int> path) const {
@@ -155,15 +149,15 @@ void BlockSolver::improve(Room& room, float step) {
     work += arcs_ + (arcs_ / 8) + (40L * count(path_)) + count(amounts_);
     if (sides_.empty()) {
         path_ = room.path;
-        lawful_ = true;
+        feasible_ = true;
         return;
     }
     const std::vector<float> sums = sumsOf(room.path);
-    const float present = lawful_ ? lengthOf(path_, room) : kEndless;
+    const float present = feasible_ ? lengthOf(path_, room) : kEndless;
     const bool found =
         canHold(sums, count(path_) - 1) ? lengthOf(room.path, room) <= present : beam(room, present);
-    if (found || !lawful_) path_ = room.path;
-    lawful_ = lawful_ || found;
+    if (found || !feasible_) path_ = room.path;
+    feasible_ = feasible_ || found;
 
     for (int side = 0; side < count(sides_); ++side) {
         SideRule& rule = sides_[side];
@@ -172,13 +166,13 @@ void BlockSolver::improve(Room& room, float step) {
             return rule.multiplier.value + (rate * (sums[side] - bound));
         };
         rule.multiplier.moveTo(std::max(0.0F, towards(rule.upper)) + std::min(0.0F, towards(rule.lower)),
-                               kMostSideGain);
+                               parameters.sideMostGain);
     }
 }
 
-// Returns whether it has put a lawful path that is shorter than `limit` in the room.
+// Returns whether it has put a feasible path that is shorter than `limit` in the room.
 bool BlockSolver::beam(Room& room, float limit) {
-    const int width = lawful_ ? kBeamWidth : kFirstBeamWidth;
+    const int width = feasible_ ? parameters.beamWidth : parameters.beamWidthFirst;
     const std::size_t rules = sides_.size();
     float highestRank = limit;
     for (const SideRule& rule : sides_)

@@ -44,12 +44,12 @@ public:
 
     /// The indicators of the present tuple, by layer, and whether it keeps the block's rules.
     [[nodiscard]] const std::vector<int>& path() const { return path_; }
-    [[nodiscard]] bool isLawful() const { return lawful_; }
+    [[nodiscard]] bool isFeasible() const { return feasible_; }
 
     /// Variables that `tuple` lacks take their first value.
     void reset(const Form& form, const Tuple& tuple);
 
-    /// Takes a tuple that is no dearer, or a lawful one. The multipliers move by `step` per unit broken.
+    /// Takes a tuple that is no dearer, or a feasible one. The multipliers move by `step` per unit broken.
     void improve(Room& room, float step);
 
     std::int64_t work = 0;
@@ -89,7 +89,7 @@ private:
     std::int64_t arcs_ = 0;
     bool usable_ = false;
     std::vector<int> path_;
-    bool lawful_ = false;
+    bool feasible_ = false;
 
     std::vector<SideRule> sides_;
     std::vector<int> firstChoice_;  // per layer

@@ -5,8 +5,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr int kShortLine = 4;  // a line is none if the longest is so many times as long
-constexpr int kPasses = 3;
 constexpr int kOnNoLine = -1;
 constexpr int kOnSeveralLines = -2;
 
@@ -33,11 +31,11 @@ std::vector<Position> positionsOn(const Axis& axis, const Form& form, std::span<
     std::vector<Position> positions(form.variables());
     const int longest = count(std::ranges::max(axis.lines, {}, count<std::vector<int>>));
     for (int variable = 0; variable < form.variables(); ++variable) {
-        if (kShortLine * count(axis.through(variable)) >= longest)
+        if (parameters.blockShortLine * count(axis.through(variable)) >= longest)
             positions[variable] = {.line = axis.lineOf[variable],
-                                   .place = (kPasses + 1) * axis.placeOf[variable]};
+                                   .place = (parameters.blockOrderPasses + 1) * axis.placeOf[variable]};
     }
-    for (int pass = 0; pass < kPasses; ++pass) {
+    for (int pass = 0; pass < parameters.blockOrderPasses; ++pass) {
         const std::vector<Position> given = positions;
         for (const Rule* rule : hard) {
             const Position own = positionOf(form, *rule, given);

@@ -6,9 +6,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr int kMostVertices = 4'000;
-constexpr std::int64_t kMostSteps = 100'000'000;
-
 using Clique = std::vector<int>;
 
 class Cover {
@@ -19,7 +16,7 @@ public:
         std::ranges::sort(vertices_);
         vertices_.erase(std::ranges::unique(vertices_).begin(), vertices_.end());
         // Cliques that hardly overlap are as good as they get.
-        if (count(vertices_) > kMostVertices || terms_ < 3 * count(vertices_)) return;
+        if (count(vertices_) > parameters.cliqueMostVertices || terms_ < 3 * count(vertices_)) return;
         edges_.assign(vertices_.size(), std::vector<Edge>(vertices_.size(), Edge::None));
         for (const Clique* clique : given) {
             Clique own;
@@ -40,7 +37,7 @@ public:
                 mark(clique, Edge::Covered);
                 terms_ -= count(clique);
                 steps += std::ssize(clique) * count(edges_);
-                if (terms_ <= 0 || steps > kMostSteps) return {};
+                if (terms_ <= 0 || steps > parameters.cliqueMostSteps) return {};
                 for (int& vertex : clique) vertex = vertices_[vertex];
                 cliques.push_back(std::move(clique));
             }

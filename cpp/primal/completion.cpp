@@ -15,8 +15,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr int kValuesTried = 8;
-constexpr std::int64_t kPassesPerChoice = 50;
 constexpr unsigned kMostRemembered = 4'096;
 
 /// Finds cheap extra columns for given sums. Each sum is a column too, which is fixed as near as it can be.
@@ -85,7 +83,9 @@ private:
         return {std::move(rows), std::move(uppers)};
     }
 
-    [[nodiscard]] std::int64_t budget() const { return bounds_.work() + (kPassesPerChoice * size_); }
+    [[nodiscard]] std::int64_t budget() const {
+        return bounds_.work() + (parameters.completionPasses * size_);
+    }
 
     bool tryValue(int column, Integer value) {
         if (bounds_.lower(column) == bounds_.upper(column)) return true;
@@ -112,7 +112,7 @@ private:
         Charge charge;
         for (const int column : order) {
             const Integer last =
-                std::min<Integer>(kValuesTried, bounds_.upper(column) - bounds_.lower(column));
+                std::min<Integer>(parameters.completionValues, bounds_.upper(column) - bounds_.lower(column));
             Integer step = 0;
             while (step <= last &&
                    !tryValue(column, cheaperEnd(column) + (costs_[column] < 0 ? -step : step)))

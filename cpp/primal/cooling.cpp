@@ -9,22 +9,13 @@
 #include "linear/integers.hpp"
 
 namespace tb2lp::primal {
-namespace {
-
-constexpr double kLevelRatio = 1.4;
-constexpr int kMostLevels = 40;
-constexpr double kHottest = 0.7;  // of a large step
-constexpr double kColdest = 0.1;  // of the smallest
-constexpr double kFewClimbs = 20;
-constexpr double kEvenTime = 0.1;
-
-}  // namespace
 
 Cooling::Cooling(const std::vector<double>& steps) {
     const double smallest = steps.empty() ? 1 : steps.front();
-    hottest_ = kHottest * (steps.empty() ? 1 : steps[steps.size() * 3 / 4]);
-    const double range = std::log(hottest_ / (kColdest * smallest));
-    const int levels = std::clamp(static_cast<int>(std::ceil(range / std::log(kLevelRatio))), 1, kMostLevels);
+    hottest_ = parameters.hottest * (steps.empty() ? 1 : steps[steps.size() * 3 / 4]);
+    const double range = std::log(hottest_ / (parameters.coldest * smallest));
+    const int levels = std::clamp(static_cast<int>(std::ceil(range / std::log(parameters.levelRatio))), 1,
+                                  parameters.levelsMost);
     ratio_ = std::exp(-range / levels);
     for (int level = 1; level <= levels; ++level) ends_.push_back(static_cast<double>(level) / levels);
     lengths_.resize(levels);
@@ -60,7 +51,7 @@ void Cooling::revise() {
         if (levels_[at].samples == 0 || hotter == colder || !std::isfinite(lowest[hotter])) continue;
         const double fall =
             (lowest[hotter] - lowest[colder]) / ((colder - hotter) * std::pow(ratio_, at / 2.0));
-        const double slowness = levels_[at].work / (levels_[at].climbs + kFewClimbs);
+        const double slowness = levels_[at].work / (levels_[at].climbs + parameters.levelPriorClimbs);
         lengths_[at] = (lengths_[at] / 2) + std::sqrt(fall * slowness);
     }
     std::ranges::fill(levels_, Level{});
@@ -69,7 +60,8 @@ void Cooling::revise() {
     double end = 0;
     for (int level = 0; level < levels; ++level) {
         const double around = lengths_[std::max(0, level - 1)] + lengths_[std::min(levels - 1, level + 1)];
-        ends_[level] = end += ((2 * lengths_[level]) + around) / (4 * total) + (kEvenTime / levels);
+        ends_[level] = end +=
+            ((2 * lengths_[level]) + around) / (4 * total) + (parameters.levelEvenShare / levels);
     }
     for (double& own : ends_) own /= end;
 }

@@ -10,7 +10,6 @@ namespace tb2lp::primal {
 namespace {
 
 constexpr double kFar = std::numeric_limits<double>::infinity();
-constexpr int kMostPasses = 30;  // over a cyclic graph
 
 class Flow final : public Function {
 public:
@@ -154,7 +153,7 @@ private:
     double cheapest(const std::vector<double>& prices) {
         std::fill(scratch_.begin(), scratch_.end() - 1, kFar);
         bool changed = true;
-        for (int pass = 0; changed && pass < (graph_.cyclic ? kMostPasses : 1); ++pass) {
+        for (int pass = 0; changed && pass < (graph_.cyclic ? parameters.flowPasses : 1); ++pass) {
             changed = false;
             for (auto arc = graph_.arcs.rbegin(); arc != graph_.arcs.rend(); ++arc) {
                 const double length = through(*arc, prices);

@@ -10,8 +10,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr std::int64_t kMostPricesPerColumn = 200;
-
 class GraphReader {
 public:
     explicit GraphReader(const Component& component)
@@ -137,7 +135,7 @@ private:
             prices += form_.size(variable);
         }
         graph_.linksOf = Lists(count(graph_.scope), linksOf);
-        return !links_.empty() && prices <= kMostPricesPerColumn * count(columns_);
+        return !links_.empty() && prices <= parameters.flowMostPrices * count(columns_);
     }
 
     void listArcs() {

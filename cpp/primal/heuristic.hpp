@@ -19,16 +19,16 @@ struct Solution {
 
 /// An LP's solution and reduced costs, per indicator of the model. A value that the LP has removed costs
 /// kMaxCost, and a variable that it lacks has no weight in `point`.
-struct Advice {
+struct LpHint {
     std::vector<double> point;
     std::vector<Cost> reducedCosts;
 };
 
 /// What the searches know from outside.
-struct Knowledge {
+struct SharedState {
     Solution best;
     Cost bound = 0;
-    std::optional<Advice> advice;
+    std::optional<LpHint> lpHint;
     /// Until the time limit. Without one, nothing may depend on the clock.
     double secondsLeft = std::numeric_limits<double>::infinity();
 };
@@ -50,10 +50,10 @@ public:
     Heuristic& operator=(const Heuristic&) = delete;
     virtual ~Heuristic() = default;
 
-    [[nodiscard]] virtual bool ready(const Knowledge& known) const = 0;
+    [[nodiscard]] virtual bool ready(const SharedState& known) const = 0;
 
     /// Goes on for about so much work.
-    virtual Turn run(const Knowledge& known, std::int64_t work) = 0;
+    virtual Turn run(const SharedState& known, std::int64_t work) = 0;
 };
 
 }  // namespace tb2lp::primal

@@ -5,11 +5,6 @@
 #include <utility>
 
 namespace tb2lp::primal {
-namespace {
-
-constexpr int kCellsPerCoefficient = 8;
-
-}  // namespace
 
 Cost SparseTable::cost(const Tuple& tuple) const {
     Tuple own;
@@ -56,7 +51,7 @@ bool Instance::add(const Form& part, const std::vector<int>& scope) {
 
 std::int64_t Instance::size() const {
     std::int64_t size = form.size();
-    for (const Table& table : form.tables) size += 1 + (count(table.cells) / kCellsPerCoefficient);
+    for (const Table& table : form.tables) size += 1 + (count(table.cells) / parameters.cellsPerCoefficient);
     for (const SparseTable& table : sparseTables) size += count(table.variables) * count(table.listed);
     return size;
 }

@@ -8,17 +8,12 @@
 #include "primal/cliques.hpp"
 
 namespace tb2lp::primal {
-namespace {
-
-constexpr std::int64_t kMostRivalries = 4'000'000;
-
-}  // namespace
 
 Landscape::Landscape(const Instance& instance)
     : rules(instance), form(rules.variables), helpers(rules), modelVariables(instance.form.variables()) {
     hardRows =
         static_cast<int>(std::ranges::stable_partition(rules.rows, &Rule::hard).begin() - rules.rows.begin());
-    indexValues(indexRivals());
+    indexValues(indexConflicts());
     indexScopes();
     indexRows();
     indexFunctions();
@@ -161,7 +156,7 @@ void Landscape::indexFunctions() {
 }
 
 // Returns, per indicator, whether it is contested.
-std::vector<bool> Landscape::indexRivals() {
+std::vector<bool> Landscape::indexConflicts() {
     std::vector<bool> contested(form.indicators());
     std::vector<std::vector<int>> lists(form.variables());
     std::unordered_set<std::uint64_t> known;
@@ -175,7 +170,7 @@ std::vector<bool> Landscape::indexRivals() {
         }
         if (!known.insert(hash).second) continue;
         size += std::ssize(rule.terms) * count(rule.terms);
-        if (size > kMostRivalries) continue;
+        if (size > parameters.conflictsMost) continue;
         for (const Term& one : rule.terms) {
             for (const Term& other : rule.terms)
                 lists[form.owner[one.column]].push_back(form.owner[other.column]);
@@ -184,7 +179,7 @@ std::vector<bool> Landscape::indexRivals() {
     for (std::vector<int>& list : lists) {
         std::ranges::sort(list);
         list.erase(std::ranges::unique(list).begin(), list.end());
-        rivals.add(list);
+        conflicts.add(list);
     }
     return contested;
 }

@@ -47,7 +47,7 @@ public:
     [[nodiscard]] int symbol(int variable, int value) const { return about(variable, value).symbol; }
     [[nodiscard]] double cost(int variable, int value) const { return about(variable, value).cost; }
 
-    /// Whether a hard rule keeps the variable's `rivals` from sharing this value with it.
+    /// Whether a hard rule keeps the variable's `conflicts` from sharing this value with it.
     [[nodiscard]] bool isContested(int variable, int value) const { return about(variable, value).contested; }
 
     /// The values that the variable may take.
@@ -92,7 +92,7 @@ public:
     std::vector<Axis> axes;
     Lists<int> scopes;  // without helpers
     Lists<int> scopesOf;
-    Lists<int> rivals;
+    Lists<int> conflicts;
     Lists<Member> members;          // per row
     Lists<Membership> memberships;  // per variable
 
@@ -117,7 +117,7 @@ private:
     [[nodiscard]] const ValueFacts& about(int variable, int value) const {
         return values_[variables_[variable].values + value];
     }
-    [[nodiscard]] std::vector<bool> indexRivals();
+    [[nodiscard]] std::vector<bool> indexConflicts();
     void indexValues(const std::vector<bool>& contested);
     void indexScopes();
     void indexRows();

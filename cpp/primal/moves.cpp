@@ -6,13 +6,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr Cost kFavour = 4;
-constexpr int kDraws = 12;  // for a variable that suits
-constexpr int kMostMendingSteps = 4;
-constexpr int kLongestValueChain = 200;
-constexpr int kLongestLineChain = 24;
-constexpr int kLongestShortRun = 10;
-
 /// The coefficient of `value` among the members around `at` that belong to the same variable.
 int coefficientNear(std::span<const Member> members, int at, int value) {
     for (const int step : {1, -1}) {
@@ -40,7 +33,7 @@ std::vector<Move> Moves::catalogue() const {
     const int axes = count(landscape_.axes);
     std::vector<Move> moves;
     for (const Origin origin :
-         {Origin::Anywhere, Origin::Broken, Origin::Costly, Origin::RareValue, Origin::Advice}) {
+         {Origin::Anywhere, Origin::Broken, Origin::Costly, Origin::RareValue, Origin::LpHint}) {
         if (origin == Origin::Broken && !hard && !functions) continue;
         if (origin == Origin::Costly && landscape_.hardRows == count(landscape_.rules.rows) && !functions)
             continue;
@@ -50,7 +43,7 @@ std::vector<Move> Moves::catalogue() const {
         add(MoveKind::Change);
         add(MoveKind::Swap);
         if (hard) add(MoveKind::ChangeAndMend);
-        if (landscape_.rivals.items() > 0) add(MoveKind::Kempe);
+        if (landscape_.conflicts.items() > 0) add(MoveKind::Kempe);
         if (hard) add(MoveKind::ValueChain);
         if (!proposers_.empty() && origin <= Origin::Costly) add(MoveKind::Propose);
         for (int axis = 0; axis < axes; ++axis) {
@@ -68,18 +61,18 @@ std::vector<Move> Moves::catalogue() const {
     return moves;
 }
 
-void Moves::favour(const Advice& advice) {
+void Moves::favour(const LpHint& lpHint) {
     favourites_.clear();
     for (const int variable : landscape_.searched) {
         if (variable >= landscape_.modelVariables) break;
         for (const int value : landscape_.choices(variable)) {
             const int column = landscape_.form.begin(variable) + value;
-            const Cost draws =
-                (kFavour / (1 + advice.reducedCosts[column])) + (advice.point[column] > 1e-4 ? kFavour : 0);
+            const Cost draws = (parameters.lpFavour / (1 + lpHint.reducedCosts[column])) +
+                               (lpHint.point[column] > 1e-4 ? parameters.lpFavour : 0);
             favourites_.insert(favourites_.end(), draws, {.variable = variable, .value = value});
         }
     }
-    work += 5 * count(advice.point);
+    work += 5 * count(lpHint.point);
 }
 
 void Moves::survey() {
@@ -93,7 +86,7 @@ std::optional<Moves::Wish> Moves::toLower(int row, int sign) {
     const int* values = state_.values().data();
     const int size = count(members);
     // Scanning on from a random place favours the members that follow a long gap, so a few are drawn first.
-    const int draws = std::min(kDraws, size / 2) + 1;
+    const int draws = std::min(parameters.moveDraws, size / 2) + 1;
     for (int tried = 0, at = 0; tried < size + draws && size > 0; ++tried) {
         at = tried < draws ? random_.below(size) : (at + 1 == size ? 0 : at + 1);
         const auto [variable, value, coefficient] = members[at];
@@ -140,12 +133,12 @@ std::optional<Moves::Wish> Moves::first(Origin origin) {
         const std::vector<int>& rules = origin == Origin::Broken ? state_.broken() : state_.costly();
         if (!rules.empty()) return inRule(random_.among(rules));
     }
-    for (int draw = 0; origin == Origin::Advice && draw < kDraws && hasAdvice(); ++draw) {
+    for (int draw = 0; origin == Origin::LpHint && draw < parameters.moveDraws && hasLpHint(); ++draw) {
         const Wish wish = random_.among(favourites_);
         if (state_.values()[wish.variable] != wish.value) return wish;
     }
     int variable = random_.among(landscape_.searched);
-    for (int draw = 0; origin == Origin::RareValue && draw < kDraws; ++draw) {
+    for (int draw = 0; origin == Origin::RareValue && draw < parameters.moveDraws; ++draw) {
         if (state_.symbol(variable) != commonSymbol_) break;
         variable = random_.among(landscape_.searched);
         work += 10;
@@ -166,7 +159,7 @@ int Moves::partner(Wish wish, int axis) {
     const int own = state_.symbol(wish.variable);
     const int wanted = wish.value < 0 ? own : landscape_.symbol(wish.variable, wish.value);
     int found = -1;
-    for (int draw = 0; draw < kDraws; ++draw) {
+    for (int draw = 0; draw < parameters.moveDraws; ++draw) {
         const int other = line.empty() ? landscape_.neighbour(wish.variable, random_) : random_.among(line);
         const int symbol = state_.symbol(other);
         work += line.empty() ? 40 : 15;
@@ -254,11 +247,11 @@ void Moves::kempe(Wish wish) {
         const int variable = state_.changed()[next];
         if (!landscape_.isContested(variable, state_.values()[variable])) continue;
         const int symbol = landscape_.symbol(variable, state_.values()[variable]);
-        const std::span<const int> rivals = landscape_.rivals[variable];
-        for (const int rival : rivals) {
+        const std::span<const int> conflicts = landscape_.conflicts[variable];
+        for (const int rival : conflicts) {
             if (state_.symbol(rival) == symbol && !state_.isChanged(rival)) copy(variable, rival);
         }
-        work += count(rivals);
+        work += count(conflicts);
     }
 }
 
@@ -267,7 +260,7 @@ void Moves::valueChain(Wish wish) {
     change(wish);
     const int before = state_.kept()[start];
     const int after = state_.values()[start];
-    closeChain(kLongestValueChain, [&](int variable, auto helps) {
+    closeChain(parameters.kempeChainMost, [&](int variable, auto helps) {
         const int symbol = landscape_.symbol(variable, state_.values()[variable]);
         const bool back = symbol == landscape_.symbol(start, after);
         if (!back && symbol != landscape_.symbol(start, before)) return false;
@@ -283,7 +276,7 @@ void Moves::lineChain(int one, int other, const Axis& axis) {
     const int second = axis.lineOf[other];
     if (first < 0 || second < 0 || first == second || !swap(one, other)) return;
     const int offset = axis.placeOf[other] - axis.placeOf[one];
-    closeChain(kLongestLineChain, [&](int variable, auto helps) {
+    closeChain(parameters.lineChainMost, [&](int variable, auto helps) {
         const int line = axis.lineOf[variable];
         if (line != first && line != second) return false;
         const std::vector<int>& opposite = axis.lines[line == first ? second : first];
@@ -300,7 +293,7 @@ void Moves::swapRuns(int one, int other, const Axis& axis) {
     if (first.empty() || second.empty()) return;
     const int here = axis.placeOf[one];
     const int there = axis.placeOf[other];
-    int length = 2 + random_.below(1 + random_.below(kLongestShortRun - 1));
+    int length = 2 + random_.below(1 + random_.below(parameters.runMost - 1));
     if (first.data() == second.data()) length = std::min(length, std::abs(here - there));
     const int from = -random_.below(length);
     const int end = std::min({from + length, count(first) - here, count(second) - there});
@@ -311,7 +304,7 @@ void Moves::swapRuns(int one, int other, const Axis& axis) {
 void Moves::fill(Wish wish, const Axis& axis) {
     const std::span<const int> line = axis.through(wish.variable);
     const int value = wish.value < 0 ? otherValue(wish.variable) : wish.value;
-    const int length = 2 + random_.below(1 + random_.below(kLongestShortRun / 2));
+    const int length = 2 + random_.below(1 + random_.below(parameters.runMost / 2));
     const int from = axis.placeOf[wish.variable] - random_.below(length);
     for (int place = std::max(0, from); place < std::min(from + length, count(line)); ++place) {
         const int own = landscape_.translate(wish.variable, value, line[place]);
@@ -403,7 +396,7 @@ void Moves::stage(const Move& move, double tolerance) {
             return change(*wish);
         case MoveKind::ChangeAndMend:
             change(*wish);
-            return mend(1 + random_.below(kMostMendingSteps));
+            return mend(1 + random_.below(parameters.moveMostRepairs));
         case MoveKind::Kempe:
             return kempe(*wish);
         case MoveKind::ValueChain:
@@ -425,7 +418,7 @@ void Moves::stage(const Move& move, double tolerance) {
     } else if (move.kind == MoveKind::Transfer) {
         if (copy(other, wish->variable)) change({.variable = other, .value = -1});
     } else if (swap(wish->variable, other) && move.kind == MoveKind::SwapAndMend) {
-        mend(1 + random_.below(kMostMendingSteps));
+        mend(1 + random_.below(parameters.moveMostRepairs));
     }
 }
 

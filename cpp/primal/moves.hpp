@@ -27,7 +27,7 @@ enum class MoveKind : std::uint8_t {
 };
 
 /// Where a move takes its first variable from.
-enum class Origin : std::uint8_t { Anywhere, Broken, Costly, RareValue, Advice };
+enum class Origin : std::uint8_t { Anywhere, Broken, Costly, RareValue, LpHint };
 
 struct Move {
     static constexpr int kAnyScope = -1;
@@ -50,8 +50,8 @@ public:
     void stage(const Move& move, double tolerance);
 
     /// Notes the values that an LP uses or prices low.
-    void favour(const Advice& advice);
-    [[nodiscard]] bool hasAdvice() const { return !favourites_.empty(); }
+    void favour(const LpHint& lpHint);
+    [[nodiscard]] bool hasLpHint() const { return !favourites_.empty(); }
 
     /// Notes which values are common in the state as it is now.
     void survey();

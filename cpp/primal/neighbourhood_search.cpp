@@ -4,18 +4,6 @@
 #include <cmath>
 
 namespace tb2lp::primal {
-namespace {
-
-constexpr double kFirstSize = 60;  // values
-constexpr double kLeastSize = 8;
-constexpr double kLeastBudget = 500'000;
-constexpr double kBudgetPerCoefficient = 20;
-constexpr double kLargestBudget = 300'000'000;
-constexpr double kBudgetGrowth = 1.04;
-constexpr double kLeastStep = 0.15;
-constexpr double kLeastShare = 0.04;
-
-}  // namespace
 
 NeighbourhoodSearch::NeighbourhoodSearch(const Instance& instance, const Landscape& landscape,
                                          ExactSearch exact, std::uint64_t seed)
@@ -24,25 +12,25 @@ NeighbourhoodSearch::NeighbourhoodSearch(const Instance& instance, const Landsca
       exact_(std::move(exact)),
       random_(seed),
       neighbourhoods_(landscape, random_),
-      budget_(std::clamp(kBudgetPerCoefficient * static_cast<double>(instance.size()), kLeastBudget,
-                         kLargestBudget)) {
+      budget_(std::clamp(parameters.lnsWorkPerCoefficient * static_cast<double>(instance.size()),
+                         parameters.lnsLeastWork, parameters.lnsMostWork)) {
     for (const Neighbourhood neighbourhood : neighbourhoods_.catalogue()) {
-        arms_.push_back({.neighbourhood = neighbourhood, .size = kFirstSize});
-        shares_.add(kLeastShare);
+        arms_.push_back({.neighbourhood = neighbourhood, .size = parameters.lnsFirstSize});
+        shares_.add(parameters.lnsLeastShare);
     }
 }
 
-bool NeighbourhoodSearch::ready(const Knowledge& known) const {
-    return !landscape_.searched.empty() && (known.best.exists() || known.advice);
+bool NeighbourhoodSearch::ready(const SharedState& known) const {
+    return !landscape_.searched.empty() && (known.best.exists() || known.lpHint);
 }
 
 // Without a solution, the search starts from the LP's.
-Tuple NeighbourhoodSearch::centre(const Knowledge& known) {
+Tuple NeighbourhoodSearch::centre(const SharedState& known) {
     if (known.best.cost <= current_.cost) current_ = known.best;
-    return current_.exists() || !known.advice ? current_.values : instance_.form.round(known.advice->point);
+    return current_.exists() || !known.lpHint ? current_.values : instance_.form.round(known.lpHint->point);
 }
 
-Turn NeighbourhoodSearch::run(const Knowledge& known, std::int64_t /*work*/) {
+Turn NeighbourhoodSearch::run(const SharedState& known, std::int64_t /*work*/) {
     Turn turn;
     if (!shrinker_) {
         shrinker_ = std::make_unique<Shrinker>(instance_);
@@ -51,7 +39,7 @@ Turn NeighbourhoodSearch::run(const Knowledge& known, std::int64_t /*work*/) {
     const Tuple tuple = centre(known);
     const int chosen = shares_.next([&](int arm) {
         const Neighbourhood neighbourhood = arms_[arm].neighbourhood;
-        return neighbourhood.needsAdvice() ? known.advice.has_value() : current_.exists();
+        return neighbourhood.needsLpHint() ? known.lpHint.has_value() : current_.exists();
     });
     Arm& arm = arms_[chosen];
     const int size = current_.exists() ? static_cast<int>(arm.size) : instance_.form.indicators();
@@ -67,13 +55,13 @@ Turn NeighbourhoodSearch::run(const Knowledge& known, std::int64_t /*work*/) {
     turn.work += work;
     shares_.record(chosen, work, result.better ? std::sqrt(static_cast<double>(result.gain) + 1) : 0);
 
-    const double step = 1 + std::max(kLeastStep, 1 / std::sqrt(++arm.changes));
+    const double step = 1 + std::max(parameters.lnsLeastStep, 1 / std::sqrt(++arm.changes));
     const bool roomy = result.complete && 2 * static_cast<double>(result.work) < budget_;
     if (roomy || !result.complete)
-        arm.size = std::clamp<double>(roomy ? arm.size * step : arm.size / step, kLeastSize,
-                                      kLeastSize + instance_.form.indicators());
+        arm.size = std::clamp<double>(roomy ? arm.size * step : arm.size / step, parameters.lnsLeastSize,
+                                      parameters.lnsLeastSize + instance_.form.indicators());
     if (!result.better || !shrunk) {
-        if (!roomy) budget_ = std::min(kLargestBudget, budget_ * kBudgetGrowth);
+        if (!roomy) budget_ = std::min(parameters.lnsMostWork, budget_ * parameters.lnsWorkGrowth);
         return turn;
     }
     turn.proposal = shrunk->expand(*result.better);

@@ -27,10 +27,10 @@ public:
     NeighbourhoodSearch(const Instance& instance, const Landscape& landscape, ExactSearch exact,
                         std::uint64_t seed);
 
-    [[nodiscard]] bool ready(const Knowledge& known) const override;
+    [[nodiscard]] bool ready(const SharedState& known) const override;
 
     /// Searches one neighbourhood, whatever `work` is.
-    Turn run(const Knowledge& known, std::int64_t work) override;
+    Turn run(const SharedState& known, std::int64_t work) override;
 
 private:
     struct Arm {
@@ -39,7 +39,7 @@ private:
         int changes = 0;
     };
 
-    [[nodiscard]] Tuple centre(const Knowledge& known);
+    [[nodiscard]] Tuple centre(const SharedState& known);
 
     const Instance& instance_;
     const Landscape& landscape_;

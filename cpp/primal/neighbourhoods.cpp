@@ -7,7 +7,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr int kRowsSampled = 50;
 constexpr double kPresent = 1e-4;
 
 }  // namespace
@@ -28,14 +27,14 @@ std::vector<Neighbourhood> Neighbourhoods::catalogue() const {
 }
 
 std::vector<Domain> Neighbourhoods::choose(Neighbourhood neighbourhood, int size, const Tuple& tuple,
-                                           const Knowledge& known) {
+                                           const SharedState& known) {
     using enum Neighbourhood::Kind;
     tuple_ = &tuple;
     room_ = size;
     domains_.clear();
     isOpen_.assign(landscape_.form.variables(), false);
-    if (neighbourhood.needsAdvice()) {
-        if (known.advice) openByAdvice(*known.advice, neighbourhood.kind == Disagreement);
+    if (neighbourhood.needsLpHint()) {
+        if (known.lpHint) openByLpHint(*known.lpHint, neighbourhood.kind == Disagreement);
     } else if (neighbourhood.kind == Lines) {
         openLines(landscape_.axes[neighbourhood.axis]);
     } else if (neighbourhood.kind == Window) {
@@ -76,7 +75,7 @@ void Neighbourhoods::open(int variable) {
 int Neighbourhoods::costlyVariable() {
     const std::vector<Rule>& rows = landscape_.rules.rows;
     const int softRows = count(rows) - landscape_.hardRows;
-    for (int sample = 0; sample < std::min(kRowsSampled, softRows); ++sample) {
+    for (int sample = 0; sample < std::min(parameters.lnsRowsSampled, softRows); ++sample) {
         const int row = landscape_.hardRows + random_.below(softRows);
         Integer sum = 0;
         for (const auto& [variable, value, coefficient] : landscape_.members[row])
@@ -168,9 +167,9 @@ void Neighbourhoods::openRareValues() {
     }
 }
 
-void Neighbourhoods::openByAdvice(const Advice& advice, bool byPoint) {
+void Neighbourhoods::openByLpHint(const LpHint& lpHint, bool byPoint) {
     const Form& form = landscape_.form;
-    std::vector<Cost> prices = advice.reducedCosts;
+    std::vector<Cost> prices = lpHint.reducedCosts;
     const int admitted = std::min(count(prices) - 1, landscape_.modelVariables + (room_ / 2));
     std::ranges::nth_element(prices, prices.begin() + admitted);
     const Cost dearest = byPoint ? -1 : std::min(prices[admitted], kMaxCost - 1);
@@ -178,7 +177,7 @@ void Neighbourhoods::openByAdvice(const Advice& advice, bool byPoint) {
         if (full()) return;
         open(variable, [&](int value) {
             const int column = form.begin(variable) + value;
-            return advice.point[column] > kPresent || advice.reducedCosts[column] <= dearest;
+            return lpHint.point[column] > kPresent || lpHint.reducedCosts[column] <= dearest;
         });
     }
 }

@@ -24,7 +24,7 @@ struct Neighbourhood {
     Kind kind;
     int axis = 0;
 
-    [[nodiscard]] bool needsAdvice() const {
+    [[nodiscard]] bool needsLpHint() const {
         return kind == Kind::Disagreement || kind == Kind::ReducedCosts;
     }
 };
@@ -38,7 +38,7 @@ public:
     /// Returns domains with about `size` values in all, each with its value in `tuple`, and those of the
     /// helpers that depend on them.
     [[nodiscard]] std::vector<Domain> choose(Neighbourhood neighbourhood, int size, const Tuple& tuple,
-                                             const Knowledge& known);
+                                             const SharedState& known);
 
 private:
     [[nodiscard]] bool full() const { return room_ <= 0; }
@@ -52,7 +52,7 @@ private:
     void openWindow(const Axis& axis);
     void openValues();
     void openRareValues();
-    void openByAdvice(const Advice& advice, bool byPoint);
+    void openByLpHint(const LpHint& lpHint, bool byPoint);
     void openHelpers();
 
     const Landscape& landscape_;

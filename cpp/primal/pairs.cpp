@@ -4,12 +4,6 @@
 #include <unordered_map>
 
 namespace tb2lp::primal {
-namespace {
-
-constexpr int kMostVariablesInMatrix = 1'500;
-constexpr std::int64_t kWidestSummedDomain = 100;
-
-}  // namespace
 
 Pairs::Pairs(const Form& form, const std::vector<Table>& tables) : form_(form) {
     std::unordered_map<std::uint64_t, int> known;
@@ -32,9 +26,9 @@ Pairs::Pairs(const Form& form, const std::vector<Table>& tables) : form_(form) {
         widths += height + width;
     }
     edges_ = Lists(form.variables(), edges);
-    if (edges.empty() || widths > kWidestSummedDomain * count(edges)) return;
+    if (edges.empty() || widths > parameters.pairSumsMostValues * count(edges)) return;
     sums_.resize(form.indicators());
-    if (form.variables() > kMostVariablesInMatrix) return;
+    if (form.variables() > parameters.pairMatrixMost) return;
     between_.assign(form.variables() * form.variables(), -1);
     for (const auto& [variable, edge] : edges)
         between_[(variable * form.variables()) + edge.other] = edge.cells;

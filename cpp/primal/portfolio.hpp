@@ -19,9 +19,7 @@ struct Problem {
 
 struct PortfolioSettings {
     std::uint64_t seed = 1;
-    int variant = 0;  // workers that share a search divide their work in different ways
-    bool blocks = true;
-    bool neighbourhoods = true;
+    int variant = 0;          // workers that share a search divide their work in different ways
     bool recomputed = false;  // each solution is also costed by its definitions, which takes long
 };
 
@@ -33,24 +31,24 @@ public:
     void repair(const Tuple& tuple);
 
     /// Gives one search a turn of about `work`. Returns a solution better than the best known, if one is due.
-    [[nodiscard]] std::optional<Solution> run(const Knowledge& known, std::int64_t work);
+    [[nodiscard]] std::optional<Solution> run(const SharedState& known, std::int64_t work);
 
     /// Judges the proposal that waits, if any.
-    [[nodiscard]] std::optional<Solution> flush(const Knowledge& known);
+    [[nodiscard]] std::optional<Solution> flush(const SharedState& known);
 
     /// All work so far, setting up included.
     [[nodiscard]] std::int64_t work() const { return work_; }
 
     /// Whether any search can still run.
-    [[nodiscard]] bool ready(const Knowledge& known) const;
+    [[nodiscard]] bool ready(const SharedState& known) const;
 
     /// Whether the first round from a quick LP is under way, which is worth waiting for.
     [[nodiscard]] bool followsLp() const { return followsLp_; }
 
 private:
     void add(std::unique_ptr<Heuristic> heuristic, double leastShare);
-    void noteFirstAdvice();
-    [[nodiscard]] int choose(const Knowledge& known);
+    void noteFirstLpHint();
+    [[nodiscard]] int choose(const SharedState& known);
     void scaleShare(int search, double factor, double least);
     void noteRound(int search, bool better, bool ended);
     [[nodiscard]] Cost judge(const Tuple& tuple);

@@ -7,9 +7,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr std::int64_t kWorkPerCoefficient = 4;
-constexpr std::int64_t kPassesPerProbe = 100;
-
 // The flows that read a variable add up to one, as its indicators do. So if no flow may exceed the indicators
 // of its letter, each equals them; but bounds on single rows cannot tell. A row that only looks like this
 // loses solutions, which a heuristic may.
@@ -37,17 +34,19 @@ std::vector<Row> rowsOf(const Form& form) {
 
 }  // namespace
 
-bool Probing::ready(const Knowledge& known) const {
+bool Probing::ready(const SharedState& known) const {
     return !form_.rows.empty() && (aim_ == Aim::NoCost || (aim_ == Aim::Feasibility && !known.best.exists()));
 }
 
-Turn Probing::run(const Knowledge& /*known*/, std::int64_t work) {
+Turn Probing::run(const SharedState& /*known*/, std::int64_t work) {
     Turn turn;
     const std::int64_t before = bounds_ ? bounds_->work() : 0;
     const bool fresh = !bounds_;
     Status status = fresh ? start() : Status::Open;
-    while (status == Status::Open && kWorkPerCoefficient * (bounds_->work() - before) < work) status = step();
-    turn.work = kWorkPerCoefficient * (bounds_->work() - before + (fresh ? 4 * size_ : form_.indicators()));
+    while (status == Status::Open && parameters.workPerProbed * (bounds_->work() - before) < work)
+        status = step();
+    turn.work =
+        parameters.workPerProbed * (bounds_->work() - before + (fresh ? 4 * size_ : form_.indicators()));
 
     int fixed = 0;
     for (int column = 0; column < form_.indicators(); ++column)
@@ -70,7 +69,7 @@ Probing::Status Probing::start() {
     deepest_ = 0;
     restartProbing();
     if (aim_ == Aim::NoCost) forbidPrices();
-    if (!bounds_->propagate(kPassesPerProbe * size_)) return Status::Failed;
+    if (!bounds_->propagate(parameters.probingPasses * size_)) return Status::Failed;
     return guessAll() ? Status::Solved : Status::Open;
 }
 
@@ -92,7 +91,7 @@ void Probing::forbidPrices() {
 
 bool Probing::set(int column, Integer value) {
     bounds_->fix(column, value);
-    return bounds_->propagate(bounds_->work() + (kPassesPerProbe * size_));
+    return bounds_->propagate(bounds_->work() + (parameters.probingPasses * size_));
 }
 
 // Takes the first open value of each variable, which is enough for a loose model.

@@ -17,8 +17,8 @@ class Probing final : public Heuristic {
 public:
     explicit Probing(const Form& form) : form_(form) {}
 
-    [[nodiscard]] bool ready(const Knowledge& known) const override;
-    Turn run(const Knowledge& known, std::int64_t work) override;
+    [[nodiscard]] bool ready(const SharedState& known) const override;
+    Turn run(const SharedState& known, std::int64_t work) override;
 
 private:
     enum class Aim : std::uint8_t { NoCost, Feasibility, None };

@@ -17,9 +17,6 @@ constexpr Integer kLargestReach = Integer{1} << 22;
 constexpr Integer kLargestCoefficientByRows = Integer{1} << 32;  // about what the landscape packs in a word
 constexpr Integer kLargestSearchedColumn = 64;
 constexpr int kMostPieces = 3;
-constexpr int kMostForbiddenPerValue = 4;
-constexpr std::int64_t kMostCopiedCells = 10'000'000;
-constexpr std::int64_t kPassesOfPropagation = 20;
 
 class Sorter {
 public:
@@ -60,7 +57,7 @@ private:
         for (int variable = 0; variable < form_.variables(); ++variable)
             rows.push_back(form_.oneValue(variable));
         Bounds bounds(std::move(rows), form_.uppers);
-        const bool settled = bounds.propagate(kPassesOfPropagation * size);
+        const bool settled = bounds.propagate(parameters.rootPasses * size);
         for (int variable = 0; variable < form_.variables(); ++variable) {
             own_.addVariable(form_.size(variable));
             for (int column = form_.begin(variable); column < form_.end(variable); ++column)
@@ -252,7 +249,7 @@ private:
         std::map<std::pair<int, int>, int> byScope;
         std::int64_t copied = 0;
         for (const Table& table : form_.tables) {
-            if (table.variables.size() != 2 || copied + count(table.cells) > kMostCopiedCells ||
+            if (table.variables.size() != 2 || copied + count(table.cells) > parameters.copiedCellsMost ||
                 !forbidByRules(table)) {
                 addFunction(makeTable(form_, table));
                 continue;
@@ -287,7 +284,7 @@ private:
         const int first = table.variables[0];
         const int second = table.variables[1];
         const auto forbidden = std::ranges::count(table.cells, kMaxCost);
-        if (forbidden > kMostForbiddenPerValue * std::min(form_.size(first), form_.size(second)))
+        if (forbidden > parameters.forbiddenPerValue * std::min(form_.size(first), form_.size(second)))
             return false;
         for (int row = 0; forbidden > 0 && row < form_.size(first); ++row) {
             std::vector<Term> terms{{.column = form_.begin(first) + row, .coefficient = 1}};

@@ -8,9 +8,6 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr std::int64_t kMostCells = 20'000;  // of one table
-constexpr std::int64_t kPassesOfTightening = 30;
-
 /// Copies parts of a form with some columns fixed, and leaves out the rows that can no longer bind.
 class Restriction {
 public:
@@ -79,7 +76,7 @@ public:
             if (placeOf_[variable] < 0) continue;
             table.variables.push_back(placeOf_[variable]);
             cells *= form_.size(placeOf_[variable]);
-            if (cells > kMostCells) return -1;
+            if (cells > parameters.lnsMostCells) return -1;
         }
         if (table.variables.empty()) return 0;
         for (std::int64_t index = 0; index < cells; ++index) {
@@ -154,7 +151,7 @@ bool tighten(Shrunk& shrunk, std::int64_t& work) {
     }
     for (int variable = 0; variable < form.variables(); ++variable) rows.push_back(form.oneValue(variable));
     Bounds bounds(std::move(rows), form.uppers);
-    const bool holds = bounds.propagate(kPassesOfTightening * (size + 1));
+    const bool holds = bounds.propagate(parameters.lnsPasses * (size + 1));
     work += (60 * size) + (4 * bounds.work());
     if (!holds) return false;
 

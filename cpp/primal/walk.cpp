@@ -6,37 +6,10 @@
 namespace tb2lp::primal {
 namespace {
 
-constexpr int kArmsPerAdvance = 16;
-constexpr int kStepsPerArm = 8;  // in a row, which spares the processor's branch predictor
-constexpr int kAdvancesPerSharing = 64;
-constexpr int kSharingsPerSurvey = 16;
-constexpr int kAdvancesPerSinking = 256;
 constexpr int kDeckSize = 2'048;
 constexpr int kTolerances = 1'024;
-constexpr int kSamples = 200;
-constexpr int kTrialsPerFullTrial = 32;
-constexpr int kUsesPerOtherOrder = 16;
 constexpr double kHeaviest = 1e25;  // a float holds sums of such weights
 
-/// `floor` is the least weight in temperatures, and `sinking` the share of the rest that is lost each time.
-struct Weighting {
-    double floor;
-    double sinking;
-};
-constexpr Weighting kAnnealing{.floor = 4, .sinking = 0.1};
-constexpr Weighting kMending{.floor = 8, .sinking = 0.2};
-constexpr double kRise = 0.03;  // per advance, like the next
-constexpr double kLeastWeightRate = 0.001;
-constexpr double kFeasibleShare = 0.1;
-
-constexpr double kAdvancesToForget = 2;  // per variable
-constexpr double kGainOfMending = 1e-3;  // small, so that it does not outlast the mending
-constexpr double kGreed = 1.5;
-constexpr double kEvenShare = 0.1;
-constexpr double kTypicalUse = 4'000;  // work
-constexpr double kFirstUses = 4;
-constexpr double kMemory = 0.98;  // per sharing
-constexpr double kMemoryOfRelief = 0.5;
 constexpr int kLongAgo = -1'000'000'000;
 
 }  // namespace
@@ -51,8 +24,11 @@ Walk::Walk(const Landscape& landscape, std::uint64_t seed)
         // Until more is known, the simplest moves are taken to be the best.
         const bool simple =
             move.kind == MoveKind::Change || (move.kind == MoveKind::Swap && move.across == 0);
-        const double hope = simple ? (move.origin == Origin::Advice ? 3 : 1) : 0;
-        arms_.push_back({.move = move, .work = kFirstUses * kTypicalUse, .gain = hope, .uses = kFirstUses});
+        const double hope = simple ? (move.origin == Origin::LpHint ? 3 : 1) : 0;
+        arms_.push_back({.move = move,
+                         .work = parameters.banditPriorUses * parameters.banditPriorWork,
+                         .gain = hope,
+                         .uses = parameters.banditPriorUses});
     }
     for (int at = 0; at < kTolerances; ++at)
         tolerances_.push_back(-std::log((static_cast<float>(at) + 0.5F) / kTolerances));
@@ -69,14 +45,14 @@ void Walk::jump(const Tuple& tuple) {
     forgetBest();
 }
 
-Tuple Walk::follow(const Advice& advice) {
-    const bool first = !moves_.hasAdvice();
-    moves_.favour(advice);
+Tuple Walk::follow(const LpHint& lpHint) {
+    const bool first = !moves_.hasLpHint();
+    moves_.favour(lpHint);
     if (first) shareWork();
     Tuple tuple = state_.kept();
     const Form& form = landscape_.form;
     for (int variable = 0; variable < landscape_.modelVariables; ++variable) {
-        const auto own = std::span(advice.point).subspan(form.begin(variable), form.size(variable));
+        const auto own = std::span(lpHint.point).subspan(form.begin(variable), form.size(variable));
         if (const auto largest = std::ranges::max_element(own); *largest > 0)
             tuple[variable] = static_cast<int>(largest - own.begin());
     }
@@ -91,13 +67,13 @@ void Walk::noteBest() {
 }
 
 void Walk::forgetWeights(double temperature) {
-    leastWeight_ = kAnnealing.floor * temperature;
+    leastWeight_ = parameters.weightFloor * temperature;
     for (int rule = 0; rule < state_.rules(); ++rule) state_.weigh(rule, leastWeight_);
 }
 
 std::vector<double> Walk::sampleSteps() {
     std::vector<double> steps;
-    for (int sample = 0; sample < kSamples; ++sample) {
+    for (int sample = 0; sample < parameters.stepSamples; ++sample) {
         moves_.stage({.kind = MoveKind::Change}, 0);
         state_.settle();
         state_.trySoftRows();
@@ -121,7 +97,8 @@ inline double Walk::drawTolerance() {
 // Each part of the price may end the trial, if the other parts have not lately made up for as much. Now and
 // then a trial goes to its end, to see whether they do.
 inline std::optional<double> Walk::price(Arm& arm, double tolerance, bool hardFirst) {
-    const double limit = random_.below(kTrialsPerFullTrial) == 0 ? kHeaviest : tolerance + arm.functionRelief;
+    const double limit =
+        random_.below(parameters.fullTrialPeriod) == 0 ? kHeaviest : tolerance + arm.functionRelief;
     state_.settle();
     if (hardFirst && state_.tryHardRows() > limit + arm.softRelief) return std::nullopt;
     const double soft = state_.trySoftRows();
@@ -147,7 +124,7 @@ double Walk::merit() {
         leftAt_[first + state_.kept()[variable]] = now;
         ++moved;
     }
-    return moved * std::min(1.0, (oldest + 1) / (kAdvancesToForget * count(landscape_.searched)));
+    return moved * std::min(1.0, (oldest + 1) / (parameters.noveltyAge * count(landscape_.searched)));
 }
 
 inline void Walk::step(Arm& arm, const Conditions& conditions, bool hardFirst) {
@@ -163,7 +140,7 @@ inline void Walk::step(Arm& arm, const Conditions& conditions, bool hardFirst) {
     if (!conditions.mending) {
         arm.gain += *change < 0 ? worth : 0;
     } else if (state_.tryHardRows() < 0 || *change < -conditions.temperature) {
-        arm.gain += kGainOfMending;
+        arm.gain += parameters.feasibilityGain;
     }
     if (state_.costChange() > 0 && climbs_ < std::numeric_limits<int>::max()) ++climbs_;
     state_.commit();
@@ -173,56 +150,58 @@ inline void Walk::step(Arm& arm, const Conditions& conditions, bool hardFirst) {
 std::int64_t Walk::advance(const Conditions& conditions) {
     std::int64_t total = 0;
     int feasible = 0;
-    for (int draw = 0; draw < kArmsPerAdvance; ++draw) {
+    for (int draw = 0; draw < parameters.batchKinds; ++draw) {
         const bool mends = conditions.mending && !state_.broken().empty() && !mendingDeck_.empty();
         Arm& arm = arms_[random_.among(mends ? mendingDeck_ : deck_)];
-        const bool hardFirst = (arm.effort[1] < arm.effort[0]) != (random_.below(kUsesPerOtherOrder) == 0);
-        for (int repeat = 0; repeat < kStepsPerArm; ++repeat) step(arm, conditions, hardFirst);
+        const bool hardFirst =
+            (arm.effort[1] < arm.effort[0]) != (random_.below(parameters.otherOrderPeriod) == 0);
+        for (int repeat = 0; repeat < parameters.batchRepeats; ++repeat) step(arm, conditions, hardFirst);
         feasible += state_.broken().empty() ? 1 : 0;
         const std::int64_t work = state_.takeWork() + std::exchange(moves_.work, 0);
         double& effort = arm.effort.at(hardFirst ? 1 : 0);
-        effort += (static_cast<double>(work) - effort) / kUsesPerOtherOrder;
+        effort += (static_cast<double>(work) - effort) / parameters.otherOrderPeriod;
         arm.work += static_cast<double>(work);
         arm.uses += 1;
         total += work;
         if (conditions.mending && hasBest()) break;
     }
-    adaptWeights(conditions, static_cast<double>(feasible) / kArmsPerAdvance);
-    if (++advances_ % kAdvancesPerSharing == 0) shareWork();
+    adaptWeights(conditions, static_cast<double>(feasible) / parameters.batchKinds);
+    if (++advances_ % parameters.banditPeriod == 0) shareWork();
     return total + (10L * count(state_.broken())) + (state_.rules() / 32);
 }
 
 // A rule's weight rises while it is broken, and all sink towards the least weight. That one rises while the
 // walk is hardly ever feasible, and else sinks towards a few times the temperature.
 void Walk::adaptWeights(const Conditions& conditions, double feasibleShare) {
-    const Weighting& weighting = conditions.mending ? kMending : kAnnealing;
-    const double shortfall = kFeasibleShare - feasibleShare;
+    const double floor = conditions.mending ? parameters.feasibilityWeightFloor : parameters.weightFloor;
+    const double decay = conditions.mending ? parameters.feasibilityWeightDecay : parameters.weightDecay;
+    const double shortfall = parameters.feasibleShare - feasibleShare;
     if (!conditions.mending && (shortfall < 0 || leastWeight_ < 2 * dearest_))
-        leastWeight_ *= 1 + (kLeastWeightRate * conditions.pressure * shortfall);
-    leastWeight_ = std::min(kHeaviest, std::max(leastWeight_, weighting.floor * conditions.temperature));
-    const double rise = 1 + (kRise * conditions.pressure);
+        leastWeight_ *= 1 + (parameters.weightFloorRate * conditions.pressure * shortfall);
+    leastWeight_ = std::min(kHeaviest, std::max(leastWeight_, floor * conditions.temperature));
+    const double rise = 1 + (parameters.weightRise * conditions.pressure);
     for (const int rule : state_.broken())
         state_.weigh(rule, std::min(kHeaviest, std::max(leastWeight_, state_.weight(rule)) * rise));
-    const std::int64_t part = advances_ % kAdvancesPerSinking;
-    const auto end = static_cast<int>((part + 1) * state_.rules() / kAdvancesPerSinking);
-    for (auto rule = static_cast<int>(part * state_.rules() / kAdvancesPerSinking); rule < end; ++rule)
-        state_.weigh(rule, leastWeight_ +
-                               std::max(0.0, (state_.weight(rule) - leastWeight_) * (1 - weighting.sinking)));
+    const std::int64_t part = advances_ % parameters.weightDecayPeriod;
+    const auto end = static_cast<int>((part + 1) * state_.rules() / parameters.weightDecayPeriod);
+    for (auto rule = static_cast<int>(part * state_.rules() / parameters.weightDecayPeriod); rule < end;
+         ++rule)
+        state_.weigh(rule, leastWeight_ + std::max(0.0, (state_.weight(rule) - leastWeight_) * (1 - decay)));
 }
 
 // Each arm gets work by its gain per work, and some in any case.
 void Walk::shareWork() {
     const auto deal = [&](std::vector<std::uint16_t>& deck, auto belongs) {
         const auto rate = [&](const Arm& arm) {
-            return belongs(arm) ? std::pow(arm.gain / (arm.work + 1), kGreed) : 0;
+            return belongs(arm) ? std::pow(arm.gain / (arm.work + 1), parameters.banditGreed) : 0;
         };
         double rates = 0;
         for (const Arm& arm : arms_) rates += rate(arm);
-        const double even = kEvenShare / static_cast<double>(std::max<std::ptrdiff_t>(
-                                             1, std::ranges::count_if(arms_, belongs)));
+        const double even = parameters.banditEvenShare / static_cast<double>(std::max<std::ptrdiff_t>(
+                                                             1, std::ranges::count_if(arms_, belongs)));
         const auto draws = [&](const Arm& arm) {
             return belongs(arm) ? ((rates > 0 ? rate(arm) / rates : 0) + even) * (arm.uses + 1) /
-                                      (arm.work + kTypicalUse)
+                                      (arm.work + parameters.banditPriorWork)
                                 : 0;
         };
         double total = 0;
@@ -232,15 +211,15 @@ void Walk::shareWork() {
             deck.insert(deck.end(), static_cast<std::size_t>(std::ceil(kDeckSize * draws(arms_[at]) / total)),
                         static_cast<std::uint16_t>(at));
     };
-    deal(deck_, [&](const Arm& arm) { return arm.move.origin != Origin::Advice || moves_.hasAdvice(); });
+    deal(deck_, [&](const Arm& arm) { return arm.move.origin != Origin::LpHint || moves_.hasLpHint(); });
     deal(mendingDeck_, [](const Arm& arm) { return arm.move.origin == Origin::Broken; });
     for (Arm& arm : arms_) {
         const auto fade = [](double& record, double factor) { record = record < 1e-9 ? 0 : record * factor; };
-        for (double* record : {&arm.work, &arm.gain, &arm.uses}) fade(*record, kMemory);
+        for (double* record : {&arm.work, &arm.gain, &arm.uses}) fade(*record, parameters.banditMemory);
         for (double* relief : {&arm.hardRelief, &arm.softRelief, &arm.functionRelief})
-            fade(*relief, kMemoryOfRelief);
+            fade(*relief, parameters.reliefMemory);
     }
-    if (advances_ % (kSharingsPerSurvey * kAdvancesPerSharing) == 0) moves_.survey();
+    if (advances_ % (parameters.surveyPeriod * parameters.banditPeriod) == 0) moves_.survey();
 }
 
 }  // namespace tb2lp::primal

@@ -29,7 +29,7 @@ public:
     void jump(const Tuple& tuple);
 
     /// Favours the values that an LP uses or prices low. Returns its solution, rounded.
-    [[nodiscard]] Tuple follow(const Advice& advice);
+    [[nodiscard]] Tuple follow(const LpHint& lpHint);
 
     /// Makes a fixed, small number of steps, and returns their work. The landscape must have a variable to
     /// search.

@@ -6,8 +6,6 @@ namespace tb2lp {
 namespace {
 
 constexpr Wide kLargestLpCost = Wide{1} << 61;
-constexpr std::int64_t kWorkPerCall = 600;
-constexpr std::int64_t kWorkPerIndicator = 5;
 
 }  // namespace
 
@@ -44,7 +42,7 @@ void PlpsFunction::endPropagation() {
 // either moment would be wasted.
 void PlpsFunction::propagate() {
     trail_->unwind();
-    context_->hostWork += kWorkPerCall + (kWorkPerIndicator * form_.indicators());
+    context_->hostWork += parameters.workPerCall + (parameters.workPerIndicator * form_.indicators());
     if (phase_ == kOutside || context_->draining) return;
     if (phase_ == kBegun && scope_->hasQueues()) {
         trail_->set(phase_, kWaiting);

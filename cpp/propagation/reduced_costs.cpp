@@ -9,7 +9,7 @@ namespace tb2lp {
 ReducedCosts::ReducedCosts(PlpsFunction& function, bool cutAtOnce)
     : function_(function),
       everyVariable_(function.form().variables(), 1),
-      cutAtOnce_(cutAtOnce && function.hasGap() && function.relaxation().context().cuts) {
+      cutAtOnce_(cutAtOnce && function.hasGap() && parameters.cuts) {
     function.relaxation().lp().save(saved_.emplace_back().state);
 }
 
@@ -52,7 +52,7 @@ void ReducedCosts::enforce(bool first) {
     relaxation.fixCells();
     Relaxation::Outcome outcome = relaxation.solve(cutoff());
     if (outcome == Relaxation::Outcome::Solved && std::exchange(cutAtOnce_, false)) {
-        outcome = strengthen(relaxation, cutoff(), kRootEffort);
+        outcome = strengthen(relaxation, cutoff(), true);
     }
     const bool pruned = outcome == Relaxation::Outcome::Pruned;
     objective_ = pruned ? static_cast<double>(cutoff()) : relaxation.objective();

@@ -7,14 +7,9 @@
 namespace tb2lp {
 namespace {
 
-constexpr double kLeastGain = 0.01;
-constexpr int kProbePivots = 10;
-constexpr double kProbingShare = 0.3;
-constexpr int kLookAhead = 6;
-
 // Removing a value gains less than taking it, and so decides the size of the tree.
 double score(double down, double up) {
-    return std::max(down, kLeastGain) * std::sqrt(std::max(up, kLeastGain));
+    return std::max(down, parameters.branchLeastGain) * std::sqrt(std::max(up, parameters.branchLeastGain));
 }
 
 }  // namespace
@@ -60,7 +55,8 @@ double Brancher::estimate(int column, bool up) const {
 std::optional<double> Brancher::probe(int column, bool up) {
     Relaxation& relaxation = function_.relaxation();
     relaxation.decide(column, up);
-    const bool pruned = relaxation.solve(consistency_.cutoff(), kProbePivots) == Relaxation::Outcome::Pruned;
+    const bool pruned =
+        relaxation.solve(consistency_.cutoff(), parameters.probePivots) == Relaxation::Outcome::Pruned;
     const double objective = pruned ? static_cast<double>(consistency_.cutoff()) : relaxation.objective();
     relaxation.lp().restore(node_);
     learn({.column = column, .value = consistency_.point()[column], .objective = consistency_.objective()},
@@ -82,7 +78,8 @@ Brancher::Choice Brancher::choose() {
     Relaxation& relaxation = function_.relaxation();
     const std::int64_t& work = relaxation.context().counters.work;
     const std::int64_t start = work;
-    const bool affordable = static_cast<double>(probingWork_) < kProbingShare * static_cast<double>(work);
+    const bool affordable =
+        static_cast<double>(probingWork_) < parameters.probeShare * static_cast<double>(work);
     Choice choice;
     double best = -1;
     bool probing = false;
@@ -113,7 +110,7 @@ Brancher::Choice Brancher::choose() {
             best = merit;
             choice.column = column;
             idle = 0;
-        } else if (++idle >= kLookAhead) {
+        } else if (++idle >= parameters.probeLookAhead) {
             break;
         }
     }

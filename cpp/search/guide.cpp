@@ -4,15 +4,6 @@
 #include <utility>
 
 namespace tb2lp {
-namespace {
-
-constexpr int kRootPasses = 2;
-constexpr CutEffort kNodeEffort{.rounds = 1, .cutsPerRound = 10};
-constexpr double kCutShare = 0.1;  // of all work, for cuts below the root
-constexpr std::int64_t kBriefSearchInRoots = 20;
-constexpr std::int64_t kLongestBriefSearch = 40'000'000;
-
-}  // namespace
 
 Guide::Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std::vector<int> scope,
              Offer offer, bool branching)
@@ -25,17 +16,17 @@ Guide::Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std:
       branching_(branching),
       brancher_(function, consistency) {}
 
-std::optional<primal::Advice> Guide::advice(const std::vector<int>& firstColumn) {
+std::optional<primal::LpHint> Guide::lpHint(const std::vector<int>& firstColumn) {
     if (!ready()) return std::nullopt;
     const Form& form = function_.form();
-    primal::Advice advice{.point = std::vector<double>(firstColumn.back()),
+    primal::LpHint lpHint{.point = std::vector<double>(firstColumn.back()),
                           .reducedCosts = std::vector<Cost>(firstColumn.back())};
     for (int column = 0; column < form.indicators(); ++column) {
         const int own = firstColumn[scope_[form.owner[column]]] + column - form.begin(form.owner[column]);
-        advice.point[own] = consistency_.point()[column];
-        advice.reducedCosts[own] = function_.alive(column) ? function_.unary(column) : kMaxCost;
+        lpHint.point[own] = consistency_.point()[column];
+        lpHint.reducedCosts[own] = function_.alive(column) ? function_.unary(column) : kMaxCost;
     }
-    return advice;
+    return lpHint;
 }
 
 bool Guide::ready() {
@@ -71,13 +62,13 @@ void Guide::tighten() {
     function_.relaxation().tightenGlobal(consistency_.cutoff());
 }
 
-void Guide::cut(const CutEffort& effort) {
+void Guide::cut(bool atRoot) {
     if (!canCut() || !ready()) return;
     const std::int64_t start = context_.counters.work;
     Relaxation& relaxation = function_.relaxation();
     consistency_.invalidate();
     if (relaxation.solve(consistency_.cutoff()) == Relaxation::Outcome::Solved) {
-        strengthen(relaxation, consistency_.cutoff(), effort);
+        strengthen(relaxation, consistency_.cutoff(), atRoot);
     }
     cutWork_ += context_.counters.work - start;
     resolve();
@@ -94,19 +85,19 @@ void Guide::settleRoot() {
     tighten();
 }
 
-std::int64_t Guide::patience() const {
-    if (!context_.briefSearch) return 0;
+std::int64_t Guide::firstSearchWork() const {
+    if (!parameters.firstSearch) return 0;
     const std::int64_t work = context_.counters.work;
-    return std::min(kBriefSearchInRoots * work, kLongestBriefSearch - work);
+    return std::min(parameters.firstSearchRoots * work, parameters.firstSearchMost - work);
 }
 
 void Guide::strengthenRoot() {
     resolve();
-    for (int pass = 0; pass < kRootPasses; ++pass) {
+    for (int pass = 0; pass < parameters.cutRootPasses; ++pass) {
         const double before = consistency_.objective();
-        cut(kRootEffort);
+        cut(true);
         settleRoot();
-        if (consistency_.objective() < before + kLeastBoundGain) break;
+        if (consistency_.objective() < before + parameters.cutLeastGain) break;
     }
     function_.relaxation().forgetIdleCuts();
     cutWork_ = 0;
@@ -116,8 +107,8 @@ void Guide::strengthenRoot() {
 std::optional<std::pair<int, int>> Guide::decide() {
     const Form& form = function_.form();
     if (strengthened_ &&
-        static_cast<double>(cutWork_) < kCutShare * static_cast<double>(context_.counters.work))
-        cut(kNodeEffort);
+        static_cast<double>(cutWork_) < parameters.cutShare * static_cast<double>(context_.counters.work))
+        cut(false);
     while (ready()) {
         tighten();
         if (offerIntegral()) {

@@ -26,7 +26,7 @@ public:
 
     /// What this node's LP suggests, if it is solved. `firstColumn` places the values of the tree's
     /// variables.
-    [[nodiscard]] std::optional<primal::Advice> advice(const std::vector<int>& firstColumn);
+    [[nodiscard]] std::optional<primal::LpHint> lpHint(const std::vector<int>& firstColumn);
 
     /// At the root: fixes for good what cannot improve on the best solution.
     void settleRoot();
@@ -35,8 +35,8 @@ public:
     void strengthenRoot();
 
     /// Whether cuts could strengthen the root, and the work that a search may do before it tries them.
-    [[nodiscard]] bool canCut() const { return context_.cuts && function_.hasGap(); }
-    [[nodiscard]] std::int64_t patience() const;
+    [[nodiscard]] bool canCut() const { return parameters.cuts && function_.hasGap(); }
+    [[nodiscard]] std::int64_t firstSearchWork() const;
 
     /// Returns the variable and value to try at this node, or nothing to leave that to the tree.
     [[nodiscard]] std::optional<std::pair<int, int>> decide();
@@ -44,7 +44,7 @@ public:
 private:
     [[nodiscard]] bool ready();
     void resolve();
-    void cut(const CutEffort& effort);
+    void cut(bool atRoot);
     bool offerIntegral();
     void tighten();
 

@@ -10,39 +10,7 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-// A unit of work takes a nanosecond or two.
-constexpr std::int64_t kShortestSlice = 200'000;
-constexpr std::int64_t kLongestSlice = 10'000'000;
-constexpr std::int64_t kEagerSlice = 50'000;
-constexpr std::int64_t kSlicesSoFar = 50;
-constexpr double kLoadingPerCoefficient = 150;
-constexpr double kLongestOpening = 2e9;
 constexpr double kLongestDeadline = 1e9;  // seconds
-
-// The opening's work is this many times the LP's size to the power 1.5, and a part of that once there is a
-// solution.
-constexpr double kOpening = 12;
-constexpr double kOpeningOnceSolved = 6;
-constexpr double kLeastOpening = 4;  // in units of the work of setting up, like the next
-constexpr double kAmpleOpening = 100;
-
-// While the search is young, a proof may be a moment away, and the odds stay low.
-constexpr double kYouth = 3e8;
-constexpr double kFirstOdds = 0.1;
-
-// Without a solution the model may have none, which only the exact search can show.
-constexpr double kOddsWithoutSolution = 2;
-constexpr double kLongVainSearch = 5e9;
-
-// Hopes are in shares of the gap, as gains are.
-constexpr double kPrimalHope = 0.2;
-constexpr double kStaleAfter = 6;  // times the work up to the last solution
-constexpr double kFirstExactHope = 0.1;
-constexpr double kLeastExactHope = 0.005;
-constexpr double kWorthOfBound = 3;
-constexpr double kWideGap = 0.25;
-constexpr double kLeastOdds = 0.05;
-constexpr double kMostOdds = 15;
 
 }  // namespace
 
@@ -66,8 +34,8 @@ void Scheduler::noteSolution(const Tuple& values, Cost cost) {
 void Scheduler::noteRoot(bool wholeLp) {
     if (rootWork_) return;
     rootWork_ = exactWork_;
-    if (!wholeLp || !known_.advice) return;
-    while (turn(kLongestSlice) && portfolio_->followsLp()) continue;
+    if (!wholeLp || !known_.lpHint) return;
+    while (turn(parameters.sliceMost) && portfolio_->followsLp()) continue;
     flush();
 }
 
@@ -80,13 +48,14 @@ bool Scheduler::load() {
     };
     portfolio_ = std::make_unique<primal::Portfolio>(std::move(problem), exact, settings_);
     owed_ -= static_cast<double>(portfolio_->work());
-    if (damaged_) portfolio_->repair(*damaged_);
+    if (infeasibleStart_) portfolio_->repair(*infeasibleStart_);
     return true;
 }
 
 std::int64_t Scheduler::slice() const {
-    if (context_.eager) return kEagerSlice;
-    return std::clamp((exactWork_ + primalWork()) / kSlicesSoFar, kShortestSlice, kLongestSlice);
+    if (parameters.eagerHeuristics) return parameters.eagerSlice;
+    return std::clamp((exactWork_ + primalWork()) / parameters.slicesSoFar, parameters.sliceLeast,
+                      parameters.sliceMost);
 }
 
 void Scheduler::report(const primal::Solution& solution) {
@@ -109,14 +78,16 @@ bool Scheduler::turn(std::int64_t work) {
 
 // An LP's time grows faster than its size, and neither its set-up nor its presolve can give way.
 void Scheduler::open(std::int64_t lpSize, bool insisted) {
-    const double deserved = kOpening * std::pow(static_cast<double>(lpSize), 1.5);
-    const double setUp = (kLoadingPerCoefficient * static_cast<double>(size_)) + kShortestSlice;
-    const double ample = kAmpleOpening * setUp;
-    const double least = insisted ? std::max(kLeastOpening * setUp, std::min(kLongestOpening, ample)) : 0;
-    const bool urgent = damaged_ || (context_.eager && settings_.seed % 2 == 0);
-    const double budget = std::max(std::min(kLongestOpening, deserved), urgent ? ample : least);
-    if (budget < kLeastOpening * setUp) return;
-    const double onceSolved = std::max(least, std::min(kLongestOpening, deserved / kOpeningOnceSolved));
+    const double deserved = parameters.opening * std::pow(static_cast<double>(lpSize), 1.5);
+    const double setUp = (parameters.loadingWork * static_cast<double>(size_)) + parameters.sliceLeast;
+    const double ample = parameters.openingAmple * setUp;
+    const double least =
+        insisted ? std::max(parameters.openingLeast * setUp, std::min(parameters.openingMost, ample)) : 0;
+    const bool urgent = infeasibleStart_ || (parameters.eagerHeuristics && settings_.seed % 2 == 0);
+    const double budget = std::max(std::min(parameters.openingMost, deserved), urgent ? ample : least);
+    if (budget < parameters.openingLeast * setUp) return;
+    const double onceSolved =
+        std::max(least, std::min(parameters.openingMost, deserved / parameters.openingOnceSolved));
     const auto wanted = [&] { return known_.best.exists() ? onceSolved : budget; };
     while (static_cast<double>(primalWork()) < wanted() && turn(slice())) continue;
     flush();
@@ -130,11 +101,11 @@ double Scheduler::Trend::change(std::int64_t work, Cost value) {
 }
 
 double Scheduler::odds() {
-    const double age = static_cast<double>(exactWork_ + primalWork()) / kYouth;
-    const double most = std::min(kMostOdds, kFirstOdds + (age * age));
+    const double age = static_cast<double>(exactWork_ + primalWork()) / parameters.oddsAge;
+    const double most = std::min(parameters.oddsMost, parameters.oddsFirst + (age * age));
     if (!known_.best.exists()) {
-        const double patience = std::min(1.0, kLongVainSearch / static_cast<double>(primalWork() + 1));
-        return std::min(most, std::max(kLeastOdds, kOddsWithoutSolution * patience));
+        const double fading = std::min(1.0, parameters.oddsFadeAfter / static_cast<double>(primalWork() + 1));
+        return std::min(most, std::max(parameters.oddsLeast, parameters.oddsWithoutSolution * fading));
     }
     const auto gap = static_cast<double>(std::max<Cost>(1, known_.best.cost - known_.bound));
     const double relativeGap = gap / static_cast<double>(known_.best.cost + 1);
@@ -144,22 +115,26 @@ double Scheduler::odds() {
     // Where neither side has moved, a wide gap speaks for the solutions, until these have long stood still.
     // The first LP shows nothing until it ends, and gets the benefit of the doubt for a while.
     const double sinceGain =
-        static_cast<double>(primalWork() + 1) / static_cast<double>(improvedAt_ + kLongestSlice);
-    const double primalHope = kPrimalHope * relativeGap * std::min(1.0, kStaleAfter / sinceGain);
+        static_cast<double>(primalWork() + 1) / static_cast<double>(improvedAt_ + parameters.sliceMost);
+    const double primalHope =
+        parameters.hopePrimal * relativeGap * std::min(1.0, parameters.hopeFadesAfter / sinceGain);
     const double exactHope =
-        kLeastExactHope + (kFirstExactHope / (1 + (static_cast<double>(exactWork_) / kYouth)));
+        parameters.hopeExactLeast +
+        (parameters.hopeExactFirst / (1 + (static_cast<double>(exactWork_) / parameters.oddsAge)));
     const double primal =
-        primalHope + (std::min(1.0, std::sqrt(relativeGap / kWideGap)) * fall / (fall + gap));
-    return std::clamp(primal / (exactHope + (kWorthOfBound * rise / (rise + gap))), kLeastOdds, most);
+        primalHope + (std::min(1.0, std::sqrt(relativeGap / parameters.wideGap)) * fall / (fall + gap));
+    return std::clamp(primal / (exactHope + (parameters.boundWorth * rise / (rise + gap))),
+                      parameters.oddsLeast, most);
 }
 
 bool Scheduler::tick(std::int64_t exactWork) {
     const std::int64_t work = exactWork - std::exchange(exactWork_, exactWork);
     odds_ = odds();
-    if (context_.eager) owed_ = static_cast<double>(slice());
+    if (parameters.eagerHeuristics) owed_ = static_cast<double>(slice());
     owed_ += odds_ * static_cast<double>(work);
     if (loaded_) return portfolio_ && owed_ >= static_cast<double>(slice());
-    return context_.eager || owed_ >= kLoadingPerCoefficient * static_cast<double>(size_) + kShortestSlice;
+    return parameters.eagerHeuristics ||
+           owed_ >= parameters.loadingWork * static_cast<double>(size_) + parameters.sliceLeast;
 }
 
 void Scheduler::pay() {
@@ -171,7 +146,7 @@ bool Scheduler::improve(double seconds) {
     const Clock::time_point start = Clock::now();
     bool busy = true;
     while (busy && std::chrono::duration<double>(Clock::now() - start).count() < seconds)
-        busy = turn(kLongestSlice / 2);
+        busy = turn(parameters.sliceMost / 2);
     owed_ = 0;
     return busy;
 }

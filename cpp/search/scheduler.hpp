@@ -29,7 +29,7 @@ public:
               std::int64_t size);
 
     void setDeadline(double seconds);
-    void repair(Tuple tuple) { damaged_ = std::move(tuple); }
+    void repair(Tuple tuple) { infeasibleStart_ = std::move(tuple); }
 
     // What the search has learnt.
     void noteSolution(const Tuple& values, Cost cost);
@@ -38,7 +38,7 @@ public:
         cutoff_ = cutoff;
     }
     void noteRoot(bool wholeLp);
-    void noteAdvice(primal::Advice advice) { known_.advice = std::move(advice); }
+    void noteLpHint(primal::LpHint lpHint) { known_.lpHint = std::move(lpHint); }
 
     /// Before the exact search starts: seeks first solutions, for longer if the first LP will be slow. If
     /// `insisted` on, this happens for any model, and goes on after the first solution.
@@ -60,14 +60,14 @@ public:
     [[nodiscard]] std::int64_t stride() const { return slice() / 4; }
 
     /// The same at a node. A short LP is not interrupted, as the primal searches gain from its solution.
-    [[nodiscard]] std::int64_t longStride() const { return context_.eager ? 0 : kLongLp; }
+    [[nodiscard]] std::int64_t longStride() const {
+        return parameters.eagerHeuristics ? 0 : parameters.longLpWork;
+    }
 
     /// The part of the work that the primal searches now deserve.
     [[nodiscard]] double primalShare() const { return odds_ / (1 + odds_); }
 
 private:
-    static constexpr std::int64_t kLongLp = 3'000'000;
-
     /// Values over a growing amount of work, to tell how they have moved lately.
     struct Trend {
         std::deque<std::pair<std::int64_t, Cost>> points;
@@ -93,8 +93,8 @@ private:
     std::unique_ptr<primal::Portfolio> portfolio_;
     bool loaded_ = false;
     Cost cutoff_ = kMaxCost;  // what a solution must beat
-    primal::Knowledge known_;
-    std::optional<Tuple> damaged_;
+    primal::SharedState known_;
+    std::optional<Tuple> infeasibleStart_;
     std::optional<std::chrono::steady_clock::time_point> deadline_;
 
     std::int64_t exactWork_ = 0;

@@ -1,28 +1,15 @@
 #include "search/search.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace tb2lp {
-namespace {
-
-constexpr std::size_t kLongestHistory = 4'096;
-
-// Toulbar2 counts no work. A node looks at every variable, and each rise of the bound stands for the revision
-// of one variable's functions.
-constexpr std::int64_t kWorkPerNode = 3'000;
-constexpr std::int64_t kWorkPerVariable = 60;
-constexpr std::int64_t kWorkPerCell = 20;
-constexpr std::int64_t kWorkPerPlace = 250;  // in a scope
-
-}  // namespace
 
 Search::Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context,
-               const SearchSettings& settings, OnSolution onSolution)
+               SearchSettings settings, OnSolution onSolution)
     : engine_(solver, wcsp, *this),
       context_(std::move(context)),
-      settings_(settings),
+      settings_(std::move(settings)),
       onSolution_(std::move(onSolution)) {
     context_->interrupt = [this] { engine_.interrupt(); };
 }
@@ -35,14 +22,14 @@ Search::~Search() {
 void Search::startHeuristics(HeuristicSettings settings) {
     if ((!engine_.isBranchAndBound() && !settings.first) || settings_.enumerate) return;
     for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
-    revisionWork_ += kWorkPerPlace * settings.nativePlaces;
+    revisionWork_ += parameters.workPerPlace * settings.nativePlaces;
     Scheduler::Hooks hooks{.load = std::move(settings.load),
                            .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
                            .poll = [this] { poll(); }};
     scheduler_ = std::make_unique<Scheduler>(std::move(hooks), *context_, settings.portfolio, settings.size);
-    if (const Snapshot now = snapshot(); now.best) scheduler_->noteSolution(*now.best, now.now.cost);
+    if (const Snapshot now = snapshot(); now.best) scheduler_->noteSolution(*now.best, now.cost);
     if (settings.secondsLeft) scheduler_->setDeadline(*settings.secondsLeft);
-    if (settings.damaged) scheduler_->repair(std::move(*settings.damaged));
+    if (settings.infeasibleStart) scheduler_->repair(std::move(*settings.infeasibleStart));
     context_->pause = [this] { giveWay(); };
     scheduler_->open(settings.lpSize, settings.first);
     if (!engine_.isBranchAndBound()) scheduler_.reset();
@@ -69,7 +56,7 @@ void Search::tell(std::optional<primal::Solution> solution, Cost bound) {
 void Search::poll() {
     std::unique_lock lock(mutex_);
     const std::optional<primal::Solution> solution = std::exchange(toldSolution_, std::nullopt);
-    scheduler_->noteBound(std::max(toldBound_, snapshot_.now.bound), cutoff_);
+    scheduler_->noteBound(std::max(toldBound_, snapshot_.bound), cutoff_);
     snapshot_.primalShare = scheduler_->primalShare();
     lock.unlock();
     if (solution) takeHeuristic(*solution);
@@ -78,7 +65,7 @@ void Search::poll() {
 bool Search::tick() {
     if (!scheduler_ || !posted_ || context_->draining) return false;
     poll();
-    return scheduler_->tick((kLpWork * context_->counters.work) + context_->hostWork);
+    return scheduler_->tick((parameters.workPerLpCoefficient * context_->counters.work) + context_->hostWork);
 }
 
 // In the midst of an LP or of Toulbar2's propagation, whose upper bound must stay as it is. If the best
@@ -87,8 +74,8 @@ void Search::giveWay() {
     context_->pauseAt = context_->counters.work + scheduler_->stride();
     if (!tick()) return;
     scheduler_->pay();
-    adviceIsStale_ = true;
-    if (snapshot().now.bound < cutoff_ || context_->stopped()) return;
+    lpHintIsStale_ = true;
+    if (snapshot().bound < cutoff_ || context_->stopped()) return;
     exhausted_ = true;
     stop();
 }
@@ -96,10 +83,10 @@ void Search::giveWay() {
 void Search::giveWayAtNode() {
     if (!scheduler_) return;
     const bool owed = tick();
-    if (guide_ && (owed || adviceIsStale_)) {
-        if (std::optional<primal::Advice> advice = guide_->advice(firstColumn_)) {
-            scheduler_->noteAdvice(std::move(*advice));
-            adviceIsStale_ = false;
+    if (guide_ && (owed || lpHintIsStale_)) {
+        if (std::optional<primal::LpHint> lpHint = guide_->lpHint(firstColumn_)) {
+            scheduler_->noteLpHint(std::move(*lpHint));
+            lpHintIsStale_ = false;
         }
     }
     if (owed) scheduler_->pay();
@@ -141,7 +128,9 @@ bool Search::step(const std::function<void()>& work) {
 
 bool Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
                        Cost otherwise) {
-    revisionWork_ += scope.size() > 1 ? (kWorkPerCell * count(cells)) + (kWorkPerPlace * count(scope)) : 0;
+    revisionWork_ += scope.size() > 1
+                         ? (parameters.workPerCell * count(cells)) + (parameters.workPerPlace * count(scope))
+                         : 0;
     return step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
 }
 
@@ -168,27 +157,22 @@ bool Search::close() {
 
 void Search::publish(Cost bound) {
     const std::scoped_lock lock(mutex_);
-    Snapshot::Moment& now = snapshot_.now;
-    now.seconds = elapsed();
+    Snapshot& now = snapshot_;
     now.bound = std::max(now.bound, std::min(bound, cutoff_));
     now.nodes = earlierNodes_ + (searching_ ? engine_.nodes() : 0);
     now.backtracks = earlierBacktracks_ + (searching_ ? engine_.backtracks() : 0);
-    snapshot_.counters = context_->counters;
-    if (!history_.empty() && history_.back().cost == now.cost && history_.back().bound == now.bound) return;
-    if (history_.size() == kLongestHistory) {
-        for (std::size_t at = 0; at < kLongestHistory / 2; ++at) history_[at] = history_[2 * at];
-        history_.resize(kLongestHistory / 2);
-    }
-    history_.push_back(now);
+    now.counters = context_->counters;
+    settings_.history->add(settings_.secondsSpent + elapsed(), now.cost, now.bound, now.nodes,
+                           now.backtracks);
 }
 
 void Search::record(const Tuple& values, Cost cost) {
     {
         const std::scoped_lock lock(mutex_);
-        if (cost >= snapshot_.now.cost && !settings_.enumerate) return;
+        if (cost >= snapshot_.cost && !settings_.enumerate) return;
         ++snapshot_.solutions;
-        if (cost < snapshot_.now.cost) {
-            snapshot_.now.cost = cost;
+        if (cost < snapshot_.cost) {
+            snapshot_.cost = cost;
             snapshot_.best = values;
         }
     }
@@ -196,14 +180,9 @@ void Search::record(const Tuple& values, Cost cost) {
         scheduler_->noteSolution(Tuple(values.begin(), values.begin() + count(firstColumn_) - 1), cost);
     publish(searching_ || engine_.depth() > 0 ? 0 : engine_.lowerBound());
     const bool wasStopped = context_->stopped();
-    if (onSolution_ && onSolution_(values, cost, engine_.depth())) stop();
-    deaf_ = deaf_ || (context_->stopped() && !wasStopped);
-    if (settings_.enumerate) return;
-    // A solution must now beat this one by more than the gap. The product is rounded towards a smaller gap.
-    const auto size = static_cast<long double>(magnitude(Wide{cost} + settings_.costOffset));
-    const auto share =
-        static_cast<Cost>(std::min<long double>(settings_.relativeGap * size * (1 - 1e-15L), kMaxCost));
-    cutoff_ = std::clamp<Cost>(cost - std::max(settings_.absoluteGap, share), 0, cutoff_);
+    if (onSolution_) onSolution_(values, cost, engine_.depth());
+    stoppedAtSolution_ = stoppedAtSolution_ || (context_->stopped() && !wasStopped);
+    if (!settings_.enumerate) cutoff_ = std::min(cutoff_, settings_.gap.cutoff(cost));
 }
 
 void Search::offer(const Tuple& values, Cost cost) {
@@ -240,7 +219,7 @@ void Search::searchOnce() {
 // Easy problems are solved in less time than cuts take. On the others, the solutions and the branching
 // statistics of this first search are not lost.
 void Search::searchBriefly() {
-    abandonAt_ = context_->counters.work + guide_->patience();
+    abandonAt_ = context_->counters.work + guide_->firstSearchWork();
     step([&] { searchOnce(); });
     abandonAt_.reset();
 }
@@ -250,7 +229,7 @@ void Search::publishRoot() {
     const bool atRoot = engine_.depth() == 0 && !contradicted_;
     publish(exhausted_ ? kMaxCost : atRoot ? engine_.lowerBound() : 0);
     const std::scoped_lock lock(mutex_);
-    if (!snapshot_.rootBound || snapshot_.now.nodes == 0) snapshot_.rootBound = snapshot_.now.bound;
+    if (!snapshot_.rootBound || snapshot_.nodes == 0) snapshot_.rootBound = snapshot_.bound;
 }
 
 bool Search::prepare() {
@@ -264,11 +243,11 @@ bool Search::prepare() {
         giveWayAtNode();
         if (scheduler_) scheduler_->noteRoot(guide_ && guide_->isWhole());
         if (applyCutoff()) engine_.propagate();
-        if (guide_ && (!guide_->canCut() || guide_->patience() > 0)) guide_->settleRoot();
+        if (guide_ && (!guide_->canCut() || guide_->firstSearchWork() > 0)) guide_->settleRoot();
     });
     publishRoot();
     if (guide_ && guide_->canCut()) {
-        if (hasGlobalBound() && guide_->patience() > 0) searchBriefly();
+        if (hasGlobalBound() && guide_->firstSearchWork() > 0) searchBriefly();
         step([&] { guide_->strengthenRoot(); });
         publishRoot();
     }
@@ -283,7 +262,7 @@ bool Search::hasGlobalBound() const {
 void Search::visit(Cost bound) {
     context_->step();
     publish(hasGlobalBound() ? engine_.globalBound() : 0);
-    context_->hostWork += kWorkPerNode + (kWorkPerVariable * count(firstColumn_));
+    context_->hostWork += parameters.workPerNode + (parameters.workPerVariable * count(firstColumn_));
     giveWayAtNode();
     if (abandonAt_ && context_->counters.work > *abandonAt_) {
         context_->draining = true;
@@ -341,17 +320,12 @@ void Search::stop() {
 }
 
 void Search::finish() {
-    if (scheduler_ && !exhausted_ && !deaf_) scheduler_->flush();
+    if (scheduler_ && !exhausted_ && !stoppedAtSolution_) scheduler_->flush();
 }
 
 Snapshot Search::snapshot() const {
     const std::scoped_lock lock(mutex_);
     return snapshot_;
-}
-
-std::vector<Snapshot::Moment> Search::history() const {
-    const std::scoped_lock lock(mutex_);
-    return history_;
 }
 
 }  // namespace tb2lp

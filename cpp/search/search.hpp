@@ -1,5 +1,5 @@
 // One search: posts a problem to Toulbar2, runs it, and keeps the best solution and the proven bound.
-// All but `stop`, `tell`, `snapshot` and `history` must be called from the thread that made it.
+// All but `stop`, `tell` and `snapshot` must be called from the thread that made it.
 #pragma once
 
 #include <atomic>
@@ -12,6 +12,7 @@
 
 #include "host/engine.hpp"
 #include "search/guide.hpp"
+#include "search/progress.hpp"
 #include "search/scheduler.hpp"
 
 namespace tb2lp {
@@ -21,9 +22,9 @@ struct SearchSettings {
     bool enumerate = false;
     /// Whether Toulbar2's bound on the open nodes can be trusted, which a limited-discrepancy search forbids.
     bool globalBounds = true;
-    Cost absoluteGap = 0;
-    double relativeGap = 0;
-    Cost costOffset = 0;  // added to a cost before the relative gap is taken
+    Gap gap;
+    std::shared_ptr<History> history;
+    double secondsSpent = 0;  // on the history's clock, before this search
 };
 
 /// How to look for solutions beside the tree.
@@ -34,8 +35,8 @@ struct HeuristicSettings {
     std::int64_t lpSize = 0;        // of its forms
     std::int64_t nativePlaces = 0;  // in the scopes of Toulbar2's own functions
     primal::PortfolioSettings portfolio;
-    bool first = false;            // they go before the tree, however small the model
-    std::optional<Tuple> damaged;  // to be repaired
+    bool first = false;                    // they go before the tree, however small the model
+    std::optional<Tuple> infeasibleStart;  // to be repaired
     std::optional<double> secondsLeft;
 };
 
@@ -46,15 +47,10 @@ struct Subproblem {
 };
 
 struct Snapshot {
-    struct Moment {
-        double seconds;
-        Cost cost;  // kMaxCost without a solution
-        Cost bound;
-        long long nodes;
-        long long backtracks;
-    };
-
-    Moment now{.seconds = 0, .cost = kMaxCost, .bound = 0, .nodes = 0, .backtracks = 0};
+    Cost cost = kMaxCost;  // of the best solution
+    Cost bound = 0;
+    long long nodes = 0;
+    long long backtracks = 0;
     std::optional<Cost> rootBound;
     std::optional<Tuple> best;
     long long solutions = 0;
@@ -64,11 +60,11 @@ struct Snapshot {
 
 class Search final : host::Engine::Listener {
 public:
-    /// Takes a solution, its cost and its depth. Returns true to stop the search.
-    using OnSolution = std::function<bool(const Tuple&, Cost, int)>;
+    /// Takes a solution, its cost and its depth. It may stop the search.
+    using OnSolution = std::function<void(const Tuple&, Cost, int)>;
 
-    Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context,
-           const SearchSettings& settings, OnSolution onSolution);
+    Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context, SearchSettings settings,
+           OnSolution onSolution);
 
     ~Search() override;
 
@@ -115,7 +111,6 @@ public:
     void finish();
 
     [[nodiscard]] Snapshot snapshot() const;
-    [[nodiscard]] std::vector<Snapshot::Moment> history() const;
 
 private:
     void visit(Cost bound) override;
@@ -152,15 +147,15 @@ private:
     Cost cutoff_ = top_;
     bool contradicted_ = false;  // in the last step
     bool posted_ = false;
-    bool deaf_ = false;       // the search was stopped at a solution, which must stay the last
-    bool exhausted_ = false;  // nothing is left below the upper bound
+    bool stoppedAtSolution_ = false;  // the search was stopped at a solution, which must stay the last
+    bool exhausted_ = false;          // nothing is left below the upper bound
     bool searching_ = false;
     long long earlierNodes_ = 0;
     long long earlierBacktracks_ = 0;
 
     std::int64_t revisionWork_ = 0;  // of all that Toulbar2 propagates itself
     std::int64_t hostPauseAt_ = 0;
-    bool adviceIsStale_ = true;
+    bool lpHintIsStale_ = true;
 
     std::optional<std::int64_t> abandonAt_;  // the work after which a first search gives way to cuts
     const Subproblem* part_ = nullptr;
@@ -172,7 +167,6 @@ private:
     std::optional<primal::Solution> toldSolution_;
     Cost toldBound_ = 0;
     Snapshot snapshot_;
-    std::vector<Snapshot::Moment> history_;
 };
 
 }  // namespace tb2lp

@@ -9,11 +9,6 @@
 namespace tb2lp {
 namespace {
 
-constexpr std::int64_t kWorkBetweenChecks = 1'000'000;
-constexpr std::int64_t kWorkPerIndicatorAtNode = 15;
-constexpr std::int64_t kSetUpPerCoefficient = 50;
-constexpr std::int64_t kWorkOfFailure = 10'000;
-
 struct Contradiction : std::exception {};
 
 /// Costs a tuple as the local search would. A shrunken form has no definitions to ask.
@@ -62,7 +57,7 @@ public:
         return {.better = std::move(best_),
                 .gain = start < kMaxCost ? start - upper_ : 0,
                 .complete = !context_.stopped(),
-                .work = kLpWork * context_.counters.work};
+                .work = parameters.workPerLpCoefficient * context_.counters.work};
     }
 
 private:
@@ -76,7 +71,7 @@ private:
     Cost estimate(const Tuple& tuple) {
         if (!estimator_) {
             estimator_ = std::make_unique<Estimator>(form_);
-            context_.counters.work += kSetUpPerCoefficient * form_.size();
+            context_.counters.work += parameters.subsearchSetUpWork * form_.size();
         }
         return estimator_->cost(tuple, context_.counters.work);
     }
@@ -95,7 +90,7 @@ private:
             enter();
             while (!context_.interrupted() && branch()) continue;
         } catch (const Contradiction&) {
-            context_.counters.work += kWorkOfFailure;
+            context_.counters.work += parameters.subsearchFailureWork;
         }
         node_ = parent;
     }
@@ -149,7 +144,7 @@ private:
         prune();
         function_.beginPropagation();
         do {
-            context_.counters.work += kWorkPerIndicatorAtNode * form_.indicators();
+            context_.counters.work += parameters.subsearchNodeWork * form_.indicators();
             function_.propagate();
             for (int variable = 0; variable < form_.variables(); ++variable) normalise(variable);
         } while (prune());
@@ -205,13 +200,11 @@ private:
 primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget,
                               const Context& outer) {
     const auto context = std::make_shared<Context>();
-    context->cuts = outer.cuts;
-    context->fastResolve = outer.fastResolve;
-    context->counters.work = kSetUpPerCoefficient * form.size();
+    context->counters.work = parameters.subsearchSetUpWork * form.size();
     context->pauseAt = 0;
-    context->pause = [&outer, &own = *context, budget = budget / kLpWork] {
+    context->pause = [&outer, &own = *context, budget = budget / parameters.workPerLpCoefficient] {
         own.stop = outer.stopped() || own.counters.work >= budget;
-        own.pauseAt = std::min(budget, own.counters.work + kWorkBetweenChecks);
+        own.pauseAt = std::min(budget, own.counters.work + parameters.subsearchCheckWork);
     };
     return Subsearch(std::move(form), context).run(known);
 }

@@ -1,7 +1,8 @@
 """Conjoined LP propagation of soft global constraints inside Toulbar2."""
 
+from tb2lp import _moved
+from tb2lp._version import __version__ as __version__
 from tb2lp.errors import Error, FormatError, LimitError, ModelError, OptionError, SolverError
-from tb2lp.formats import read
 from tb2lp.functions.all_different import SoftAllDifferent
 from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.automaton import Automaton
@@ -17,14 +18,14 @@ from tb2lp.functions.regular import SoftRegular, WeightedRegular
 from tb2lp.functions.same import SoftSame
 from tb2lp.functions.scheduling import SoftCumulative, SoftDisjunctive
 from tb2lp.functions.sliding_sum import SoftSlidingSum
-from tb2lp.model import Model
+from tb2lp.model import Model, read
 from tb2lp.options import Options
 from tb2lp.result import Progress, Result, Solution, Statistics
-from tb2lp.stock import attach, cfn_variables
 from tb2lp.tables import Table
+from tb2lp.toulbar2.attach import attach, cfn_variables
 from tb2lp.variables import Variable
 
-__version__ = "0.1.0"
+_moved.install(read)
 
 __all__ = [
     "Automaton",

@@ -6,6 +6,9 @@ from typing import Any, ClassVar
 from numpy.typing import NDArray
 
 def load(pytb2_path: str, /) -> None: ...
+def option_address(name: str, /) -> int: ...
+def list_parameters() -> dict[str, tuple[float, float, float, str]]: ...
+def set_parameters(given: Mapping[str, float], /) -> None: ...
 def claim_thread_storage() -> bool: ...
 def follow_host(context: Context, on_ctrl_c: bool, /) -> None: ...
 def own_worst_cost(wcsp: Any, /) -> int: ...
@@ -35,33 +38,13 @@ class Form:
         /,
     ) -> None: ...
     def add_table(self, variables: Sequence[int], cells: Cells, /) -> None: ...
-    def diagram(self, prices: Sequence[float], at_once: int, /) -> tuple[list[int], list[int]] | None: ...
     def approximate_minimum(self) -> int | float: ...
     def exact_minimum(self, positions: Sequence[int], /) -> int | float | None: ...
-
-class Fault:
-    __members__: ClassVar[Mapping[str, Fault]]
 
 class Level:
     __members__: ClassVar[Mapping[str, Level]]
 
-class Counters:
-    solves: int
-    pivots: int
-    failures: int
-    cuts: int
-    work: int
-    seconds: float
-
-class Context:
-    cuts: bool
-    brief_search: bool
-    fast_resolve: bool
-    eager: bool
-    steps_to_stop: int
-    fault: Fault
-    fault_period: int
-    counters: Counters
+class Context: ...
 
 class Propagator:
     rows: int
@@ -76,7 +59,6 @@ class Propagator:
         context: Context,
         /,
     ) -> None: ...
-    def current_costs(self) -> tuple[list[int], int]: ...
     def post(self, wcsp: Any, scope: Sequence[int], /) -> None: ...
 
 class Instance:
@@ -86,37 +68,18 @@ class Instance:
     def add_sparse_table(
         self, variables: Sequence[int], cells: Cells, tuples: NDArray[Any], otherwise: int, /
     ) -> None: ...
-    def search_neighbourhood(
-        self, positions: Sequence[int], domains: Mapping[int, Sequence[int]], /
-    ) -> list[int] | None: ...
-    def search_blocks(self, seed: int, rounds: int, /) -> list[tuple[list[int], float]] | None: ...
 
 class PrimalProblem:
     instance: Instance | None
     def __init__(self, instance: Instance | None, definition: Callable[[list[int]], int], /) -> None: ...
 
-class WatchedWalk:
-    """For tests. A reading is the values, their cost, and the violation of the hard rules."""
+class Gap:
+    def __init__(self, absolute: int, relative: float, offset: int, /) -> None: ...
+    def cutoff(self, cost: int, /) -> int: ...
 
-    def __init__(self, instance: Instance, seed: int, /) -> None: ...
-    def advance(self, temperature: float, /) -> tuple[list[int], float, float]: ...
-    def jump(self, positions: Sequence[int], /) -> tuple[list[int], float, float]: ...
-    def structure(self) -> dict[str, Any]: ...
-
-class Moment:
-    seconds: float
-    cost: int
-    bound: int
-    nodes: int
-    backtracks: int
-
-class Snapshot:
-    now: Moment
-    root_bound: int | None
-    best: list[int] | None
-    solutions: int
-    primal_share: float
-    counters: Counters
+class History:
+    moments: list[tuple[float, int, int, int, int]]
+    def add(self, seconds: float, cost: int, bound: int, nodes: int, backtracks: int, /) -> None: ...
 
 class Subproblem:
     bound: int
@@ -128,14 +91,14 @@ class Search:
         self,
         solver: Any,
         context: Context,
-        on_solution: Callable[[list[int], int, int], bool] | None,
+        on_solution: Callable[[list[int], int, int], None] | None,
         *,
         branching: bool,
         enumerate: bool,
         global_bounds: bool,
-        absolute_gap: int,
-        relative_gap: float,
-        cost_offset: int,
+        gap: Gap,
+        history: History,
+        seconds_spent: float,
     ) -> None: ...
     def post_table(
         self, scope: Sequence[int], cells: Cells, tuples: NDArray[Any] | None, otherwise: int, /
@@ -153,10 +116,8 @@ class Search:
         seed: int,
         variant: int,
         first: bool,
-        blocks: bool,
-        neighbourhoods: bool,
         recomputed: bool,
-        damaged: Sequence[int] | None,
+        infeasible_start: Sequence[int] | None,
         seconds_left: float | None,
     ) -> None: ...
     def improve(self, seconds: float, /) -> bool: ...
@@ -169,5 +130,4 @@ class Search:
     def run(self) -> bool: ...
     def explore(self, part: Subproblem, seconds: float, /) -> list[Subproblem]: ...
     def stop(self) -> None: ...
-    def snapshot(self) -> Snapshot: ...
-    def history(self) -> list[Moment]: ...
+    def snapshot(self) -> dict[str, Any]: ...

@@ -1,27 +1,18 @@
-"""The model: variables, tables and cost functions, as plain data."""
+"""The front of the library: a network that can be solved, written and shown."""
 
 from __future__ import annotations
 
-import math
-import numbers
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Unpack
+from collections.abc import Callable
+from typing import BinaryIO, Unpack
 
-from tb2lp import limits
-from tb2lp.costs import Cost, to_cost
-from tb2lp.errors import LimitError, ModelError
-from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.native import NativeFunction
-from tb2lp.tables import Table, make_table
-from tb2lp.variables import Value, Variable, check_name, to_domain, to_scope
-
-if TYPE_CHECKING:
-    from tb2lp.options import OptionKeywords
-    from tb2lp.result import Result
+from tb2lp import display, formats, search
+from tb2lp.network import Network
+from tb2lp.options import OptionKeywords
+from tb2lp.result import Result
 
 
-class Model:
+class Model(Network):
     """A weighted constraint problem: find the values whose tables and functions cost least.
 
     With `maximize`, tables are gains and the functions' costs are subtracted from them. A solution must
@@ -29,179 +20,36 @@ class Model:
     decimal places and results show as many.
     """
 
-    def __init__(
-        self,
-        name: str = "model",
-        *,
-        maximize: bool = False,
-        bound: Cost | None = None,
-        precision: int | None = None,
-    ) -> None:
-        check_name(name, "a model")
-        if maximize not in (False, True):
-            raise ModelError(f"maximize is True or False, not {maximize!r}")
-        if not isinstance(precision, int | None) or not 0 <= (precision or 0) <= limits.MAX_DIGITS:
-            raise ModelError(f"precision must be 0 to {limits.MAX_DIGITS} decimal places, not {precision!r}")
-        self.name = name
-        self.maximize = maximize
-        self.bound = None if bound is None else to_cost(bound, "bound")
-        self.precision = precision
-        self.variables: list[Variable] = []
-        self.tables: list[Table] = []
-        self.functions: list[LinearCostFunction] = []
-        self.native_functions: list[NativeFunction] = []
-        self._by_name: dict[str, Variable] = {}
-        self._values = 0
-
-    def add_variable(
-        self,
-        name: str,
-        domain: Iterable[Value],
-        *,
-        labels: Iterable[str] | None = None,
-        interval: bool = False,
-    ) -> Variable:
-        """Add a variable over integers or strings, in any order and with any holes."""
-        if not isinstance(name, str) or not name:
-            raise ModelError(f"a variable's name is a non-empty string, not {name!r}")
-        if name in self._by_name:
-            raise ModelError(f"the model already has a variable named {name!r}")
-        return self._append(name, to_domain(domain, name, interval), labels, interval)
-
-    def add_variables(self, prefix: str, count: int, domain: Iterable[Value]) -> list[Variable]:
-        """Add `count` variables named `prefix0`, `prefix1`, ... over the same domain."""
-        check_name(prefix, "a list of variables")
-        if not isinstance(count, numbers.Integral) or count < 0:
-            raise ModelError(f"variables {prefix!r}: the count is a non-negative integer, not {count!r}")
-        values = to_domain(domain, prefix)
-        self._check_room(int(count), int(count) * len(values))
-        names = [f"{prefix}{number}" for number in range(count)]
-        if taken := next((name for name in names if name in self._by_name), None):
-            raise ModelError(f"the model already has a variable named {taken!r}")
-        return [self._append(name, values, None, False) for name in names]
-
-    def variable(self, name: str) -> Variable:
-        """Return the variable called `name`."""
-        if not isinstance(name, str) or name not in self._by_name:
-            raise ModelError(f"the model has no variable named {name!r}")
-        return self._by_name[name]
-
-    def add_table(
-        self, scope: Iterable[Variable], costs: object, *, default: Cost = 0, name: str | None = None
-    ) -> Table:
-        """Add a cost for each tuple of `scope`. An infinite cost forbids the tuple.
-
-        `costs` is a nested list or array with one axis per variable, a flat one in which the last variable
-        changes fastest, or a dict from tuples of values to costs, other tuples costing `default`.
-        """
-        variables = to_scope(scope, "add_table")
-        self._check_owned(variables)
-        if name is not None:
-            check_name(name, "a table")
-        table = make_table(variables, costs, default, name, self.precision)
-        self.tables.append(table)
-        return table
-
-    def add(self, *functions: LinearCostFunction | Iterable[LinearCostFunction]) -> None:
-        """Add cost functions or conjunctions, given one by one or in lists."""
-        added = [one for given in functions for one in (given if isinstance(given, Iterable) else (given,))]
-        for function in added:
-            if not isinstance(function, LinearCostFunction):
-                raise ModelError(f"add takes cost functions such as SoftAllDifferent, not {function!r}")
-            self._check_owned(function.scope)
-        self.functions += added
-
-    def positions(
-        self, values: Mapping[Variable, Value] | Mapping[str, Value] | Sequence[Value]
-    ) -> list[int]:
-        """Return the value indices of a full assignment, given in variable order or by variable or name."""
-        if isinstance(values, Mapping):
-            named = {key.name if isinstance(key, Variable) else key: value for key, value in values.items()}
-            for name in named:
-                self.variable(name)
-            if missing := next((name for name in self._by_name if name not in named), None):
-                raise ModelError(f"the assignment has no value for {missing!r}")
-            values = [named[variable.name] for variable in self.variables]
-        if not isinstance(values, Collection):
-            raise ModelError(f"an assignment is a list of values or a dict by variable, not {values!r}")
-        if len(values) != len(self.variables):
-            raise ModelError(f"the assignment has {len(values)} values for {len(self.variables)} variables")
-        return [variable.position(value) for variable, value in zip(self.variables, values, strict=True)]
-
-    def cost(self, values: Mapping[Variable, Value] | Mapping[str, Value] | Sequence[Value]) -> Cost:
-        """Return the objective of a full assignment, from the definitions; infinite if it is forbidden."""
-        if self.native_functions:
-            keyword = self.native_functions[0].keyword
-            raise ModelError(f"only Toulbar2 can evaluate this model's {keyword!r} function")
-        return self.cost_at(self.positions(values))
-
-    def cost_at(self, positions: Sequence[int]) -> Cost:
-        """Return the objective of tables and linear functions at these value indices."""
-        tables = sum(
-            table.cost_at([positions[variable.index] for variable in table.scope]) for table in self.tables
-        )
-        functions = sum(
-            function.cost([variable.domain[positions[variable.index]] for variable in function.scope])
-            for function in self.functions
-        )
-        if math.inf in (tables, functions):
-            return -math.inf if self.maximize else math.inf
-        return to_cost(tables - functions if self.maximize else tables + functions)
-
     def solve(self, **options: Unpack[OptionKeywords]) -> Result:
         """Search for an optimum; `Options` lists the keywords. The model is left as it is."""
-        from tb2lp.search import solve
-
-        return solve(self, **options)
+        return search.solve(self, **options)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the model as .cfn or .wcsp, or as an integer program in .lp or .mps, by the extension."""
-        from tb2lp.formats import write
-
-        write(self, path)
+        formats.write(self, path)
 
     def __str__(self) -> str:
-        from tb2lp.display import model_text
-
-        return model_text(self)
+        return display.model_text(self)
 
     def _repr_html_(self) -> str:
-        from tb2lp.display import model_html
+        return display.model_html(self)
 
-        return model_html(self)
 
-    def __repr__(self) -> str:
-        functions = sum(len(function.parts) for function in self.functions) + len(self.native_functions)
-        return (
-            f"<Model {self.name!r}: {len(self.variables)} variables, "
-            f"{len(self.tables)} tables, {functions} global functions>"
-        )
+def read(
+    path: str | os.PathLike[str] | BinaryIO,
+    format: str | None = None,
+    *,
+    precision: int | None = None,
+    encoding: str | None = None,
+    on_warning: Callable[[str], object] | None = None,
+) -> Model:
+    """Return the model in a .wcsp or .cfn file, or in a binary stream; either may be compressed.
 
-    def _append(
-        self, name: str, domain: Sequence[Value], labels: Iterable[str] | None, interval: bool
-    ) -> Variable:
-        if not isinstance(labels, Iterable | None):
-            raise ModelError(f"variable {name!r}: labels are a list of strings, not {labels!r}")
-        names = None if labels is None else tuple(labels)
-        for label in names or ():
-            check_name(label, "a value")
-        if names is not None and not len(set(names)) == len(names) == len(domain):
-            raise ModelError(f"variable {name!r}: each of the {len(domain)} values needs its own label")
-        values = 0 if interval else len(domain)
-        self._check_room(1, values)
-        variable = Variable(name, domain, len(self.variables), names, interval)
-        self.variables.append(variable)
-        self._by_name[name] = variable
-        self._values += values
-        return variable
-
-    def _check_room(self, variables: int, values: int) -> None:
-        if len(self.variables) + variables > limits.MAX_VARIABLES:
-            raise LimitError(f"a model has at most {limits.MAX_VARIABLES} variables")
-        if self._values + values > limits.MAX_VALUES:
-            raise LimitError(f"a model's domains have at most {limits.MAX_VALUES} values in all")
-
-    def _check_owned(self, scope: Sequence[Variable]) -> None:
-        for variable in scope:
-            if self._by_name.get(variable.name) is not variable:
-                raise ModelError(f"{variable!r} belongs to another model")
+    `format` is "wcsp" or "cfn". By default the extension tells, and failing that the content does.
+    `precision` cuts the costs of a .cfn file to fewer decimal places. `encoding` names the code page of a
+    file that is not Unicode; without it Windows-1252 is assumed, and `on_warning` is told so.
+    Any failure raises `FormatError`.
+    """
+    model = Model()
+    vars(model).update(vars(formats.read_network(path, format, precision, encoding, on_warning)))
+    return model

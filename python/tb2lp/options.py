@@ -54,6 +54,7 @@ class OptionKeywords(TypedDict, total=False):
     workers: int
     client: Any
     checkpoint: str | os.PathLike[str] | None
+    parameters: Mapping[str, float] | None
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,7 @@ class Options:
     workers: local processes that share the search.
     client: a `distributed.Client` whose workers share the search.
     checkpoint: a file that the search keeps up to date, and resumes from if it exists.
+    parameters: advanced; values for names in `tb2lp.parameters.PARAMETERS`, which are no promise.
     """
 
     consistency: Consistency = "auto"
@@ -102,6 +104,7 @@ class Options:
     checkpoint: str | os.PathLike[str] | None = None
     diversity: int = 0
     local_search_first: bool = False
+    parameters: Mapping[str, float] | None = None
 
     @staticmethod
     def from_keywords(keywords: OptionKeywords) -> Options:
@@ -140,6 +143,12 @@ class Options:
                 raise OptionError(f"{name} must be callable, not {getattr(self, name)!r}")
         if not isinstance(self.toulbar2, Mapping):
             raise OptionError(f"toulbar2 takes a dict of option names and values, not {self.toulbar2!r}")
+        if not isinstance(self.parameters, Mapping | None):
+            raise OptionError(f"parameters takes a dict of names and values, not {self.parameters!r}")
+        if self.parameters:
+            from tb2lp.parameters import check_parameters  # It loads the core.
+
+            check_parameters(self.parameters)
         if self.all_solutions and (
             self.absolute_gap or self.relative_gap or self.initial_solution is not None
         ):

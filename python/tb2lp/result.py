@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from tb2lp.costs import Number
 from tb2lp.errors import ModelError
+from tb2lp.rendering.chart import plot_course
+from tb2lp.rendering.layout import Grid, Page, cell, counted
 from tb2lp.variables import Value, Variable
 
 if TYPE_CHECKING:
@@ -18,6 +20,15 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason: TypeAlias = Literal[
     "time", "backtracks", "gap", "solutions", "callback", "interrupt", "incomplete"
 ]
+_STOPS = {
+    "time": "stopped by the time limit",
+    "backtracks": "stopped by the backtrack limit",
+    "gap": "stopped within the gap",
+    "solutions": "stopped by the limit on solutions",
+    "callback": "stopped by a callback",
+    "interrupt": "interrupted",
+    "incomplete": "the search method is incomplete",
+}
 
 
 @dataclass(frozen=True)
@@ -115,16 +126,35 @@ class Result(_Assignment):
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Return a matplotlib figure of cost and bound against time, and save it if `path` is given."""
-        from tb2lp.display import plot_result
-
-        return plot_result(self, path)
+        end = max([self.stats.seconds, *(point.seconds for point in self.history)])
+        course = [(point.seconds, point.cost, point.lower_bound) for point in self.history]
+        title = f"{self.status}: cost {cell(self.cost)}, bound {cell(self.lower_bound)}"
+        return plot_course([*course, (end, self.cost, self.lower_bound)], title, path)
 
     def __str__(self) -> str:
-        from tb2lp.display import result_text
-
-        return result_text(self)
+        return self._page().text()
 
     def _repr_html_(self) -> str:
-        from tb2lp.display import result_html
+        return self._page().html()
 
-        return result_html(self)
+    def _page(self) -> Page:
+        facts = [str(self.status)]
+        if self.cost is not None:
+            facts.append(f"cost {cell(self.cost)}")
+        if self.lower_bound not in (None, self.cost):
+            facts.append(f"bound {cell(self.lower_bound)}")
+        if self.stopped_by is not None:
+            facts.append(_STOPS[self.stopped_by])
+        stats = self.stats
+        work = (
+            counted(stats.nodes, "node"),
+            counted(stats.backtracks, "backtrack"),
+            counted(stats.lp_solves, "LP"),
+        )
+        return Page(
+            f"Result: {', '.join(facts)} ({', '.join(work)}, {stats.seconds:.2f} s)",
+            [
+                Grid.abridged(("variable", "value"), self.values.items(), len(self.values)),
+                Grid.abridged(("function", "cost"), self.costs.items(), len(self.costs)),
+            ],
+        )

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import tb2lp
+from tb2lp.cli import conjoined
 from tests.cli.problems import GAINS_CFN, costs, network, save, write_hard_problem
 
 MODEL = network(1, functions=True)
@@ -163,13 +164,13 @@ def test_plot_is_an_image(solve):
 def test_scheduler_address_becomes_a_client_for_the_time_of_the_search(solve, monkeypatch):
     distributed = pytest.importorskip("distributed")
     seen = []
-    plain_solve = tb2lp.Model.solve
+    backend_for = conjoined.backend_for
 
-    def spy(model, client, **options):
-        seen.append((client, client.scheduler_info()["address"]))
-        return plain_solve(model, **options)
+    def spy(model, options, start):
+        seen.append((options.client, options.client.scheduler_info()["address"]))
+        return backend_for(model, options, start)
 
-    monkeypatch.setattr(tb2lp.Model, "solve", spy)
+    monkeypatch.setattr(conjoined, "backend_for", spy)
     with distributed.LocalCluster(
         n_workers=0, host="127.0.0.1", protocol="tcp", dashboard_address="127.0.0.1:0"
     ) as cluster:

@@ -8,7 +8,7 @@ import pytest
 from pytoulbar2 import pytb2
 
 from tb2lp import OptionError
-from tb2lp.search.settings import SETTINGS, apply_settings, check_settings
+from tb2lp.toulbar2.settings import SETTINGS, apply_settings, check_settings
 from tests.cli.problems import costs, network
 
 # What a setting needs in order to be accepted, or to matter, by the start of its name.

@@ -38,7 +38,7 @@ class Campaign:
     def _count(self, case, outcome):
         self.tally["solves"] += 1
         self.tally["with default options"] += not case.options
-        self.tally["with eager heuristics"] += case.eager
+        self.tally["with eager heuristics"] += "parameters" in case.options
         self.tally[getattr(outcome, "status", type(outcome).__name__)] += 1
         if hasattr(outcome, "stats"):
             self.tally["with cuts"] += outcome.stats.cuts > 0

@@ -7,11 +7,12 @@ from random import Random
 
 import tb2lp
 from tb2lp.options import TECHNIQUES
-from tb2lp.search.settings import SETTINGS, check_arity, check_settings
+from tb2lp.parameters import PARAMETERS
+from tb2lp.toulbar2.settings import SETTINGS, check_arity, check_settings
 from tests.cli.test_search_settings import trials
 from tests.differential.models import random_model
 from tests.differential.references import reference, sign_of
-from tests.search.misbehaviour import FAULTS
+from tests.search.misbehaviour import FAULTS, IS_TEST_BUILD
 
 NO_PREPROCESSING = {
     "elimDegree": -1,
@@ -24,16 +25,12 @@ NO_PREPROCESSING = {
 
 @dataclass(frozen=True)
 class Case:
-    """`fault` names an LP misbehaviour and its period. With `refusable`, a `LimitError` is a right answer.
-
-    Small models are solved before the primal searches are due, unless these are `eager`.
-    """
+    """`fault` names an LP misbehaviour and its period. With `refusable`, a `LimitError` is a right answer."""
 
     model: tb2lp.Model
     options: dict
     fault: tuple[str, int] | None = None
     refusable: bool = False
-    eager: bool = False
 
 
 def draw(seed):
@@ -49,8 +46,16 @@ def draw(seed):
         options = {} if rng.random() < 0.25 else _options(rng, model, truth)
         faulty = truth.losses is not None and truth.losses.size < 1000 and rng.random() < 0.05
         fault = (rng.choice(FAULTS), rng.randint(1, 3)) if faulty else None
-        cases.append(Case(model, options, fault, refusable, eager=(seed + len(cases)) % 2 == 0))
+        # Small models are solved before the primal searches are due, unless these are eager.
+        if (seed + len(cases)) % 2 == 0:
+            options["parameters"] = _extreme_parameters(Random(-seed)) | {"eagerHeuristics": True}
+        cases.append(Case(model, options, fault if IS_TEST_BUILD else None, refusable))
     return truth, cases
+
+
+def _extreme_parameters(rng):
+    names = rng.sample(sorted(PARAMETERS), 10) if rng.random() < 0.2 else []
+    return {name: rng.choice((PARAMETERS[name].least, PARAMETERS[name].most)) for name in names}
 
 
 def accepts(model, options):

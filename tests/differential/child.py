@@ -15,9 +15,9 @@ def _serve(connection, log):
     os.dup2(descriptor, 2)
     connection.send("ready")
     while True:
-        model, options, fault, eager = connection.recv()
+        model, options, fault = connection.recv()
         try:
-            with misbehaving(*fault or ("none", 1), eager):
+            with misbehaving(*fault or ()):
                 connection.send(model.solve(**options))
         except Exception as error:
             connection.send(error)
@@ -43,7 +43,7 @@ class Child:
         """Return the result, the exception that `solve` raised, or a complaint."""
         if self._process is None:
             self._start()
-        self._connection.send((case.model, case.options, case.fault, case.eager))
+        self._connection.send((case.model, case.options, case.fault))
         if not self._connection.poll(self.patience):
             self.end()
             return Complaint("hang", f"no answer in {self.patience} s")

@@ -56,8 +56,8 @@ FAULTS = (
     Fault(
         "a solution one above the bound taken as a proof",
         "cpp/search/search.cpp",
-        "snapshot().now.bound < cutoff_",
-        "snapshot().now.bound + 1 < cutoff_",
+        "snapshot().bound < cutoff_",
+        "snapshot().bound + 1 < cutoff_",
     ),
 )
 
@@ -75,6 +75,7 @@ class Scratch:
         pybind11 = self.run(sys.executable, "-m", "pybind11", "--cmakedir").stdout.strip()
         definitions = (
             "CMAKE_CXX_FLAGS=-O1",
+            "TB2LP_TESTING=ON",
             f"Python_EXECUTABLE={sys.executable}",
             f"pybind11_DIR={pybind11}",
         )

@@ -7,7 +7,7 @@ from fractions import Fraction
 import highspy
 import numpy as np
 
-from tb2lp.formats.program import integer_program
+from tb2lp.formats.mip.program import integer_program
 from tb2lp.tables import FORBIDDEN
 from tests.functions.oracles import highs_optimum, quiet_highs, tuples_of
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from random import Random
 from unittest import mock
 
-from tb2lp.search.session import Session
+from tb2lp.toulbar2.session import Session
 from tests.differential.cases import draw
 from tests.differential.verdict import judge
 from tests.search.misbehaviour import misbehaving
@@ -16,28 +16,28 @@ MANY = 1 << 60
 @contextmanager
 def _stopping_while_posting(step):
     """Yield a counter of the steps before the search, at one of which the session is stopped."""
-    check, steps = Session._check_stop, itertools.count()
+    check, steps = Session.check_stop, itertools.count()
 
     def counting(session):
         if next(steps) == step:
             session.stop()
         check(session)
 
-    with mock.patch.object(Session, "_check_stop", counting):
+    with mock.patch.object(Session, "check_stop", counting):
         yield steps
 
 
 def solve(case, posting_step=-1, search_step=MANY):
     """Return the outcome, and the numbers of steps taken while posting and while searching."""
     with (
-        misbehaving(*case.fault or ("none", 1), case.eager, search_step) as contexts,
+        misbehaving(*case.fault or (), stop_at=search_step) as counters,
         _stopping_while_posting(posting_step) as steps,
     ):
         try:
             outcome = case.model.solve(**case.options)
         except Exception as error:
             outcome = error
-    return outcome, next(steps), MANY - contexts[0].steps_to_stop
+    return outcome, next(steps), counters[0]()
 
 
 def complaints(case, truth, most):

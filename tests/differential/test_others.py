@@ -11,6 +11,7 @@ from tests.differential import stops
 from tests.differential.cases import Case
 from tests.differential.others import failures
 from tests.differential.references import reference
+from tests.search.misbehaviour import probes
 
 
 @pytest.mark.parametrize(
@@ -31,6 +32,8 @@ from tests.differential.references import reference
     ],
 )
 def test_no_disagreement(tester, models, reached):
+    if tester == "stops":
+        probes()
     tally = Counter()
     assert not list(failures(tester, range(models), tally))
     assert all(tally[what] > 0 for what in reached)

@@ -41,7 +41,7 @@ def test_every_signature_is_the_real_one():
     records = {record.__name__ for record in [*RECORDS, tb2lp.Options]}
     public = {name: getattr(tb2lp, name) for name in set(tb2lp.__all__) - MADE_BY_THE_LIBRARY - records}
     calls = {name: call for name, call in public.items() if not name.endswith("Error")}
-    calls |= {name: call for name, call in vars(tb2lp.Model).items() if not name.startswith("_")}
+    calls |= {name: call for name, call in inspect.getmembers(tb2lp.Model) if not name.startswith("_")}
     assert [text for name, call in calls.items() if (text := signature(name, call)) not in REFERENCE] == []
 
 

@@ -13,9 +13,9 @@ from hypothesis import HealthCheck, given, seed, settings
 from hypothesis import strategies as st
 
 import tb2lp
-from tb2lp.formats.cfn_writer import cfn_text
+from tb2lp.formats.cfn.writer import cfn_text
 from tb2lp.formats.lookup import KEYWORDS
-from tb2lp.formats.wcsp_writer import wcsp_text
+from tb2lp.formats.wcsp.writer import wcsp_text
 from tests.formats.files import KEYWORD_CASES, keyword_files, parse, solution_costs
 
 _PAIRS = [keyword_files(*case[:2]) for case in KEYWORD_CASES]

@@ -17,7 +17,9 @@ import pytest
 
 import tb2lp
 from tb2lp import formats
-from tb2lp.formats import cfn_syntax, cfn_tables, numbers, text
+from tb2lp.formats import numbers, text
+from tb2lp.formats.cfn import syntax as cfn_syntax
+from tb2lp.formats.cfn import tables as cfn_tables
 from tests.formats.files import cfn, costs, parse, wcsp
 
 MENU = {

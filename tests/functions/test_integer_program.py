@@ -9,8 +9,8 @@ import highspy
 import pytest
 
 import tb2lp
-from tb2lp.formats import program
-from tb2lp.formats.program_files import write_lp, write_mps
+from tb2lp.formats.mip import program
+from tb2lp.formats.mip.writer import write_lp, write_mps
 from tb2lp.functions.native import NativeFunction
 from tests.functions.oracles import enumerated_optimum, highs_optimum, quiet_highs, tuples_of
 from tests.functions.samples import KINDS, ODD_WEIGHTS, random_network, random_variables

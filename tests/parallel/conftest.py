@@ -11,5 +11,5 @@ def fine(monkeypatch):
 
 @pytest.fixture
 def delegating(fine, monkeypatch):
-    """Split at every node, and leave all parts to the workers outside this process."""
+    """Split at every node, and leave all subproblems to the workers outside this process."""
     step_aside(monkeypatch.setattr)

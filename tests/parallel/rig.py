@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 import tb2lp
-from tb2lp.search.parallel import coordinator, lanes
+from tb2lp.search.parallel import channels, coordinator
 from tests.functions.oracles import tuples_of
 
 ROOT = Path(__file__).parents[2]
@@ -22,16 +22,16 @@ def slice_finely(patch=setattr):
 
 
 def step_aside(patch=setattr, until=()):
-    """Have the worker in this process return its parts untouched, while the list `until` is empty."""
-    submit = lanes.ThreadLane.submit
+    """Have the worker in this process return its subproblems untouched, while the list `until` is empty."""
+    submit = channels.ThreadChannel.submit
 
-    def decline(lane, task):
+    def decline(channel, task):
         if until:
-            return submit(lane, task)
+            return submit(channel, task)
         time.sleep(0.002)
-        return submit(lane, dataclasses.replace(task, parts=()))
+        return submit(channel, dataclasses.replace(task, subproblems=()))
 
-    patch(lanes.ThreadLane, "submit", decline)
+    patch(channels.ThreadChannel, "submit", decline)
 
 
 def tangle(seed=0, size=6, values=4, unit=1, **settings):

@@ -43,14 +43,14 @@ def test_file_read_by_its_documentation_covers_every_better_solution(fine, tmp_p
     model, path = stored_model(), tmp_path / "new.json"
     model.solve(checkpoint=path, initial_solution=[1] * 5, backtrack_limit=8, **WEAK)
     for content in map(json.loads, (path.read_text(), STORED.read_text())):
-        parts = [(Decimal(bound), f"{int(mask, 16):024b}") for bound, mask in content["open"]]
+        subproblems = [(Decimal(bound), f"{int(mask, 16):024b}") for bound, mask in content["open"]]
         better = {
             key: cost for key, cost in all_costs(model).items() if cost > Decimal(content["best"]["cost"])
         }
         assert better or content != json.loads(STORED.read_text())
         for values, cost in better.items():
             places = [4 * variable + value for variable, value in enumerate(values)]
-            assert any(cost <= bound and all(bits[at] == "1" for at in places) for bound, bits in parts)
+            assert any(cost <= bound and all(bits[at] == "1" for at in places) for bound, bits in subproblems)
 
 
 def test_many_short_runs_reach_the_optimum_and_a_last_one_searches_nothing(fine, tmp_path):
@@ -75,9 +75,9 @@ from tests.parallel.rig import *
 slice_finely()
 checkpoint.Checkpoint.due = True
 write = checkpoint.Checkpoint.write
-def write_or_die(self, parts, best):
-    write(self, parts, best)
-    if len(parts) > 5:
+def write_or_die(self, subproblems, best):
+    write(self, subproblems, best)
+    if len(subproblems) > 5:
         os.kill(os.getpid(), signal.SIGKILL)
 checkpoint.Checkpoint.write = write_or_die
 tangle(2).solve(workers=2, checkpoint="search.json", **WEAK)
@@ -107,11 +107,11 @@ def test_another_model_bound_or_gap_is_refused_and_the_file_kept(path, option):
         ({"more": 1}, "keys"),
         ({"options": []}, "options"),
         ({"open": 3}, "not a list"),
-        ({"open": [["1"]]}, "part 1"),
-        ({"open": [["1", "ffff"]]}, "part 1"),
-        ({"open": [["1", "f0fff0"]]}, "part 1"),
-        ({"open": [["1", "fffff1"]]}, "part 1"),
-        ({"open": [["1", "ffffxx"]]}, "part 1"),
+        ({"open": [["1"]]}, "subproblem 1"),
+        ({"open": [["1", "ffff"]]}, "subproblem 1"),
+        ({"open": [["1", "f0fff0"]]}, "subproblem 1"),
+        ({"open": [["1", "fffff1"]]}, "subproblem 1"),
+        ({"open": [["1", "ffffxx"]]}, "subproblem 1"),
         ({"open": [["1e999999", "fffff0"]]}, "not a cost"),
         ({"best": {"cost": "1", "solution": [0]}}, "each variable"),
         ({"best": {"cost": "1", "solution": [0, 1, 2, 3, 4]}}, "4 is not a value index of 'x4'"),

@@ -8,15 +8,15 @@ import warnings
 import pytest
 
 import tb2lp
-from tb2lp.search.parallel import residents
-from tb2lp.search.parallel.parts import Masks
+from tb2lp.search.parallel import dask_workers
+from tb2lp.search.parallel.subproblems import Masks
 from tests.functions.oracles import enumerated_optimum
 from tests.parallel.rig import WEAK, all_costs, step_aside, tangle, wait_for
 
 dask = pytest.importorskip("dask")
 distributed = pytest.importorskip("distributed")
 
-from tb2lp.search.parallel.cluster import ClusterLane  # noqa: E402
+from tb2lp.search.parallel.cluster import ClusterChannel  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -38,21 +38,21 @@ def client(tmp_path_factory):
 
 
 def before_each_task(monkeypatch, action):
-    submit = ClusterLane.submit
+    submit = ClusterChannel.submit
 
-    def watched(lane, task):
-        action(lane, task)
-        return submit(lane, task)
+    def watched(channel, task):
+        action(channel, task)
+        return submit(channel, task)
 
-    monkeypatch.setattr(ClusterLane, "submit", watched)
+    monkeypatch.setattr(ClusterChannel, "submit", watched)
 
 
 def test_cluster_proves_the_optimum_and_frees_its_sessions(client, delegating, monkeypatch):
     def count():
-        return sum(client.run(lambda: len(residents._residents)).values())
+        return sum(client.run(lambda: len(dask_workers._workers)).values())
 
     during, model = [], tangle(size=5)
-    before_each_task(monkeypatch, lambda _, task: task.parts and not during and during.append(count()))
+    before_each_task(monkeypatch, lambda _, task: task.subproblems and not during and during.append(count()))
     result = model.solve(client=client, **WEAK)
     assert (result.status, result.cost) == ("optimal", enumerated_optimum(model))
     assert during[0] > 0
@@ -64,10 +64,10 @@ def test_cluster_proves_the_optimum_and_frees_its_sessions(client, delegating, m
 def test_parts_that_wait_behind_someone_elses_task_are_taken_back(client, delegating, monkeypatch, listing):
     model, gate, others = tangle(size=5), distributed.Event(f"gate{listing}", client), []
 
-    def occupy(lane, task):
-        if task.parts and not others:
+    def occupy(channel, task):
+        if task.subproblems and not others:
             others.extend(
-                client.map(lambda _: gate.wait(), range(2), workers=[lane.address], pure=False, priority=9)
+                client.map(lambda _: gate.wait(), range(2), workers=[channel.address], pure=False, priority=9)
             )
             time.sleep(0.5)
 
@@ -105,11 +105,13 @@ def test_worker_killed_in_mid_search_with_the_only_optimum_does_not_lose_it(clie
     costs, masks = all_costs(model), Masks(model.variables)
     (best,) = (values for values, cost in costs.items() if cost == min(costs.values()))
 
-    def kill(lane, task):
-        pieces = [masks.unpack(part.mask) for part in task.parts if part.mask != masks.whole]
+    def kill(channel, task):
+        pieces = [
+            masks.unpack(subproblem.mask) for subproblem in task.subproblems if subproblem.mask != masks.whole
+        ]
         if not killed and any(all(map(list.__contains__, domains, best)) for domains in pieces):
-            killed.append(lane.address)
-            os.kill(client.run(os.getpid, workers=killed)[lane.address], signal.SIGKILL)
+            killed.append(channel.address)
+            os.kill(client.run(os.getpid, workers=killed)[channel.address], signal.SIGKILL)
 
     before_each_task(monkeypatch, kill)
     result = model.solve(client=client, **WEAK)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pytest
 
 import tb2lp
-from tb2lp.search.parallel import coordinator, crew, lanes
+from tb2lp.search.parallel import channels, coordinator, pool
 from tests.functions.oracles import enumerated_optimum
 from tests.parallel.rig import (
     WEAK,
@@ -53,17 +53,17 @@ def test_workers_share_one_backtrack_limit(delegating):
 
 
 def test_parts_of_a_killed_process_are_searched_again(fine, monkeypatch):
-    """The victim dies holding the whole problem, so that dropping its part would give "infeasible"."""
-    submit, killed = lanes.ProcessLane.submit, []
+    """The victim dies holding the whole problem, so that dropping its subproblem would give "infeasible"."""
+    submit, killed = channels.ProcessChannel.submit, []
 
-    def kill(lane, task):
-        if task.parts:
+    def kill(channel, task):
+        if task.subproblems:
             killed.append(task)
-            lane.process.kill()
-        return submit(lane, task)
+            channel.process.kill()
+        return submit(channel, task)
 
     step_aside(monkeypatch.setattr, until=killed)
-    monkeypatch.setattr(lanes.ProcessLane, "submit", kill)
+    monkeypatch.setattr(channels.ProcessChannel, "submit", kill)
     model = tangle(size=5)
     assert model.solve(workers=2, **WEAK).cost == enumerated_optimum(model)
     assert len(killed) == 1
@@ -71,7 +71,7 @@ def test_parts_of_a_killed_process_are_searched_again(fine, monkeypatch):
 
 def test_a_search_that_ends_early_starts_no_process(monkeypatch):
     monkeypatch.setattr(coordinator, "SOLO_SECONDS", 1000)
-    monkeypatch.setattr(lanes.subprocess, "Popen", None)
+    monkeypatch.setattr(channels.subprocess, "Popen", None)
     assert tangle().solve(workers=64).status == "optimal"
 
 
@@ -141,11 +141,11 @@ print(result.status, result.stopped_by)
 
 
 def test_a_worker_only_improves_while_the_gap_is_wide(monkeypatch):
-    assign, collect, roles, costs = crew.Crew.assign, crew.Crew.collect, {}, set()
+    assign, collect, roles, costs = pool.WorkerPool.assign, pool.WorkerPool.collect, {}, set()
 
     def note_role(self, member, task):
         roles[member] = task.improving
-        assert not (task.improving and (task.parts or member is self.members[0]))
+        assert not (task.improving and (task.subproblems or member is self.members[0]))
         assign(self, member, task)
 
     def note_report(self, seconds):
@@ -158,8 +158,8 @@ def test_a_worker_only_improves_while_the_gap_is_wide(monkeypatch):
         if len(costs) > 1:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(crew.Crew, "assign", note_role)
-    monkeypatch.setattr(crew.Crew, "collect", note_report)
+    monkeypatch.setattr(pool.WorkerPool, "assign", note_role)
+    monkeypatch.setattr(pool.WorkerPool, "collect", note_report)
     model = ward(staff=40, days=42)
     result = model.solve(workers=2, on_progress=watch, time_limit=120)
     assert result.stopped_by == "interrupt" and result.cost == model.cost_at(result.solution) <= min(costs)

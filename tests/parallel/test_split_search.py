@@ -11,9 +11,9 @@ import pytest
 
 import tb2lp
 from tb2lp.functions.native import NativeFunction
-from tb2lp.search.parallel import crew, parts
+from tb2lp.search.parallel import pool, subproblems
 from tb2lp.search.parallel.refusals import REFUSED_SETTINGS
-from tb2lp.search.settings import SETTINGS
+from tb2lp.toulbar2.settings import SETTINGS
 from tests.functions.oracles import enumerated_optimum
 from tests.functions.samples import KINDS, random_network
 from tests.parallel.rig import WEAK, all_costs, endless, tangle
@@ -21,7 +21,7 @@ from tests.parallel.rig import WEAK, all_costs, endless, tangle
 
 @pytest.fixture
 def split(fine, monkeypatch):
-    monkeypatch.setattr(crew.Crew, "recruit", lambda _: None)
+    monkeypatch.setattr(pool.WorkerPool, "grow", lambda _: None)
     return lambda model, **options: model.solve(workers=2, **{"disable": ["cuts"]} | options)
 
 
@@ -50,7 +50,7 @@ def test_dive_that_outlasts_its_slice_reaches_a_solution(split):
 
 
 def test_a_crowded_pool_loses_no_part(split, monkeypatch):
-    monkeypatch.setattr(parts, "_MOST_SORTED", 2)
+    monkeypatch.setattr(subproblems, "_MOST_SORTED", 2)
     model = tangle(size=5)
     result = split(model, **WEAK)
     assert max(moment.lower_bound for moment in result.history) == result.cost == enumerated_optimum(model)

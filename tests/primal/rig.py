@@ -7,8 +7,8 @@ import random
 import tb2lp
 from benchmarks.real import nurses
 from tb2lp.options import Options
-from tb2lp.search.primal import load
-from tb2lp.search.problem import Problem
+from tb2lp.plan.primal import load
+from tb2lp.plan.problem import Problem
 
 HARD = math.inf
 

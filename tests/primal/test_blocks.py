@@ -10,6 +10,7 @@ from benchmarks.real import nurses
 from tb2lp._loader import core
 from tests.differential.models import MODEST, grid_model
 from tests.primal.rig import HARD, colouring, instance_of, ward, ward_data
+from tests.search.misbehaviour import probes
 
 
 def random_rows(rng, columns):
@@ -36,7 +37,9 @@ def test_a_diagram_is_the_smallest_one_of_its_rows_and_knows_their_cheapest_tupl
         rows, prices = list(random_rows(rng, ends[-1])), [rng.randint(-9, 9) for _ in uppers]
         domains = [[one for one in range(*own) if uppers[one]] for own in itertools.pairwise(ends)]
         paths = [path for path in itertools.product(*domains) if all(holds(row, path) for row in rows)]
-        found = core.Form(sizes, [0] * len(uppers), uppers, rows, 0).diagram(prices, rng.randint(1, 5))
+        found = probes().diagram(
+            core.Form(sizes, [0] * len(uppers), uppers, rows, 0), prices, rng.randint(1, 5)
+        )
         if not paths:
             assert found is None
             empty += 1
@@ -77,7 +80,7 @@ def soft_rules_within_a_block():
 )
 def test_each_proposal_costs_what_the_definitions_say(build):
     instance, cost = instance_of(build())
-    proposals = instance.search_blocks(1, 2)
+    proposals = probes().search_blocks(instance, 1, 2)
     assert proposals
     assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
 
@@ -87,7 +90,7 @@ def test_so_does_each_on_the_differential_testers_grids():
     for seed in range(200):
         rng = random.Random(seed)
         instance, cost = instance_of(grid_model(rng, rng.choice(MODEST)))
-        proposals = instance.search_blocks(seed, 1) or []
+        proposals = probes().search_blocks(instance, seed, 1) or []
         assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
         reached += bool(proposals)
     assert reached > 50
@@ -97,7 +100,7 @@ def test_so_does_each_on_the_differential_testers_grids():
 def test_it_comes_close_to_the_optimum_of_a_small_ward(seed):
     model = ward(staff=6, days=14, seed=seed)
     instance, _ = instance_of(model)
-    positions, _ = instance.search_blocks(seed, 6)[-1]
+    positions, _ = probes().search_blocks(instance, seed, 6)[-1]
     exact = model.solve(disable=["local-search"])
     assert exact.status == "optimal"
     assert 0 <= model.cost_at(positions) - exact.cost <= 3
@@ -105,7 +108,7 @@ def test_it_comes_close_to_the_optimum_of_a_small_ward(seed):
 
 def test_it_leaves_a_model_without_blocks_alone():
     instance, _ = instance_of(colouring())
-    assert instance.search_blocks(1, 1) is None
+    assert probes().search_blocks(instance, 1, 1) is None
 
 
 def test_it_can_be_switched_off():

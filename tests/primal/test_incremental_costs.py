@@ -11,16 +11,16 @@ import pytest
 import tb2lp
 from benchmarks.public import nurses as automata
 from examples.own_function import ValuesUsed
-from tb2lp._loader import core
 from tests.differential.models import MODEST, network, random_table, small_model
 from tests.functions.samples import KINDS, random_network
 from tests.primal.rig import HARD, colouring, instance_of, ward, ward_data
+from tests.search.misbehaviour import probes
 
 
 def readings(model, seed, advances=12, **options):
     """Yield what a walk says on its way, once a second walk that jumps there has said the same."""
     instance, cost = instance_of(model, **options)
-    walk, fresh = core.WatchedWalk(instance, seed), core.WatchedWalk(instance, seed)
+    walk, fresh = probes().WatchedWalk(instance, seed), probes().WatchedWalk(instance, seed)
     if walk.structure()["impossible"]:
         return
     computed = set(walk.structure()["helpers"])

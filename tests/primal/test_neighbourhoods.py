@@ -8,6 +8,7 @@ import pytest
 from tests.differential.models import MODEST, network, small_model
 from tests.primal.rig import first_solution, instance_of
 from tests.primal.test_incremental_costs import SHAPES
+from tests.search.misbehaviour import probes
 
 
 def check(model, rng, free):
@@ -21,7 +22,9 @@ def check(model, rng, free):
         size = len(model.variables[index].domain)
         domains[index] = sorted({start[index], *rng.sample(range(size), min(size, 3))})
     best = min(own for values in itertools.product(*domains) if (own := cost(values)) is not None)
-    found = instance.search_neighbourhood(start, {at: own for at, own in enumerate(domains) if len(own) > 1})
+    found = probes().search_neighbourhood(
+        instance, start, {at: own for at, own in enumerate(domains) if len(own) > 1}
+    )
     assert found is not None, model.functions
     assert all(value in own for value, own in zip(found, domains, strict=True))
     assert cost(found) == best

@@ -4,12 +4,12 @@ import random
 
 import pytest
 
-from tb2lp._loader import core
 from tb2lp.options import Options
-from tb2lp.search.primal import load, primal_size
-from tb2lp.search.problem import Problem
+from tb2lp.plan.primal import load, primal_size
+from tb2lp.plan.problem import Problem
 from tests.formats.files import parse
 from tests.formats.test_native_keywords import BOUND, MAKERS, random_file
+from tests.search.misbehaviour import probes
 
 BEYOND = ("MST", "smstdp", "wcsp")
 
@@ -20,7 +20,7 @@ def test_each_tuple_has_its_cost(keyword):
     for _ in range(12):
         content, costs = random_file(rng, keyword)
         problem = Problem(parse(content, "wcsp"), Options())
-        walk = core.WatchedWalk(load(problem).instance, 0)
+        walk = probes().WatchedWalk(load(problem).instance, 0)
         for values, cost in costs.items():
             taken, estimate, violation = walk.jump(values)
             allowed = (

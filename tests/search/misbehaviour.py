@@ -1,29 +1,39 @@
-"""Makes the LP solver give wrong answers."""
+"""What only a test build of the core offers: wrong LP answers, stops at counted steps, and probes."""
 
 from contextlib import contextmanager
 from unittest import mock
 
-from tb2lp._loader import core
-from tb2lp.search import session
+import pytest
 
-FAULTS = [name for name in core.Fault.__members__ if name != "none"]
+from tb2lp._loader import core
+
+FAULTS = ["error", "stall", "duals", "objective", "infeasible", "primal"]
+IS_TEST_BUILD = hasattr(core, "testing")
+
+
+def probes():
+    """Return the core's module for tests, or skip the test."""
+    if not IS_TEST_BUILD:
+        pytest.skip("the core was built without TB2LP_TESTING")
+    return core.testing
 
 
 @contextmanager
-def misbehaving(fault, period, eager=False, stop_at=-1):
-    """Spoil one LP answer in `period`, in every solve that starts meanwhile.
+def misbehaving(fault=None, period=1, stop_at=None):
+    """Spoil one LP answer in `period`, and stop at a counted step, in every solve that starts meanwhile.
 
-    With `eager`, the primal searches interrupt the exact one at every chance, however small the model.
-    A stop lands at the counted step `stop_at`. It yields the list of the solves' contexts.
+    With `stop_at`, it yields for each solve a function that returns the steps taken.
     """
-    make_context, contexts = session.make_context, []
+    make_context, steps = core.Context, []
+    testing = probes() if fault or stop_at is not None else None
 
-    def make_faulty_context(options):
-        context = make_context(options)
-        context.fault, context.fault_period = core.Fault.__members__[fault], period
-        context.eager, context.steps_to_stop = eager, stop_at
-        contexts.append(context)
+    def make_faulty_context():
+        context = make_context()
+        if fault:
+            testing.spoil_answers(context, fault, period)
+        if stop_at is not None:
+            steps.append(testing.stop_at_step(context, stop_at))
         return context
 
-    with mock.patch.object(session, "make_context", make_faulty_context):
-        yield contexts
+    with mock.patch.object(core, "Context", make_faulty_context):
+        yield steps

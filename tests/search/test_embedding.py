@@ -12,7 +12,7 @@ from pytoulbar2 import pytb2
 
 import tb2lp
 from benchmarks.families import build
-from tb2lp.search.settings import SETTINGS
+from tb2lp.toulbar2.settings import SETTINGS
 from tests.differential.references import reference
 from tests.search import soak
 from tests.search.networks import CONSISTENCIES, branching, easy, endless, stock_network

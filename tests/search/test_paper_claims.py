@@ -5,19 +5,20 @@ import itertools
 import math
 import random
 from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
 import tb2lp
+from benchmarks import instances
 from benchmarks.families import build
-from tb2lp.search.attached import post_on_cfn
-from tb2lp.search.settings import exported
+from tb2lp.toulbar2.attached import post_on_cfn
+from tb2lp.toulbar2.settings import exported
 from tests.functions.oracles import Relaxation, tuples_of
 from tests.functions.samples import KINDS, fits, random_variables
+from tests.search.misbehaviour import probes
 from tests.search.networks import CONSISTENCIES, LEVELS, stock_network
 
-DATA = Path(__file__).parents[3] / "shared/data/toulbar2"
+DATA = instances.DATA / "toulbar2"
 TOLERANCE = 1e-5
 
 
@@ -50,7 +51,7 @@ class Watched:
 
     def minimum(self, unary, variable, value, extended):
         """Return the LP's minimum with `variable` at `value`, counting the unary costs of `extended`."""
-        prices, constant = self.propagator.current_costs()
+        prices, constant = probes().current_costs(self.propagator)
         first = self.relaxation.form.first_columns
         costs = {
             one: {

@@ -7,10 +7,10 @@ import pytest
 
 import tb2lp
 from tests.differential.campaign import examine
-from tests.differential.cases import Case, draw
+from tests.differential.cases import Case
 from tests.differential.child import Child
-from tests.differential.references import sign_of
 from tests.functions.oracles import enumerated_optimum
+from tests.search.misbehaviour import probes
 
 
 def booleans(*tables, function=False):
@@ -40,35 +40,58 @@ def test_the_answer_is_right_when(name):
         assert examine(CASES[name], child) is None
 
 
+def stored(name):
+    return tb2lp.read(Path(__file__).with_name("stored") / name)
+
+
 @pytest.mark.parametrize(
-    ("seed", "options"),
+    ("name", "options"),
     [
-        (1014995, {"consistency": "edgac"}),
-        (1017503, {"tables": "none", "toulbar2": {"vac": 100, "VAClin": False}}),
+        ("creeping-edgac.cfn", {"consistency": "edgac"}),
+        ("creeping-vac.cfn", {"tables": "none", "toulbar2": {"vac": 100, "VAClin": False}}),
     ],
 )
-def test_a_bound_that_creeps_under_huge_costs_neither_hangs_nor_prints(seed, options):
-    model = draw(seed)[1][0].model
+def test_a_bound_that_creeps_under_huge_costs_neither_hangs_nor_prints(name, options):
     with Child(patience=120) as child:
-        assert examine(Case(model, options), child) is None
+        assert examine(Case(stored(name), options), child) is None
 
 
-@pytest.mark.parametrize("seed", [1036516, 1043064, 1043828, 1048060])
-def test_lps_that_keep_failing_do_not_keep_the_search_from_ending(seed):
+VNS = {"searchMethod": 2, "lds": 4, "restart": 100, "vnsLDSmin": 2}
+FAILING_LPS = [
+    ("false-infeasible.cfn", {"toulbar2": {"solutionBasedPhaseSaving": False}}, ("infeasible", 2)),
+    ("failing-lps.cfn", {"consistency": "edgac", "conjoin": "none", "disable": ["first-search"]}, None),
+    ("failing-lps.cfn", {"conjoin": "all", "toulbar2": {"trwsAccuracy": 0.001, "trwsOrder": True}}, None),
+    (
+        "lp-errors.cfn",
+        {"consistency": "edgac", "tables": "all", "backtrack_limit": 2, "toulbar2": VNS},
+        ("error", 2),
+    ),
+    (
+        "lp-stalls.cfn",
+        {"consistency": "edgac", "tables": "none", "toulbar2": {"vac": 100, "costThresholdPre": 3}},
+        ("stall", 2),
+    ),
+]
+
+
+@pytest.mark.parametrize(("name", "options", "fault"), FAILING_LPS)
+def test_lps_that_keep_failing_do_not_keep_the_search_from_ending(name, options, fault):
+    if fault:
+        probes()
     with Child(patience=120) as child:
-        assert [examine(case, child) for case in draw(seed)[1]] == [None] * len(draw(seed)[1])
+        assert examine(Case(stored(name), options, fault), child) is None
 
 
-@pytest.mark.parametrize("seed", [1083884, 1085538])
+@pytest.mark.parametrize("name", ["wide-clusters-1.cfn", "wide-clusters-2.cfn"])
 @pytest.mark.parametrize("settings", [{}, {"elimDegree": 3}, {"hbfs": 1, "elimDegree": 3}])
-def test_tree_decomposition_finds_the_optimum_beside_a_wide_table(seed, settings):
-    truth, (case, *_) = draw(seed)
-    result = case.model.solve(toulbar2={"btdMode": 1, "varOrder": 0, **settings})
-    assert (result.status, result.cost) == ("optimal", sign_of(case.model) * truth.least)
+def test_tree_decomposition_finds_the_optimum_beside_a_wide_table(name, settings):
+    model = stored(name)
+    result = model.solve(toulbar2={"btdMode": 1, "varOrder": 0, **settings})
+    assert (result.status, result.cost) == ("optimal", enumerated_optimum(model))
 
 
 def test_and_beside_tables_of_three_variables():
-    model = tb2lp.read(Path(__file__).with_name("stored") / "ternary-clusters.wcsp")
+    model = stored("ternary-clusters.wcsp")
     assert model.solve(toulbar2={"btdMode": 1}).cost == enumerated_optimum(model)
 
 

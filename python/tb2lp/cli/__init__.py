@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from tb2lp import __version__
+from tb2lp._version import __version__
 from tb2lp.cli.arguments import parse
 from tb2lp.cli.console import warn
 from tb2lp.cli.termination import terminating_gently

@@ -6,12 +6,12 @@ import math
 import os
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias
 
 from tb2lp.cli.request import Request
 from tb2lp.errors import OptionError
 from tb2lp.formats.compression import split_extension
-from tb2lp.search.settings import SETTINGS, check_setting
+from tb2lp.toulbar2.settings import SETTINGS, check_setting
 
 Action: TypeAlias = Callable[[Request, str], None]
 Reader: TypeAlias = Callable[[str], Any]
@@ -86,7 +86,7 @@ def settings(**values: object) -> Action:
 
 def option(keyword: str, read: Reader) -> Action:
     """Return the action that gives the value to a keyword of `Model.solve`."""
-    return lambda request, text: cast(dict[str, Any], request.options).update({keyword: read(text)})
+    return lambda request, text: request.options.update({keyword: read(text)})
 
 
 def direct(name: str, read: Reader, **also: object) -> Action:

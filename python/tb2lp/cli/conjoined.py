@@ -1,17 +1,15 @@
-"""Solves a .wcsp or .cfn problem with `Model.solve`."""
+"""Prepares the search of a .wcsp or .cfn problem, and prints and saves what comes of it."""
 
 from __future__ import annotations
 
 import dataclasses
 import math
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from typing import Any
 
 from tb2lp.cli.console import Console
 from tb2lp.cli.flags import MOST_DIVERSE
-from tb2lp.cli.problem import NO_SEARCH, announce_saved, save_model
+from tb2lp.cli.problem import NO_SEARCH, Run, announce_saved, save_model
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import restrict
 from tb2lp.cli.solution_reader import read_solution
@@ -19,72 +17,73 @@ from tb2lp.cli.solutions import solution_file
 from tb2lp.cli.transcript import Transcript
 from tb2lp.costs import Cost, digits_of, to_cost, to_number
 from tb2lp.display import explain
-from tb2lp.display.layout import cell, printable
 from tb2lp.errors import OptionError
-from tb2lp.model import Model
-from tb2lp.options import OptionKeywords
+from tb2lp.network import Network
+from tb2lp.options import Options
+from tb2lp.rendering.layout import cell, printable
 from tb2lp.result import Progress, Result, Solution
+from tb2lp.search import backend_for
 
 
-def solve_conjoined(model: Model, request: Request, console: Console, started: float) -> Result:
-    """Search or save the problem, and print Toulbar2's lines."""
-    if request.direct.keys() & {"incop_cmd", "pils_cmd"}:
-        request.options["local_search_first"] = True
-    if "divBound" in request.direct:
-        request.options["diversity"] = request.direct["divBound"]
-        request.options["all_solutions"] = min(
-            MOST_DIVERSE, request.options.get("all_solutions") or MOST_DIVERSE
-        )
-    transcript = Transcript(model, request, console, started)
-    transcript.read()
+def prepare(model: Network, request: Request, console: Console) -> Result | None:
+    """Apply -x and a first solution. Return the result if the request then needs no search."""
+    Transcript(model, request, console).read()
     if request.restrictions is not None:
         restrict(model, request.restrictions)
-    options = request.options.copy()
     if request.start_file is not None:
-        evaluation = _start_from(request.start_file, model, request, options, console)
+        evaluation = _start_from(request.start_file, model, request, console)
         if request.evaluate_only:
-            return _explained(model, evaluation, request, console)
-    if request.dump_form:
-        model.bound = _best(model, model.bound, options.get("upper_bound"))
-        save_model(model, request)
-        announce_saved(request, console)
-        return NO_SEARCH
+            if request.explain:
+                console.show(explain(model, evaluation))
+            return evaluation
+    if not request.dump_form:
+        return None
+    model.bound = _best(model, model.bound, request.options.get("upper_bound"))
+    save_model(model, request)
+    announce_saved(request, console)
+    return NO_SEARCH
 
+
+def conjoined_run(model: Network, request: Request, console: Console, held: ExitStack) -> Run:
+    """Return the search of `model`, which prints Toulbar2's lines."""
+    options = request.options
+    if request.direct.keys() & {"incop_cmd", "pils_cmd"}:
+        options["local_search_first"] = True
+    if "divBound" in request.direct:
+        options["diversity"] = request.direct["divBound"]
+        options["all_solutions"] = min(MOST_DIVERSE, options.get("all_solutions") or MOST_DIVERSE)
     unit = 10 ** (model.precision or 0)
     thresholds = {name: max(int(cost * unit), 1) for name, cost in request.thresholds.items()}
     options["toulbar2"] = request.settings | thresholds
-    with _client(request.scheduler) as options["client"], solution_file(model, request) as file:
+    if request.scheduler is not None:
+        options["client"] = held.enter_context(_connect(request.scheduler))
+    file, transcript = held.enter_context(solution_file(model, request)), Transcript(model, request, console)
 
-        def on_solution(solution: Solution) -> bool:
-            file.add(solution.solution)
-            transcript.solution(solution)
-            goal = request.good_enough
-            return goal is not None and (solution.cost >= goal if model.maximize else solution.cost <= goal)
+    def on_solution(solution: Solution) -> bool:
+        file.add(solution.solution)
+        transcript.solution(solution)
+        goal = request.good_enough
+        return goal is not None and (solution.cost >= goal if model.maximize else solution.cost <= goal)
 
-        def on_progress(progress: Progress) -> None:
-            file.save()
-            transcript.progress(progress)
+    def on_progress(progress: Progress) -> None:
+        file.save()
+        transcript.progress(progress)
 
-        options["on_solution"], options["on_progress"] = on_solution, on_progress
-        if limit := options.get("time_limit"):
-            options["time_limit"] = max(limit - (time.monotonic() - started), 0)
-        result = model.solve(**options)
+    def report(result: Result) -> None:
         if result.solution is not None and not options.get("all_solutions"):
             file.add(result.solution)  # It may come from a checkpoint or a .sol file, unannounced.
-    transcript.end(result)
-    return _explained(model, result, request, console)
+        held.close()
+        transcript.end(result)
+        if request.explain:
+            console.show(explain(model, result))
+
+    options["on_solution"], options["on_progress"] = on_solution, on_progress
+    return Run(backend_for(model, Options(**options), console.started), report)
 
 
-def _explained(model: Model, result: Result, request: Request, console: Console) -> Result:
-    if request.explain:
-        console.show(explain(model, result))
-    return result
-
-
-def _start_from(
-    path: str, model: Model, request: Request, options: OptionKeywords, console: Console
-) -> Result:
-    """Put the solution in the file `path` into `options`, and return it as a result of its own."""
+def _start_from(path: str, model: Network, request: Request, console: Console) -> Result:
+    """Put the solution in the file `path` into the request's options, and return it as a result."""
+    options = request.options
     positions = read_solution(path, model)
     values = [variable.domain[at] for variable, at in zip(model.variables, positions, strict=True)]
     if model.native_functions and not (request.start_as_bound or request.evaluate_only):
@@ -106,18 +105,14 @@ def _start_from(
     return dataclasses.replace(NO_SEARCH, status="feasible", cost=number, solution=tuple(positions))
 
 
-def _best(model: Model, *costs: object) -> Cost | None:
+def _best(model: Network, *costs: object) -> Cost | None:
     """Return the best of the `costs` that are not None."""
     given = [to_cost(cost) for cost in costs if cost is not None]
     return max(given, default=None) if model.maximize else min(given, default=None)
 
 
-@contextmanager
-def _client(address: str | None) -> Iterator[Any]:
-    """Yield a client of the Dask scheduler at `address`, or None without one."""
-    if address is None:
-        yield None
-        return
+def _connect(address: str) -> Any:
+    """Return a client of the Dask scheduler at `address`."""
     try:
         import distributed
     except ImportError:
@@ -126,8 +121,6 @@ def _client(address: str | None) -> Iterator[Any]:
         ) from None
     connect: Any = distributed.Client
     try:
-        client = connect(address, set_as_default=False)
+        return connect(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise OptionError(f"--scheduler: cannot reach {address}: {error}") from None
-    with client:
-        yield client

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import shutil
 import sys
+import time
 from decimal import Decimal
 from typing import TextIO
 
 from tb2lp.costs import Number
-from tb2lp.display.layout import cell, printable
+from tb2lp.rendering.layout import cell, printable
 from tb2lp.result import Progress
 
 _ERASE_LINE = "\r\x1b[K"
@@ -32,6 +33,8 @@ class Console:
         self._stream = sys.stderr if json else sys.stdout
         self.talks = verbosity >= 0 and not json
         self.live = self.talks and self._stream.isatty() and os.environ.get("TERM") != "dumb"
+        self.started = time.perf_counter()
+        """When the command began, which is when its times and its time limit begin."""
         self._status = ""
 
     def say(self, line: str) -> None:

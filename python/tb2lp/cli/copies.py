@@ -9,12 +9,12 @@ from contextlib import nullcontext
 from decimal import Decimal
 from pathlib import Path
 
-from tb2lp.cli.clauses import plain_clauses, whole_coefficients
 from tb2lp.cli.console import warn
 from tb2lp.cli.problem import shown_path
-from tb2lp.cli.qpbo import as_cfn
 from tb2lp.cli.request import Request
 from tb2lp.errors import FormatError
+from tb2lp.formats.foreign.clauses import plain_clauses, whole_coefficients
+from tb2lp.formats.foreign.qpbo import as_cfn
 from tb2lp.formats.text import read_lines
 
 _STARTS = {

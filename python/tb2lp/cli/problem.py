@@ -5,19 +5,29 @@ from __future__ import annotations
 import ctypes
 import shutil
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
+from tb2lp.backend import Backend
 from tb2lp.cli.console import Console, warn
 from tb2lp.cli.request import Request
-from tb2lp.display.layout import printable
-from tb2lp.formats import read
+from tb2lp.formats import read_network, write
 from tb2lp.formats.atomic import replace_atomically
 from tb2lp.formats.compression import split_extension
-from tb2lp.model import Model
+from tb2lp.network import Network
+from tb2lp.rendering.layout import printable
 from tb2lp.result import Result, Statistics
 
 NO_SEARCH = Result("unknown", None, None, None, None, {}, {}, Statistics())
 """The result of a command that stops before any search."""
+
+
+class Run(NamedTuple):
+    """A search that is ready, and what prints and saves its result."""
+
+    backend: Backend
+    report: Callable[[Result], None]
 
 
 def announce(path: str, kind: str, console: Console) -> None:
@@ -36,31 +46,27 @@ def shown_path(path: str) -> str:
     return "<stdin>" if path == "-" else path
 
 
-def read_model(path: str, kind: str, precision: int | None, encoding: str | None) -> Model:
+def read_model(path: str, kind: str, precision: int | None, encoding: str | None) -> Network:
     """Return the model in a file or on standard input."""
-    model = read(
-        sys.stdin.buffer if path == "-" else path,
-        kind,
-        precision=precision,
-        encoding=encoding,
-        on_warning=lambda message: warn(f"{message}; name another code page with --encoding"),
-    )
+    source = sys.stdin.buffer if path == "-" else path
+    advice = "name another code page with --encoding"
+    model = read_network(source, kind, precision, encoding, lambda message: warn(f"{message}; {advice}"))
     # The search allocates in another thread's arena, so it could not reuse what reading has freed.
     if release := getattr(ctypes.CDLL(None), "malloc_trim", None):
         release(0)
     return model
 
 
-def save_model(model: Model, request: Request) -> None:
+def save_model(model: Network, request: Request) -> None:
     """Write the file of -z: in the format of its extension if it has a known one, else in that of -z=N."""
     if split_extension(request.dump_target)[0] in (".wcsp", ".cfn", ".lp", ".mps"):
-        model.write(request.dump_target)
+        write(model, request.dump_target)
         return
     import tempfile
 
     with tempfile.TemporaryDirectory(prefix="tb2lp-") as folder:
         draft = Path(folder, f"problem.{request.dump_format}")
-        model.write(draft)
+        write(model, draft)
         publish(draft, request.dump_target)
 
 

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from tb2lp.options import OptionKeywords
-
 
 @dataclass
 class Request:
@@ -17,7 +15,7 @@ class Request:
     only its own reader and search take. `given` maps each flag's name to the text that the user typed.
     """
 
-    options: OptionKeywords = field(default_factory=OptionKeywords)
+    options: dict[str, Any] = field(default_factory=dict)
     settings: dict[str, Any] = field(default_factory=dict)
     direct: dict[str, Any] = field(default_factory=dict)
     given: dict[str, str] = field(default_factory=dict)

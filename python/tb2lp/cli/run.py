@@ -6,19 +6,20 @@ import errno
 import json
 import os
 import time
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, cast
 
-from tb2lp import __version__
+from tb2lp._version import __version__
 from tb2lp.cli.arguments import OWN_FORMATS
+from tb2lp.cli.conjoined import conjoined_run, prepare
 from tb2lp.cli.console import Console, warn
 from tb2lp.cli.flags import FLAGS
 from tb2lp.cli.problem import announce, read_model
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import is_decomposition, read_bound
-from tb2lp.display.layout import cell
-from tb2lp.display.plot import check_plot, plot_result
 from tb2lp.errors import OptionError
+from tb2lp.rendering.chart import check_plot
+from tb2lp.rendering.layout import cell
 from tb2lp.result import Result
 
 
@@ -26,7 +27,7 @@ def run(request: Request) -> Result:
     """Solve the request's problem and print all that it asks for."""
     _check_request(request)
     if request.bound_file is not None:
-        cast(dict[str, Any], request.options)["upper_bound"] = read_bound(request.bound_file)
+        request.options["upper_bound"] = read_bound(request.bound_file)
     order = request.settings.get("varOrder")
     if isinstance(order, str) and is_decomposition(order):
         request.direct["varOrder"] = request.settings.pop("varOrder")
@@ -37,20 +38,19 @@ def run(request: Request) -> Result:
 
     console = Console(request.verbosity, request.json)
     console.say(f"c tb2lp  version : {__version__}")
-    started = time.monotonic()
     try:
-        result = _solve(request, reason, console, started)
+        result = _solve(request, reason, console)
     finally:
         console.clear()
     if request.json:
-        print(_json(request, result, time.monotonic() - started), flush=True)
+        print(_json(request, result, time.perf_counter() - console.started), flush=True)
     if request.plot is not None:
-        plot_result(result, request.plot)
+        result.plot(request.plot)
     console.say("end.")
     return result
 
 
-def _solve(request: Request, reason: str | None, console: Console, started: float) -> Result:
+def _solve(request: Request, reason: str | None, console: Console) -> Result:
     model = None
     if reason is None:
         announce(*request.problems[0], console)
@@ -60,14 +60,20 @@ def _solve(request: Request, reason: str | None, console: Console, started: floa
     for name, word in request.given.items():
         if FLAGS[name].idle and not (reason and FLAGS[name].works_alone):
             warn(f"tb2lp: {word} has no effect: {FLAGS[name].idle}")
-    if reason is None:
-        from tb2lp.cli.conjoined import solve_conjoined
+    with ExitStack() as held:
+        if reason is not None:
+            from tb2lp.cli.direct import direct_run
 
-        assert model is not None
-        return solve_conjoined(model, request, console, started)
-    from tb2lp.cli.direct import solve_directly
-
-    return solve_directly(request, reason, model, console, started)
+            backend, report = direct_run(request, reason, model, console, held)
+        else:
+            assert model is not None
+            if (answer := prepare(model, request, console)) is not None:
+                return answer
+            backend, report = conjoined_run(model, request, console, held)
+        result = backend.run()
+        console.clear()
+        report(result)
+    return result
 
 
 def _why_direct(request: Request) -> str | None:

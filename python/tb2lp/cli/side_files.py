@@ -13,7 +13,7 @@ from pathlib import Path
 from tb2lp.cli.actions import decimal
 from tb2lp.errors import FormatError, ModelError, OptionError
 from tb2lp.formats.text import read_lines
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.variables import Variable
 
 _KEEPS = {"=": operator.eq, "#": operator.ne, "<": operator.lt, ">": operator.gt}
@@ -74,7 +74,7 @@ def split_restrictions(text: str) -> list[tuple[str, str, str]]:
     return items
 
 
-def restrict(model: Model, text: str) -> None:
+def restrict(model: Network, text: str) -> None:
     """Add to `model` the tables that forbid what the items of -x rule out."""
     for name, sign, value in split_restrictions(text):
         try:

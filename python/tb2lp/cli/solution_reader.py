@@ -8,10 +8,11 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 from tb2lp.cli.side_files import read_text, value_position
-from tb2lp.display.layout import printable
 from tb2lp.errors import Error, FormatError, ModelError
 from tb2lp.formats.names import to_word
-from tb2lp.model import Model
+from tb2lp.network import Network
+from tb2lp.rendering.layout import printable
+from tb2lp.search import solve
 from tb2lp.variables import HIDDEN, Variable
 
 Spell = Callable[[str], str]
@@ -22,7 +23,7 @@ _FORMS = (1, 3, 2)
 """Those of -w: indices, name=value, and value names. A number is an index before a name, as in Toulbar2."""
 
 
-def read_solution(path: str, model: Model) -> list[int]:
+def read_solution(path: str, model: Network) -> list[int]:
     """Return the value indices of the first solution in a file that -w wrote, in any of its forms."""
     lines = read_text(path)
     shown = [variable for variable in model.variables if not variable.name.startswith(HIDDEN)]
@@ -70,7 +71,7 @@ def _values_at(line: str, start: int, variable: Variable, spell: Spell | None) -
         yield int(word), start + len(word) + 1
 
 
-def _completed(model: Model, known: dict[Variable, int]) -> list[int]:
+def _completed(model: Network, known: dict[Variable, int]) -> list[int]:
     """Give the hidden variables, which -w leaves out, the best values found in a short time."""
     solution = None
     if len(known) < len(model.variables):
@@ -79,14 +80,14 @@ def _completed(model: Model, known: dict[Variable, int]) -> list[int]:
         for variable, position in known.items():
             if not variable.interval:
                 fixed.add_table([variable], {variable.domain[position]: 0}, default=math.inf)
-        result = fixed.solve(time_limit=_COMPLETING_SECONDS)
+        result = solve(fixed, time_limit=_COMPLETING_SECONDS)
         if result.stopped_by == "interrupt":
             raise KeyboardInterrupt
         solution = result.solution
     return [known.get(one, solution[one.index] if solution else 0) for one in model.variables]
 
 
-def _read_words(path: str, lines: Sequence[str], model: Model) -> list[int]:
+def _read_words(path: str, lines: Sequence[str], model: Network) -> list[int]:
     """Read values that are laid out freely, in any order if they have names."""
     positions: dict[int, int] = {}
     last_line = 1

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TextIO
 
 from tb2lp.cli.request import Request
-from tb2lp.display.layout import printable
 from tb2lp.formats.atomic import replace_atomically
-from tb2lp.model import Model
+from tb2lp.network import Network
+from tb2lp.rendering.layout import printable
 from tb2lp.variables import HIDDEN, Variable
 
 
-def solution_line(model: Model, positions: Sequence[int], form: int, hidden: bool) -> str:
+def solution_line(model: Network, positions: Sequence[int], form: int, hidden: bool) -> str:
     """Return the values in `form`: 1 indices, 2 names, 3 name=value. Values without a name stay indices."""
     return " ".join(
         _word(variable, position, form)
@@ -39,7 +39,7 @@ def keeps_old_solution(request: Request) -> bool:
 class SolutionFile:
     """The file of -w. It holds the best solution so far, or with `listing` receives every solution."""
 
-    def __init__(self, model: Model, request: Request, listing: TextIO | None) -> None:
+    def __init__(self, model: Network, request: Request, listing: TextIO | None) -> None:
         self._model = model
         self._request = request
         self._listing = listing
@@ -68,7 +68,7 @@ class SolutionFile:
 
 
 @contextmanager
-def solution_file(model: Model, request: Request) -> Iterator[SolutionFile]:
+def solution_file(model: Network, request: Request) -> Iterator[SolutionFile]:
     """Yield the file of -w for the time of a search. A search without a solution leaves it empty."""
     if request.write_form and request.options.get("all_solutions"):
         with replace_atomically(request.write_path) as listing:

@@ -9,19 +9,18 @@ from tb2lp.cli.console import Console, gap_percent
 from tb2lp.cli.request import Request
 from tb2lp.cli.solutions import solution_line
 from tb2lp.costs import Number, digits_of, to_cost, to_number
-from tb2lp.display.layout import cell
-from tb2lp.model import Model
+from tb2lp.network import Network
+from tb2lp.rendering.layout import cell
 from tb2lp.result import Progress, Result, Solution, Statistics
 
 
 class Transcript:
-    """Prints one search on `model`. Its times run from `started`, a reading of `time.monotonic`."""
+    """Prints one search on `model`."""
 
-    def __init__(self, model: Model, request: Request, console: Console, started: float) -> None:
+    def __init__(self, model: Network, request: Request, console: Console) -> None:
         self._model = model
         self._request = request
         self._console = console
-        self._started = started
         self._diverse = bool(request.options.get("diversity"))
         self._enumerating = bool(request.options.get("all_solutions")) and not self._diverse
         self._begun = False
@@ -62,16 +61,12 @@ class Transcript:
         if progress.nodes:
             self._begin(progress.lower_bound)
         if self._console.live:
-            elapsed = time.monotonic() - self._started
-            self._console.update(
-                Progress(elapsed, progress.cost, progress.lower_bound, progress.nodes, progress.backtracks)
-            )
+            self._console.update(progress)
         elif not (self._enumerating or self._diverse):
             self._gap(progress.cost, progress.lower_bound, progress)
 
     def end(self, result: Result) -> None:
         """Print the verdict."""
-        self._console.clear()
         self._begin(result.root_lower_bound)
         say, stats = self._console.say, result.stats
         if result.stopped_by == "time":
@@ -137,7 +132,7 @@ class Transcript:
             )
 
     def _seconds(self) -> str:
-        return f"{time.monotonic() - self._started:.3f}"
+        return f"{time.perf_counter() - self._console.started:.3f}"
 
 
 def _work(at: Progress | Statistics) -> str:

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from tb2lp.costs import Cost, Number, digits_of, to_cost, to_number
-from tb2lp.display.layout import Grid, Page, cell, counted
 from tb2lp.errors import ModelError
+from tb2lp.network import Network
+from tb2lp.rendering.layout import Grid, Page, cell, counted
+from tb2lp.result import ConjunctionReport, Result
+from tb2lp.variables import Variable
 
-if TYPE_CHECKING:
-    from tb2lp.model import Model
-    from tb2lp.result import ConjunctionReport, Result
-    from tb2lp.variables import Variable
 
-
-def explain(model: Model, result: Result) -> str:
+def explain(model: Network, result: Result) -> str:
     """Return the search's LPs with their sizes and root bounds, then each function's share of the cost."""
     lps = [(number, *_sizes(lp)) for number, lp in enumerate(result.conjunctions, 1)]
     heading = ("LP", "functions", "tables", "variables", "rows", "columns", "root bound", "members")
@@ -39,7 +36,7 @@ def _sizes(lp: ConjunctionReport) -> tuple[object, ...]:
     return len(lp.functions), lp.tables, lp.variables, lp.rows, lp.columns, lp.root_bound, members
 
 
-def _shares(model: Model, positions: Sequence[int]) -> Iterator[tuple[object, ...]]:
+def _shares(model: Network, positions: Sequence[int]) -> Iterator[tuple[object, ...]]:
     """Yield a row for each function and named table, and one for all the other tables."""
     for function in model.functions:
         for part in function.parts:

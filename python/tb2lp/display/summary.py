@@ -1,51 +1,26 @@
-"""A model or a result at a glance."""
+"""A model at a glance."""
 
 from __future__ import annotations
 
 import itertools
 from collections import Counter
-from typing import TYPE_CHECKING
 
-from tb2lp.display.layout import Grid, Page, cell, counted
-
-if TYPE_CHECKING:
-    from tb2lp.model import Model
-    from tb2lp.result import Result
-    from tb2lp.variables import Variable
-
-_ROWS = 20
-_STOPS = {
-    "time": "stopped by the time limit",
-    "backtracks": "stopped by the backtrack limit",
-    "gap": "stopped within the gap",
-    "solutions": "stopped by the limit on solutions",
-    "callback": "stopped by a callback",
-    "interrupt": "interrupted",
-    "incomplete": "the search method is incomplete",
-}
+from tb2lp.network import Network
+from tb2lp.rendering.layout import Grid, Page, cell, counted
+from tb2lp.variables import Variable
 
 
-def model_text(model: Model) -> str:
+def model_text(model: Network) -> str:
     """Return the model's variables, tables and functions in brief, for a terminal."""
     return _model_page(model).text()
 
 
-def model_html(model: Model) -> str:
+def model_html(model: Network) -> str:
     """Return the model's variables, tables and functions in brief, for a notebook."""
     return _model_page(model).html()
 
 
-def result_text(result: Result) -> str:
-    """Return the outcome, the first values and the named costs, for a terminal."""
-    return _result_page(result).text()
-
-
-def result_html(result: Result) -> str:
-    """Return the outcome, the first values and the named costs, for a notebook."""
-    return _result_page(result).html()
-
-
-def _model_page(model: Model) -> Page:
+def _model_page(model: Network) -> Page:
     runs = [list(run) for _, run in itertools.groupby(model.variables, lambda one: one.labels or one.domain)]
     variables = ((_span(run), len(run), _domain(run[0])) for run in runs)
 
@@ -69,8 +44,8 @@ def _model_page(model: Model) -> Page:
     return Page(
         headline,
         [
-            Grid.abridged(("variables", "count", "values"), variables, len(runs), _ROWS),
-            Grid.abridged(("functions", "count", "arity"), functions, len(arities), _ROWS),
+            Grid.abridged(("variables", "count", "values"), variables, len(runs)),
+            Grid.abridged(("functions", "count", "arity"), functions, len(arities)),
         ],
     )
 
@@ -83,26 +58,3 @@ def _domain(variable: Variable) -> str:
     values = variable.labels or variable.domain
     shown = values if len(values) <= 6 else [*values[:3], "...", values[-1]]
     return ", ".join(map(str, shown))
-
-
-def _result_page(result: Result) -> Page:
-    facts = [str(result.status)]
-    if result.cost is not None:
-        facts.append(f"cost {cell(result.cost)}")
-    if result.lower_bound not in (None, result.cost):
-        facts.append(f"bound {cell(result.lower_bound)}")
-    if result.stopped_by is not None:
-        facts.append(_STOPS[result.stopped_by])
-    stats = result.stats
-    work = (
-        counted(stats.nodes, "node"),
-        counted(stats.backtracks, "backtrack"),
-        counted(stats.lp_solves, "LP"),
-    )
-    return Page(
-        f"Result: {', '.join(facts)} ({', '.join(work)}, {stats.seconds:.2f} s)",
-        [
-            Grid.abridged(("variable", "value"), result.values.items(), len(result.values), _ROWS),
-            Grid.abridged(("function", "cost"), result.costs.items(), len(result.costs), _ROWS),
-        ],
-    )

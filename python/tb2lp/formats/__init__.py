@@ -15,9 +15,9 @@ from typing import BinaryIO
 
 from tb2lp.errors import FileMemoryError, FormatError
 from tb2lp.formats.compression import split_extension
-from tb2lp.model import Model
+from tb2lp.network import Network
 
-__all__ = ["detect", "read", "write"]
+__all__ = ["detect", "read_network", "write"]
 
 _OWN = {".wcsp": "wcsp", ".cfn": "cfn", ".json": "cfn"}
 _TOULBAR2_ONLY = ("uai", "lg", "wcnf", "cnf", "opb", "wbo", "qpbo", "lp", "xml", "pre", "bep")
@@ -28,21 +28,14 @@ def detect(path: str | os.PathLike[str]) -> str | None:
     return _OWN.get(split_extension(path)[0])
 
 
-def read(
+def read_network(
     path: str | os.PathLike[str] | BinaryIO,
-    format: str | None = None,
-    *,
-    precision: int | None = None,
-    encoding: str | None = None,
-    on_warning: Callable[[str], object] | None = None,
-) -> Model:
-    """Return the model in a .wcsp or .cfn file, or in a binary stream; either may be compressed.
-
-    `format` is "wcsp" or "cfn". By default the extension tells, and failing that the content does.
-    `precision` cuts the costs of a .cfn file to fewer decimal places. `encoding` names the code page of a
-    file that is not Unicode; without it Windows-1252 is assumed, and `on_warning` is told so.
-    Any failure raises `FormatError`.
-    """
+    format: str | None,
+    precision: int | None,
+    encoding: str | None,
+    on_warning: Callable[[str], object] | None,
+) -> Network:
+    """Return the content of a file or a binary stream; see `tb2lp.read`."""
     from tb2lp.formats.text import check_encoding, read_lines
 
     if isinstance(path, str | os.PathLike):
@@ -66,12 +59,12 @@ def read(
             return _parse(read_lines(stream, encoding, on_guess), chosen, precision)
 
 
-def write(model: Model, path: str | os.PathLike[str]) -> None:
+def write(model: Network, path: str | os.PathLike[str]) -> None:
     """Write `model` as the extension of `path` says. If that fails, a file already there stays as it was."""
     from tb2lp.formats.atomic import replace_atomically
-    from tb2lp.formats.cfn_writer import cfn_text
-    from tb2lp.formats.program_files import write_lp, write_mps
-    from tb2lp.formats.wcsp_writer import wcsp_text
+    from tb2lp.formats.cfn.writer import cfn_text
+    from tb2lp.formats.mip.writer import write_lp, write_mps
+    from tb2lp.formats.wcsp.writer import wcsp_text
 
     name = os.fsdecode(path)
     extension = split_extension(name)[0]
@@ -97,14 +90,14 @@ def _blaming_file(name: str, action: str) -> Iterator[None]:
         raise FileMemoryError(f"cannot be {action}: there is not enough memory", name) from None
 
 
-def _parse(lines: Iterator[bytes], format: str | None, precision: int | None) -> Model:
+def _parse(lines: Iterator[bytes], format: str | None, precision: int | None) -> Network:
     if format is None:
         format, lines = _guess_format(lines)
     if format == "cfn":
-        from tb2lp.formats.cfn_reader import read_cfn
+        from tb2lp.formats.cfn.reader import read_cfn
 
         return read_cfn(lines, precision)
-    from tb2lp.formats.wcsp_reader import read_wcsp
+    from tb2lp.formats.wcsp.reader import read_wcsp
 
     return read_wcsp(lines)
 

@@ -22,7 +22,7 @@ from tb2lp.formats.spelling import Call, spell
 from tb2lp.formats.table_store import FULL_ARITY
 from tb2lp.functions.base import Conjunction
 from tb2lp.functions.native import ALLOWED_VALUES, ARITHMETIC, NativeFunction
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.tables import FORBIDDEN, Table
 
 ROWS_AT_A_TIME = 10_000
@@ -35,7 +35,7 @@ class Layout:
     `bound` and `hard` are penalties in units of the last of `digits` places.
     """
 
-    def __init__(self, model: Model, digits: int = 0) -> None:
+    def __init__(self, model: Network, digits: int = 0) -> None:
         self.model = model
         self._parts = [part for function in model.functions for part in function.parts]
         self.recoding = Recoding(model.variables, self._parts)

@@ -1,24 +1,27 @@
-"""From a model to its result: grouping, posting to Toulbar2, limits and workers."""
+"""The back ends that search a network. Each is imported when it is first needed, as it loads Toulbar2."""
 
 from __future__ import annotations
 
 import copy
 import time
-from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
+from tb2lp.network import Network
 from tb2lp.options import OptionKeywords, Options
+from tb2lp.result import Result
 from tb2lp.search.settings import check_settings
 
 if TYPE_CHECKING:
-    from tb2lp.model import Model
-    from tb2lp.result import Result
+    from tb2lp.backend import Backend
 
 
-def solve(model: Model, **keywords: Unpack[OptionKeywords]) -> Result:
+def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
     """Check the options and search; see `Model.solve`."""
-    start = time.perf_counter()
-    options = Options.from_keywords(keywords)
+    return backend_for(model, Options.from_keywords(keywords), time.perf_counter()).run()
+
+
+def backend_for(model: Network, options: Options, start: float) -> Backend:
+    """Return the search that `options` ask for. Later changes to `model` do not reach it."""
     check_settings(
         options.toulbar2,
         has_globals=bool(model.functions or options.diversity) or options.tables == "all",
@@ -27,26 +30,16 @@ def solve(model: Model, **keywords: Unpack[OptionKeywords]) -> Result:
     )
     if options.initial_solution is not None:
         model.positions(options.initial_solution)
+    frozen = copy.copy(model)
+    vars(frozen).update({name: copy.copy(value) for name, value in vars(model).items()})
     if options.diversity:
         from tb2lp.search.diverse import DiverseSearch
 
-        return DiverseSearch(_snapshot(model), options, partial(_search, start=start)).run()
-    return _search(_snapshot(model), options, start)
+        return DiverseSearch(frozen, options, start, backend_for)
+    if options.workers > 1 or options.client is not None or options.checkpoint is not None:
+        from tb2lp.search.parallel.coordinator import ParallelSearch
 
-
-def _search(model: Model, options: Options, start: float) -> Result:
+        return ParallelSearch(frozen, options, start)
     from tb2lp.search.sequential import SequentialSearch
 
-    if options.workers > 1 or options.client is not None or options.checkpoint is not None:
-        from tb2lp.search.parallel import ParallelSearch
-
-        return ParallelSearch(model, options, start).run()
-    return SequentialSearch(model, options, start).run()
-
-
-def _snapshot(model: Model) -> Model:
-    """Return a copy that a callback's changes to `model` do not reach."""
-    frozen = copy.copy(model)
-    for name, value in vars(model).items():
-        setattr(frozen, name, copy.copy(value))
-    return frozen
+    return SequentialSearch(frozen, options, start)

@@ -3,120 +3,124 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import astuple, replace
+from functools import partial
 
 from tb2lp import limits
 from tb2lp._loader import core
+from tb2lp.backend import Backend
 from tb2lp.costs import Cost, Number, digits_of, to_cost, to_number
 from tb2lp.errors import LimitError, SolverError
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.plan.grouping import Group
+from tb2lp.plan.problem import CostScale, Problem
 from tb2lp.result import ConjunctionReport, Progress, Result, Solution, Statistics, Status, StopReason
-from tb2lp.search.grouping import Group
-from tb2lp.search.problem import CostScale
+from tb2lp.toulbar2.session import Snapshot
 from tb2lp.variables import Value
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """The end of a search in internal costs. `bound` is the proven one; `complete` means nothing is open."""
-
-    best: Sequence[int] | None
-    cost: int
-    bound: int
-    root_bound: int | None
-    complete: bool
-    stopped_by: StopReason | None
-    stats: Statistics
-    solution_count: int = 0
+def add_counts(one: Statistics, other: Statistics, sign: int = 1) -> Statistics:
+    """Return the sum of two counts of work or, with a `sign` of -1, their difference."""
+    return Statistics(*(a + sign * b for a, b in zip(astuple(one), astuple(other), strict=True)))
 
 
-class Reporter:
-    """Reports on one model."""
+class ModelSearch(Backend):
+    """A back end that searches a network in internal costs. `complete` means that nothing is left open."""
 
-    def __init__(self, model: Model, scale: CostScale) -> None:
-        self._model = model
-        self._scale = scale
+    def __init__(self, model: Network, options: Options, start: float) -> None:
+        super().__init__(options, start)
+        self.model = model
+        self.is_heard = options.on_solution is not None or bool(options.all_solutions)
+        self.complete = False
+        self.history = core.History()
+        self.lp_sizes: list[tuple[int, int]] = []
+        self._groups: Sequence[Group] = ()
+        self._scale: CostScale
         self._verified: tuple[Sequence[int], int] | None = None
 
-    def progress(self, moment: core.Moment, seconds: float) -> Progress:
-        """Return a moment of the search, which came `seconds` after its start."""
-        cost = self._scale.number(moment.cost) if moment.cost < limits.MAX_COST else None
-        bound = self._bound(min(moment.bound, moment.cost))  # An enumeration ends with nothing left open.
-        return Progress(seconds, cost, bound, moment.nodes, moment.backtracks)
+    @abstractmethod
+    def snapshot(self) -> Snapshot | None:
+        """Return the state of the search, if it has one yet. Any thread may call it."""
 
-    def solution(self, positions: Sequence[int], cost: int, progress: Progress, depth: int) -> Solution:
-        """Return a new solution, once its cost has been recomputed."""
-        own = tuple(positions[: len(self._model.variables)])
-        self._verify(own, cost, itemised=False)
-        return Solution(self._scale.number(cost), own, self._values(own), progress, depth)
+    def plan(self, check_stop: Callable[[], None]) -> Problem:
+        """Return the model as the search needs it. No snapshot may come before this."""
+        problem = Problem(self.model, self.options, check_stop)
+        self._groups, self._scale = problem.groups, problem.scale
+        return problem
 
-    def conjunctions(
-        self, groups: Sequence[Group], sizes: Sequence[tuple[int, int]], root_bound: int | None
-    ) -> tuple[ConjunctionReport, ...]:
-        """Describe the LPs that were posted, given their rows and columns."""
-        return tuple(
-            ConjunctionReport(
-                tuple(part.name or type(part).__name__ for part in members.parts),
-                len(members.tables),
-                len(members.scope),
-                rows,
-                columns,
-                self._bound(root_bound),
-            )
-            for members, (rows, columns) in zip(groups, sizes, strict=False)
+    def found(self, positions: Sequence[int], cost: int, depth: int) -> None:
+        """Announce a solution, once its cost has been recomputed."""
+        self.announce(partial(self._solution, tuple(positions[: len(self.model.variables)]), cost, depth))
+
+    def progress(self) -> Progress | None:
+        now = self.snapshot()
+        return now and self._progress(
+            self.elapsed(), now.cost, now.bound, now.stats.nodes, now.stats.backtracks
         )
 
-    def result(
-        self,
-        outcome: Outcome,
-        history: Sequence[Progress] = (),
-        conjunctions: tuple[ConjunctionReport, ...] = (),
-        solutions: Sequence[Solution] = (),
-    ) -> Result:
-        """Return the result, once its cost has been recomputed."""
-        status: Status
-        stopped_by = outcome.stopped_by
-        if outcome.best is None:
-            best, cost, costs = None, None, {}
-            status = "infeasible" if outcome.complete else "unknown"
-            if outcome.complete and self._scale.clipped:
-                digits = self._scale.digits
-                hint = f"round the costs, which have {digits} decimal places" if digits else "lower the costs"
-                raise LimitError(
-                    f"no solution is better than {self._scale.number(self._scale.top)}, and Toulbar2 "
-                    f"cannot count further; {hint}, or use math.inf for what is forbidden"
-                )
-            bound = None if outcome.complete else self._scale.number(outcome.bound)
-        else:
-            best = tuple(outcome.best[: len(self._model.variables)])
-            cost, costs = self._scale.number(outcome.cost), self._verify(best, outcome.cost, itemised=True)
-            status = "optimal" if outcome.bound >= outcome.cost else "feasible"
-            bound = self._scale.number(min(outcome.bound, outcome.cost))
-        if outcome.complete:
+    def result(self) -> Result:
+        now, limit = self.snapshot(), self.options.backtrack_limit
+        stats = replace(now.stats if now else Statistics(), seconds=self.elapsed())
+        if now is None:
+            return self._or_initial(Result("unknown", None, None, None, None, {}, {}, stats, self.stopped_by))
+        status: Status = "infeasible" if self.complete else "unknown"
+        best, cost, costs = None, None, {}
+        if now.best is not None:
+            best = tuple(now.best[: len(self.model.variables)])
+            cost, costs = self._scale.number(now.cost), self._verify(best, now.cost, itemised=True)
+            status = "optimal" if now.bound >= now.cost else "feasible"
+        elif self.complete and self._scale.clipped:
+            digits = self._scale.digits
+            hint = f"round the costs, which have {digits} decimal places" if digits else "lower the costs"
+            raise LimitError(
+                f"no solution is better than {self._scale.number(self._scale.top)}, and Toulbar2 "
+                f"cannot count further; {hint}, or use math.inf for what is forbidden"
+            )
+        spent = limit is not None and stats.backtracks >= limit
+        stopped_by: StopReason | None = self.stopped_by or ("backtracks" if spent else "incomplete")
+        if self.complete:
             stopped_by = "gap" if status == "feasible" else None
-        return Result(
+        result = Result(
             status=status,
             cost=cost,
-            lower_bound=bound,
-            root_lower_bound=self._bound(outcome.root_bound),
+            lower_bound=None if status == "infeasible" else self._scale.number(min(now.bound, now.cost)),
+            root_lower_bound=self._bound(now.root_bound),
             solution=best,
             values={} if best is None else self._values(best),
             costs=costs,
-            stats=outcome.stats,
+            stats=stats,
             stopped_by=stopped_by,
-            history=tuple(history),
-            conjunctions=conjunctions,
-            solution_count=outcome.solution_count,
-            solutions=tuple(solutions),
+            history=tuple(self._progress(*moment) for moment in self.history.moments),
+            conjunctions=tuple(self._conjunctions(self._bound(now.root_bound))),
+            solution_count=now.solutions,
+            solutions=tuple(self.solutions),
         )
+        return self._or_initial(result)
+
+    def _progress(self, seconds: float, cost: int, bound: int, nodes: int, backtracks: int) -> Progress:
+        number = self._scale.number(cost) if cost < limits.MAX_COST else None
+        # An enumeration ends with nothing left open.
+        return Progress(seconds, number, self._bound(min(bound, cost)), nodes, backtracks)
+
+    def _solution(self, positions: tuple[int, ...], cost: int, depth: int) -> Solution:
+        progress = self.progress()
+        assert progress is not None
+        self._verify(positions, cost, itemised=False)
+        return Solution(self._scale.number(cost), positions, self._values(positions), progress, depth)
+
+    def _conjunctions(self, bound: Number | None) -> Iterator[ConjunctionReport]:
+        for members, sizes in zip(self._groups, self.lp_sizes, strict=False):
+            names = tuple(part.name or type(part).__name__ for part in members.parts)
+            yield ConjunctionReport(names, len(members.tables), len(members.scope), *sizes, bound)
 
     def _bound(self, units: int | None) -> Number | None:
         return None if units is None or units >= self._scale.top else self._scale.number(units)
 
     def _values(self, positions: Sequence[int]) -> Mapping[str, Value]:
-        return {one.name: one.shown(at) for one, at in zip(self._model.variables, positions, strict=True)}
+        return {one.name: one.shown(at) for one, at in zip(self.model.variables, positions, strict=True)}
 
     def _verify(self, positions: Sequence[int], claimed: int, *, itemised: bool) -> dict[str, Number]:
         """Check a cost against the definitions. If `itemised`, return each named table's and function's."""
@@ -127,7 +131,7 @@ class Reporter:
                 named[name] = named.get(name, 0) + cost
             return cost
 
-        model, scale = self._model, self._scale
+        model, scale = self.model, self._scale
         if (
             (positions, claimed) == self._verified
             and not model.functions
@@ -157,18 +161,19 @@ class Reporter:
         self._verified = positions, claimed
         return {name: to_number(cost, scale.digits) for name, cost in named.items()}
 
-
-def with_initial_solution(result: Result, model: Model, options: Options) -> Result:
-    """Return `result`, with the initial solution if the search was stopped before it could take it."""
-    if result.status != "unknown" or options.initial_solution is None or model.native_functions:
-        return result
-    positions = model.positions(options.initial_solution)
-    cost, sign = model.cost_at(positions), -1 if model.maximize else 1
-    bounds = [sign * bound for bound in (model.bound, options.upper_bound) if bound is not None]
-    if sign * cost >= min(bounds, default=math.inf):
-        return result
-    digits = max(digits_of(cost), model.precision or 0, *(table.digits for table in model.tables))
-    scale = CostScale(digits, sign, int(sign * cost * 10**digits), 1, clipped=False)
-    known = Reporter(model, scale).result(Outcome(positions, 0, 0, None, False, None, result.stats))
-    found = {name: getattr(known, name) for name in ("cost", "solution", "values", "costs")}
-    return replace(result, status="feasible", solution_count=1, **found)
+    def _or_initial(self, result: Result) -> Result:
+        """Return `result`, with the initial solution if the search was stopped before it could take it."""
+        model, options = self.model, self.options
+        if result.status != "unknown" or options.initial_solution is None or model.native_functions:
+            return result
+        best = tuple(model.positions(options.initial_solution))
+        cost, sign = model.cost_at(best), -1 if model.maximize else 1
+        bounds = [sign * bound for bound in (model.bound, options.upper_bound) if bound is not None]
+        if sign * cost >= min(bounds, default=math.inf):
+            return result
+        digits = max(digits_of(cost), model.precision or 0, *(table.digits for table in model.tables))
+        self._scale = CostScale(digits, sign, int(sign * cost * 10**digits), 1, clipped=False)
+        result = replace(
+            result, status="feasible", cost=self._scale.number(0), solution=best, solution_count=1
+        )
+        return replace(result, values=self._values(best), costs=self._verify(best, 0, itemised=True))

@@ -1,4 +1,4 @@
-"""The open parts and the best solution of a search, in a JSON file. docs/parallel.md gives the format."""
+"""The open subproblems and the best solution, in a JSON file. docs/parallel.md gives the format."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ from tb2lp import limits
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import FormatError, OptionError
 from tb2lp.files import replacement
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.plan.problem import CostScale
 from tb2lp.search.parallel.fingerprint import fingerprint
-from tb2lp.search.parallel.messages import Found
-from tb2lp.search.parallel.parts import Masks, Part
-from tb2lp.search.problem import CostScale
+from tb2lp.search.parallel.messages import RawSolution
+from tb2lp.search.parallel.subproblems import Masks, Subproblem
 
 FORMAT = "tb2lp checkpoint"
 VERSION = 1
@@ -39,7 +39,7 @@ class Checkpoint:
     """The file at `path`, for one search of `model`. Callers see internal costs; the file has the model's."""
 
     def __init__(
-        self, path: str | os.PathLike[str], model: Model, options: Options, scale: CostScale
+        self, path: str | os.PathLike[str], model: Network, options: Options, scale: CostScale
     ) -> None:
         self._name = os.fsdecode(path)
         self._path = Path(self._name).absolute()
@@ -59,17 +59,17 @@ class Checkpoint:
         """Whether it is time to write again."""
         return time.monotonic() >= self._next
 
-    def write(self, parts: Sequence[Part], best: Found | None) -> None:
+    def write(self, subproblems: Sequence[Subproblem], best: RawSolution | None) -> None:
         """Replace the file."""
         start = time.monotonic()
-        texts = {bound: self._text(bound) for bound in {part.bound for part in parts}}
+        texts = {bound: self._text(bound) for bound in {subproblem.bound for subproblem in subproblems}}
         content = {
             "format": FORMAT,
             "version": VERSION,
             "model": self._fingerprint,
             "options": self._options,
             "best": None if best is None else {"cost": self._text(best.cost), "solution": best.positions},
-            "open": [[texts[part.bound], part.mask.hex()] for part in parts],
+            "open": [[texts[subproblem.bound], subproblem.mask.hex()] for subproblem in subproblems],
         }
         try:
             with replacement(self._path) as stream:
@@ -79,8 +79,8 @@ class Checkpoint:
         end = time.monotonic()
         self._next = end + max(INTERVAL_SECONDS, (end - start) / _WRITING_SHARE)
 
-    def read(self) -> tuple[list[Part], Found | None] | None:
-        """Return the open parts and the best solution, or None if there is no file or it is empty."""
+    def read(self) -> tuple[list[Subproblem], RawSolution | None] | None:
+        """Return the open subproblems and the best solution, or None if there is no file or it is empty."""
         try:
             if not self._path.exists():
                 return None
@@ -95,8 +95,8 @@ class Checkpoint:
         self._check_search(content)
         if not isinstance(content["open"], list):
             raise self._damaged('"open" is not a list')
-        parts = [self._part(entry, number) for number, entry in enumerate(content["open"], 1)]
-        return parts, None if content["best"] is None else self._best(content["best"])
+        subproblems = [self._subproblem(entry, number) for number, entry in enumerate(content["open"], 1)]
+        return subproblems, None if content["best"] is None else self._best(content["best"])
 
     def _parse(self, data: bytes) -> dict[str, Any]:
         try:
@@ -127,15 +127,17 @@ class Checkpoint:
                     f"which changes what is left to search; {advice}"
                 )
 
-    def _part(self, entry: object, number: int) -> Part:
+    def _subproblem(self, entry: object, number: int) -> Subproblem:
         match entry:
             case [bound, str(digits)] if _MASK.fullmatch(digits) and len(digits) % 2 == 0:
                 if self._masks.fits(mask := bytes.fromhex(digits)):
                     units = self._scale.units(self._cost(bound))
-                    return Part(max(0, min(units, limits.MAX_COST)), mask)
-        raise self._damaged(f"open part {number} is not a bound with the domains of this model's variables")
+                    return Subproblem(max(0, min(units, limits.MAX_COST)), mask)
+        raise self._damaged(
+            f"open subproblem {number} is not a bound with the domains of this model's variables"
+        )
 
-    def _best(self, entry: object) -> Found:
+    def _best(self, entry: object) -> RawSolution:
         model, scale = self._model, self._scale
         match entry:
             case {"cost": text, "solution": list(positions)} if len(positions) == len(model.variables):
@@ -150,7 +152,7 @@ class Checkpoint:
         plausible = scale.sign * actual <= scale.sign * cost if model.native_functions else actual == cost
         if not (plausible and units < scale.top):
             raise self._damaged(f"its best solution is no solution of cost {text}")
-        return Found(positions, units)
+        return RawSolution(positions, units)
 
     def _text(self, units: int) -> str:
         number = self._scale.number(units)

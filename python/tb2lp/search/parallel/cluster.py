@@ -1,4 +1,4 @@
-"""The workers of a Dask cluster. Each of their threads is a lane, whose tasks are pinned to that worker."""
+"""The workers of a Dask cluster. Each of their threads is a channel, with its tasks pinned there."""
 
 from __future__ import annotations
 
@@ -13,10 +13,10 @@ from typing import Any, cast
 from distributed import KilledWorker
 
 from tb2lp.errors import OptionError
-from tb2lp.search.parallel import residents
-from tb2lp.search.parallel.lanes import Lost, worker_error
+from tb2lp.search.parallel import dask_workers
+from tb2lp.search.parallel.channels import Lost, worker_error
 from tb2lp.search.parallel.messages import Report, Task
-from tb2lp.search.thread import JobThread
+from tb2lp.threads import JobThread
 
 _CENSUS_SECONDS = 0.5
 _RELEASE_SECONDS = 2.0
@@ -30,7 +30,7 @@ _LOSSES = (CancelledError, KilledWorker, OSError)
 _log = logging.getLogger("tb2lp")
 
 
-class ClusterLane:
+class ClusterChannel:
     """To the worker `number` of the search `key`, in the Dask worker at `address`."""
 
     def __init__(self, client: Any, address: str, key: str, job: Any, number: int) -> None:
@@ -53,7 +53,11 @@ class ClusterLane:
     def _ask(self, task: Task) -> Report:
         try:
             running = self._running = self._client.submit(
-                residents.answer, *self._arguments, residents.Sealed(task), workers=[self.address], pure=False
+                dask_workers.answer,
+                *self._arguments,
+                dask_workers.Sealed(task),
+                workers=[self.address],
+                pure=False,
             )
             if not self.closed:
                 return cast(Report, running.result())
@@ -87,29 +91,29 @@ class Cluster:
         self._key = uuid.uuid4().hex
         self._job = _send(client, job, f"tb2lp-model-{self._key}")
         self._numbers = numbers
-        self._lanes: dict[tuple[str, int], ClusterLane] = {}
+        self._channels: dict[tuple[str, int], ClusterChannel] = {}
         self._census: dict[str, int] = {}
         self._heeded = self._census
         self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="tb2lp-cluster", daemon=True)
         self._watcher.start()
 
-    def new_lanes(self) -> list[ClusterLane]:
-        """Return the lanes of workers that have joined, and close those of workers that have left."""
+    def new_channels(self) -> list[ClusterChannel]:
+        """Return the channels of workers that have joined, and close those of workers that have left."""
         census = self._census
         if census is self._heeded:
             return []
         self._heeded = census
-        for place, lane in list(self._lanes.items()):
-            if lane.closed or place[0] not in census:
-                self._lanes.pop(place).close()
+        for place, channel in list(self._channels.items()):
+            if channel.closed or place[0] not in census:
+                self._channels.pop(place).close()
         places = [(address, slot) for address, threads in census.items() for slot in range(threads)]
         joined = {
-            place: ClusterLane(self._client, place[0], self._key, self._job, next(self._numbers))
+            place: ClusterChannel(self._client, place[0], self._key, self._job, next(self._numbers))
             for place in places
-            if place not in self._lanes
+            if place not in self._channels
         }
-        self._lanes |= joined
+        self._channels |= joined
         return list(joined.values())
 
     def close(self) -> None:
@@ -123,7 +127,7 @@ class Cluster:
             while not self._closing.is_set():
                 self._census = dict(self._client.nthreads())
                 self._closing.wait(_CENSUS_SECONDS)
-            self._client.run(residents.release, self._key, on_error="ignore")
+            self._client.run(dask_workers.release, self._key, on_error="ignore")
         except (Exception, CancelledError) as error:
             self._census = {}
             _log.info("the scheduler is gone, and the search goes on without it: %r", error)

@@ -22,7 +22,7 @@ import numpy as np
 
 from tb2lp.costs import to_cost
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.tables import FORBIDDEN, Table
 from tb2lp.variables import Variable
 
@@ -36,7 +36,7 @@ _SAMPLES = 64
 """Tuples on which a user's function is evaluated, as its code may change while its parameters stay."""
 
 
-def fingerprint(model: Model) -> str:
+def fingerprint(model: Network) -> str:
     """Return the digest, in hexadecimal."""
     return _digest(
         {
@@ -115,7 +115,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return value.name
     if isinstance(value, np.ndarray | np.generic):
         return _plain(value.tolist(), depth)
-    if depth > _DEEPEST or isinstance(value, Model) or hasattr(value, "__qualname__"):
+    if depth > _DEEPEST or isinstance(value, Network) or hasattr(value, "__qualname__"):
         return {"code": getattr(value, "__qualname__", type(value).__name__)}
     if isinstance(value, Mapping):
         return _unordered(value.items(), depth)

@@ -3,55 +3,37 @@
 from __future__ import annotations
 
 import dataclasses
-import operator
 import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import tb2lp
+from tb2lp._version import __version__
 from tb2lp.errors import OptionError, SolverError
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.search.parallel.parts import Part
+from tb2lp.result import Statistics
+from tb2lp.search.parallel.subproblems import Subproblem
 
 
-class Found(NamedTuple):
+class RawSolution(NamedTuple):
     """A solution, as value indices."""
 
-    positions: list[int]
+    positions: Sequence[int]
     cost: int
     depth: int = 0
 
 
-class Counts(NamedTuple):
-    """Work done. All but the first two are named as in the core's `Counters`."""
-
-    nodes: int = 0
-    backtracks: int = 0
-    solves: int = 0
-    pivots: int = 0
-    failures: int = 0
-    cuts: int = 0
-    seconds: float = 0.0
-
-    def plus(self, other: Counts) -> Counts:
-        return Counts._make(map(operator.add, self, other))
-
-    def minus(self, other: Counts) -> Counts:
-        return Counts._make(map(operator.sub, self, other))
-
-
 @dataclass(frozen=True)
 class Task:
-    """Search `parts` in turn, for about `seconds` in all and at most so many `backtracks`.
+    """Search `subproblems` in turn, for about `seconds` in all and at most so many `backtracks`.
 
-    An `improving` task has no parts, and gives all its time to the primal searches. `bound` holds for the
-    whole problem, and the search has `seconds_left` if it has a time limit.
+    An `improving` task has no subproblems, and gives all its time to the primal searches. `bound` holds for
+    the whole problem, and the search has `seconds_left` if it has a time limit.
     """
 
-    parts: Sequence[Part]
-    incumbent: Found | None
+    subproblems: Sequence[Subproblem]
+    incumbent: RawSolution | None
     seconds: float
     backtracks: int | None = None
     improving: bool = False
@@ -61,7 +43,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Report:
-    """The answer to a task: `pieces` are what is left of its first `explored` parts.
+    """The answer to a task: `children` are what is left of its first `explored` subproblems.
 
     A worker is `ready` once it has done the root. `bound` holds for the whole problem, as `root_bound` did
     before any branching. A `limited` worker ran out of backtracks or was stopped, and cannot go on. `counts`
@@ -72,16 +54,16 @@ class Report:
     ready: bool
     bound: int
     root_bound: int | None
-    solutions: Sequence[Found]
-    counts: Counts
+    solutions: Sequence[RawSolution]
+    counts: Statistics
     explored: int = 0
-    pieces: Sequence[Part] = ()
+    children: Sequence[Subproblem] = ()
     limited: bool = False
     primal_share: float = 0.0
     can_improve: bool = True
 
 
-def pack_job(model: Model, options: Options) -> bytes:
+def pack_job(model: Network, options: Options) -> bytes:
     """Return what a worker in another process needs to know, with the classes that it cannot import."""
     import cloudpickle
 
@@ -89,15 +71,15 @@ def pack_job(model: Model, options: Options) -> bytes:
         options, initial_solution=None, on_solution=None, on_progress=None, client=None, checkpoint=None
     )
     try:
-        return pickle.dumps((tb2lp.__version__, cloudpickle.dumps((model, theirs))))
+        return pickle.dumps((__version__, cloudpickle.dumps((model, theirs))))
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise OptionError(f"workers need a copy of the model, but it cannot be pickled: {error}") from error
 
 
-def unpack_job(job: bytes, number: int) -> tuple[Model, Options]:
+def unpack_job(job: bytes, number: int) -> tuple[Network, Options]:
     """Return the model and the options of worker `number`, whose heuristics get a seed of their own."""
     version, content = pickle.loads(job)
-    if version != tb2lp.__version__:
-        raise SolverError(f"a worker has tb2lp {tb2lp.__version__}, but the search was started by {version}")
+    if version != __version__:
+        raise SolverError(f"a worker has tb2lp {__version__}, but the search was started by {version}")
     model, options = pickle.loads(content)
     return model, dataclasses.replace(options, seed=(options.seed + number) % 2**31)

@@ -1,4 +1,4 @@
-"""What a search that is split into parts cannot do."""
+"""What a search that is split into subproblems cannot do."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ import os
 import sys
 
 from tb2lp.errors import OptionError
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.options import Options
 
 _OWN_SEARCH = "it searches in a way that cannot be split"
 _ELIMINATES = "it eliminates variables or values, so that a node's domains no longer describe it"
-_RECODES = "it changes the variables or their values, by which the parts are described"
+_RECODES = "it changes the variables or their values, by which the subproblems are described"
 
 REFUSED_SETTINGS = {
     "lds": (0, _OWN_SEARCH),
@@ -31,7 +31,7 @@ REFUSED_SETTINGS = {
 """Toulbar2's settings that must stay off: the value that means off, and the reason."""
 
 
-def check_divisible(model: Model, options: Options) -> None:
+def check_divisible(model: Network, options: Options) -> None:
     """Raise `OptionError` unless this search can be split."""
     if options.checkpoint is not None and not isinstance(options.checkpoint, str | os.PathLike):
         raise OptionError(f"checkpoint takes the path of a file, not {options.checkpoint!r}")

@@ -9,20 +9,23 @@ from concurrent.futures import Future, wait
 from typing import Any
 
 from tb2lp._loader import core
-from tb2lp.model import Model
+from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.search.parallel.messages import Counts, Found, Report, Task
-from tb2lp.search.parallel.parts import Masks, Part
-from tb2lp.search.problem import Problem
-from tb2lp.search.session import Session, Stopped
-from tb2lp.search.thread import JobThread, stack_for
+from tb2lp.plan.problem import Problem
+from tb2lp.result import Statistics
+from tb2lp.search.parallel.messages import RawSolution, Report, Task
+from tb2lp.search.parallel.subproblems import Masks, Subproblem
+from tb2lp.search.report import add_counts
+from tb2lp.threads import JobThread
+from tb2lp.toulbar2.session import Session, Snapshot, Stopped
+from tb2lp.toulbar2.tuning import stack_for
 
 
 class Worker:
     """Takes one task at a time, from any thread. `problem` is the model's, if the caller has it already."""
 
     def __init__(
-        self, model: Model, options: Options, problem: Problem | None = None, number: int = 0
+        self, model: Network, options: Options, problem: Problem | None = None, number: int = 0
     ) -> None:
         self.session = Session(model, options, self._note, divisible=True, variant=number)
         self._problem = problem
@@ -33,8 +36,8 @@ class Worker:
         self._beginning: Future[None] | None = None
         self._improves = True
         self._root: Future[bool] | None = None
-        self._found: deque[Found] = deque()
-        self._reported = Counts()
+        self._found: deque[RawSolution] = deque()
+        self._reported = Statistics()
 
     def answer(self, task: Task) -> Report:
         """Carry out `task`. While the beginning or the root outlasts its slice, only report on that."""
@@ -42,7 +45,7 @@ class Worker:
         if self._beginning is None:
             if task.seconds_left is not None:
                 self.session.deadline = time.perf_counter() + task.seconds_left
-            self._beginning = self._thread.submit(self.session.begin, self._problem, incumbent)
+            self._beginning = self._thread.submit(self._begin, incumbent)
         if self._root is None and not task.improving:
             self._root = self._thread.submit(self._open, self._beginning)
         self.session.tell(incumbent, task.bound)
@@ -58,9 +61,12 @@ class Worker:
         self._thread.submit(self.session.close)
         self._thread.shutdown()
 
-    def _note(self, positions: list[int], cost: int, depth: int) -> bool:
-        self._found.append(Found(positions[: self._variables], cost, depth))
-        return False
+    def _note(self, positions: list[int], cost: int, depth: int) -> None:
+        self._found.append(RawSolution(positions[: self._variables], cost, depth))
+
+    def _begin(self, incumbent: tuple[Sequence[int], int] | None) -> None:
+        session = self.session
+        session.begin(self._problem or Problem(session.model, session.options, session.check_stop), incumbent)
 
     def _open(self, beginning: Future[None]) -> bool:
         beginning.result()
@@ -74,49 +80,44 @@ class Worker:
         if task.incumbent is not None:
             self.session.offer(task.incumbent.positions, task.incumbent.cost)
         end = time.perf_counter() + task.seconds
-        pieces: list[Part] = []
+        children: list[Subproblem] = []
         explored = 0
-        for part in task.parts:
+        for subproblem in task.subproblems:
             known = len(self._found)
-            left = self._split(part, end - time.perf_counter(), self._backtracks_left(task))
-            if left == [part]:
+            left = self._split(subproblem, end - time.perf_counter(), self._backtracks_left(task))
+            if left == [subproblem]:
                 while self._enumerating and len(self._found) > known:
-                    self._found.pop()  # The part stays open, and these with it.
-                return self._report(True, explored, pieces, limited=True)
+                    self._found.pop()  # The subproblem stays open, and these with it.
+                return self._report(True, explored, children, limited=True)
             explored += 1
-            pieces += left
+            children += left
             improved = len(self._found) > known and not self._enumerating
             if improved or time.perf_counter() >= end:
                 break
-        return self._report(True, explored, pieces)
+        return self._report(True, explored, children)
 
-    def _split(self, part: Part, seconds: float, backtracks: int | None) -> list[Part]:
-        whole = core.Subproblem(part.bound, self._masks.unpack(part.mask))
-        pieces = self.session.explore(whole, seconds, backtracks)
-        return [Part(piece.bound, self._masks.pack(piece.domains)) for piece in pieces]
+    def _split(self, subproblem: Subproblem, seconds: float, backtracks: int | None) -> list[Subproblem]:
+        whole = core.Subproblem(subproblem.bound, self._masks.unpack(subproblem.mask))
+        children = self.session.explore(whole, seconds, backtracks)
+        return [Subproblem(child.bound, self._masks.pack(child.domains)) for child in children]
 
     def _backtracks_left(self, task: Task) -> int | None:
         if task.backtracks is None:
             return None
-        return max(0, task.backtracks - _counts(self.session.snapshot()).minus(self._reported).backtracks)
+        spent = (self.session.snapshot() or Snapshot()).stats.backtracks - self._reported.backtracks
+        return max(0, task.backtracks - spent)
 
     def _report(
-        self, ready: bool, explored: int = 0, pieces: Sequence[Part] = (), limited: bool = False
+        self, ready: bool, explored: int = 0, children: Sequence[Subproblem] = (), limited: bool = False
     ) -> Report:
-        snapshot = self.session.snapshot()
+        snapshot = self.session.snapshot() or Snapshot()
         solutions = [self._found.popleft() for _ in range(len(self._found))]
-        if not (solutions or self._enumerating) and snapshot is not None and (best := snapshot.best):
-            # The pieces rest on this solution, and Dask runs a task again if its first report went astray.
-            solutions = [Found(best[: self._variables], snapshot.now.cost)]
-        earlier, self._reported = self._reported, _counts(snapshot)
-        bounds = (0, None) if snapshot is None else (snapshot.now.bound, snapshot.root_bound)
-        share = snapshot.primal_share if snapshot is not None and self._improves else 0.0
-        counts = self._reported.minus(earlier)
-        return Report(ready, *bounds, solutions, counts, explored, pieces, limited, share, self._improves)
-
-
-def _counts(snapshot: core.Snapshot | None) -> Counts:
-    if snapshot is None:
-        return Counts()
-    lp = (getattr(snapshot.counters, name) for name in Counts._fields[2:])
-    return Counts(snapshot.now.nodes, snapshot.now.backtracks, *lp)
+        if not (solutions or self._enumerating) and (best := snapshot.best):
+            # The children rest on this solution, and Dask runs a task again if its first report went astray.
+            solutions = [RawSolution(best[: self._variables], snapshot.cost)]
+        counts, self._reported = add_counts(snapshot.stats, self._reported, -1), snapshot.stats
+        bounds, share = (
+            (snapshot.bound, snapshot.root_bound),
+            snapshot.primal_share if self._improves else 0.0,
+        )
+        return Report(ready, *bounds, solutions, counts, explored, children, limited, share, self._improves)

@@ -1,0 +1,1 @@
+"""A model as an integer program, in the .lp and .mps formats."""

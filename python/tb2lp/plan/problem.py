@@ -1,0 +1,193 @@
+"""A model as Toulbar2 needs it: a minimisation over non-negative integer costs."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from tb2lp import limits
+from tb2lp._loader import core
+from tb2lp.costs import Cost, Number, from_units, to_number
+from tb2lp.errors import LimitError, ModelError
+from tb2lp.functions.compiled import ScaledForm, form_digits
+from tb2lp.functions.form import LinearForm
+from tb2lp.functions.native import NativeFunction
+from tb2lp.network import Network
+from tb2lp.options import Options
+from tb2lp.plan.garbage import collector_paused
+from tb2lp.plan.grouping import Group, group
+from tb2lp.tables import FORBIDDEN, Table
+
+Compiled: TypeAlias = tuple[core.Form, Callable[[Sequence[int]], int]]
+
+
+@dataclass(frozen=True)
+class CostScale:
+    """Internal costs count the last of `digits` places, from `offset`; a solution's is below `top`.
+
+    `sign` is -1 when maximising. `top` is `clipped` if Toulbar2's largest cost, not the model, set it.
+    """
+
+    digits: int
+    sign: int
+    offset: int
+    top: int
+    clipped: bool
+
+    def objective(self, units: int) -> Cost:
+        """Return the model's objective for an internal cost."""
+        return from_units(self.sign * (units + self.offset), self.digits)
+
+    def number(self, units: int) -> Number:
+        """Return the objective as results report it."""
+        return to_number(self.objective(units), self.digits)
+
+    def units(self, objective: Cost) -> int:
+        """Return the least internal cost that is no better than `objective`."""
+        if isinstance(objective, float):
+            return limits.MAX_COST + 1 if objective * self.sign > 0 else 0
+        return int(math.ceil(self.sign * objective * 10**self.digits) - self.offset)
+
+
+class Problem:
+    """The groups of a model with their forms, and the scale of its costs. `checkpoint` may raise."""
+
+    @collector_paused()
+    def __init__(
+        self, model: Network, options: Options, checkpoint: Callable[[], None] = lambda: None
+    ) -> None:
+        held: Iterable[Table | NativeFunction] = itertools.chain(model.tables, model.native_functions)
+        self.arity = max((len(one.scope) for one in held), default=0)
+        self.model = model
+        self.groups, self.knapsacks = group(model, options)
+        forms = [build_form(one, checkpoint) for one in self.groups]
+        digits = max(
+            [model.precision or 0, *{table.digits for table in model.tables}, *map(form_digits, forms)]
+        )
+        if model.native_functions and digits > (model.precision or 0):
+            keyword = model.native_functions[0].keyword
+            raise ModelError(f"the {keyword!r} function cannot be mixed with costs of more decimal places")
+        self.forms = [ScaledForm(form, digits) for form in forms]
+        sign = -1 if model.maximize else 1
+
+        offset = sum(form.floor for form in self.forms)
+        span = sum(form.span for form in self.forms)
+        feasible = True
+        self._least_cells: dict[Table, int] = {}
+        self._compiled: dict[int, Compiled] = {}
+        self.lp_size = sum(form.size for form in forms)
+        self.table_cells = 0
+        for table in model.tables:
+            self.table_cells += table.span[2]
+            if (extremes := _extremes(table)) is None:
+                feasible = False
+                continue
+            unit = 10 ** (digits - table.digits)
+            if least := extremes[1] if model.maximize else extremes[0]:
+                self._least_cells[table] = least
+                offset += sign * least * unit
+            span += (extremes[1] - extremes[0]) * unit
+
+        unbounded = CostScale(digits, sign, offset, 0, clipped=False)
+        tops = [unbounded.units(bound) for bound in (model.bound, options.upper_bound) if bound is not None]
+        top = min([limits.MAX_COST if model.native_functions else span + 1, *tops]) if feasible else 0
+        self.scale = CostScale(digits, sign, offset, max(0, min(top, limits.MAX_COST)), top > limits.MAX_COST)
+        self.gap = core.Gap(
+            min(limits.MAX_COST, math.floor(options.absolute_gap * 10**digits)),
+            min(1.0, float(options.relative_gap)),
+            max(-(2**62), min(2**62, offset)),
+        )
+        if self.scale.clipped and options.all_solutions:
+            raise LimitError(
+                f"the costs spread over more than {limits.MAX_COST} units, so all_solutions could miss some; "
+                "give an upper_bound"
+            )
+
+    def least_cell(self, table: Table) -> int:
+        """Return the table's best cell, which counts as zero."""
+        return self._least_cells.get(table, 0)
+
+    def cells(self, table: Table, too_much: int, *, dense: bool) -> core.Cells:
+        """Return the table's cells in internal costs; with `dense`, those of all its tuples."""
+        least, factor = self.least_cell(table), self._factor(table)
+        cells = core.Cells(*table.span, factor, least, self.scale.top, too_much)
+        if dense and table.tuples is not None:
+            cells.spread(table.shape, table.tuples, self.default_cell(table, too_much))
+        return cells
+
+    def default_cell(self, table: Table, too_much: int) -> int:
+        """Return the internal cost of the tuples that a sparse table does not list."""
+        units = max(0, (table.default - self.least_cell(table)) * self._factor(table))
+        return too_much if table.default == FORBIDDEN or units >= self.scale.top else units
+
+    def _factor(self, table: Table) -> int:
+        factor: int = self.scale.sign * 10 ** (self.scale.digits - table.digits)
+        return factor
+
+    def table_units(self, table: Table, cost: Cost) -> int:
+        """Return one of the table's costs as an internal one, at most `top`."""
+        if isinstance(cost, float):
+            return self.scale.top
+        above = self.scale.sign * (cost - from_units(self.least_cell(table), table.digits))
+        return max(0, min(self.scale.top, int(above * 10**self.scale.digits)))
+
+    def compile(self, at: int) -> Compiled:
+        """Return the form of a group with its tables, and its cost by the definitions."""
+        if at not in self._compiled:
+            self._compiled[at] = self.compile_group(self.groups[at], self.forms[at])
+        return self._compiled[at]
+
+    def compile_group(self, members: Group, scaled: ScaledForm) -> Compiled:
+        """Return the same for any functions and tables of the model."""
+        form = scaled.compile(self.scale.top)
+        places = {variable: place for place, variable in enumerate(members.scope)}
+        for table in members.tables:
+            if math.prod(table.shape) > limits.MAX_FORM_SIZE:
+                raise LimitError(f"{table!r} has more than {limits.MAX_FORM_SIZE} cells, too many for an LP")
+            scope = [places[variable] for variable in table.scope]
+            form.add_table(scope, self.cells(table, limits.MAX_COST, dense=True))
+        functions = definition(members, self.scale.digits, scaled.floor)
+
+        def cost(positions: Sequence[int]) -> int:
+            units = functions(positions) + sum(
+                self.table_units(table, table.cost_at([positions[places[one]] for one in table.scope]))
+                for table in members.tables
+            )
+            return units if units < self.scale.top else limits.MAX_COST
+
+        return form, cost
+
+
+def build_form(members: Group, checkpoint: Callable[[], None] = lambda: None) -> LinearForm:
+    """Return the conjunction of a group's functions."""
+    form = LinearForm(members.scope, checkpoint)
+    for part in members.parts:
+        part.linearize(form)
+    return form
+
+
+def definition(members: Group, digits: int, floor: int) -> Callable[[Sequence[int]], int]:
+    """Return the cost of a group's functions on value indices, in units above `floor`."""
+
+    def cost(positions: Sequence[int]) -> int:
+        values = {
+            variable: variable.domain[at] for variable, at in zip(members.scope, positions, strict=True)
+        }
+        total = sum(part.cost([values[variable] for variable in part.scope]) for part in members.parts)
+        if total == math.inf:
+            return limits.MAX_COST
+        return min(limits.MAX_COST, round(total * 10**digits) - floor)
+
+    return cost
+
+
+def _extremes(table: Table) -> tuple[int, int] | None:
+    """Return the least and the greatest cost that the table allows, in its own units."""
+    listed = core.cell_range(*table.span)
+    if table.tuples is None or table.default == FORBIDDEN or len(table.tuples) == math.prod(table.shape):
+        return listed
+    ends = (*(listed or ()), table.default)
+    return min(ends), max(ends)

@@ -1,0 +1,1 @@
+"""Tables and charts of plain values. Nothing here knows a model or a result."""

@@ -1,0 +1,75 @@
+"""Cost and bound against time."""
+
+from __future__ import annotations
+
+import importlib.util
+import io
+import os
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
+
+from tb2lp.errors import OptionError
+from tb2lp.files import replacement
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_Level = int | Decimal | None
+_IMAGE_FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".webp")
+
+
+def check_plot(path: str | os.PathLike[str] | None) -> None:
+    """Raise `OptionError` unless a plot can be drawn, and saved under a name such as `path`."""
+    if importlib.util.find_spec("matplotlib") is None:
+        raise OptionError("plots need matplotlib; install it, or tb2lp with its extra [plot]")
+    if path is not None and PurePath(path).suffix.lower() not in _IMAGE_FORMATS:
+        raise OptionError(f"{path}: the name of a plot ends in one of {', '.join(_IMAGE_FORMATS)}")
+
+
+def plot_course(
+    course: Sequence[tuple[float, _Level, _Level]], title: str, path: str | os.PathLike[str] | None
+) -> Figure:
+    """Return a matplotlib figure of seconds, each with a cost and a bound; save it if `path` is given."""
+    check_plot(path)
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
+    class NotebookFigure(Figure):
+        """A figure that a notebook shows although pyplot, with its global state, was never loaded."""
+
+        def _repr_png_(self) -> bytes:
+            return _image(self, "png")
+
+    figure = NotebookFigure(figsize=(7, 4), dpi=120, layout="constrained")
+    axes = figure.subplots()
+    for label, field, colour in (("best cost", 1, "#c2410c"), ("proven bound", 2, "#1d4ed8")):
+        steps: list[tuple[float, float]] = []
+        for seconds, value in ((point[0], point[field]) for point in course):
+            if value is not None and (not steps or steps[-1][1] != float(value)):
+                steps.append((seconds, float(value)))
+        if steps:
+            times, values = zip(*steps, (course[-1][0], steps[-1][1]), strict=True)
+            marker = "o" if field == 1 else "."
+            axes.step(
+                times, values, where="post", label=label, color=colour, marker=marker, markevery=slice(-1)
+            )
+    if axes.lines:
+        axes.legend(frameon=False)
+    if isinstance(course[-1][2], int):
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(xlabel="seconds", ylabel="cost", xlim=(0, None))
+    axes.set_title(title, loc="left")
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+    if path is not None:
+        with replacement(Path(path)) as stream:
+            stream.write(_image(figure, PurePath(path).suffix.lower()[1:]))
+    return figure
+
+
+def _image(figure: Figure, image_format: str) -> bytes:
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format)
+    return image.getvalue()
