@@ -42,6 +42,7 @@ public:
 
     [[nodiscard]] Wcsp* wcsp() const { return wcsp_; }
     [[nodiscard]] bool isBranchAndBound() const { return hooked_; }
+    [[nodiscard]] bool isVns() const { return vns_; }
 
     /// Runs `step`, which calls into Toulbar2, and catches what Toulbar2 throws to end a search.
     Ending guard(const std::function<void()>& step);

@@ -206,7 +206,7 @@ void Search::searchOnce() {
     earlierNodes_ += engine_.nodes();
     earlierBacktracks_ += engine_.backtracks();
     engine_.chargeBacktracks();
-    if (engine_.wasLimited() && !engine_.isBranchAndBound() && !context_->stopped()) {
+    if (engine_.wasLimited() && engine_.isVns() && !context_->stopped()) {
         // A neighbourhood search that has met the bound still counts as limited.
         applyCutoff();
         engine_.propagate();

@@ -90,6 +90,12 @@ def test_tree_decomposition_finds_the_optimum_beside_a_wide_table(name, settings
     assert (result.status, result.cost) == ("optimal", enumerated_optimum(model))
 
 
+def test_a_backtrack_limit_can_end_a_tree_decomposition_whose_separator_is_then_fixed():
+    case = Case(stored("fixed-separator.cfn"), {"backtrack_limit": 0, "toulbar2": {"btdMode": 1}})
+    with Child(patience=120) as child:
+        assert examine(case, child) is None
+
+
 def test_and_beside_tables_of_three_variables():
     model = stored("ternary-clusters.wcsp")
     assert model.solve(toulbar2={"btdMode": 1}).cost == enumerated_optimum(model)
