@@ -101,6 +101,13 @@ def test_and_beside_tables_of_three_variables():
     assert model.solve(toulbar2={"btdMode": 1}).cost == enumerated_optimum(model)
 
 
+@pytest.mark.parametrize("order", [{"MSTDAC": True}, {"varOrder": -4}])
+def test_median_weights_survive_a_wide_table_that_lists_no_tuple(order):
+    case = Case(stored("constant-wide-table.cfn"), {"toulbar2": {"weightedTightness": 2, **order}})
+    with Child(patience=120) as child:
+        assert examine(case, child) is None
+
+
 def test_an_optimal_initial_solution_is_called_optimal_when_the_bound_rules_out_the_rest():
     model = tb2lp.Model(maximize=True, bound=-1)
     x, y = model.add_variable("x", range(4)), model.add_variable("y", range(3))

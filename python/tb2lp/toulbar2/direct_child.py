@@ -92,7 +92,7 @@ def _run(job: Job) -> None:
         binary = (
             solver.wcsp.numberOfConnectedConstraints() == solver.wcsp.numberOfConnectedBinaryConstraints()
         )
-        for name, value in safeguards(job.settings, arity=2 if binary else 3).items():
+        for name, value in safeguards(job.settings, arity=2 if binary else 4).items():
             setattr(option, name, value)
         _narrow(job, solver, scale, option)
         if abs(job.dump_form) in (1, 3):

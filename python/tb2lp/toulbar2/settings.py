@@ -172,14 +172,17 @@ def safeguards(settings: Mapping[str, Any], arity: int) -> dict[str, Any]:
 
     Best-first search on a tree decomposition can miss the optimum if it eliminates variables beside a table
     of more than two. So elimination is switched off or, if the user has asked for that alone, the other.
+    The median cost of a wider table that lists no tuple crashes Toulbar2, so the mean stands in for it.
     """
     full = _defaults() | _completed(settings)
-    wide = max(arity, abs(full["elimDegree_preprocessing"])) > 2 or full["preprocessTernaryRPC"]
+    arity = max(arity, abs(full["elimDegree_preprocessing"]))
+    mean = {"weightedTightness": 1} if arity > 3 and full["weightedTightness"] == 2 else {}
+    wide = arity > 2 or full["preprocessTernaryRPC"]
     if not (wide and full["btdMode"] and full["hbfs"] and full["elimDegree"] >= 0):
-        return {}
+        return mean
     if "elimDegree" in settings and "hbfs" not in settings and not full["heuristicFreedom"]:
-        return {"hbfs": 0, "hbfsGlobalLimit": 0}
-    return {"elimDegree": -1}
+        return mean | {"hbfs": 0, "hbfsGlobalLimit": 0}
+    return mean | {"elimDegree": -1}
 
 
 def check_setting(name: str, value: Any) -> None:
