@@ -1,23 +1,34 @@
 #include "bindings/bindings.hpp"
 #include "host/global_function.hpp"
+#include "linear/presolve.hpp"
+#include "propagation/assignment_consistency.hpp"
 #include "propagation/relaxed_consistency.hpp"
 
 namespace tb2lp::bindings {
 namespace {
 
+Form withoutTables(const Form& form) {
+    Form rows = form;
+    rows.tables.clear();
+    return rows;
+}
+
 Propagator makePropagator(Form form, bool integral, std::optional<Level> level, bool cutAtOnce,
-                          Definition definition, std::shared_ptr<Context> context) {
+                          Definition definition, std::shared_ptr<Context> context, bool assignment) {
     form.validate();
+    const auto rewrite = assignment ? withoutTables : !level && parameters.presolve ? presolve : nullptr;
     Propagator made;
     if (integral) {
-        made.function =
-            std::make_shared<PilpsFunction>(std::move(form), std::move(definition), std::move(context));
+        made.function = std::make_shared<PilpsFunction>(std::move(form), std::move(definition),
+                                                        std::move(context), rewrite);
     } else {
-        made.function =
-            std::make_shared<PlpsFunction>(std::move(form), std::move(definition), std::move(context));
+        made.function = std::make_shared<PlpsFunction>(std::move(form), std::move(definition),
+                                                       std::move(context), rewrite);
     }
     if (level) {
         made.function->use(std::make_unique<RelaxedConsistency>(*made.function, *level));
+    } else if (assignment) {
+        made.function->use(std::make_unique<AssignmentConsistency>(*made.function));
     } else {
         auto tuned = std::make_unique<ReducedCosts>(*made.function, cutAtOnce);
         made.tuned = tuned.get();

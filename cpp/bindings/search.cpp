@@ -12,7 +12,7 @@ py::dict describe(const Search& search) {
     const Counters& lp = now.counters;
     const py::dict stats("nodes"_a = now.nodes, "backtracks"_a = now.backtracks, "lp_solves"_a = lp.solves,
                          "lp_pivots"_a = lp.pivots, "lp_seconds"_a = lp.seconds,
-                         "lp_failures"_a = lp.failures, "cuts"_a = lp.cuts);
+                         "lp_failures"_a = lp.failures, "cuts"_a = lp.cuts, "columns"_a = lp.columns);
     return py::dict("best"_a = now.best, "cost"_a = now.cost, "bound"_a = now.bound,
                     "root_bound"_a = now.rootBound, "solutions"_a = now.solutions,
                     "primal_share"_a = now.primalShare, "stats"_a = stats);

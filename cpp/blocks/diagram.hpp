@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
+#include "blocks/automaton.hpp"
 #include "linear/form.hpp"
 
 namespace tb2lp {
@@ -16,10 +18,14 @@ public:
 
     struct Layer {
         int variable;
-        std::vector<int> columns;    // the indicators of the values that it may take
-        std::vector<Node> children;  // per node, then per column
+        std::vector<int> columns;         // the indicators of the values that it may take
+        std::vector<Node> children;       // per node, then per column
+        std::vector<std::int32_t> costs;  // the same; empty if all are zero
 
         [[nodiscard]] int width() const { return count(children) / count(columns); }
+        [[nodiscard]] std::int32_t cost(int node, int at) const {
+            return costs.empty() ? 0 : costs[(node * columns.size()) + at];
+        }
         [[nodiscard]] std::span<const Node> from(int node) const {
             return std::span(children).subspan(node * columns.size(), columns.size());
         }
@@ -33,17 +39,22 @@ public:
     /// returns false.
     bool require(std::span<const Row* const> rows, std::int64_t mostArcs);
 
+    /// The same for an automaton, whose costs go onto the arcs. Its variables must come in the diagram's
+    /// order.
+    bool require(const Automaton& automaton, std::int64_t mostArcs);
+
     [[nodiscard]] bool empty() const { return layers_.front().width() == 1; }
     [[nodiscard]] const std::vector<Layer>& layers() const { return layers_; }
 
     /// Those to the dead end included.
     [[nodiscard]] std::int64_t arcs() const;
 
-    /// Whether these columns, one per layer, make a path.
-    [[nodiscard]] bool contains(std::span<const int> path) const;
+    /// The cost of the arcs with these columns, one per layer, if they make a path.
+    [[nodiscard]] std::optional<Cost> cost(std::span<const int> path) const;
 
-    /// Notes each node's distance to the goal, layer by layer. `prices` are per indicator.
-    void measure(std::span<const float> prices, std::vector<float>& distances) const;
+    /// Notes each node's distance to the goal, layer by layer. `prices` are per indicator. Returns the work
+    /// done.
+    std::int64_t measure(std::span<const float> prices, std::vector<float>& distances) const;
 
     /// Lists the columns on a cheapest path. The diagram must not be empty.
     void cheapest(std::span<const float> prices, std::span<const float> distances,
@@ -52,6 +63,8 @@ public:
     std::int64_t work = 0;  // of `require`
 
 private:
+    bool replace(std::optional<std::vector<Layer>> built);
+
     const Form* form_;
     std::vector<Layer> layers_;
 };

@@ -81,4 +81,20 @@ void Bounds::undo(int changes) {
         move(trail_.back().column, trail_.back().lower, trail_.back().upper, false);
 }
 
+std::vector<Integer> narrowedUppers(const Form& form, RowChoice choice) {
+    std::vector<Row> rows;
+    std::int64_t size = form.columns();
+    for (const Row& row : form.rows) {
+        if (choice == RowChoice::Hard && !form.isHard(row)) continue;
+        rows.push_back(row);
+        size += count(row.terms);
+    }
+    for (int variable = 0; variable < form.variables(); ++variable) rows.push_back(form.oneValue(variable));
+    std::vector<Integer> uppers = form.uppers;
+    Bounds bounds(std::move(rows), uppers);
+    if (!bounds.propagate(parameters.rootPasses * size)) return uppers;
+    for (int column = 0; column < form.columns(); ++column) uppers[column] = bounds.upper(column);
+    return uppers;
+}
+
 }  // namespace tb2lp

@@ -61,4 +61,9 @@ private:
     std::int64_t work_ = 0;
 };
 
+enum class RowChoice : std::uint8_t { Hard, All };
+
+/// The upper bounds of a form's columns, lowered by its rows. If these clash, or take long, they stay.
+[[nodiscard]] std::vector<Integer> narrowedUppers(const Form& form, RowChoice choice);
+
 }  // namespace tb2lp

@@ -12,6 +12,8 @@ namespace tb2lp {
 struct Term {
     int column;
     Integer coefficient;
+
+    bool operator==(const Term&) const = default;
 };
 
 /// lower <= sum of terms <= upper. Either bound may be kUnbounded in magnitude.
@@ -56,6 +58,11 @@ struct Form {
 
     /// Columns and coefficients.
     [[nodiscard]] std::int64_t size() const;
+
+    /// Whether `row` has no extra column.
+    [[nodiscard]] bool isHard(const Row& row) const {
+        return std::ranges::all_of(row.terms, [&](Term term) { return term.column < indicators(); });
+    }
 
     /// The row that makes the indicators of `variable` add up to one.
     [[nodiscard]] Row oneValue(int variable) const;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <iterator>
+#include <utility>
 
 #include "parameters/parameters.hpp"
 
@@ -36,5 +37,12 @@ constexpr Wide floorDivide(Wide dividend, Wide divisor) {
 constexpr Wide magnitude(Wide number) { return number < 0 ? -number : number; }
 
 constexpr Cost clampCost(Wide cost) { return static_cast<Cost>(std::clamp<Wide>(cost, 0, kMaxCost)); }
+
+/// Spreads the bits of `word` over all 64.
+constexpr std::uint64_t scramble(std::uint64_t word) {
+    word = (word + 0x9e3779b97f4a7c15ULL) * 0xbf58476d1ce4e5b9ULL;
+    word = (word ^ (word >> 29U)) * 0x94d049bb133111ebULL;
+    return word ^ (word >> 32U);
+}
 
 }  // namespace tb2lp

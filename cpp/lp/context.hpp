@@ -16,6 +16,7 @@ struct Counters {
     std::int64_t pivots = 0;
     std::int64_t failures = 0;
     std::int64_t cuts = 0;
+    std::int64_t columns = 0;  // paths that column generation has added
     double seconds = 0;
     double pausedSeconds = 0;  // which `seconds` leaves out
     /// Coefficients touched, roughly: a clock that gives the same reading on every run.

@@ -213,7 +213,6 @@ void DualSimplex::flipBounds() {
 }
 
 void DualSimplex::updateWeights(int position) {
-    factor_.solve(inverseRow_);
     const double inverse = 1 / enteringColumn_[position];
     const double weight = state_.weights[position];
     for (int other = 0; other < rows(); ++other) {
@@ -275,7 +274,7 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
 
         enteringColumn_.assign(rows(), 0);
         addColumnTo(enteringColumn_, entering, 1);
-        factor_.solve(enteringColumn_);
+        factor_.solve(enteringColumn_, inverseRow_);  // the latter for the weights
         const double byRow = std::ranges::find(pivotRow_, entering, &Entry::index)->value;
         if (!(std::abs(byRow - enteringColumn_[position]) <= 1e-5 * std::abs(byRow))) {
             if (++retries > parameters.simplexRetries) return LpStatus::Failed;

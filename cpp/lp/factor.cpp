@@ -54,9 +54,38 @@ void Factor::build(const std::vector<std::vector<Entry>>& columns, std::vector<i
         basic[position] = variable < shown ? lu.original[variable] : variable - shown + count(columns);
     }
     factorSize_ = lu.factor.invert_num_el + count(basic);
+    listSteps();
     updates_.clear();
     entries_.clear();
     ++build_;
+}
+
+// The pivots are divided out of U, and come last; in a transposed solve, first.
+void Factor::listSteps() {
+    const InvertibleRepresentation lu = lu_->factor.getInvert();
+    const int size = count(lu.u_pivot_index);
+    forward_.clear();
+    transposed_.clear();
+    inversePivots_.clear();
+    for (int pivot = 0; pivot < size; ++pivot) {
+        for (int at = lu.l_start[pivot]; at < lu.l_start[pivot + 1]; ++at)
+            forward_.push_back(
+                {.from = lu.l_pivot_index[pivot], .to = lu.l_index[at], .value = lu.l_value[at]});
+        for (int at = lu.ur_start[pivot]; at < lu.ur_lastp[pivot]; ++at) {
+            const double value = lu.ur_value[at] / lu.u_pivot_value[lu.u_pivot_lookup[lu.ur_index[at]]];
+            transposed_.push_back({.from = lu.u_pivot_index[pivot], .to = lu.ur_index[at], .value = value});
+        }
+    }
+    for (int pivot = size - 1; pivot >= 0; --pivot) {
+        const double inverse = 1 / lu.u_pivot_value[pivot];
+        if (inverse != 1) inversePivots_.push_back({.index = lu.u_pivot_index[pivot], .value = inverse});
+        for (int at = lu.u_start[pivot]; at < lu.u_last_p[pivot]; ++at)
+            forward_.push_back(
+                {.from = lu.u_pivot_index[pivot], .to = lu.u_index[at], .value = lu.u_value[at] * inverse});
+        for (int at = lu.lr_start[pivot]; at < lu.lr_start[pivot + 1]; ++at)
+            transposed_.push_back(
+                {.from = lu.l_pivot_index[pivot], .to = lu.lr_index[at], .value = lu.lr_value[at]});
+    }
 }
 
 void Factor::replaceColumn(int position, std::span<const double> solved) {
@@ -79,10 +108,11 @@ void Factor::appendRow(int position, std::span<const Entry> entries) {
         {.position = position, .begin = begin, .end = count(entries_), .pivot = 0, .serial = ++serial_});
 }
 
-double Factor::gather(const Update& update, const std::vector<double>& vector) const {
+template <typename Number>
+Number Factor::gather(const Update& update, const Number* vector) const {
     // Two sums halve the chain of dependent additions.
-    double even = 0;
-    double odd = 0;
+    Number even{};
+    Number odd{};
     int at = update.begin;
     for (; at + 1 < update.end; at += 2) {
         even += entries_[at].value * vector[entries_[at].index];
@@ -92,22 +122,41 @@ double Factor::gather(const Update& update, const std::vector<double>& vector) c
     return even + odd;
 }
 
-void Factor::scatter(const Update& update, double factor, std::vector<double>& vector) const {
-    if (std::abs(factor) <= kNegligible) return;
-    for (int at = update.begin; at < update.end; ++at)
-        vector[entries_[at].index] -= factor * entries_[at].value;
+template <typename Number>
+void Factor::scatter(const Update& update, Number factor, Number* vector) const {
+    if constexpr (std::is_same_v<Number, double>) {
+        if (std::abs(factor) <= kNegligible) return;
+    } else {
+        if (std::abs(factor[0]) + std::abs(factor[1]) <= kNegligible) return;
+    }
+    for (const Entry& entry : std::span(entries_).subspan(update.begin, update.end - update.begin))
+        vector[entry.index] -= factor * entry.value;
 }
 
-void Factor::solve(std::vector<double>& vector) {
-    lu_->factor.ftranCall(vector);
+template <typename Number>
+void Factor::solveFor(Number* vector) const {
+    for (const Step& step : forward_) vector[step.to] -= step.value * vector[step.from];
+    for (const Entry& pivot : inversePivots_) vector[pivot.index] *= pivot.value;
     for (const Update& update : updates_) {
-        double& entry = vector[update.position];
+        Number& entry = vector[update.position];
         if (update.pivot == 0) {
             entry -= gather(update, vector);
-        } else if (entry != 0) {
+        } else {
             entry /= update.pivot;
             scatter(update, entry, vector);
         }
+    }
+}
+
+void Factor::solve(std::vector<double>& vector) { solveFor(vector.data()); }
+
+void Factor::solve(std::vector<double>& first, std::vector<double>& second) {
+    twins_.resize(first.size());
+    for (int at = 0; at < count(first); ++at) twins_[at] = Twin{first[at], second[at]};
+    solveFor(twins_.data());
+    for (int at = 0; at < count(first); ++at) {
+        first[at] = twins_[at][0];
+        second[at] = twins_[at][1];
     }
 }
 
@@ -115,12 +164,13 @@ void Factor::solveTransposed(std::vector<double>& vector) {
     for (auto update = updates_.rbegin(); update != updates_.rend(); ++update) {
         double& entry = vector[update->position];
         if (update->pivot == 0) {
-            scatter(*update, entry, vector);
+            scatter(*update, entry, vector.data());
         } else {
-            entry = (entry - gather(*update, vector)) / update->pivot;
+            entry = (entry - gather(*update, vector.data())) / update->pivot;
         }
     }
-    lu_->factor.btranCall(vector);
+    for (const Entry& pivot : inversePivots_) vector[pivot.index] *= pivot.value;
+    for (const Step& step : transposed_) vector[step.to] -= step.value * vector[step.from];
 }
 
 Factor::Mark Factor::mark() const {

@@ -1,5 +1,8 @@
 // The inverse of a simplex basis: HiGHS's LU factors, followed by a list of elementary updates.
 // Dropping the end of that list returns to an earlier basis without factorising again.
+//
+// The factors' columns have two or three entries, so loops over them would be mispredicted all the time. A
+// solve runs through one flat list of their entries instead, zeros and all.
 #pragma once
 
 #include <cstdint>
@@ -38,6 +41,7 @@ public:
     void appendRow(int position, std::span<const Entry> entries);
 
     void solve(std::vector<double>& vector);
+    void solve(std::vector<double>& first, std::vector<double>& second);  // in about the time of one
     void solveTransposed(std::vector<double>& vector);
 
     [[nodiscard]] Mark mark() const;
@@ -57,12 +61,28 @@ private:
         double pivot;  // zero for an appended row
         std::int64_t serial;
     };
+    /// Takes `value` times the entry `from` off the entry `to`.
+    struct Step {
+        int from;
+        int to;
+        double value;
+    };
     struct Lu;
+    using Twin = double __attribute__((vector_size(2 * sizeof(double))));
 
-    [[nodiscard]] double gather(const Update& update, const std::vector<double>& vector) const;
-    void scatter(const Update& update, double factor, std::vector<double>& vector) const;
+    void listSteps();
+    template <typename Number>
+    void solveFor(Number* vector) const;
+    template <typename Number>
+    [[nodiscard]] Number gather(const Update& update, const Number* vector) const;
+    template <typename Number>
+    void scatter(const Update& update, Number factor, Number* vector) const;
 
     std::unique_ptr<Lu> lu_;
+    std::vector<Step> forward_;
+    std::vector<Entry> inversePivots_;  // those that are not one
+    std::vector<Step> transposed_;
+    std::vector<Twin> twins_;
     std::vector<Update> updates_;
     std::vector<Entry> entries_;
     std::int64_t build_ = 0;

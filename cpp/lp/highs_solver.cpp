@@ -20,6 +20,7 @@ struct HighsSolver::Mirror {
     // The run in progress.
     std::int64_t workPerPivot = 0;
     std::int64_t pivots = 0;
+    std::function<void()> meanwhile;
     std::exception_ptr failure;  // of the context's pause; it must not pass through HiGHS
 };
 
@@ -32,6 +33,7 @@ HighsSolver::HighsSolver(Context& context) : context_(context), mirror_(std::mak
                              HighsCallbackInput* input, void* /*data*/) {
         countPivots(out->simplex_iteration_count);
         try {
+            if (mirror_->meanwhile && !mirror_->failure) mirror_->meanwhile();
             input->user_interrupt = mirror_->failure || context_.interrupted();
         } catch (...) {
             mirror_->failure = std::current_exception();
@@ -143,7 +145,8 @@ void HighsSolver::read(DualSimplex& lp, LpAnswer& answer) {
     lp.adopt(side);
 }
 
-void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answer) {
+void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, std::function<void()> meanwhile,
+                        LpAnswer& answer) {
     Highs& highs = mirror_->highs;
     const bool presolve = mirror_->costs.empty() && lp.rows() >= parameters.presolveFromRows &&
                           lp.rows() <= parameters.presolveUpToRows;
@@ -151,10 +154,12 @@ void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answ
     highs.setOptionValue("presolve", presolve ? "on" : "off");
     highs.setOptionValue("simplex_iteration_limit", static_cast<HighsInt>(std::min<std::int64_t>(
                                                         pivotLimit, std::numeric_limits<int>::max())));
-    mirror_->workPerPivot = 10L * (lp.rows() + lp.columns());
+    mirror_->workPerPivot = workPerPivot(lp);
     mirror_->pivots = 0;
     context_.counters.work += 20 * mirror_->workPerPivot;
+    mirror_->meanwhile = std::move(meanwhile);
     highs.run();
+    mirror_->meanwhile = nullptr;
     if (mirror_->failure) std::rethrow_exception(std::exchange(mirror_->failure, nullptr));
     countPivots(highs.getInfo().simplex_iteration_count);
     read(lp, answer);

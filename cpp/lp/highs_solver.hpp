@@ -16,8 +16,12 @@ public:
     HighsSolver& operator=(const HighsSolver&) = delete;
 
     /// Solves the LP that `lp` holds, and leaves the final basis in `lp`. Pauses and stops when the context
-    /// says so.
-    void solve(DualSimplex& lp, std::int64_t pivotLimit, LpAnswer& answer);
+    /// says so, and calls `meanwhile`, if any, between pivots.
+    void solve(DualSimplex& lp, std::int64_t pivotLimit, std::function<void()> meanwhile, LpAnswer& answer);
+
+    [[nodiscard]] static std::int64_t workPerPivot(const DualSimplex& lp) {
+        return 10L * (lp.rows() + lp.columns());
+    }
 
 private:
     struct Mirror;

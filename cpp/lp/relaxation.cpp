@@ -5,6 +5,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "lp/early_bound.hpp"
+
 namespace tb2lp {
 namespace {
 
@@ -57,7 +59,13 @@ void Relaxation::decide(int indicator, bool taken) {
 void Relaxation::run(bool useHighs, double cutoff, std::int64_t pivotLimit) {
     if (useHighs) {
         if (!highs_) highs_ = std::make_unique<HighsSolver>(context_);
-        highs_->solve(lp_, pivotLimit, answer_);
+        std::function<void()> meanwhile;
+        if (!started_ && onEarlyBound) {
+            meanwhile = [this, early = EarlyBound(form_, lp_, context_)]() mutable {
+                if (const std::optional<Wide> bound = early.catchUp()) onEarlyBound(*bound);
+            };
+        }
+        highs_->solve(lp_, pivotLimit, std::move(meanwhile), answer_);
     } else {
         lp_.solve(cutoff, pivotLimit, answer_);
     }

@@ -48,6 +48,13 @@ public:
     /// Solves, adding the table rows and known cuts that are violated. The objective includes the constant.
     Outcome solve(Wide cutoff, std::int64_t pivotLimit = kNoLimit);
 
+    /// The same before the first solve, which still counts as the first and so goes to the same solver.
+    Outcome rehearse(Wide cutoff, std::int64_t pivotLimit) {
+        const Outcome outcome = solve(cutoff, pivotLimit);
+        started_ = false;
+        return outcome;
+    }
+
     /// For the last solve, as long as no row has been added or taken out since.
     const Certificate& certificate();
     [[nodiscard]] const std::vector<double>& point() const { return answer_.point; }
@@ -74,6 +81,9 @@ public:
     void fixCells() { tables_.fixCells(lp_); }
 
     void restore(const DualSimplex::State& state);
+
+    /// If set, it is told of certified bounds while HiGHS is at work on the first LP.
+    std::function<void(Wide)> onEarlyBound;
 
 private:
     struct PooledCut {

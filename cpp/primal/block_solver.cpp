@@ -5,6 +5,8 @@
 #include <limits>
 #include <unordered_map>
 
+#include "blocks/compile.hpp"
+
 namespace tb2lp::primal {
 namespace {
 
@@ -25,50 +27,23 @@ int choiceOf(const Diagram::Layer& layer, int column) {
 
 BlockSolver::BlockSolver(const Form& form, const Block& block, std::int64_t mostArcs)
     : diagram_(form, block.variables) {
-    std::vector<const Rule*> aside;
-    compile(block, form, mostArcs, aside);
+    const std::vector<const Row*> rows(block.rules.begin(), block.rules.end());
+    const std::optional<std::vector<const Row*>> aside = compile(diagram_, form, rows, mostArcs);
     arcs_ = diagram_.arcs();
     work = diagram_.work;
-    usable_ = usable_ && !diagram_.empty() && count(aside) <= kMostSideRules;
-    if (usable_) indexSideRules(form, aside);
+    if (!aside || diagram_.empty() || count(*aside) > kMostSideRules) return;
+    usable_ = true;
+    indexSideRules(form, *aside);
 }
 
-// The short rules go in together. Each long one multiplies the width, so those come one by one: first the
-// ones with two bounds, which multipliers steer worst, then those that leave least room.
-void BlockSolver::compile(const Block& block, const Form& form, std::int64_t mostArcs,
-                          std::vector<const Rule*>& aside) {
-    const std::unordered_map<int, int> depths = depthsOf(layers());
-    std::vector<const Row*> brief;
-    std::vector<const Rule*> rest;
-    for (const Rule* rule : block.rules) {
-        const auto depthOf = [&](Term term) { return depths.at(form.owner[term.column]); };
-        const auto [first, last] = std::ranges::minmax(rule->terms, {}, depthOf);
-        if (depthOf(last) - depthOf(first) < std::min(parameters.shortRuleLayers, count(depths) / 2)) {
-            brief.push_back(rule);
-        } else {
-            rest.push_back(rule);
-        }
-    }
-    usable_ = count(rest) <= 2 * kMostSideRules && diagram_.require(brief, parameters.keyRuleRoom * mostArcs);
-    std::ranges::stable_sort(rest, {}, [](const Rule* rule) {
-        return std::pair(rule->lower == rule->least || rule->upper == rule->most, rule->upper - rule->lower);
-    });
-    for (const Rule* rule : rest) {
-        const Row* row = rule;
-        const bool twoSided = rule->lower > rule->least && rule->upper < rule->most;
-        if (!usable_ || count(aside) >= parameters.rulesTooLarge ||
-            !diagram_.require(std::span(&row, 1), mostArcs * (twoSided ? parameters.keyRuleRoom : 1)))
-            aside.push_back(rule);
-    }
-}
-
-void BlockSolver::indexSideRules(const Form& form, const std::vector<const Rule*>& aside) {
+void BlockSolver::indexSideRules(const Form& form, const std::vector<const Row*>& aside) {
     const std::unordered_map<int, int> depths = depthsOf(layers());
     firstChoice_ = {0};
     for (const Diagram::Layer& layer : layers())
         firstChoice_.push_back(firstChoice_.back() + count(layer.columns));
     amounts_.resize(firstChoice_.back() * aside.size());
-    for (const Rule* rule : aside) {
+    for (const Row* row : aside) {
+        const auto* rule = static_cast<const Rule*>(row);
         for (const auto& [column, coefficient] : rule->terms) {
             const int depth = depths.at(form.owner[column]);
             const int choice = firstChoice_[depth] + choiceOf(layers()[depth], column);
@@ -102,7 +77,7 @@ void BlockSolver::reset(const Form& form, const Tuple& tuple) {
             layer.variable < count(tuple) ? form.begin(layer.variable) + tuple[layer.variable] : -1;
         path_.push_back(std::ranges::binary_search(layer.columns, column) ? column : layer.columns.front());
     }
-    feasible_ = diagram_.contains(path_) && canHold(sumsOf(path_), count(path_) - 1);
+    feasible_ = diagram_.cost(path_) && canHold(sumsOf(path_), count(path_) - 1);
 }
 
 std::vector<float> BlockSolver::sumsOf(std::span<const int> path) const {

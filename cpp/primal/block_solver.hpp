@@ -73,9 +73,7 @@ private:
         int choice;
     };
 
-    void compile(const Block& block, const Form& form, std::int64_t mostArcs,
-                 std::vector<const Rule*>& aside);
-    void indexSideRules(const Form& form, const std::vector<const Rule*>& aside);
+    void indexSideRules(const Form& form, const std::vector<const Row*>& aside);
     [[nodiscard]] std::span<const float> amounts(int depth, int choice) const {
         return std::span(amounts_).subspan((firstChoice_[depth] + choice) * sides_.size(), sides_.size());
     }

@@ -71,13 +71,6 @@ private:
     std::vector<int> members_;
 };
 
-/// Spreads the bits of `word` over all 64.
-constexpr std::uint64_t scramble(std::uint64_t word) {
-    word = (word + 0x9e3779b97f4a7c15ULL) * 0xbf58476d1ce4e5b9ULL;
-    word = (word ^ (word >> 29U)) * 0x94d049bb133111ebULL;
-    return word ^ (word >> 32U);
-}
-
 /// A linear congruential generator, of which only the high bits are used. It is the same on every platform.
 class Random {
 public:

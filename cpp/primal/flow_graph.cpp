@@ -157,6 +157,8 @@ private:
             });
         }
         graph_.firstArc.push_back(count(graph_.arcs));
+        const auto isArc = [&](int column) { return form_.uppers[column] > 0 && own(column).degree > 0; };
+        graph_.complete = std::ranges::count_if(component_.columns, isArc) == count(graph_.arcs);
     }
 
     void findLayers() {

@@ -30,6 +30,7 @@ struct FlowGraph {
     std::vector<Arc> arcs;
     std::vector<int> firstArc;  // per node, and one past the last
     bool cyclic = false;
+    bool complete = false;  // the source reaches every arc that may carry flow
 
     /// If every path has one arc per layer: the first node of each, then the sink, then one more.
     std::vector<int> layers;

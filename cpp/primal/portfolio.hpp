@@ -39,6 +39,8 @@ public:
     /// All work so far, setting up included.
     [[nodiscard]] std::int64_t work() const { return work_; }
 
+    [[nodiscard]] const Landscape& landscape() const { return landscape_; }
+
     /// Whether any search can still run.
     [[nodiscard]] bool ready(const SharedState& known) const;
 

@@ -46,27 +46,14 @@ public:
 private:
     // Values that the hard rows rule out are never tried.
     void declareVariables() {
-        std::vector<Row> rows;
-        std::int64_t size = form_.columns();
-        for (const Row& row : form_.rows) {
-            if (std::ranges::any_of(row.terms, [&](Term term) { return term.column >= form_.indicators(); }))
-                continue;
-            rows.push_back(row);
-            size += count(row.terms);
-        }
-        for (int variable = 0; variable < form_.variables(); ++variable)
-            rows.push_back(form_.oneValue(variable));
-        Bounds bounds(std::move(rows), form_.uppers);
-        const bool settled = bounds.propagate(parameters.rootPasses * size);
+        const std::vector<Integer> uppers = narrowedUppers(form_, RowChoice::Hard);
         for (int variable = 0; variable < form_.variables(); ++variable) {
             own_.addVariable(form_.size(variable));
             for (int column = form_.begin(variable); column < form_.end(variable); ++column)
-                own_.addColumn(form_.costs[column], settled ? bounds.upper(column) : form_.uppers[column]);
-            allowed_.push_back(static_cast<int>(
-                std::count(own_.uppers.begin() + own_.begin(variable), own_.uppers.end(), 1)));
-            if (allowed_.back() > 0) continue;
+                own_.addColumn(form_.costs[column], uppers[column]);
+            if (std::count(own_.uppers.begin() + own_.begin(variable), own_.uppers.end(), 1) > 0) continue;
             rules_.impossible = true;
-            own_.uppers.back() = allowed_.back() = 1;
+            own_.uppers.back() = 1;
         }
         rules_.constant = static_cast<double>(form_.constant);
     }
@@ -116,7 +103,6 @@ private:
         const int first = own_.indicators();
         const int size = static_cast<int>(form_.uppers[column]) + 1;
         own_.addVariable(size);
-        allowed_.push_back(size);
         for (int value = 0; value < size; ++value) own_.addColumn(value * form_.costs[column], 1);
         for (const int index : component.rows) {
             Row row = form_.rows[index];
@@ -126,13 +112,13 @@ private:
             noteScope(row.terms);
             for (int value = 1; value < size; ++value)
                 row.terms.push_back({.column = first + value, .coefficient = value * coefficient});
-            addRule(normalised(row.terms), row.lower, row.upper);
+            addRule(writer_.normalised(row.terms), row.lower, row.upper);
         }
     }
 
     // A convex price is a sum of hinges, one where each piece begins.
     void addPenalty(const Penalty& penalty) {
-        const Sum sum = normalised(penalty.terms);
+        const Sum sum = writer_.normalised(penalty.terms);
         Wide lower = penalty.lower;
         Wide upper = penalty.upper;
         for (const bool below : {true, false}) {
@@ -144,69 +130,6 @@ private:
             }
         }
         addRule(sum, lower, upper);
-    }
-
-    struct Sum {
-        std::vector<Term> terms;
-        Integer offset = 0;
-        Integer least = 0;
-        Integer most = 0;
-        std::uint64_t hash = 0;
-    };
-
-    // A variable takes one value, so its commonest coefficient can move to the bounds. A count of all shifts
-    // becomes one of the days off, which a change of shift does not touch.
-    Sum normalised(std::span<const Term> given) {
-        Sum sum;
-        forEachVariable(own_, grouped(given), [&](int variable, std::span<const Term> terms) {
-            Integer common = 0;
-            int lead = 0;
-            int listed = 0;
-            for (const auto& [column, coefficient] : terms) {
-                if (own_.uppers[column] == 0) continue;
-                ++listed;
-                if (lead == 0) common = coefficient;
-                lead += coefficient == common ? 1 : -1;
-            }
-            const auto isCommon = [&](Term term) {
-                return own_.uppers[term.column] > 0 && term.coefficient == common;
-            };
-            const std::size_t first = sum.terms.size();
-            if (std::ranges::count_if(terms, isCommon) > allowed_[variable] - listed) {
-                sum.offset += common;
-                dense_.assign(own_.size(variable), 0);
-                for (const Term& term : terms) dense_[term.column - own_.begin(variable)] = term.coefficient;
-                for (int value = 0; value < count(dense_); ++value)
-                    append(sum, own_.begin(variable) + value, dense_[value] - common);
-            } else {
-                for (const Term& term : terms) append(sum, term.column, term.coefficient);
-            }
-            const auto own = std::span(sum.terms).subspan(first);
-            if (own.empty()) return;
-            const auto [low, high] = std::ranges::minmax(own, {}, &Term::coefficient);
-            sum.least += std::min<Integer>(0, low.coefficient);
-            sum.most += std::max<Integer>(0, high.coefficient);
-        });
-        return sum;
-    }
-
-    void append(Sum& sum, int column, Integer coefficient) const {
-        if (coefficient == 0 || own_.uppers[column] == 0) return;
-        sum.terms.push_back({.column = column, .coefficient = coefficient});
-        sum.hash = scramble(sum.hash + column) + static_cast<std::uint64_t>(coefficient);
-    }
-
-    std::span<const Term> grouped(std::span<const Term> terms) {
-        seen_.resize(own_.variables(), 0);
-        ++stamp_;
-        bool together = true;
-        forEachVariable(own_, terms, [&](int variable, auto /*own*/) {
-            together = std::exchange(seen_[variable], stamp_) != stamp_ && together;
-        });
-        if (together) return terms;
-        sorted_.assign(terms.begin(), terms.end());
-        std::ranges::sort(sorted_, {}, &Term::column);
-        return sorted_;
     }
 
     /// The rule is hard unless it has a price, and then it has one bound.
@@ -292,7 +215,7 @@ private:
                 if (table.cells[(row * form_.size(second)) + column] >= kMaxCost)
                     terms.push_back({.column = form_.begin(second) + column, .coefficient = 1});
             }
-            addRule(normalised(terms), -kInfinity, 1);
+            addRule(writer_.normalised(terms), -kInfinity, 1);
         }
         return true;
     }
@@ -304,7 +227,7 @@ private:
 
     void noteScope(std::span<const Term> terms) {
         Sequence scope{.variables = {}, .uniform = true};
-        forEachVariable(own_, grouped(terms), [&](int variable, std::span<const Term> own) {
+        forEachVariable(own_, writer_.grouped(terms), [&](int variable, std::span<const Term> own) {
             scope.variables.push_back(variable);
             scope.uniform = scope.uniform && (own.front().coefficient > 0) == (terms.front().coefficient > 0);
         });
@@ -323,13 +246,9 @@ private:
     Rules& rules_;
     Form& own_;
     Components components_;
-    std::vector<int> allowed_;  // values, per variable
+    SumWriter writer_{own_};
     std::unordered_map<std::uint64_t, int> byTerms_;
     std::unordered_set<std::uint64_t> scopes_;
-    std::vector<int> seen_;
-    int stamp_ = 0;
-    std::vector<Term> sorted_;
-    std::vector<Integer> dense_;
 };
 
 }  // namespace

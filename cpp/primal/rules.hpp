@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "linear/sums.hpp"
 #include "primal/function.hpp"
 
 namespace tb2lp::primal {
@@ -47,15 +48,5 @@ struct Rules {
     std::vector<std::unique_ptr<Function>> functions;
     std::vector<Sequence> scopes;  // no two alike
 };
-
-/// Calls `visit` with the variable and the terms of each run of `terms` that belongs to one variable.
-template <typename Visit>
-void forEachVariable(const Form& form, std::span<const Term> terms, Visit visit) {
-    for (std::size_t first = 0, last = 0; first < terms.size(); first = last) {
-        const int variable = form.owner[terms[first].column];
-        while (last < terms.size() && form.owner[terms[last].column] == variable) ++last;
-        visit(variable, terms.subspan(first, last - first));
-    }
-}
 
 }  // namespace tb2lp::primal

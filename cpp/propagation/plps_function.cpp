@@ -9,10 +9,11 @@ constexpr Wide kLargestLpCost = Wide{1} << 61;
 
 }  // namespace
 
-PlpsFunction::PlpsFunction(Form form, Definition definition, std::shared_ptr<Context> context)
+PlpsFunction::PlpsFunction(Form form, Definition definition, std::shared_ptr<Context> context,
+                           Form (*rewrite)(const Form&))
     : context_(std::move(context)),
       form_(std::move(form)),
-      relaxation_(form_, *context_),
+      relaxation_(rewrite != nullptr ? rewrite(form_) : form_, *context_),
       evaluator_(form_, std::move(definition), *context_),
       moved_(form_.indicators(), 0),
       unary_(form_.indicators(), 0),
@@ -108,6 +109,23 @@ Wide PlpsFunction::loadObjective(const std::vector<char>& extended) {
                 lp.setCost(column, static_cast<Cost>(std::min(wanted(column) - shift, kLargestLpCost)));
         }
         offset += shift;
+    }
+    return offset;
+}
+
+// Lowering a cost that is out of range keeps every bound valid.
+Wide PlpsFunction::listCosts(std::vector<Cost>& costs) const {
+    Wide offset = form_.constant - projected_;
+    costs.assign(form_.indicators(), -1);
+    for (int variable = 0; variable < form_.variables(); ++variable) {
+        Wide least = kInfinity;
+        for (int column = form_.begin(variable); column < form_.end(variable); ++column)
+            least = alive(column) ? std::min(least, price(column) + unary_[column]) : least;
+        for (int column = form_.begin(variable); column < form_.end(variable); ++column) {
+            if (alive(column) && form_.uppers[column] > 0)
+                costs[column] = clampCost(price(column) + unary_[column] - least);
+        }
+        offset += least == kInfinity ? 0 : least;
     }
     return offset;
 }

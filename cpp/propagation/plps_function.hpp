@@ -36,7 +36,9 @@ public:
 
 class PlpsFunction {
 public:
-    PlpsFunction(Form form, Definition definition, std::shared_ptr<Context> context);
+    /// `rewrite`, if any, gives the form of the LP. It must keep the indicators, and raise no tuple's cost.
+    PlpsFunction(Form form, Definition definition, std::shared_ptr<Context> context,
+                 Form (*rewrite)(const Form&) = nullptr);
     PlpsFunction(const PlpsFunction&) = delete;
     PlpsFunction& operator=(const PlpsFunction&) = delete;
     virtual ~PlpsFunction() = default;
@@ -45,7 +47,12 @@ public:
     [[nodiscard]] virtual bool hasGap() const { return true; }
 
     void connect(Scope& scope);
-    void use(std::unique_ptr<Consistency> consistency) { consistency_ = std::move(consistency); }
+
+    /// The function keeps each consistency that it was given, and can return to an earlier one at the root.
+    void use(std::unique_ptr<Consistency> consistency) {
+        use(*consistencies_.emplace_back(std::move(consistency)));
+    }
+    void use(Consistency& consistency) { consistency_ = &consistency; }
 
     // What Toulbar2 calls.
     void beginPropagation();
@@ -57,6 +64,7 @@ public:
 
     // What a consistency calls. Values are named by their indicator columns.
     [[nodiscard]] const Form& form() const { return form_; }
+    [[nodiscard]] Context& context() { return *context_; }
     [[nodiscard]] Scope& scope() { return *scope_; }
     [[nodiscard]] Trail& trail() { return *trail_; }
     [[nodiscard]] Relaxation& relaxation() { return relaxation_; }
@@ -81,6 +89,31 @@ public:
     /// `extended` marks. Returns what must be added to the LP's objective to get that cost.
     Wide loadObjective(const std::vector<char>& extended);
 
+    /// Lists what the function and the unary costs charge for each indicator, less its variable's least; -1
+    /// for a value that has been removed. Returns what must be added to get their whole charge.
+    Wide listCosts(std::vector<Cost>& costs) const;
+
+    /// Acts on a proof that the function and the unary costs come to at least `gain` plus `splitCost` for
+    /// each indicator, and that no solution has an `excluded` one.
+    template <typename Excluded, typename SplitCost>
+    void moveCosts(Wide gain, Excluded excluded, SplitCost splitCost, const Tuple& favourite) {
+        // After a poor solve the bound can be below what has been projected already. Then costs stay put.
+        for (int column = 0; column < form_.indicators(); ++column) {
+            if (!alive(column)) continue;
+            if (excluded(column)) {
+                remove(column);
+            } else if (gain >= 0 && !assigned(form_.owner[column])) {
+                project(column, splitCost(column) - unary(column));
+            }
+        }
+        projectToBound(gain);
+        for (int variable = 0; variable < form_.variables(); ++variable) {
+            if (assigned(variable)) continue;
+            scope_->normalise(variable);
+            if (!favourite.empty()) scope_->suggest(variable, favourite[variable]);
+        }
+    }
+
     /// Projects onto a value, or extends from it if `amount` is negative. The caller normalises afterwards.
     void project(int column, Wide amount);
     void projectToBound(Wide amount);
@@ -99,7 +132,8 @@ private:
     Evaluator evaluator_;
     Scope* scope_ = nullptr;
     std::unique_ptr<Trail> trail_;
-    std::unique_ptr<Consistency> consistency_;
+    std::vector<std::unique_ptr<Consistency>> consistencies_;
+    Consistency* consistency_ = nullptr;
 
     std::vector<Wide> moved_;
     Wide projected_ = 0;

@@ -13,6 +13,13 @@ ReducedCosts::ReducedCosts(PlpsFunction& function, bool cutAtOnce)
     function.relaxation().lp().save(saved_.emplace_back().state);
 }
 
+void ReducedCosts::reportEarlyBounds(std::function<void(Cost)> tell) {
+    function_.relaxation().onEarlyBound = [this, tell = std::move(tell)](Wide bound) {
+        if (function_.scope().depth() == 0)
+            tell(std::min(clampCost(base_ + bound), function_.scope().upperBound()));
+    };
+}
+
 bool ReducedCosts::isCurrent() {
     function_.trail().unwind();
     return solves_ > 0 && stamp_ == solves_;
@@ -72,23 +79,11 @@ void ReducedCosts::moveCosts(Wide offset) {
     const Wide limit = cutoff();
     if (certificate.bound() >= limit) function_.fail();
 
-    // After a poor solve the bound can be below what has been projected already. Then costs stay put.
-    const Wide gain = certificate.splitBound() + offset;
-    for (int column = 0; column < form.indicators(); ++column) {
-        if (!function_.alive(column)) continue;
-        if (function_.relaxation().lp().upper(column) == 0 || certificate.boundWith(column) >= limit) {
-            function_.remove(column);
-        } else if (gain >= 0 && !function_.assigned(form.owner[column])) {
-            function_.project(column, certificate.splitCost(column) - function_.unary(column));
-        }
-    }
-    function_.projectToBound(gain);
-    const Tuple favourite = form.round(point_);
-    for (int variable = 0; variable < form.variables(); ++variable) {
-        if (function_.assigned(variable)) continue;
-        function_.scope().normalise(variable);
-        if (solved_) function_.scope().suggest(variable, favourite[variable]);
-    }
+    const DualSimplex& lp = function_.relaxation().lp();
+    function_.moveCosts(
+        certificate.splitBound() + offset,
+        [&](int column) { return lp.upper(column) == 0 || certificate.boundWith(column) >= limit; },
+        [&](int column) { return certificate.splitCost(column); }, solved_ ? form.round(point_) : Tuple());
 }
 
 }  // namespace tb2lp

@@ -34,6 +34,9 @@ public:
     /// Told of each new LP's objective, or of the cutoff if it pruned.
     std::function<void(double)> observer;
 
+    /// Has `tell` told of bounds on the whole problem while a first LP at the root takes long.
+    void reportEarlyBounds(std::function<void(Cost)> tell);
+
 private:
     [[nodiscard]] bool solutionStands() const;
     void saveBasis();

@@ -79,7 +79,8 @@ bool Scheduler::turn(std::int64_t work) {
 // An LP's time grows faster than its size, and neither its set-up nor its presolve can give way.
 void Scheduler::open(std::int64_t lpSize, bool insisted) {
     const double deserved = parameters.opening * std::pow(static_cast<double>(lpSize), 1.5);
-    const double setUp = (parameters.loadingWork * static_cast<double>(size_)) + parameters.sliceLeast;
+    const double setUp =
+        (parameters.loadingWork * static_cast<double>(size_)) + static_cast<double>(parameters.sliceLeast);
     const double ample = parameters.openingAmple * setUp;
     const double least =
         insisted ? std::max(parameters.openingLeast * setUp, std::min(parameters.openingMost, ample)) : 0;
@@ -130,11 +131,17 @@ double Scheduler::odds() {
 bool Scheduler::tick(std::int64_t exactWork) {
     const std::int64_t work = exactWork - std::exchange(exactWork_, exactWork);
     odds_ = odds();
+    // The hulls' first bound is sure to come, and is worth waiting for. Where they bound the tree, its nodes
+    // are slow and the block search is strong.
+    if (hulls_ == Hulls::AtRoot && known_.best.exists())
+        odds_ = std::min(
+            odds_, parameters.oddsForHulls + (static_cast<double>(exactWork_) / parameters.oddsHullsAge));
+    if (hulls_ == Hulls::InTree) odds_ = std::max(odds_, parameters.oddsForHulls);
     if (parameters.eagerHeuristics) owed_ = static_cast<double>(slice());
     owed_ += odds_ * static_cast<double>(work);
     if (loaded_) return portfolio_ && owed_ >= static_cast<double>(slice());
-    return parameters.eagerHeuristics ||
-           owed_ >= parameters.loadingWork * static_cast<double>(size_) + parameters.sliceLeast;
+    return parameters.eagerHeuristics || owed_ >= parameters.loadingWork * static_cast<double>(size_) +
+                                                      static_cast<double>(parameters.sliceLeast);
 }
 
 void Scheduler::pay() {

@@ -37,6 +37,8 @@ public:
         known_.bound = std::max(known_.bound, bound);
         cutoff_ = cutoff;
     }
+    enum class Hulls : std::uint8_t { Unused, AtRoot, InTree };
+    void noteHulls(Hulls stage) { hulls_ = stage; }
     void noteRoot(bool wholeLp);
     void noteLpHint(primal::LpHint lpHint) { known_.lpHint = std::move(lpHint); }
 
@@ -62,6 +64,11 @@ public:
     /// The same at a node. A short LP is not interrupted, as the primal searches gain from its solution.
     [[nodiscard]] std::int64_t longStride() const {
         return parameters.eagerHeuristics ? 0 : parameters.longLpWork;
+    }
+
+    /// What the primal searches know of the structure, if they have been loaded.
+    [[nodiscard]] const primal::Landscape* landscape() const {
+        return portfolio_ ? &portfolio_->landscape() : nullptr;
     }
 
     /// The part of the work that the primal searches now deserve.
@@ -92,6 +99,7 @@ private:
     std::int64_t size_;
     std::unique_ptr<primal::Portfolio> portfolio_;
     bool loaded_ = false;
+    Hulls hulls_ = Hulls::Unused;
     Cost cutoff_ = kMaxCost;  // what a solution must beat
     primal::SharedState known_;
     std::optional<Tuple> infeasibleStart_;

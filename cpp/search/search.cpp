@@ -22,6 +22,7 @@ Search::~Search() {
 void Search::startHeuristics(HeuristicSettings settings) {
     if ((!engine_.isBranchAndBound() && !settings.first) || settings_.enumerate) return;
     for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
+    seed_ = settings.portfolio.seed;
     revisionWork_ += parameters.workPerPlace * settings.nativePlaces;
     Scheduler::Hooks hooks{.load = std::move(settings.load),
                            .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
@@ -84,7 +85,7 @@ void Search::giveWayAtNode() {
     if (!scheduler_) return;
     const bool owed = tick();
     if (guide_ && (owed || lpHintIsStale_)) {
-        if (std::optional<primal::LpHint> lpHint = guide_->lpHint(firstColumn_)) {
+        if (std::optional<primal::LpHint> lpHint = hulls_ ? hulls_->lpHint() : guide_->lpHint(firstColumn_)) {
             scheduler_->noteLpHint(std::move(*lpHint));
             lpHintIsStale_ = false;
         }
@@ -137,11 +138,16 @@ bool Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const st
 void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency,
                      bool whole) {
     if (!engine_.isBranchAndBound()) return;
-    Guide::Offer offer;
-    if (whole && !settings_.enumerate)
-        offer = [this](const Tuple& values, Cost cost) { this->offer(values, cost); };
-    guide_ =
-        std::make_unique<Guide>(engine_, function, consistency, scope, std::move(offer), settings_.branching);
+    whole_ = whole && parameters.hulls && function.hasGap() ? &function : nullptr;
+    wholeLp_ = &consistency;
+    if (parameters.earlyBounds) consistency.reportEarlyBounds([this](Cost bound) { publish(bound); });
+    guide_ = std::make_unique<Guide>(engine_, function, consistency, scope, whole ? offerer() : nullptr,
+                                     settings_.branching);
+}
+
+Guide::Offer Search::offerer() {
+    if (settings_.enumerate) return nullptr;
+    return [this](const Tuple& values, Cost cost) { offer(values, cost); };
 }
 
 void Search::refute() {
@@ -216,46 +222,13 @@ void Search::searchOnce() {
         exhausted_ = true;
 }
 
-// Easy problems are solved in less time than cuts take. On the others, the solutions and the branching
-// statistics of this first search are not lost.
-void Search::searchBriefly() {
-    abandonAt_ = context_->counters.work + guide_->firstSearchWork();
-    step([&] { searchOnce(); });
-    abandonAt_.reset();
-}
-
-void Search::publishRoot() {
-    // A stop can leave Toulbar2 below the root, where its preprocessing tries values, or in a contradiction.
-    const bool atRoot = engine_.depth() == 0 && !contradicted_;
-    publish(exhausted_ ? kMaxCost : atRoot ? engine_.lowerBound() : 0);
-    const std::scoped_lock lock(mutex_);
-    if (!snapshot_.rootBound || snapshot_.nodes == 0) snapshot_.rootBound = snapshot_.bound;
-}
-
-bool Search::prepare() {
-    step([&] {
-        if (!engine_.isBranchAndBound()) {
-            engine_.propagate();
-            return;
-        }
-        engine_.preprocess();
-        publish(engine_.lowerBound());
-        giveWayAtNode();
-        if (scheduler_) scheduler_->noteRoot(guide_ && guide_->isWhole());
-        if (applyCutoff()) engine_.propagate();
-        if (guide_ && (!guide_->canCut() || guide_->firstSearchWork() > 0)) guide_->settleRoot();
-    });
-    publishRoot();
-    if (guide_ && guide_->canCut()) {
-        if (hasGlobalBound() && guide_->firstSearchWork() > 0) searchBriefly();
-        step([&] { guide_->strengthenRoot(); });
-        publishRoot();
-    }
-    return !exhausted_ && !context_->stopped();
-}
-
 bool Search::hasGlobalBound() const {
     return part_ == nullptr && !context_->draining && settings_.globalBounds && !settings_.enumerate;
+}
+
+std::optional<std::pair<int, int>> Search::decide() {
+    if (hulls_) return settings_.branching ? hulls_->decide() : std::nullopt;
+    return guide_ ? guide_->decide() : std::nullopt;
 }
 
 // To drain a search, each node that Toulbar2 still opens is left at once, so that it soon runs out of them.
@@ -273,7 +246,7 @@ void Search::visit(Cost bound) {
         for (int variable = 0; variable < count(part_->domains); ++variable) {
             piece.domains.push_back(engine_.domain(variable));
         }
-    } else if (const auto decision = guide_ ? guide_->decide() : std::nullopt) {
+    } else if (const auto decision = decide()) {
         engine_.branch(decision->first, decision->second, std::max(bound, engine_.lowerBound()));
     } else {
         engine_.branchByDefault(bound);

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "host/engine.hpp"
-#include "search/guide.hpp"
+#include "search/hull_guide.hpp"
 #include "search/progress.hpp"
 #include "search/scheduler.hpp"
 
@@ -120,6 +120,14 @@ private:
     bool step(const std::function<void()>& work);
     void searchOnce();
     void searchBriefly();
+    bool startHulls();
+    void finishHulls();
+    void tryHulls();
+    void tryLp();
+    void dropHulls();
+    void noteHulls(Scheduler::Hulls stage);
+    [[nodiscard]] Guide::Offer offerer();
+    [[nodiscard]] std::optional<std::pair<int, int>> decide();
     void record(const Tuple& values, Cost cost);
     void takeHeuristic(const primal::Solution& solution);
     void poll();
@@ -137,6 +145,10 @@ private:
     SearchSettings settings_;
     OnSolution onSolution_;
     std::unique_ptr<Guide> guide_;
+    PlpsFunction* whole_ = nullptr;  // the function that is the whole problem
+    ReducedCosts* wholeLp_ = nullptr;
+    std::unique_ptr<HullGuide> hulls_;  // while it stands in for `guide_`
+    std::uint64_t seed_ = 1;
     std::unique_ptr<Scheduler> scheduler_;
     std::vector<int> firstColumn_{0};  // of each variable of the model, and one past the last
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

@@ -2,8 +2,12 @@
 #include <numeric>
 
 #include "bindings/bindings.hpp"
+#include "blocks/master.hpp"
+#include "blocks/path_certificate.hpp"
+#include "linear/presolve.hpp"
 #include "primal/block_search.hpp"
 #include "primal/portfolio.hpp"
+#include "search/layout.hpp"
 #include "search/subsearch.hpp"
 
 namespace tb2lp::bindings {
@@ -104,6 +108,27 @@ std::optional<std::pair<std::vector<int>, std::vector<int>>> diagramOf(const For
     return std::pair(widths, path);
 }
 
+/// The blocks of a form, and its certified bound over their hulls after so many rounds.
+std::optional<std::pair<std::vector<std::vector<int>>, py::object>> hullBound(const Form& form, int rounds) {
+    Context context;
+    const std::optional<Layout> layout = findLayout(form, nullptr);
+    const auto decomposition = layout ? Decomposition::make(form, *layout, context) : nullptr;
+    if (!layout || !decomposition) return std::nullopt;
+    const std::span<const Cost> costs = std::span(form.costs).first(form.indicators());
+    Master master(*decomposition, 1, {}, context);
+    master.load(costs, std::vector(master.multipliers()));
+    for (; rounds > 0 && master.round(); --rounds) continue;
+    PathCertificate certificate;
+    certificate.compute(*decomposition, costs, master.multipliers());
+    return std::pair(layout->blocks, toPython(certificate.bound() + form.constant));
+}
+
+/// The presolved form, with its numbers of rows and of coefficients.
+py::tuple presolved(const Form& form) {
+    const Form reduced = presolve(form);
+    return py::make_tuple(reduced, reduced.rows.size(), reduced.size() - reduced.columns());
+}
+
 /// What the function charges per indicator, and in all, after the projections and extensions so far.
 py::tuple currentCosts(const Propagator& propagator) {
     PlpsFunction& function = *propagator.function;
@@ -118,6 +143,7 @@ py::tuple currentCosts(const Propagator& propagator) {
 
 void bindProbes(py::module_& module) {
     module.def("current_costs", &currentCosts).def("diagram", &diagramOf);
+    module.def("hull_bound", &hullBound).def("presolved", &presolved);
     module.def("search_blocks", &searchBlocks).def("search_neighbourhood", &searchNeighbourhood);
     py::class_<WatchedWalk>(module, "WatchedWalk")
         .def(py::init<std::shared_ptr<Instance>, std::uint64_t>())

@@ -57,6 +57,7 @@ class Propagator:
         cut_at_once: bool,
         definition: Callable[[list[int]], int],
         context: Context,
+        assignment: bool,
         /,
     ) -> None: ...
     def post(self, wcsp: Any, scope: Sequence[int], /) -> None: ...

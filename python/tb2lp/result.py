@@ -44,6 +44,7 @@ class Statistics:
     lp_failures: int = 0
     cuts: int = 0
     dee_removals: int = 0
+    columns: int = 0
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def test_the_model_costs_what_the_statement_says(sample, shuffle):
     values = dict(model.solve(backtrack_limit=20).values)
     decisions = [one for one in model.variables if not one.name.startswith(("weekend", "uses", "taught"))]
     seen = set()
-    for _ in range(40):
+    for trials in range(400):
         one, other = rng.sample(decisions, 2)
         swapped = {one.name: values[other.name], other.name: values[one.name]}
         trial = values | (swapped if rng.random() < 0.7 else {one.name: rng.choice(one.domain)})
@@ -62,6 +62,8 @@ def test_the_model_costs_what_the_statement_says(sample, shuffle):
         assert stated == (math.inf if cost is None else cost)
         seen.add(stated)
         values = values if cost is None else trial
+        if trials >= 40 and len(seen) > 2:
+            break
     assert math.inf in seen and len(seen) > 2
 
 

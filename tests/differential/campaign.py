@@ -38,10 +38,11 @@ class Campaign:
     def _count(self, case, outcome):
         self.tally["solves"] += 1
         self.tally["with default options"] += not case.options
-        self.tally["with eager heuristics"] += "parameters" in case.options
+        self.tally["with eager heuristics"] += "eagerHeuristics" in case.options.get("parameters", ())
         self.tally[getattr(outcome, "status", type(outcome).__name__)] += 1
         if hasattr(outcome, "stats"):
             self.tally["with cuts"] += outcome.stats.cuts > 0
+            self.tally["with columns"] += outcome.stats.columns > 0
             self.tally["with backtracks"] += outcome.stats.backtracks > 0
 
     def _fails_alike(self, kind, case):

@@ -21,6 +21,8 @@ NO_PREPROCESSING = {
     "preprocessNary": 0,
     "DEE": 0,
 }
+AS_IF_LARGE = {"hullFirstFromRows": 0, "hullLeastShare": 0, "highsFirstFromRows": 0, "firstOrderAfter": 0}
+"""Gives a small model the bounds that are meant for large ones."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,9 @@ def draw(seed):
         # Small models are solved before the primal searches are due, unless these are eager.
         if (seed + len(cases)) % 2 == 0:
             options["parameters"] = _extreme_parameters(Random(-seed)) | {"eagerHeuristics": True}
+        if (seed // 2 + len(cases)) % 2 == 0:
+            options["parameters"] = options.get("parameters", {}) | AS_IF_LARGE
+            options["parameters"] |= {"hullOnlyFromRows": 0} if seed % 3 else {}
         cases.append(Case(model, options, fault if IS_TEST_BUILD else None, refusable))
     return truth, cases
 

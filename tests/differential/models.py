@@ -111,7 +111,22 @@ def crowded_model(rng, prices):
     return model
 
 
-def grid_model(rng, prices):
+def _lenient_automaton(rng, scope, prices):
+    """Return a regular function that allows a fair share of the words."""
+    weighted, states = rng.random() < 0.5, range(rng.randint(1, 3))
+    moves = [
+        (state, value, rng.choice(states), prices.cell(rng, 0) if weighted else 0)
+        for state in states
+        for value in scope[0].domain
+        for _ in range(rng.choice((0, 1, 1, 1, 1, 2)))
+    ]
+    automaton = tb2lp.Automaton(len(states), [0], rng.sample(states, rng.randint(1, len(states))), moves)
+    if weighted:
+        return tb2lp.WeightedRegular(scope, automaton)
+    return tb2lp.SoftRegular(scope, automaton, weight=rng.choice(prices.weights))
+
+
+def grid_model(rng, prices, automata=False):
     """Return lines with hard counts of their own, linked by counts across them: blocks, as in a roster."""
     model = tb2lp.Model(maximize=rng.random() < 0.1)
     count, length, size = rng.choice(((2, 4, 3), (3, 4, 2), (2, 6, 2), (3, 3, 2)))
@@ -123,11 +138,35 @@ def grid_model(rng, prices):
             lower = rng.randint(0, (end - first) // 2)
             upper = rng.randint(lower, end - first - 1)
             model.add(tb2lp.SoftAmong(line[first:end], [rng.randrange(size)], lower, upper, math.inf))
+        for _ in range(rng.choice((1, 1, 2)) if automata else 0):
+            scope = line if rng.random() < 0.7 else [one for one in line if rng.random() < 0.7] or line
+            model.add(_lenient_automaton(rng, scope, prices))
     for column in zip(*lines, strict=True):
         wanted = rng.randint(0, count - 1)
         model.add(
             tb2lp.SoftAmong(column, [rng.randrange(size)], wanted, wanted + 1, rng.choice(prices.weights))
         )
+    return model
+
+
+def assignment_model(rng, prices):
+    """Return variables that must differ, with many pair tables and sometimes other rules."""
+    model = tb2lp.Model(maximize=rng.random() < 0.1)
+    values = range(rng.choice((5, 5, 6, 7)))
+    variables = [
+        model.add_variable(f"v{at}", rng.sample(values, len(values) - rng.choice((0, 0, 0, 1, 2))))
+        for at in range(5)
+    ]
+    if rng.random() < 0.7:
+        model.add(tb2lp.SoftAllDifferent(variables, weight=math.inf))
+    else:
+        used = [value for value in values if any(value in variable.domain for variable in variables)]
+        bounds = {value: (int(rng.random() < 0.3), 1) for value in used if rng.random() < 0.9}
+        model.add(tb2lp.SoftGlobalCardinality(variables, bounds or {used[0]: (0, 1)}, weight=math.inf))
+    forbidden = rng.choice((0, 0, 0.05, 0.3))
+    for _ in range(rng.choice((4, 12, 16))):
+        random_table(rng, model, rng.sample(variables, rng.choice((*[2] * 12, 1, 1, 3))), prices, forbidden)
+    model.add(random_function(rng, variables, KINDS, prices.weights) for _ in range(rng.choice((0, 0, 1, 2))))
     return model
 
 
@@ -141,6 +180,8 @@ def random_model(rng):
     prices = rng.choice(MODEST if rng.random() < 0.75 else (*HUGE, OVERFLOWING))
     if draw < 0.13:
         return network(rng, prices, *rng.choice(((12, 2), (8, 3), (9, 3), (7, 4)))), prices is OVERFLOWING
-    if draw > 0.97:
-        return grid_model(rng, prices), prices is OVERFLOWING
+    if draw > 0.9:
+        return grid_model(rng, prices, automata=draw > 0.95), prices is OVERFLOWING
+    if draw > 0.86:
+        return assignment_model(rng, prices), prices is OVERFLOWING
     return (crowded_model if draw < 0.16 else small_model)(rng, prices), prices is OVERFLOWING

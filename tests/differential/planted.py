@@ -59,6 +59,42 @@ FAULTS = (
         "snapshot().bound < cutoff_",
         "snapshot().bound + 1 < cutoff_",
     ),
+    Fault(
+        "presolve merges two soft rows whose ranges cross",
+        "cpp/linear/presolve.cpp",
+        "low.lower <= high.upper",
+        "low.lower <= high.upper + 1",
+    ),
+    Fault(
+        "presolve raises a coefficient by one too much",
+        "cpp/linear/presolve.cpp",
+        "floor = most(own) - excess;",
+        "floor = most(own) - excess + 1;",
+    ),
+    Fault(
+        "a diagram drops the paths that just meet a row's bound",
+        "cpp/blocks/products.cpp",
+        "sum + least > laid.row->upper",
+        "sum + least >= laid.row->upper",
+    ),
+    Fault(
+        "a diagram keeps the last run of an automaton, not the cheapest",
+        "cpp/blocks/products.cpp",
+        "std::min(next[arc.head], costs[arc.tail] + arc.costs[value])",
+        "costs[arc.tail] + arc.costs[value]",
+    ),
+    Fault(
+        "the columns' bound takes a link's side one too low",
+        "cpp/blocks/path_certificate.cpp",
+        "base_ -= Wide{multiplier} * side;",
+        "base_ -= Wide{multiplier} * (side - 1);",
+    ),
+    Fault(
+        "an assignment spreads a choice's cost and keeps it too",
+        "cpp/assignment/quadratic_assignment.cpp",
+        "singles_[choice] -= share * (size() - 1);",
+        "singles_[choice] -= share * (size() - 2);",
+    ),
 )
 
 

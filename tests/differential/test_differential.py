@@ -24,7 +24,15 @@ def test_three_hundred_random_models_show_no_disagreement(tmp_path):
     with Child(patience=120) as child:
         campaign = Campaign(child, tmp_path, shrink_seconds=5)
         assert next(campaign.failures(range(300)), None) is None
-    wanted = ("by MIP", "with default options", "with cuts", "with backtracks", "infeasible", "feasible")
+    wanted = (
+        "by MIP",
+        "with default options",
+        "with cuts",
+        "with columns",
+        "with backtracks",
+        "infeasible",
+        "feasible",
+    )
     assert all(campaign.tally[what] for what in wanted), campaign.tally
 
 

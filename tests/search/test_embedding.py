@@ -47,7 +47,7 @@ def test_a_solve_runs_to_its_end_while_another_thread_searches():
 
 def test_a_callback_can_solve_and_change_models():
     model, inner = branching(), []
-    alone = trace(model.solve())
+    alone = trace(model.solve(on_solution=lambda _: None))
 
     def on_solution(_):
         inner.append(easy().solve(toulbar2=UNUSUAL).cost)

@@ -11,6 +11,7 @@ from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.native import NativeFunction
 from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.plan.assignments import find_assignment
 from tb2lp.plan.knapsacks import as_knapsacks
 from tb2lp.tables import Table
 from tb2lp.variables import Variable
@@ -33,6 +34,8 @@ class Group:
     tables: list[Table] = field(default_factory=list)
     scope: tuple[Variable, ...] = ()
     whole: bool = False
+    assignment: bool = False
+    """It is an all-different with pair tables, and is bounded by linear assignments."""
 
     def __post_init__(self) -> None:
         members: list[LinearCostFunction | Table] = [*self.functions, *self.tables]
@@ -68,12 +71,30 @@ class Grouping(NamedTuple):
 def group(model: Network, options: Options) -> Grouping:
     """Return what propagates each function and table."""
     tables = [table for table in model.tables if table.scope]
+    tuned = options.tables == options.consistency == options.conjoin == "auto"
+    found = find_assignment(model) if tuned and "assignment" not in options.disable else None
+    if found is None:
+        return _group(model, model.functions, tables, options)
+    taken = {*found.functions, *found.tables}
+    functions = [function for function in model.functions if function not in taken]
+    others = _group(model, functions, [table for table in tables if table not in taken], options, alone=False)
+    return Grouping([Group(*found, assignment=True), *others.groups], others.knapsacks)
+
+
+def _group(
+    model: Network,
+    given: Sequence[LinearCostFunction],
+    tables: list[Table],
+    options: Options,
+    *,
+    alone: bool = True,
+) -> Grouping:
     wide = [table for table in tables if len(table.scope) > 1]
     tuned = options.tables == options.consistency == "auto"
     dominant = len(wide) > _MOST_TABLES_PER_VARIABLE * len(model.variables)
     functions: list[LinearCostFunction] = []
     knapsacks: list[NativeFunction] = []
-    for function in model.functions:
+    for function in given:
         handed = as_knapsacks(function) if tuned and dominant and options.conjoin == "auto" else None
         functions += [function] if handed is None else []
         knapsacks += handed or []
@@ -82,7 +103,7 @@ def group(model: Network, options: Options) -> Grouping:
         groups = [Group([function]) for function in functions]
         groups += [Group([], wide)] if wide and options.tables == "all" else []
     elif (functions or tables) and (
-        options.tables == "all" or (tuned and not dominant and _pay(model, wide))
+        options.tables == "all" or (tuned and alone and not dominant and _pay(model, wide))
     ):
         whole = not model.native_functions and not any(variable.interval for variable in model.variables)
         groups = [Group(functions, tables, tuple(model.variables) if whole else (), whole)]

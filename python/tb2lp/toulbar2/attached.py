@@ -48,7 +48,7 @@ def post_on_cfn(cfn: Any, functions: Sequence[LinearCostFunction], options: Opti
         scaled = ScaledForm(form, digits)
         cost = definition(members, digits, scaled.floor)
         propagator = core.Propagator(
-            scaled.compile(limits.MAX_COST), members.integral, level, True, cost, context
+            scaled.compile(limits.MAX_COST), members.integral, level, True, cost, context, False
         )
         ready.append((propagator, members, scaled.floor))
     floor = sum(floor for _, _, floor in ready)

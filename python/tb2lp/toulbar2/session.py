@@ -31,6 +31,9 @@ _SWITCHES = {
     "cuts": "cuts",
     "first-search": "firstSearch",
     "fast-resolve": "fastResolve",
+    "presolve": "presolve",
+    "early-bounds": "earlyBounds",
+    "hulls": "hulls",
     "block-search": "blockSearch",
     "neighbourhood-search": "neighbourhoodSearch",
 }
@@ -299,7 +302,13 @@ class Session:
             form, definition = problem.compile(at)
             level = core.Level.__members__.get(options.consistency)
             propagator = core.Propagator(
-                form, members.integral, level, members is not guided, definition, self._context
+                form,
+                members.integral,
+                level,
+                members is not guided,
+                definition,
+                self._context,
+                members.assignment,
             )
             scope = [variable.index for variable in members.scope]
             tabulate = (
