@@ -76,6 +76,12 @@ def losses(ours: Sequence[Run], theirs: Sequence[Run]) -> list[str]:
     ]
 
 
+def bound_losses(ours: Sequence[Run], theirs: Sequence[Run]) -> list[str]:
+    """Return the members on which the other solver's bound is better by over 2% of the best known cost."""
+    gaps = {run.member: bound_gap(run) or 0 for run in ours}
+    return [run.member for run in theirs if (bound_gap(run) or 0) < gaps.get(run.member, 0) - 0.02]
+
+
 def report(runs: Sequence[Run]) -> str:
     """Return the costs by instance, then the gaps by solver."""
     by_setup = _by_setup(runs)
@@ -103,6 +109,7 @@ def report(runs: Sequence[Run]) -> str:
             if (gaps := [g for g in map(bound_gap, own) if g is not None])
             else "",
             ", ".join(losses(ours, own)) or "-" if name in PEERS else "",
+            ", ".join(bound_losses(ours, own)) or "-" if name in PEERS else "",
         ]
         for name, own in by_setup.items()
     ]
@@ -113,7 +120,16 @@ def report(runs: Sequence[Run]) -> str:
             table(["Instance", "Best known", *by_setup, "First solution, s", "Peak MB"], rows),
             "Mean gaps of the cost, then by family at the end, then of the bound.",
             table(
-                ["Solver", "With a solution", *moments, "End", *families, "Bound", "Better than tb2lp on"],
+                [
+                    "Solver",
+                    "With a solution",
+                    *moments,
+                    "End",
+                    *families,
+                    "Bound",
+                    "Better cost on",
+                    "Better bound on",
+                ],
                 summary,
             ),
         ]

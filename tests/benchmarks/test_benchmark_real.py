@@ -80,6 +80,10 @@ def test_gaps_follow_their_definitions():
     assert [gaps.mean_gap(ours, moment) for moment in (1, 5, None)] == pytest.approx([0.875, 0.35, 0.1])
     assert [gaps.bound_gap(run) for run in ours] == [0.5, None]
     assert gaps.losses(ours, theirs) == ["real cars 200_01"]
+    assert (gaps.bound_losses(ours, theirs), gaps.bound_losses(theirs, ours)) == (
+        [],
+        ["real assignment nug12"],
+    )
 
 
 def test_the_command_judges_each_solver_by_the_statement(tmp_path):
