@@ -36,9 +36,11 @@ Master::Master(const Decomposition& decomposition, double unit, const Tuple& sta
             largest[link] = std::max(largest[link], std::abs(static_cast<double>(amount)));
     }
     for (const Penalty& link : decomposition.links) {
-        links_.push_back({.lower = static_cast<double>(link.lower),
-                          .upper = static_cast<double>(link.upper),
-                          .penalty = parameters.masterPenalty * unit / std::pow(largest[links_.size()], 2)});
+        links_.push_back(
+            {.lower = static_cast<double>(link.lower),
+             .upper = static_cast<double>(link.upper),
+             .leastPenalty = parameters.masterPenalty * unit / std::pow(largest[links_.size()], 2),
+             .unit = largest[links_.size()]});
     }
     for (int block = 0; !start.empty() && block < count(columns_); ++block) {
         path_.clear();
@@ -180,7 +182,20 @@ void Master::descend(std::vector<Column>& columns) {
     shift(*dearest, -step);
 }
 
+// A multiplier must climb to its link's price, which can be a million times the smallest cost.
+void Master::adaptPenalty(int link) {
+    Link& own = links_[link];
+    const double missed = (slopes_[link] - own.multiplier) / (own.penalty * own.unit);
+    const int side = std::abs(missed) < parameters.masterLeastMiss ? 0 : missed > 0 ? 1 : -1;
+    own.streak = side * own.streak > 0 ? own.streak + side : side;
+    const double growth = parameters.masterGrowth;
+    const double factor = std::abs(own.streak) > parameters.masterStreak ? growth : 1 / growth;
+    own.penalty = std::clamp(own.penalty * factor, own.leastPenalty, kWidestCosts * own.leastPenalty);
+    slopes_[link] = slope(link);
+}
+
 bool Master::round() {
+    for (int link = 0; link < count(links_); ++link) adaptPenalty(link);
     if (!price()) return false;
     for (int pass = 0; pass < parameters.masterPasses; ++pass) {
         for (std::vector<Column>& columns : columns_) descend(columns);

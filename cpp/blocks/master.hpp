@@ -14,6 +14,9 @@ namespace tb2lp {
 
 class Master {
 public:
+    /// The ratio of two costs beyond which the smaller is lost in the rounding of the larger.
+    static constexpr double kWidestCosts = 1e9;
+
     /// `decomposition` must outlive this object. `unit` is the size of a small cost. `start` is a good tuple,
     /// or empty.
     Master(const Decomposition& decomposition, double unit, const Tuple& start, Context& context);
@@ -51,7 +54,10 @@ private:
     struct Link {
         double lower;
         double upper;
-        double penalty;
+        double leastPenalty;
+        double penalty = leastPenalty;
+        double unit = 1;  // its largest coefficient
+        int streak = 0;   // rounds in a row that it has been over, or minus those under
         double multiplier = 0;
         double sum = 0;
     };
@@ -61,6 +67,7 @@ private:
     [[nodiscard]] bool price();
     void addColumn(int block);
     void shift(Column& column, double weight);
+    void adaptPenalty(int link);
     void descend(std::vector<Column>& columns);
 
     const Decomposition* decomposition_;

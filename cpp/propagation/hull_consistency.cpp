@@ -15,6 +15,10 @@ double smallestCost(const Form& form) {
 
 }  // namespace
 
+bool hullsResolve(const Form& form) {
+    return static_cast<double>(std::ranges::max(form.costs)) <= Master::kWidestCosts * smallestCost(form);
+}
+
 double hullPrecisionAt(double bound) { return parameters.hullPrecision * (1 + (1e-3 * std::abs(bound))); }
 
 HullConsistency::HullConsistency(PlpsFunction& function, std::unique_ptr<Decomposition> decomposition,

@@ -12,6 +12,9 @@
 
 namespace tb2lp {
 
+/// Whether the form's costs are close enough in size for the hulls' LP.
+[[nodiscard]] bool hullsResolve(const Form& form);
+
 /// How closely the hulls' LP is solved at the root, where its optimum is about `bound`.
 [[nodiscard]] double hullPrecisionAt(double bound);
 

@@ -14,6 +14,7 @@ void Search::searchBriefly() {
 
 bool Search::startHulls() {
     const Form& form = whole_->form();
+    if (!hullsResolve(form)) return false;
     const std::optional<Layout> layout = findLayout(form, scheduler_ ? scheduler_->landscape() : nullptr);
     if (!layout) return false;
     noteHulls(Scheduler::Hulls::AtRoot);

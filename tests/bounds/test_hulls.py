@@ -11,6 +11,7 @@ from scipy.optimize import linprog
 
 import tb2lp
 from benchmarks.public import nurses as with_automata
+from benchmarks.real import nurses
 from tb2lp.options import Options
 from tb2lp.plan.problem import Problem
 from tests.differential.models import Prices, grid_model
@@ -98,6 +99,15 @@ def test_an_lp_that_is_as_strong_takes_over_and_resolves_huge_costs(scale):
     result = model.solve(backtrack_limit=50)
     assert (result.status, result.cost) == ("optimal", model.solve(disable=["hulls"]).cost)
     assert result.stats.columns > 0
+
+
+def test_a_weight_of_a_million_beside_ones_is_reached_in_few_rounds():
+    data = ward_data(staff=6, days=14)
+    data["covers"] = [[{"requirement": 2, "weightIfUnder": 10**6, "weightIfOver": 1}] * 3] * 14
+    model = nurses.build(data)
+    problem = Problem(model, Options())
+    _, bound = probes().hull_bound(problem.compile(0)[0], 200)
+    assert 0.999 <= problem.scale.number(bound) / by_mip(model).least <= 1
 
 
 def test_the_hulls_can_be_switched_off():
