@@ -9,6 +9,7 @@ PARAMETER(bool, fastResolve, true, 0, 1, "the dual simplex loop below Highs::run
 PARAMETER(bool, presolve, true, 0, 1, "presolve of the LP")
 PARAMETER(bool, earlyBounds, true, 0, 1, "bounds by a first-order method during a long first LP")
 PARAMETER(bool, hulls, true, 0, 1, "the bound over the hulls of blocks")
+PARAMETER(bool, clusters, true, 0, 1, "the bound from the optima of small clusters")
 PARAMETER(bool, blockSearch, true, 0, 1, "block search")
 PARAMETER(bool, neighbourhoodSearch, true, 0, 1, "neighbourhood search")
 
@@ -252,6 +253,22 @@ PARAMETER(double, lnsLeastShare, 0.04, 0.001, 1, "share that each kind of neighb
 PARAMETER(int, lnsRowsSampled, 50, 1, 1e4, "soft rows sampled for a violated one")
 PARAMETER(Work, lnsMostCells, 20'000, 1, 1e6, "cells of a table in the shrunken form")
 PARAMETER(Work, lnsPasses, 30, 1, 1e3, "passes of propagation over that form")
+
+// The bound from clusters. Sizes are in variables.
+PARAMETER(double, clustersAfter, 1.5e9, 0, 1e12, "work of all searches before they start")
+PARAMETER(double, clustersLeastGap, 0.5, 0, 1, "relative gap that the exact search must leave")
+PARAMETER(double, clustersOddsAhead, 4, 0, 100, "their work per unit of its work, while their bound is the better")
+PARAMETER(double, clustersOddsBehind, 1, 0, 100, "the same while it is not, or has ceased to rise")
+PARAMETER(double, clustersPatience, 1e8, 1, 1e12, "work without a better bound in which those odds halve")
+PARAMETER(double, clusterMostShare, 0.5, 0, 1, "share of the model's variables in one cluster")
+PARAMETER(double, clusterFirstSize, 4, 1, 1e3, "size that is wanted at first")
+PARAMETER(double, clusterGrowth, 1.04, 1, 2, "its growth after an easy proof")
+PARAMETER(double, clusterShrinking, 1.2, 1, 4, "its fall after a failure")
+PARAMETER(double, clusterOversize, 1.5, 1, 100, "factor by which a cluster may exceed it")
+PARAMETER(double, clusterNoise, 1, 0, 100, "relative noise on the choice of the next group")
+PARAMETER(double, clusterLeastWork, 3e7, 1e3, 1e8, "work of one cluster's search, at first")
+PARAMETER(double, clusterMostWork, 3e8, 1e8, 1e10, "the same at most")
+PARAMETER(double, clusterWorkGrowth, 1.04, 1, 2, "growth of that work when a search runs out of it")
 
 // Block search. Penalties and noise are in smallest steps of cost.
 PARAMETER(int, blockShortLine, 4, 1, 100, "factor by which a block's line may fall short of the longest")

@@ -46,6 +46,7 @@ bool Scheduler::load() {
     const auto exact = [this](Form form, const std::optional<Tuple>& known, std::int64_t budget) {
         return subsearch(std::move(form), known, budget, context_);
     };
+    instance_ = problem.instance;
     portfolio_ = std::make_unique<primal::Portfolio>(std::move(problem), exact, settings_);
     owed_ -= static_cast<double>(portfolio_->work());
     if (infeasibleStart_) portfolio_->repair(*infeasibleStart_);
@@ -128,8 +129,42 @@ double Scheduler::odds() {
                       parameters.oddsLeast, most);
 }
 
+// The clusters keep their odds for as long as they went on raising the best bound, and a while more.
+double Scheduler::clusterOdds() const {
+    if (!hasClusters_ || !portfolio_ || !known_.best.exists() || hulls_ != Hulls::Unused) return 0;
+    const auto cost = static_cast<double>(known_.best.cost);
+    const bool ahead = clusters_ && clustersLedAt_ > 0 && clusters_->bound() >= known_.bound;
+    const bool wide = cost - static_cast<double>(known_.bound) >= parameters.clustersLeastGap * cost;
+    if (static_cast<double>(exactWork_ + primalWork()) < parameters.clustersAfter || (!wide && !ahead))
+        return 0;
+    const double waited = static_cast<double>(clusterWork_ - clustersLedAt_) /
+                          (parameters.clustersPatience + static_cast<double>(ahead ? clustersLedAt_ : 0));
+    return (ahead ? parameters.clustersOddsAhead : parameters.clustersOddsBehind) / (1 + (waited * waited));
+}
+
+void Scheduler::tryCluster() {
+    if (!clusters_) {
+        const auto prover = [this](Form form, const Tuple& known, Cost floor, std::int64_t budget) {
+            return prove(std::move(form), known, floor, budget, context_);
+        };
+        clusters_ = std::make_unique<clusters::ClusterBound>(instance_->form, prover, settings_.seed);
+    }
+    const std::optional<std::int64_t> work = clusters_->step(known_.best.values);
+    hasClusters_ = work.has_value();
+    clusterWork_ += work.value_or(0);
+    exactWork_ += work.value_or(0);
+    owedToClusters_ = work ? owedToClusters_ - static_cast<double>(*work) : 0;
+    owed_ += odds_ * static_cast<double>(work.value_or(0));
+    if (clusters_->bound() <= known_.bound) return;
+    clustersLedAt_ = clusterWork_;
+    known_.bound = clusters_->bound();
+    hooks_.publish(known_.bound);
+}
+
 bool Scheduler::tick(std::int64_t exactWork) {
-    const std::int64_t work = exactWork - std::exchange(exactWork_, exactWork);
+    const std::int64_t work = exactWork + clusterWork_ - exactWork_;
+    exactWork_ += work;
+    owedToClusters_ += clusterOdds() * static_cast<double>(work);
     odds_ = odds();
     // The hulls' first bound is sure to come, and is worth waiting for. Where they bound the tree, its nodes
     // are slow and the block search is strong.
@@ -138,6 +173,7 @@ bool Scheduler::tick(std::int64_t exactWork) {
             odds_, parameters.oddsForHulls + (static_cast<double>(exactWork_) / parameters.oddsHullsAge));
     if (hulls_ == Hulls::InTree) odds_ = std::max(odds_, parameters.oddsForHulls);
     if (parameters.eagerHeuristics) owed_ = static_cast<double>(slice());
+    if (parameters.eagerHeuristics && clusterOdds() > 0) owedToClusters_ = owed_;
     owed_ += odds_ * static_cast<double>(work);
     if (loaded_) return portfolio_ && owed_ >= static_cast<double>(slice());
     return parameters.eagerHeuristics || owed_ >= parameters.loadingWork * static_cast<double>(size_) +
@@ -145,6 +181,7 @@ bool Scheduler::tick(std::int64_t exactWork) {
 }
 
 void Scheduler::pay() {
+    while (owedToClusters_ > 0 && !isOver()) tryCluster();
     while (owed_ > 0 && turn(slice())) continue;
     owed_ = std::min(owed_, 0.0);
 }

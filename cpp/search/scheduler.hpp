@@ -2,7 +2,8 @@
 //
 // The exact search calls `tick` at each node, and from inside a long LP, which then goes on where it was.
 // Each unit of its work earns the primal searches some units of their own, by what either side has lately
-// gained: the share of the gap that the bound, or the cost, has closed.
+// gained: the share of the gap that the bound, or the cost, has closed. While the gap is wide, the bound from
+// clusters takes a part of the exact search's share.
 #pragma once
 
 #include <chrono>
@@ -11,6 +12,7 @@
 #include <memory>
 #include <optional>
 
+#include "clusters/cluster_bound.hpp"
 #include "primal/portfolio.hpp"
 
 namespace tb2lp {
@@ -21,7 +23,8 @@ public:
     struct Hooks {
         std::function<primal::Problem()> load;  // its instance is null if the costs are out of range
         std::function<void(const primal::Solution&)> report;
-        std::function<void()> poll;  // before each turn
+        std::function<void(Cost)> publish;  // a bound on the whole problem
+        std::function<void()> poll;         // before each turn
     };
 
     /// `size` is that of the instance, which is loaded only once that is worth its while.
@@ -90,6 +93,8 @@ private:
     [[nodiscard]] std::int64_t primalWork() const { return portfolio_ ? portfolio_->work() : 0; }
     [[nodiscard]] std::int64_t slice() const;
     [[nodiscard]] double odds();
+    [[nodiscard]] double clusterOdds() const;
+    void tryCluster();
     void report(const primal::Solution& solution);
     bool turn(std::int64_t work);
 
@@ -97,6 +102,7 @@ private:
     const Context& context_;
     primal::PortfolioSettings settings_;
     std::int64_t size_;
+    std::shared_ptr<const primal::Instance> instance_;
     std::unique_ptr<primal::Portfolio> portfolio_;
     bool loaded_ = false;
     Hulls hulls_ = Hulls::Unused;
@@ -113,6 +119,12 @@ private:
     Cost gained_ = 0;  // by the primal searches
     Trend gains_;
     Trend bounds_;
+
+    std::unique_ptr<clusters::ClusterBound> clusters_;
+    bool hasClusters_ = parameters.clusters;
+    std::int64_t clusterWork_ = 0;  // which counts as exact work
+    std::int64_t clustersLedAt_ = 0;
+    double owedToClusters_ = 0;
 };
 
 }  // namespace tb2lp

@@ -26,6 +26,7 @@ void Search::startHeuristics(HeuristicSettings settings) {
     revisionWork_ += parameters.workPerPlace * settings.nativePlaces;
     Scheduler::Hooks hooks{.load = std::move(settings.load),
                            .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
+                           .publish = [this](Cost bound) { publish(bound); },
                            .poll = [this] { poll(); }};
     scheduler_ = std::make_unique<Scheduler>(std::move(hooks), *context_, settings.portfolio, settings.size);
     if (const Snapshot now = snapshot(); now.best) scheduler_->noteSolution(*now.best, now.cost);
@@ -69,16 +70,20 @@ bool Search::tick() {
     return scheduler_->tick((parameters.workPerLpCoefficient * context_->counters.work) + context_->hostWork);
 }
 
-// In the midst of an LP or of Toulbar2's propagation, whose upper bound must stay as it is. If the best
-// solution then meets the bound, there is no need to go on.
-void Search::giveWay() {
-    context_->pauseAt = context_->counters.work + scheduler_->stride();
-    if (!tick()) return;
+// If the best solution then meets the bound, there is no need to go on.
+void Search::pay() {
     scheduler_->pay();
-    lpHintIsStale_ = true;
     if (snapshot().bound < cutoff_ || context_->stopped()) return;
     exhausted_ = true;
     stop();
+}
+
+// In the midst of an LP or of Toulbar2's propagation, whose upper bound must stay as it is.
+void Search::giveWay() {
+    context_->pauseAt = context_->counters.work + scheduler_->stride();
+    if (!tick()) return;
+    pay();
+    lpHintIsStale_ = true;
 }
 
 void Search::giveWayAtNode() {
@@ -90,7 +95,7 @@ void Search::giveWayAtNode() {
             lpHintIsStale_ = false;
         }
     }
-    if (owed) scheduler_->pay();
+    if (owed) pay();
     context_->pauseAt = context_->counters.work + scheduler_->longStride();
     if (applyCutoff()) engine_.propagate();
 }

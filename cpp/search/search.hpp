@@ -132,6 +132,7 @@ private:
     void takeHeuristic(const primal::Solution& solution);
     void poll();
     [[nodiscard]] bool tick();
+    void pay();
     void giveWay();
     void giveWayAtNode();
     bool applyCutoff();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <exception>
 
+#include "linear/presolve.hpp"
 #include "primal/state.hpp"
 #include "search/guide.hpp"
 
@@ -32,10 +33,10 @@ private:
 
 class Subsearch final : Scope, Tree {
 public:
-    Subsearch(Form form, const std::shared_ptr<Context>& context)
+    Subsearch(Form form, const std::shared_ptr<Context>& context, Form (*rewrite)(const Form&) = nullptr)
         : context_(*context),
           function_(
-              std::move(form), [this](const Tuple& tuple) { return estimate(tuple); }, context),
+              std::move(form), [this](const Tuple& tuple) { return estimate(tuple); }, context, rewrite),
           form_(function_.form()) {
         node_.unary.assign(form_.indicators(), 0);
         auto consistency = std::make_unique<ReducedCosts>(function_, false);
@@ -57,6 +58,25 @@ public:
         return {.better = std::move(best_),
                 .gain = start < kMaxCost ? start - upper_ : 0,
                 .complete = !context_.stopped(),
+                .work = parameters.workPerLpCoefficient * context_.counters.work};
+    }
+
+    // Only penalties are costed without an estimate.
+    clusters::Proof prove(const Tuple& known, Cost floor) {
+        if (!function_.evaluator().penalties()) return {};
+        floor_ = floor;
+        upper_ = function_.evaluator().cost(known);
+        if (upper_ > floor_) {
+            descend([&] {
+                propagate();
+                guide_->settleRoot();
+                if (upper_ > floor_ && guide_->canCut()) guide_->strengthenRoot();
+                rootBound_ = node_.lower;
+            });
+        }
+        const bool complete = !context_.stopped();
+        return {.bound = upper_ <= floor_ ? 0 : std::min(upper_, complete ? kMaxCost : rootBound_),
+                .complete = complete,
                 .work = parameters.workPerLpCoefficient * context_.counters.work};
     }
 
@@ -88,7 +108,7 @@ private:
         ++node_.depth;
         try {
             enter();
-            while (!context_.interrupted() && branch()) continue;
+            while (upper_ > floor_ && !context_.interrupted() && branch()) continue;
         } catch (const Contradiction&) {
             context_.counters.work += parameters.subsearchFailureWork;
         }
@@ -192,21 +212,34 @@ private:
     std::unique_ptr<Estimator> estimator_;
     Node node_;
     Cost upper_ = kMaxCost;
+    Cost floor_ = -1;
+    Cost rootBound_ = 0;
     std::optional<Tuple> best_;
 };
 
-}  // namespace
-
-primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget,
-                              const Context& outer) {
-    const auto context = std::make_shared<Context>();
+/// A context that stops with `outer`, or once `budget` is spent.
+std::shared_ptr<Context> limitedContext(const Form& form, std::int64_t budget, const Context& outer) {
+    auto context = std::make_shared<Context>();
     context->counters.work = parameters.subsearchSetUpWork * form.size();
     context->pauseAt = 0;
     context->pause = [&outer, &own = *context, budget = budget / parameters.workPerLpCoefficient] {
         own.stop = outer.stopped() || own.counters.work >= budget;
         own.pauseAt = std::min(budget, own.counters.work + parameters.subsearchCheckWork);
     };
+    return context;
+}
+
+}  // namespace
+
+primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget,
+                              const Context& outer) {
+    const std::shared_ptr<Context> context = limitedContext(form, budget, outer);
     return Subsearch(std::move(form), context).run(known);
+}
+
+clusters::Proof prove(Form form, const Tuple& known, Cost floor, std::int64_t budget, const Context& outer) {
+    const std::shared_ptr<Context> context = limitedContext(form, budget, outer);
+    return Subsearch(std::move(form), context, parameters.presolve ? presolve : nullptr).prove(known, floor);
 }
 
 }  // namespace tb2lp

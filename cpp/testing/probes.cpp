@@ -123,6 +123,17 @@ std::optional<std::pair<std::vector<std::vector<int>>, py::object>> hullBound(co
     return std::pair(layout->blocks, toPython(certificate.bound() + form.constant));
 }
 
+/// The bound from clusters after some steps from a solution.
+Cost clusterBound(const Instance& instance, const Tuple& solution, int steps) {
+    const Context context;
+    const auto prover = [&](Form form, const Tuple& known, Cost floor, std::int64_t budget) {
+        return prove(std::move(form), known, floor, budget, context);
+    };
+    clusters::ClusterBound bound(instance.form, prover, 1);
+    while (steps-- > 0 && bound.step(solution)) continue;
+    return bound.bound();
+}
+
 /// The presolved form, with its numbers of rows and of coefficients.
 py::tuple presolved(const Form& form) {
     const Form reduced = presolve(form);
@@ -143,7 +154,7 @@ py::tuple currentCosts(const Propagator& propagator) {
 
 void bindProbes(py::module_& module) {
     module.def("current_costs", &currentCosts).def("diagram", &diagramOf);
-    module.def("hull_bound", &hullBound).def("presolved", &presolved);
+    module.def("hull_bound", &hullBound).def("cluster_bound", &clusterBound).def("presolved", &presolved);
     module.def("search_blocks", &searchBlocks).def("search_neighbourhood", &searchNeighbourhood);
     py::class_<WatchedWalk>(module, "WatchedWalk")
         .def(py::init<std::shared_ptr<Instance>, std::uint64_t>())

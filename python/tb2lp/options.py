@@ -27,6 +27,7 @@ TECHNIQUES = {
     "early-bounds": "bounds by a first-order method while a first LP takes long",
     "assignment": "the bound of an all-different with its pair tables",
     "hulls": "the bound over decision diagrams of the blocks of hard rules",
+    "clusters": "the bound from the optima of small clusters of the model",
     "local-search": "every search for solutions beside the tree",
     "block-search": "one of them: the re-solving of one block of hard rules after another",
     "neighbourhood-search": "another: the exact search of parts of the best solution",

@@ -21,7 +21,15 @@ NO_PREPROCESSING = {
     "preprocessNary": 0,
     "DEE": 0,
 }
-AS_IF_LARGE = {"hullFirstFromRows": 0, "hullLeastShare": 0, "highsFirstFromRows": 0, "firstOrderAfter": 0}
+AS_IF_LARGE = {
+    "hullFirstFromRows": 0,
+    "hullLeastShare": 0,
+    "highsFirstFromRows": 0,
+    "firstOrderAfter": 0,
+    "clustersAfter": 0,
+    "clustersLeastGap": 0,
+    "clusterMostShare": 1,
+}
 """Gives a small model the bounds that are meant for large ones."""
 
 

@@ -95,6 +95,12 @@ FAULTS = (
         "singles_[choice] -= share * (size() - 1);",
         "singles_[choice] -= share * (size() - 2);",
     ),
+    Fault(
+        "a cluster counts costs that another has counted",
+        "cpp/clusters/cluster_bound.cpp",
+        "sum_ += proof.bound - proved;",
+        "sum_ += proof.bound;",
+    ),
 )
 
 

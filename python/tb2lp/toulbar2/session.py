@@ -34,6 +34,7 @@ _SWITCHES = {
     "presolve": "presolve",
     "early-bounds": "earlyBounds",
     "hulls": "hulls",
+    "clusters": "clusters",
     "block-search": "blockSearch",
     "neighbourhood-search": "neighbourhoodSearch",
 }

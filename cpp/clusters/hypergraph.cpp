@@ -1,0 +1,136 @@
+#include "clusters/hypergraph.hpp"
+
+#include <map>
+
+#include "linear/sums.hpp"
+#include "primal/instance.hpp"
+
+namespace tb2lp::clusters {
+namespace {
+
+std::vector<int> variablesOf(const Form& form, const Penalty& row) {
+    std::vector<int> variables;
+    forEachVariable(form, row.terms, [&](int variable, auto /*terms*/) { variables.push_back(variable); });
+    return variables;
+}
+
+/// Returns whether a hard row leaves at most half of its sum's range, and if so gives it an upper bound
+/// alone.
+bool makePacking(Penalty& row, const Sum& sum) {
+    if (row.lower <= sum.least && Wide{row.upper} - sum.least <= Wide{sum.most} - row.upper) {
+        row.lower = -kUnbounded;
+        return true;
+    }
+    if (row.upper < sum.most || Wide{sum.most} - row.lower > Wide{row.lower} - sum.least) return false;
+    for (Term& term : row.terms) term.coefficient = -term.coefficient;
+    row.upper = -std::exchange(row.lower, -kUnbounded);
+    return true;
+}
+
+}  // namespace
+
+Hypergraph::Hypergraph(const Form& form) : form(form), base(form.constant) {
+    for (int variable = 0; variable < form.variables(); ++variable) {
+        Cost least = kMaxCost;
+        for (int column = form.begin(variable); column < form.end(variable); ++column)
+            least = form.uppers[column] > 0 ? std::min(least, form.costs[column]) : least;
+        base += cheapest_.emplace_back(least);
+    }
+    for (int column = form.indicators(); column < form.columns(); ++column)
+        base =
+            std::max(-kInfinity, base + (Wide{std::min<Cost>(0, form.costs[column])} * form.uppers[column]));
+    addEdges(readRows());
+}
+
+// Returns each variable's group.
+std::vector<int> Hypergraph::readRows() {
+    std::vector<int> leaders(form.variables());
+    std::iota(leaders.begin(), leaders.end(), 0);
+    const auto leader = [&](int variable) {
+        while (leaders[variable] != variable) variable = leaders[variable] = leaders[leaders[variable]];
+        return variable;
+    };
+    const primal::Components components(form);
+    SumWriter writer(form);
+    for (int index = 0; index < count(form.rows); ++index) {
+        const bool alone = std::ranges::all_of(form.rows[index].terms, [&](Term term) {
+            return term.column < form.indicators() || components.uses[term.column] == 1;
+        });
+        std::optional<Penalty> row = alone ? asPenalty(form, form.rows[index]) : std::nullopt;
+        if (!row) continue;
+        const Sum sum = writer.normalised(row->terms);
+        row->terms = sum.terms;
+        for (Integer* side : {&row->lower, &row->upper}) {
+            if (magnitude(*side) < kUnbounded)
+                *side =
+                    static_cast<Integer>(std::clamp<Wide>(Wide{*side} - sum.offset, -kUnbounded, kUnbounded));
+        }
+        if (sum.terms.empty() || (row->lower <= sum.least && sum.most <= row->upper)) continue;
+        const bool soft = !row->below.empty() || !row->above.empty();
+        if (!soft && !makePacking(*row, sum)) {
+            for (const int variable : variablesOf(form, *row))
+                leaders[leader(variable)] = leader(form.owner[row->terms[0].column]);
+        }
+        (soft ? softRows : hardRows).push_back(std::move(*row));
+    }
+
+    std::vector<int> groupOf(form.variables(), -1);
+    std::vector<std::pair<int, int>> pairs;
+    int groups = 0;
+    for (int variable = 0; variable < form.variables(); ++variable) {
+        if (groupOf[leader(variable)] < 0) groupOf[leader(variable)] = groups++;
+        pairs.emplace_back(groupOf[variable] = groupOf[leader(variable)], variable);
+    }
+    variables = primal::Lists(groups, pairs);
+    return groupOf;
+}
+
+void Hypergraph::addEdges(const std::vector<int>& groupOf) {
+    const auto groupsOf = [&](std::vector<int> scope) {
+        for (int& one : scope) one = groupOf[one];
+        std::ranges::sort(scope);
+        scope.erase(std::ranges::unique(scope).begin(), scope.end());
+        return scope;
+    };
+    std::map<std::vector<int>, int> numbers;
+    const auto edgeOn = [&](const std::vector<int>& own) -> Edge& {
+        const auto [found, fresh] = numbers.emplace(own, count(edges));
+        if (fresh) edges.push_back({.groups = own, .softRows = {}, .tables = {}});
+        return edges[found->second];
+    };
+    for (int group = 0; group < groups(); ++group) edgeOn({group});
+    for (int row = 0; row < count(softRows); ++row)
+        edgeOn(groupsOf(variablesOf(form, softRows[row]))).softRows.push_back(row);
+    for (int table = 0; table < count(form.tables); ++table)
+        edgeOn(groupsOf(form.tables[table].variables)).tables.push_back(table);
+
+    std::vector<std::pair<int, int>> pairs;
+    for (int edge = 0; edge < count(edges); ++edge) {
+        for (const int group : edges[edge].groups) pairs.emplace_back(group, edge);
+    }
+    edgesOf = primal::Lists(groups(), pairs);
+    pairs.clear();
+    for (int row = 0; row < count(hardRows); ++row) {
+        for (const int group : groupsOf(variablesOf(form, hardRows[row]))) pairs.emplace_back(group, row);
+    }
+    hardRowsOf = primal::Lists(groups(), pairs);
+}
+
+Wide Hypergraph::cost(int edge, const Tuple& tuple) const {
+    Wide cost = 0;
+    for (const int row : edges[edge].softRows) {
+        Wide sum = 0;
+        for (const auto& [column, coefficient] : softRows[row].terms) {
+            const int variable = form.owner[column];
+            sum += column == form.begin(variable) + tuple[variable] ? coefficient : 0;
+        }
+        cost += clampCost(softRows[row].at(sum).cost);
+    }
+    for (const int table : edges[edge].tables) cost += form.cell(form.tables[table], tuple);
+    if (edge < groups()) {
+        for (const int variable : variables[edge]) cost += unary(form.begin(variable) + tuple[variable]);
+    }
+    return cost;
+}
+
+}  // namespace tb2lp::clusters
