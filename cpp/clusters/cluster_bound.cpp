@@ -94,7 +94,8 @@ void ClusterBound::adapt(const Proof& proof) {
     if (!proof.complete) {
         wanted_ = std::max(1.0, std::min<double>(wanted_, size_) / parameters.clusterShrinking);
         budget_ = std::min(parameters.clusterMostWork, budget_ * parameters.clusterWorkGrowth);
-    } else if (2 * static_cast<double>(proof.work) < budget_) {
+    } else if (2 * static_cast<double>(proof.work) < budget_ &&
+               wanted_ < parameters.clusterUndersize * size_) {
         wanted_ = std::min<double>(largest_, wanted_ * parameters.clusterGrowth);
     }
 }
@@ -107,7 +108,8 @@ std::optional<std::int64_t> ClusterBound::step(const Tuple& best) {
     inside_.assign(graph_.groups(), 0);
     size_ = 0;
     take(cluster, owner_[seed] == kFree ? graph_.edges[seed].groups : clusters_[owner_[seed]].groups);
-    while (size_ < wanted_ && (takeNeighbour(cluster) || takeClosest(cluster))) continue;
+    const std::int64_t mostWork = work_ + static_cast<std::int64_t>(budget_);
+    while (size_ < wanted_ && work_ < mostWork && (takeNeighbour(cluster) || takeClosest(cluster))) continue;
 
     const std::vector<int> covered = claimEdges(cluster);
     Wide proved = 0;

@@ -18,6 +18,8 @@ public:
                 classes_.emplace_back(source_.size(variable), 0);
             }
             hardRows_.insert(hardRows_.end(), graph.hardRowsOf[group].begin(), graph.hardRowsOf[group].end());
+        }
+        for (const int group : cluster.groups) {
             for (const int edge : graph.edgesOf[group]) {
                 if (graph.edges[edge].groups[0] == group) noteTables(edge);
             }
@@ -49,10 +51,18 @@ public:
 private:
     [[nodiscard]] bool isInside(int variable) const { return placeOf_[variable] >= 0; }
 
-    // The tables that other clusters count can still forbid.
+    // The tables that other clusters count can still forbid. Each cell may become a column, so few are taken.
     void noteTables(int edge) {
         const bool counted = std::ranges::binary_search(cluster_.edges, edge);
-        for (const int table : graph_.edges[edge].tables) tables_.emplace_back(table, counted);
+        for (const int index : graph_.edges[edge].tables) {
+            const Table& table = source_.tables[index];
+            if (cells_ + count(table.cells) > parameters.clusterMostCells ||
+                !std::ranges::all_of(table.variables, [&](int variable) { return isInside(variable); }) ||
+                (!counted && std::ranges::max(table.cells) < kMaxCost))
+                continue;
+            cells_ += count(table.cells);
+            tables_.emplace_back(index, counted);
+        }
     }
 
     void separate(const Penalty& row) {
@@ -68,12 +78,6 @@ private:
 
     // From here on a value's class is its number in the new form, or -1 if it is not allowed.
     void addVariables() {
-        std::erase_if(tables_, [&](std::pair<int, bool> entry) {
-            const Table& table = source_.tables[entry.first];
-            if (!std::ranges::all_of(table.variables, [&](int variable) { return isInside(variable); }))
-                return true;
-            return !entry.second && std::ranges::max(table.cells) < kMaxCost;
-        });
         for (const auto& [table, counted] : tables_) {
             for (const int variable : source_.tables[table].variables)
                 std::iota(classes_[placeOf_[variable]].begin(), classes_[placeOf_[variable]].end(), 0);
@@ -147,7 +151,7 @@ private:
             const Cost cell = given.cells[index];
             if (allowed) table.cells.push_back(counted || cell >= kMaxCost ? cell : 0);
         }
-        work_ += 20L * count(given.cells);
+        work_ += 2 * parameters.subsearchSetUpWork * count(given.cells);
         form_.addTable(std::move(table));
     }
 
@@ -160,6 +164,7 @@ private:
     std::vector<int> softRows_;
     std::vector<std::pair<int, bool>> tables_;  // and whether their costs count
     std::vector<std::vector<int>> classes_;     // per place and value
+    std::int64_t cells_ = 0;
     int lastClass_ = 0;
     std::vector<Integer> dense_;
     std::vector<Integer> least_;

@@ -19,7 +19,8 @@ struct ClusterForm {
 };
 
 /// Relaxes the model to `cluster`, and maps `tuple` to it. No tuple costs more there than its edges do.
-/// Values become one if only the hard rows that leave the cluster tell them apart, as rooms often do.
+/// Values become one, at the least of their costs, if no table and no row within the cluster tells them
+/// apart.
 [[nodiscard]] ClusterForm relax(const Hypergraph& graph, const Cluster& cluster, const Tuple& tuple);
 
 }  // namespace tb2lp::clusters

@@ -65,6 +65,17 @@ def test_the_bound_is_at_most_the_optimum_and_often_meets_it():
     assert met > 20
 
 
+def test_a_large_table_is_left_out_and_the_others_count():
+    model = tb2lp.Model()
+    wide, rest = model.add_variables("wide", 3, range(40)), model.add_variables("rest", 8, range(2))
+    model.add_table(wide, [1 + at % 7 for at in range(40**3)])
+    for pair in itertools.combinations(rest[:3], 2):
+        model.add_table(pair, [5, 0, 0, 5])
+    problem = Problem(model, Options())
+    units = probes().cluster_bound(load(problem).instance, [1] * 11, 100)
+    assert problem.scale.objective(units) == 1 + 5
+
+
 def test_clusters_bound_a_timetable_that_its_lp_does_not():
     model = small_term(1)
     options = {"backtrack_limit": 0, "parameters": AT_ONCE}
