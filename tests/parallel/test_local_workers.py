@@ -33,11 +33,18 @@ class Homesick(tb2lp.SoftAllDifferent):
         super().linearize(form)
 
 
-def test_other_processes_prove_the_optimum_and_are_gone_afterwards(delegating):
-    model, before = tangle(), children(os.getpid())
+def test_other_processes_prove_the_optimum_and_are_gone_afterwards(delegating, monkeypatch):
+    start, started = channels.ProcessChannel.__init__, set()
+
+    def note_start(self, *arguments):
+        start(self, *arguments)
+        started.add(self.process.pid)
+
+    monkeypatch.setattr(channels.ProcessChannel, "__init__", note_start)
+    model = tangle()
     result = model.solve(workers=2, **WEAK)
     assert (result.status, result.cost) == ("optimal", enumerated_optimum(model))
-    assert result.stats.nodes > 0 and children(os.getpid()) == before
+    assert result.stats.nodes > 0 and started and not started & children(os.getpid())
 
 
 def test_other_processes_enumerate_each_solution_once(delegating):
