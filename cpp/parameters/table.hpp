@@ -16,6 +16,7 @@ PARAMETER(bool, neighbourhoodSearch, true, 0, 1, "neighbourhood search")
 // The scheduler. A unit of work takes a nanosecond or two; gains and hopes are in shares of the gap.
 PARAMETER(bool, eagerHeuristics, false, 0, 1, "let the primal searches interrupt at every chance")
 PARAMETER(Work, eagerSlice, 50'000, 1e3, 2e5, "work of such a turn")
+PARAMETER(Work, eagerMostWork, 500'000'000, 0, 2e9, "work of all such turns, after which they wait their turn again")
 PARAMETER(Work, sliceLeast, 200'000, 1e3, 1e6, "least work of a turn of the primal searches")
 PARAMETER(Work, sliceMost, 10'000'000, 1e6, 1e9, "most work of such a turn")
 PARAMETER(Work, slicesSoFar, 50, 1, 1e4, "a turn is the work so far divided by this")

@@ -164,7 +164,7 @@ void Scheduler::tryCluster() {
 bool Scheduler::tick(std::int64_t exactWork) {
     const std::int64_t work = exactWork + clusterWork_ - exactWork_;
     exactWork_ += work;
-    owedToClusters_ += clusterOdds() * static_cast<double>(work);
+    owedToClusters_ += clusterOdds() * static_cast<double>(parameters.eagerHeuristics ? slice() : work);
     odds_ = odds();
     // The hulls' first bound is sure to come, and is worth waiting for. Where they bound the tree, its nodes
     // are slow and the block search is strong.
@@ -172,8 +172,8 @@ bool Scheduler::tick(std::int64_t exactWork) {
         odds_ = std::min(
             odds_, parameters.oddsForHulls + (static_cast<double>(exactWork_) / parameters.oddsHullsAge));
     if (hulls_ == Hulls::InTree) odds_ = std::max(odds_, parameters.oddsForHulls);
-    if (parameters.eagerHeuristics) owed_ = static_cast<double>(slice());
-    if (parameters.eagerHeuristics && clusterOdds() > 0) owedToClusters_ = owed_;
+    if (parameters.eagerHeuristics && primalWork() < parameters.eagerMostWork)
+        owed_ = static_cast<double>(slice());
     owed_ += odds_ * static_cast<double>(work);
     if (loaded_) return portfolio_ && owed_ >= static_cast<double>(slice());
     return parameters.eagerHeuristics || owed_ >= parameters.loadingWork * static_cast<double>(size_) +
