@@ -108,6 +108,13 @@ def test_median_weights_survive_a_wide_table_that_lists_no_tuple(order):
         assert examine(case, child) is None
 
 
+@pytest.mark.parametrize("size", [2, 3])
+def test_clusters_are_split_under_a_static_order(size):
+    settings = {"DEE": 0, "Static_variable_ordering": True, "btdMode": 1, "splitClusterMaxSize": size}
+    with Child(patience=120) as child:
+        assert examine(Case(stored("split-clusters.cfn"), {"toulbar2": settings}), child) is None
+
+
 def test_an_optimal_initial_solution_is_called_optimal_when_the_bound_rules_out_the_rest():
     model = tb2lp.Model(maximize=True, bound=-1)
     x, y = model.add_variable("x", range(4)), model.add_variable("y", range(3))

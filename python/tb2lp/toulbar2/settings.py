@@ -173,16 +173,19 @@ def safeguards(settings: Mapping[str, Any], arity: int) -> dict[str, Any]:
     Best-first search on a tree decomposition can miss the optimum if it eliminates variables beside a table
     of more than two. So elimination is switched off or, if the user has asked for that alone, the other.
     The median cost of a wider table that lists no tuple crashes Toulbar2, so the mean stands in for it.
+    Under a static order it splits clusters rightly only into single variables.
     """
     full = _defaults() | _completed(settings)
     arity = max(arity, abs(full["elimDegree_preprocessing"]))
-    mean = {"weightedTightness": 1} if arity > 3 and full["weightedTightness"] == 2 else {}
+    safe = {"weightedTightness": 1} if arity > 3 and full["weightedTightness"] == 2 else {}
+    if full["Static_variable_ordering"] and full["splitClusterMaxSize"] > 1:
+        safe["splitClusterMaxSize"] = 1
     wide = arity > 2 or full["preprocessTernaryRPC"]
     if not (wide and full["btdMode"] and full["hbfs"] and full["elimDegree"] >= 0):
-        return mean
+        return safe
     if "elimDegree" in settings and "hbfs" not in settings and not full["heuristicFreedom"]:
-        return mean | {"hbfs": 0, "hbfsGlobalLimit": 0}
-    return mean | {"elimDegree": -1}
+        return safe | {"hbfs": 0, "hbfsGlobalLimit": 0}
+    return safe | {"elimDegree": -1}
 
 
 def check_setting(name: str, value: Any) -> None:
