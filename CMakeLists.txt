@@ -31,13 +31,13 @@ pybind11_add_module(_core NO_EXTRAS ${SOURCES})
 target_include_directories(_core PRIVATE cpp)
 target_include_directories(_core SYSTEM PRIVATE "${HIGHS_DIR}/include/highs")
 target_link_libraries(_core PRIVATE "${HIGHS_LIBRARY}" ${CMAKE_DL_LIBS})
-target_compile_options(_core PRIVATE -Wall -Wextra)
+target_compile_options(_core PRIVATE -Wall -Wextra -fno-math-errno -fno-trapping-math)
 # Parsing the standard library takes most of a small file's time.
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 12)
 
 # highsbox is built with the old std::string and pytoulbar2 with the new one. Only these two files see
 # HiGHS's headers, and no string crosses their interfaces.
-set_source_files_properties(cpp/lp/factor.cpp cpp/lp/highs_solver.cpp
+set_source_files_properties(cpp/lp/highs_lu.cpp cpp/lp/highs_solver.cpp
   PROPERTIES COMPILE_DEFINITIONS _GLIBCXX_USE_CXX11_ABI=0)
 
 if(TB2LP_SANITIZE)

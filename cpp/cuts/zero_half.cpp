@@ -4,6 +4,9 @@
 #include <bit>
 #include <cmath>
 #include <set>
+#include <span>
+
+#include "lp/vectors.hpp"
 
 namespace tb2lp {
 namespace {
@@ -16,8 +19,8 @@ struct Parity {
     bool odd = false;
     bool used = false;
     double slack = 0;
+    int length = -1;  // its set bits, if they have been counted
 
-    [[nodiscard]] bool has(int bit) const { return ((bits[bit / kWord] >> (bit % kWord)) & 1U) != 0; }
     void flip(int bit) { bits[bit / kWord] ^= std::uint64_t{1} << (bit % kWord); }
 
     /// Visits the set bits until `visit` returns false.
@@ -73,33 +76,56 @@ public:
     /// The sets of rows whose cuts are violated, the best first.
     std::set<std::pair<double, std::vector<int>>> eliminate(std::int64_t& work) {
         for (const Parity& sum : sums_) consider(sum);
+        std::vector<Parity*> near;  // the unused sums with a bit in the present word
+        std::vector<std::uint64_t> words;
+        std::vector<int> holders(sums_.size() + 1);
         for (int bit = 0; bit < columns_; ++bit) {
-            Parity* pivot = choosePivot(bit);
-            if (pivot == nullptr) continue;
+            if (bit % kWord == 0) {
+                near.clear();
+                words.clear();
+                for (Parity& sum : sums_) {
+                    if (sum.used || sum.bits[bit / kWord] == 0) continue;
+                    near.push_back(&sum);
+                    words.push_back(sum.bits[bit / kWord]);
+                }
+            }
+            int held = 0;
+            for (int at = 0; at < count(words); ++at) {
+                holders[held] = at;
+                held += static_cast<int>((words[at] >> (bit % kWord)) & 1U);
+            }
+            const int chosen = choosePivot(near, std::span(holders).first(held), weights_[bit]);
+            if (chosen < 0) continue;
+            Parity* const pivot = near[chosen];
             pivot->used = true;
-            for (Parity& sum : sums_) {
-                if (&sum == pivot || sum.used || !sum.has(bit)) continue;
+            const std::uint64_t own = std::exchange(words[chosen], 0);
+            for (const int at : std::span(holders).first(held)) {
+                if (at == chosen) continue;
+                Parity& sum = *near[at];
+                words[at] ^= own;
+                sum.length = -1;
                 for (int word = 0; word < count(sum.bits); ++word) sum.bits[word] ^= pivot->bits[word];
                 sum.odd = sum.odd != pivot->odd;
                 sum.slack += pivot->slack;
                 consider(sum);
                 work += 4L * count(sum.bits);
             }
-            work += 2L * count(sums_);
+            work += count(near);
         }
         return std::move(found_);
     }
 
 private:
-    Parity* choosePivot(int bit) {
-        Parity* best = nullptr;
+    static int choosePivot(const std::vector<Parity*>& near, std::span<const int> holders, double weight) {
+        int best = -1;
         double bestPrice = 0;
-        for (Parity& sum : sums_) {
-            if (sum.used || !sum.has(bit) || sum.slack >= weights_[bit]) continue;
-            double price = 1'000 * sum.slack;
-            for (const std::uint64_t word : sum.bits) price += std::popcount(word);
-            if (best == nullptr || price < bestPrice) {
-                best = &sum;
+        for (const int at : holders) {
+            Parity& sum = *near[at];
+            if (sum.slack >= weight || (best >= 0 && 1'000 * sum.slack >= bestPrice)) continue;
+            if (sum.length < 0) sum.length = vectors::countBits(sum.bits.data(), count(sum.bits));
+            const double price = (1'000 * sum.slack) + sum.length;
+            if (best < 0 || price < bestPrice) {
+                best = at;
                 bestPrice = price;
             }
         }
@@ -108,15 +134,19 @@ private:
 
     void consider(const Parity& sum) {
         if (!sum.odd) return;
+        const double most = parameters.zeroHalfMostSlack;
         double lost = 0;
-        std::vector<int> rows;
         sum.forEach([&](int bit) {
             lost += weights_[bit];
-            if (bit >= columns_) rows.push_back(rows_[bit - columns_]);
-            return lost < parameters.zeroHalfMostSlack;
+            return lost < most;
         });
-        if (lost < parameters.zeroHalfMostSlack)
-            found_.emplace((lost - 1) / std::sqrt(count(rows)), std::move(rows));
+        if (lost >= most) return;
+        std::vector<int> rows;
+        sum.forEach([&](int bit) {
+            if (bit >= columns_) rows.push_back(rows_[bit - columns_]);
+            return true;
+        });
+        found_.emplace((lost - 1) / std::sqrt(count(rows)), std::move(rows));
     }
 
     int columns_ = 0;

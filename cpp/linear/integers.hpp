@@ -30,7 +30,9 @@ constexpr int count(const Container& container) {
 
 /// Division that rounds down; `divisor` is positive.
 constexpr Wide floorDivide(Wide dividend, Wide divisor) {
-    const Wide quotient = dividend / divisor;
+    const auto narrow = static_cast<Integer>(dividend);
+    const Wide quotient = narrow == dividend && divisor < kUnbounded ? narrow / static_cast<Integer>(divisor)
+                                                                     : dividend / divisor;
     return quotient * divisor > dividend ? quotient - 1 : quotient;
 }
 

@@ -90,7 +90,7 @@ private:
     void addColumnTo(std::vector<double>& vector, int variable, double factor) const;
 
     LpStatus iterate(double cutoff, std::int64_t pivotLimit);
-    [[nodiscard]] int chooseLeaving() const;
+    [[nodiscard]] int chooseLeaving();
     void computePivotRow(int position);
     [[nodiscard]] int chooseEntering(double excess);
     void flipBounds();

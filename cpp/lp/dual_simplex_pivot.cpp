@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "lp/dual_simplex.hpp"
+#include "lp/vectors.hpp"
 
 namespace tb2lp {
 namespace {
@@ -96,19 +97,10 @@ void DualSimplex::computePrimals() {
     context_.counters.work += factor_.factorSize() + factor_.updateSize() + (4L * (columns() + rows()));
 }
 
-int DualSimplex::chooseLeaving() const {
-    int best = -1;
-    double bestMerit = 0;
-    const double tolerance = parameters.primalTolerance;
-    for (int position = 0; position < rows(); ++position) {
-        const double excess =
-            std::max(floors_[position] - values_[position], values_[position] - ceilings_[position]);
-        if (excess > tolerance && excess * excess > bestMerit * state_.weights[position]) {
-            bestMerit = excess * excess / state_.weights[position];
-            best = position;
-        }
-    }
-    return best;
+int DualSimplex::chooseLeaving() {
+    scratch_.resize(rows());
+    return vectors::worstMiss(scratch_.data(), values_.data(), floors_.data(), ceilings_.data(),
+                              state_.weights.data(), parameters.primalTolerance, rows());
 }
 
 void DualSimplex::computePivotRow(int position) {

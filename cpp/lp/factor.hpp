@@ -1,16 +1,12 @@
-// The inverse of a simplex basis: HiGHS's LU factors, followed by a list of elementary updates.
+// The inverse of a simplex basis: its LU factors, followed by a list of elementary updates.
 // Dropping the end of that list returns to an earlier basis without factorising again.
-//
-// The factors' columns have two or three entries, so loops over them would be mispredicted all the time. A
-// solve runs through one flat list of their entries instead, zeros and all.
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
-#include "lp/program.hpp"
+#include "lp/lu.hpp"
 
 namespace tb2lp {
 
@@ -25,14 +21,8 @@ public:
         std::int64_t last = 0;
     };
 
-    Factor();
-    ~Factor();
-    Factor(const Factor&) = delete;
-    Factor& operator=(const Factor&) = delete;
-
-    /// Factorises. `basic` names a column, or columns.size() + i for the logical of row i. It is reordered,
-    /// and logicals replace dependent columns.
-    void build(const std::vector<std::vector<Entry>>& columns, std::vector<int>& basic);
+    /// Factorises. `basic` is reordered, and logicals replace dependent columns.
+    void build(const Columns& columns, std::vector<int>& basic);
 
     /// Puts the column whose solve gave `solved` in the place `position`.
     void replaceColumn(int position, std::span<const double> solved);
@@ -49,42 +39,38 @@ public:
     /// Returns to `mark`, if its updates are still here.
     [[nodiscard]] bool rewind(const Mark& mark);
 
-    /// The coefficients that one solve touches, in the factors and in the updates.
+    /// The work of one solve, in the factors and in the updates.
     [[nodiscard]] int factorSize() const { return factorSize_; }
-    [[nodiscard]] int updateSize() const { return count(entries_) + (4 * count(updates_)); }
+    [[nodiscard]] int updateSize() const { return updates_.empty() ? 0 : updates_.back().work; }
 
 private:
+    /// Its coefficients are either `entries_` from `begin` to `end`, or that many numbers of `full_`.
     struct Update {
         int position;
+        bool full;
         int begin;
         int end;
-        double pivot;  // zero for an appended row
+        double inverse;  // of the pivot; zero for an appended row
+        int work;        // up to and with this one
         std::int64_t serial;
     };
-    /// Takes `value` times the entry `from` off the entry `to`.
-    struct Step {
-        int from;
-        int to;
-        double value;
-    };
-    struct Lu;
     using Twin = double __attribute__((vector_size(2 * sizeof(double))));
 
-    void listSteps();
+    void push(int position, bool full, int begin, int end, double inverse);
     template <typename Number>
-    void solveFor(Number* vector) const;
-    template <typename Number>
-    [[nodiscard]] Number gather(const Update& update, const Number* vector) const;
-    template <typename Number>
-    void scatter(const Update& update, Number factor, Number* vector) const;
+    void solveLu(Number* vector) const;
+    void apply(const Update& update, double* vector) const;
+    [[nodiscard]] double gather(const Update& update, const double* vector) const;
+    void scatter(const Update& update, double factor, double* vector) const;
 
-    std::unique_ptr<Lu> lu_;
-    std::vector<Step> forward_;
-    std::vector<Entry> inversePivots_;  // those that are not one
-    std::vector<Step> transposed_;
+    Lu lu_;
+    SmallLu smallLu_;
     std::vector<Twin> twins_;
     std::vector<Update> updates_;
     std::vector<Entry> entries_;
+    std::vector<double> full_;
+    int entriesUsed_ = 0;
+    int fullUsed_ = 0;
     std::int64_t build_ = 0;
     std::int64_t serial_ = 0;
     int factorSize_ = 0;

@@ -105,6 +105,7 @@ PARAMETER(int, refreshPeriod, 200, 2, 1e5, "pivots after which all is computed a
 PARAMETER(int, simplexRetries, 5, 0, 100, "unstable pivots before HiGHS takes over")
 PARAMETER(double, refactorRatio, 1.5, 0.1, 100, "size of the updates, in factors, that warrants new ones")
 PARAMETER(double, refactorRatioHeld, 15, 0.1, 1e3, "the same while a basis is held for probes")
+PARAMETER(int, smallKernelMost, 1'000, 0, 4'000, "a basis with a larger kernel is factorised by HiGHS")
 PARAMETER(int, evaluateMostRows, 2'000, 0, 1e9, "a larger form's tuples are costed by the definition")
 
 // Bounds during a long first LP.

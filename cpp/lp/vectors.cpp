@@ -1,0 +1,63 @@
+#include "lp/vectors.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+
+namespace tb2lp::vectors {
+
+TB2LP_WIDE double dot(const double* left, const double* right, int size) {
+    using Four = double __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
+    const auto* const lefts = reinterpret_cast<const Four*>(left);
+    const auto* const rights = reinterpret_cast<const Four*>(right);
+    Four even{};
+    Four odd{};
+    for (int at = 0; at < size / 4; at += 2) {
+        even += lefts[at] * rights[at];
+        odd += lefts[at + 1] * rights[at + 1];
+    }
+    even += odd;
+    return (even[0] + even[2]) + (even[1] + even[3]);
+}
+
+TB2LP_WIDE void subtract(double* __restrict target, double factor, const double* __restrict source, int size) {
+    for (int at = 0; at < size; at += kLanes) {
+        for (int lane = 0; lane < kLanes; ++lane) target[at + lane] -= factor * source[at + lane];
+    }
+}
+
+TB2LP_WIDE int copyClean(double* __restrict target, const double* __restrict source, double noise, int size) {
+    std::int64_t kept = 0;
+    for (int at = 0; at < size; ++at) {
+        const bool keep = std::abs(source[at]) > noise;
+        target[at] = keep ? source[at] : 0;
+        kept += static_cast<std::int64_t>(keep);
+    }
+    return static_cast<int>(kept);
+}
+
+// Doubles that are not negative are ordered as their bits, whose maximum the compiler may take in any order.
+TB2LP_WIDE int worstMiss(double* __restrict merits, const double* values, const double* floors,
+                         const double* ceilings, const double* weights, double tolerance, int size) {
+    for (int at = 0; at < size; ++at) {
+        const double miss = std::max(floors[at] - values[at], values[at] - ceilings[at]);
+        const double merit = miss * miss / weights[at];
+        merits[at] = miss > tolerance ? merit : 0;
+    }
+    std::int64_t best = 0;
+    for (int at = 0; at < size; ++at) best = std::max(best, std::bit_cast<std::int64_t>(merits[at]));
+    if (best == 0) return -1;
+    int place = 0;
+    while (std::bit_cast<std::int64_t>(merits[place]) != best) ++place;
+    return place;
+}
+
+TB2LP_WIDE int countBits(const std::uint64_t* words, int size) {
+    int bits = 0;
+    for (int at = 0; at < size; ++at) bits += std::popcount(words[at]);
+    return bits;
+}
+
+}  // namespace tb2lp::vectors

@@ -1,0 +1,35 @@
+// Loops over whole vectors, compiled once more for processors with AVX2. Both versions round alike, as the
+// order of the additions is fixed and none is fused, so a search repeats exactly on either.
+#pragma once
+
+#include <cstdint>
+
+#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__)
+#define TB2LP_WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define TB2LP_WIDE
+#endif
+
+namespace tb2lp::vectors {
+
+/// The sizes that `dot` and `subtract` take are multiples of this.
+constexpr int kLanes = 8;
+
+constexpr int padded(int size) { return (size + kLanes - 1) / kLanes * kLanes; }
+
+[[nodiscard]] double dot(const double* left, const double* right, int size);
+
+/// Takes `factor` times `source` off `target`.
+void subtract(double* target, double factor, const double* source, int size);
+
+/// Copies, with zero for what is no larger than `noise`. Returns the number of other entries.
+int copyClean(double* target, const double* source, double noise, int size);
+
+/// Writes, for each value that misses its bounds by more than `tolerance`, the squared miss over its weight,
+/// and zero for the others. Returns the place of the first greatest, or -1 if all are zero.
+int worstMiss(double* merits, const double* values, const double* floors, const double* ceilings,
+              const double* weights, double tolerance, int size);
+
+[[nodiscard]] int countBits(const std::uint64_t* words, int size);
+
+}  // namespace tb2lp::vectors
