@@ -14,6 +14,8 @@ Relaxation::Outcome strengthen(Relaxation& relaxation, Wide cutoff, bool atRoot)
         if (addCuts(relaxation, atRoot ? parameters.cutsPerRootRound : parameters.cutsPerNodeRound) == 0)
             break;
         outcome = relaxation.solve(cutoff);
+        if (atRoot && outcome == Relaxation::Outcome::Solved && relaxation.onEarlyBound)
+            relaxation.onEarlyBound(relaxation.certificate().bound());
         recent = (recent / 2) + ((relaxation.objective() - before) / 2);
         if (round > 1 && relaxation.objective() < start + parameters.cutLeastGain) break;
         if (round > 2 && recent <= parameters.cutStall * (relaxation.objective() - start) / round) break;

@@ -1,8 +1,7 @@
 #include "lp/factor.hpp"
 
+#include <algorithm>
 #include <cmath>
-
-#include "lp/vectors.hpp"
 
 namespace tb2lp {
 namespace {
@@ -34,10 +33,8 @@ void Factor::push(int position, bool full, int begin, int end, double inverse) {
 }
 
 void Factor::replaceColumn(int position, std::span<const double> solved) {
-    const int size = vectors::padded(count(solved));
-    if (count(full_) < fullUsed_ + size) full_.resize(2 * (fullUsed_ + size));
-    double* const clean = &full_[fullUsed_];
-    std::fill_n(clean + size - vectors::kLanes, vectors::kLanes, 0);
+    const int size = vectors::Padded::sizeFor(count(solved));
+    double* const clean = full_.place(fullUsed_, fullUsed_ + count(solved));
     const int kept = vectors::copyClean(clean, solved.data(), kNoise, count(solved));
     clean[position] = 0;
     if (kept * kFullRatio >= size) {
@@ -61,7 +58,7 @@ void Factor::appendRow(int position, std::span<const Entry> entries) {
 }
 
 double Factor::gather(const Update& update, const double* vector) const {
-    if (update.full) return vectors::dot(&full_[update.begin], vector, update.end - update.begin);
+    if (update.full) return vectors::dot(full_.at(update.begin), vector, update.end - update.begin);
     // Two sums halve the chain of dependent additions.
     double even = 0;
     double odd = 0;
@@ -77,7 +74,7 @@ double Factor::gather(const Update& update, const double* vector) const {
 void Factor::scatter(const Update& update, double factor, double* vector) const {
     if (std::abs(factor) <= kNoise) return;
     if (update.full) {
-        vectors::subtract(vector, factor, &full_[update.begin], update.end - update.begin);
+        vectors::subtract(vector, factor, full_.at(update.begin), update.end - update.begin);
         return;
     }
     for (const Entry& entry : std::span(entries_).subspan(update.begin, update.end - update.begin))
@@ -101,11 +98,11 @@ void Factor::apply(const Update& update, double* vector) const {
 }
 
 void Factor::solve(std::vector<double>& vector) {
-    const int size = count(vector);
-    vector.resize(vectors::padded(size));
-    solveLu(vector.data());
-    for (const Update& update : updates_) apply(update, vector.data());
-    vector.resize(size);
+    double* const work = first_.place(0, count(vector));
+    std::ranges::copy(vector, work);
+    solveLu(work);
+    for (const Update& update : updates_) apply(update, work);
+    std::copy_n(work, vector.size(), vector.begin());
 }
 
 void Factor::solve(std::vector<double>& first, std::vector<double>& second) {
@@ -113,32 +110,42 @@ void Factor::solve(std::vector<double>& first, std::vector<double>& second) {
     twins_.resize(size);
     for (int at = 0; at < size; ++at) twins_[at] = Twin{first[at], second[at]};
     solveLu(twins_.data());
+    double* const one = first_.place(0, size);
+    double* const other = second_.place(0, size);
     for (int at = 0; at < size; ++at) {
-        first[at] = twins_[at][0];
-        second[at] = twins_[at][1];
+        one[at] = twins_[at][0];
+        other[at] = twins_[at][1];
     }
-    for (auto* vector : {&first, &second}) vector->resize(vectors::padded(size));
     for (const Update& update : updates_) {
-        apply(update, first.data());
-        apply(update, second.data());
+        if (update.full) {
+            const double oneFactor = one[update.position] *= update.inverse;
+            const double otherFactor = other[update.position] *= update.inverse;
+            if (std::abs(oneFactor) + std::abs(otherFactor) > kNoise)
+                vectors::subtract(one, oneFactor, other, otherFactor, full_.at(update.begin),
+                                  update.end - update.begin);
+        } else {
+            apply(update, one);
+            apply(update, other);
+        }
     }
-    for (auto* vector : {&first, &second}) vector->resize(size);
+    std::copy_n(one, size, first.begin());
+    std::copy_n(other, size, second.begin());
 }
 
 void Factor::solveTransposed(std::vector<double>& vector) {
-    const int size = count(vector);
-    vector.resize(vectors::padded(size));
+    double* const work = first_.place(0, count(vector));
+    std::ranges::copy(vector, work);
     for (auto update = updates_.rbegin(); update != updates_.rend(); ++update) {
-        double& entry = vector[update->position];
+        double& entry = work[update->position];
         if (update->inverse == 0) {
-            scatter(*update, entry, vector.data());
+            scatter(*update, entry, work);
         } else {
-            entry = (entry - gather(*update, vector.data())) * update->inverse;
+            entry = (entry - gather(*update, work)) * update->inverse;
         }
     }
-    vector.resize(size);
-    for (const Entry& pivot : lu_.inversePivots) vector[pivot.index] *= pivot.value;
-    for (const Lu::Step& step : lu_.transposed) vector[step.to] -= step.value * vector[step.from];
+    for (const Entry& pivot : lu_.inversePivots) work[pivot.index] *= pivot.value;
+    for (const Lu::Step& step : lu_.transposed) work[step.to] -= step.value * work[step.from];
+    std::copy_n(work, vector.size(), vector.begin());
 }
 
 Factor::Mark Factor::mark() const {

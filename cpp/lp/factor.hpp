@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lp/lu.hpp"
+#include "lp/vectors.hpp"
 
 namespace tb2lp {
 
@@ -68,7 +69,9 @@ private:
     std::vector<Twin> twins_;
     std::vector<Update> updates_;
     std::vector<Entry> entries_;
-    std::vector<double> full_;
+    vectors::Padded full_;
+    vectors::Padded first_;
+    vectors::Padded second_;
     int entriesUsed_ = 0;
     int fullUsed_ = 0;
     std::int64_t build_ = 0;

@@ -136,7 +136,12 @@ Relaxation::Outcome Relaxation::solve(Wide cutoff, std::int64_t pivotLimit) {
     for (int round = 0; outcome == Outcome::Solved && round < parameters.tableRounds; ++round) {
         const std::int64_t left = probing ? pivotLimit - (counters.pivots - firstPivot) : kNoLimit;
         if (left <= 0 || !addViolatedRows(!probing)) break;
+        const double before = objective();
         outcome = solveOnce(cutoff, left);
+        // Once the root has its bound, the rounds go on only while they may prune.
+        if (global_ && objective() + (parameters.tablePatience * (objective() - before)) <
+                           static_cast<double>(cutoff - 1))
+            break;
     }
     counters.seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() -
                         (counters.pausedSeconds - paused);

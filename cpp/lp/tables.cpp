@@ -67,31 +67,64 @@ void TableRows::load(Side& side, int variable, const std::vector<double>& point)
     }
 }
 
+// Takes each row's and column's least cost out of the problem, and moves what mass then moves for nothing.
+void TableRows::startTransport() {
+    const int sources = count(first_.values);
+    const int sinks = count(second_.values);
+    open_ = first_.mass;
+    open_.insert(open_.end(), second_.mass.begin(), second_.mass.end());
+    flow_.resize(sources * sinks);
+    lengths_.resize(sources * sinks);
+    least_.assign(sinks, kFar);
+    for (int sink = 0; sink < sinks; ++sink) {
+        for (const int value : first_.values)
+            least_[sink] = std::min(least_[sink], cell(value, second_.values[sink]));
+        second_.price[second_.values[sink]] = least_[sink];
+    }
+    for (int source = 0; source < sources; ++source) {
+        Cost* const lengths = &lengths_[source * sinks];
+        Cost least = kFar;
+        for (int sink = 0; sink < sinks; ++sink) {
+            lengths[sink] = cell(first_.values[source], second_.values[sink]) - least_[sink];
+            least = std::min(least, lengths[sink]);
+        }
+        for (int sink = 0; sink < sinks; ++sink) {
+            lengths[sink] -= least;
+            const double amount =
+                std::min(open_[source], open_[sources + sink]) * static_cast<double>(lengths[sink] == 0);
+            flow_[(source * sinks) + sink] = amount;
+            open_[source] -= amount;
+            open_[sources + sink] -= amount;
+        }
+    }
+}
+
 // One step of successive shortest paths. Nodes are the first side's values, then the second's.
 bool TableRows::augment() {
     const int sources = count(first_.values);
     const int sinks = count(second_.values);
+    if (*std::max_element(open_.begin(), open_.begin() + sources) <= kPresent) return false;
     distance_.assign(sources + sinks, kFar);
     parent_.assign(sources + sinks, -1);
     for (int source = 0; source < sources; ++source) {
         if (open_[source] > kPresent) distance_[source] = 0;
     }
-    bool changed = true;
-    const auto relax = [&](int from, int to, Cost length) {
-        if (distance_[from] == kFar || distance_[from] + length >= distance_[to]) return;
-        distance_[to] = distance_[from] + length;
-        parent_[to] = from;
-        changed = true;
+    const auto relax = [&](int from, int to, Cost length, bool exists) {
+        const bool shorter = exists && distance_[from] + length < distance_[to];
+        distance_[to] = shorter ? distance_[from] + length : distance_[to];
+        parent_[to] = shorter ? from : parent_[to];
+        return static_cast<int>(shorter);
     };
-    for (int pass = 0; changed; ++pass) {
+    for (int pass = 0, changes = 1; changes > 0; ++pass) {
         if (pass > sources + sinks) return false;
-        changed = false;
+        changes = 0;
         for (int source = 0; source < sources; ++source) {
-            for (int sink = 0; sink < sinks; ++sink) {
-                const Cost length = cell(first_.values[source], second_.values[sink]);
-                relax(source, sources + sink, length);
-                if (flow_[(source * sinks) + sink] > kPresent) relax(sources + sink, source, -length);
-            }
+            for (int sink = 0; sink < sinks; ++sink)
+                relax(source, sources + sink, lengths_[(source * sinks) + sink], true);
+        }
+        for (int source = 0, arc = 0; source < sources; ++source) {
+            for (int sink = 0; sink < sinks; ++sink, ++arc)
+                changes += relax(sources + sink, source, -lengths_[arc], flow_[arc] > kPresent);
         }
     }
     int end = -1;
@@ -99,7 +132,8 @@ bool TableRows::augment() {
         if (open_[node] > kPresent && distance_[node] < (end < 0 ? kFar : distance_[end])) end = node;
     }
     if (end < 0) return false;
-    for (int sink = 0; sink < sinks; ++sink) second_.price[second_.values[sink]] = distance_[sources + sink];
+    for (int sink = 0; sink < sinks; ++sink)
+        second_.price[second_.values[sink]] = least_[sink] + distance_[sources + sink];
 
     const auto flowInto = [&](int node) -> double& {
         return flow_[(std::min(node, parent_[node]) * sinks) + std::max(node, parent_[node]) - sources];
@@ -127,9 +161,7 @@ double TableRows::transport() {
     if (first_.values.size() == 1) {
         for (const int value : second_.values) second_.price[value] = cell(first_.values[0], value);
     } else if (second_.values.size() > 1) {
-        flow_.assign(first_.values.size() * second_.values.size(), 0);
-        open_ = first_.mass;
-        open_.insert(open_.end(), second_.mass.begin(), second_.mass.end());
+        startTransport();
         for (int steps = 4 * count(open_); steps > 0 && augment();) --steps;
     }
     double proved = 0;

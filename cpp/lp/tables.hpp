@@ -43,6 +43,7 @@ private:
     [[nodiscard]] Cost cell(int first, int second) const { return cells_[(first * width_) + second]; }
     void load(Side& side, int variable, const std::vector<double>& point) const;
     double transport();
+    void startTransport();
     bool augment();
     void lift(bool first, bool alive, const DualSimplex& lp);
     void appendTerms(const Side& side, Row& row) const;
@@ -55,6 +56,8 @@ private:
     int width_ = 0;
     Side first_;
     Side second_;
+    std::vector<Cost> lengths_;  // of the transport problem, less `least_` and each row's least
+    std::vector<Cost> least_;    // by column
     std::vector<double> flow_;
     std::vector<double> open_;
     std::vector<Cost> distance_;

@@ -1,30 +1,45 @@
 #include "lp/vectors.hpp"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 #include <cmath>
 #include <cstdint>
 
 namespace tb2lp::vectors {
 
+namespace {
+
+using Four = double __attribute__((vector_size(4 * sizeof(double)), may_alias));
+
+Four* fours(double* numbers) { return reinterpret_cast<Four*>(numbers); }
+const Four* fours(const double* numbers) { return reinterpret_cast<const Four*>(numbers); }
+
+}  // namespace
+
 TB2LP_WIDE double dot(const double* left, const double* right, int size) {
-    using Four = double __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
-    const auto* const lefts = reinterpret_cast<const Four*>(left);
-    const auto* const rights = reinterpret_cast<const Four*>(right);
     Four even{};
     Four odd{};
     for (int at = 0; at < size / 4; at += 2) {
-        even += lefts[at] * rights[at];
-        odd += lefts[at + 1] * rights[at + 1];
+        even += fours(left)[at] * fours(right)[at];
+        odd += fours(left)[at + 1] * fours(right)[at + 1];
     }
     even += odd;
     return (even[0] + even[2]) + (even[1] + even[3]);
 }
 
-TB2LP_WIDE void subtract(double* __restrict target, double factor, const double* __restrict source, int size) {
-    for (int at = 0; at < size; at += kLanes) {
-        for (int lane = 0; lane < kLanes; ++lane) target[at + lane] -= factor * source[at + lane];
+TB2LP_WIDE void subtract(double* target, double factor, const double* source, int size) {
+    for (int at = 0; at < size / 4; at += 2) {
+        fours(target)[at] -= factor * fours(source)[at];
+        fours(target)[at + 1] -= factor * fours(source)[at + 1];
+    }
+}
+
+TB2LP_WIDE void subtract(double* first, double firstFactor, double* second, double secondFactor,
+                         const double* source, int size) {
+    for (int at = 0; at < size / 4; ++at) {
+        const Four shared = fours(source)[at];
+        fours(first)[at] -= firstFactor * shared;
+        fours(second)[at] -= secondFactor * shared;
     }
 }
 

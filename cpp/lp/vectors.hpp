@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <vector>
 
 #if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__)
 #define TB2LP_WIDE __attribute__((target_clones("avx2", "default")))
@@ -12,15 +13,36 @@
 
 namespace tb2lp::vectors {
 
-/// The sizes that `dot` and `subtract` take are multiples of this.
-constexpr int kLanes = 8;
+/// Numbers in whole cache lines, with zeros after the last.
+class Padded {
+public:
+    static constexpr int kLine = 8;
 
-constexpr int padded(int size) { return (size + kLanes - 1) / kLanes * kLanes; }
+    static constexpr int sizeFor(int numbers) { return (numbers + kLine - 1) / kLine * kLine; }
 
+    /// Makes room for the numbers from `begin`, the start of a line, to `end`. Returns the first of them.
+    double* place(int begin, int end) {
+        const auto lines = static_cast<std::size_t>(sizeFor(end) / kLine);
+        if (lines_.size() <= lines) lines_.resize(lines + 1);
+        if (end > begin) lines_[lines - 1] = {};
+        return lines_[begin / kLine].numbers;
+    }
+    [[nodiscard]] const double* at(int begin) const { return lines_[begin / kLine].numbers; }
+
+private:
+    struct alignas(kLine * sizeof(double)) Line {
+        double numbers[kLine];
+    };
+    std::vector<Line> lines_;
+};
+
+// These three take `Padded` numbers and sizes.
 [[nodiscard]] double dot(const double* left, const double* right, int size);
 
 /// Takes `factor` times `source` off `target`.
 void subtract(double* target, double factor, const double* source, int size);
+void subtract(double* first, double firstFactor, double* second, double secondFactor, const double* source,
+              int size);
 
 /// Copies, with zero for what is no larger than `noise`. Returns the number of other entries.
 int copyClean(double* target, const double* source, double noise, int size);

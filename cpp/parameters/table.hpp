@@ -103,7 +103,7 @@ PARAMETER(double, pivotTolerance, 1e-7, 1e-10, 1e-4, "least pivot")
 PARAMETER(double, perturbation, 2e-6, 0, 1e-3, "relative perturbation of the costs")
 PARAMETER(int, refreshPeriod, 200, 2, 1e5, "pivots after which all is computed afresh")
 PARAMETER(int, simplexRetries, 5, 0, 100, "unstable pivots before HiGHS takes over")
-PARAMETER(double, refactorRatio, 1.5, 0.1, 100, "size of the updates, in factors, that warrants new ones")
+PARAMETER(double, refactorRatio, 0.7, 0.1, 100, "size of the updates, in factors, that warrants new ones")
 PARAMETER(double, refactorRatioHeld, 15, 0.1, 1e3, "the same while a basis is held for probes")
 PARAMETER(int, smallKernelMost, 1'000, 0, 4'000, "a basis with a larger kernel is factorised by HiGHS")
 PARAMETER(int, evaluateMostRows, 2'000, 0, 1e9, "a larger form's tuples are costed by the definition")
@@ -127,6 +127,7 @@ PARAMETER(int, encodedMostCells, 49, 0, 1e6, "cells of a pair table that is enco
 PARAMETER(double, encodedPerVariable, 1.25, 0, 1e3, "tables per variable up to which that is done")
 PARAMETER(double, tableLeastViolation, 0.02, 1e-4, 1, "violation at which another table gets a row")
 PARAMETER(int, tableRounds, 200, 1, 1e5, "rounds of such rows at a node")
+PARAMETER(double, tablePatience, 10, 0, 1e12, "rounds in which their pace must close the gap, below the root")
 
 // The bound over the hulls of blocks. Precisions are in units of cost.
 PARAMETER(double, hullLeastShare, 0.3, 0, 1, "share of the form's size that the diagrams must hold")
