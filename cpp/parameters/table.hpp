@@ -70,24 +70,24 @@ PARAMETER(Work, firstSearchMost, 40'000'000, 0, 1e11, "most work up to its end")
 
 // Cuts.
 PARAMETER(int, cutRootPasses, 2, 0, 100, "passes of cutting at the root")
-PARAMETER(int, cutRootRounds, 10, 0, 1e3, "rounds in each pass")
+PARAMETER(int, cutRootRounds, 7, 0, 1e3, "rounds in each pass")
 PARAMETER(int, cutsPerRootRound, 50, 1, 1e4, "cuts in each of those rounds")
 PARAMETER(int, cutNodeRounds, 1, 0, 100, "rounds at a node")
 PARAMETER(int, cutsPerNodeRound, 10, 1, 1e4, "cuts in each of those rounds")
-PARAMETER(double, cutShare, 0.1, 0, 1, "share of the LP's work for cuts below the root")
+PARAMETER(double, cutShare, 0.2, 0, 1, "share of the LP's work for cuts below the root")
 PARAMETER(double, cutStall, 0.2, 0, 1, "rounds end below this share of their mean gain")
 PARAMETER(double, cutLeastGain, 1e-3, 0, 1, "a smaller rise of the objective counts as none")
 PARAMETER(int, cutMostTerms, 500, 1, 1e6, "terms of a cut")
 PARAMETER(double, cutLeastEfficacy, 0.01, 1e-6, 1, "least distance by which a cut removes the LP's point")
 PARAMETER(double, cutLengthPenalty, 0.25, 0, 2, "a cut's score is divided by its length to this power")
-PARAMETER(double, cutLeastScore, 0.2, 0, 1, "least score, as a share of the round's best")
-PARAMETER(double, cutMostCosine, 0.7, 0, 1, "greatest cosine between two cuts of a round")
+PARAMETER(double, cutLeastScore, 0.1, 0, 1, "least score, as a share of the round's best")
+PARAMETER(double, cutMostCosine, 0.5, 0, 1, "greatest cosine between two cuts of a round")
 PARAMETER(double, zeroHalfLeastScale, 0.05, 0, 1, "one over the largest coefficient of a row to halve")
 PARAMETER(double, zeroHalfMostSlack, 0.9, 0, 0.99, "slack of the rows that are summed")
 PARAMETER(int, zeroHalfMostRows, 4'000, 1, 1e5, "rows that are tried")
 PARAMETER(double, poolLeastEfficacy, 0.02, 1e-6, 1, "violation at which a pooled cut returns")
 PARAMETER(int, poolMostAge, 100, 0, 1e6, "looks at the pool that an unused cut survives")
-PARAMETER(int, slackRowsKept, 20, 0, 1e6, "slack cuts left in the LP, plus an eighth of its rows")
+PARAMETER(int, slackRowsKept, 4, 0, 1e6, "slack cuts left in the LP, plus an eighth of its rows")
 
 // The LP solvers.
 PARAMETER(int, highsFirstFromRows, 2'000, 0, 1e9, "rows from which HiGHS solves the first LP")
@@ -104,7 +104,7 @@ PARAMETER(double, perturbation, 2e-6, 0, 1e-3, "relative perturbation of the cos
 PARAMETER(int, refreshPeriod, 200, 2, 1e5, "pivots after which all is computed afresh")
 PARAMETER(int, simplexRetries, 5, 0, 100, "unstable pivots before HiGHS takes over")
 PARAMETER(double, refactorRatio, 0.7, 0.1, 100, "size of the updates, in factors, that warrants new ones")
-PARAMETER(double, refactorRatioHeld, 15, 0.1, 1e3, "the same while a basis is held for probes")
+PARAMETER(double, refactorRatioHeld, 4, 0.1, 1e3, "the same while a basis is held for probes")
 PARAMETER(int, smallKernelMost, 1'000, 0, 4'000, "a basis with a larger kernel is factorised by HiGHS")
 PARAMETER(int, evaluateMostRows, 2'000, 0, 1e9, "a larger form's tuples are costed by the definition")
 
@@ -127,7 +127,7 @@ PARAMETER(int, encodedMostCells, 49, 0, 1e6, "cells of a pair table that is enco
 PARAMETER(double, encodedPerVariable, 1.25, 0, 1e3, "tables per variable up to which that is done")
 PARAMETER(double, tableLeastViolation, 0.02, 1e-4, 1, "violation at which another table gets a row")
 PARAMETER(int, tableRounds, 200, 1, 1e5, "rounds of such rows at a node")
-PARAMETER(double, tablePatience, 10, 0, 1e12, "rounds in which their pace must close the gap, below the root")
+PARAMETER(double, tablePatience, 3, 0, 1e12, "rounds in which their pace must close the gap, below the root")
 
 // The bound over the hulls of blocks. Precisions are in units of cost.
 PARAMETER(double, hullLeastShare, 0.3, 0, 1, "share of the form's size that the diagrams must hold")

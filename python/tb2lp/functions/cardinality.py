@@ -153,8 +153,7 @@ class SoftExtendedCardinality(LinearCostFunction):
     def linearize(self, form: LinearForm) -> None:
         form.reserve(sum(len(counter.domain) for counter in self.counters.values()))
         gaps = [
-            form.count(self.variables, (value,))
-            + form.weighted((counter,), {number: -int(number) for number in counter.domain})
+            form.count(self.variables, (value,)) + form.linear((counter,), (-1,))
             for value, counter in self.counters.items()
         ]
         if self.measure == "var":

@@ -34,19 +34,27 @@ class Expression:
     def __add__(self, other: Expression) -> Expression:
         if not isinstance(other, Expression):
             raise ModelError(f"only expressions add up; move the constant {other!r} to the row's bounds")
+        if (mine := _plain(self)) is not None and (theirs := _plain(other)) is not None:
+            return Expression(mine.merged(theirs))
         return Expression.sum((self, other))
 
     def __sub__(self, other: Expression) -> Expression:
         return self + -other
 
     def __neg__(self) -> Expression:
-        return self * -1
+        return self * -1 if (plain := _plain(self)) is None else Expression(plain.negated())
 
     def __mul__(self, factor: int) -> Expression:
         factor = _integer(factor, "a coefficient")
         return Expression({column: coefficient * factor for column, coefficient in self.terms.items()})
 
     __rmul__ = __mul__
+
+
+def _plain(expression: Expression) -> IndicatorSum | None:
+    """Return the terms if they are all on indicators, and held variable by variable."""
+    terms = expression.terms
+    return terms if type(terms) is IndicatorSum and not terms.extra else None
 
 
 class Row(NamedTuple):
@@ -275,8 +283,8 @@ class LinearForm:
 
     def bounds(self, expression: Expression) -> tuple[int, int]:
         """Return a least and a greatest value that `expression` cannot pass."""
-        if type(expression.terms) is IndicatorSum and not expression.terms.extra:
-            return expression.terms.least, expression.terms.most
+        if (plain := _plain(expression)) is not None:
+            return plain.least, plain.most
         least = most = 0
         by_variable: dict[int, list[int]] = {}
         for column, coefficient in expression.terms.items():

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import ItemsView, Iterator, Mapping, Sequence, ValuesView
 from typing import NamedTuple
+
+from tb2lp import limits
+from tb2lp.errors import LimitError
 
 
 class Amounts(NamedTuple):
@@ -13,12 +17,27 @@ class Amounts(NamedTuple):
     coefficients: tuple[int, ...]
     least: int
     most: int
+    size: int
 
     @staticmethod
     def of(found: Mapping[int, int], size: int) -> Amounts:
         """Take the non-zero coefficients by position in a domain of `size` values."""
         taken = [*found.values(), *[0] * (len(found) < size)]
-        return Amounts(tuple(found), tuple(found.values()), min(taken), max(taken))
+        return Amounts(tuple(found), tuple(found.values()), min(taken), max(taken), size)
+
+    def plus(self, other: Amounts) -> Amounts:
+        """Return what the variable adds to the total of two sums."""
+        found = dict(zip(self.positions, self.coefficients, strict=True))
+        for position, coefficient in zip(other.positions, other.coefficients, strict=True):
+            found[position] = found.get(position, 0) + coefficient
+        total = Amounts.of({position: each for position, each in found.items() if each}, self.size)
+        if max(-total.least, total.most) > limits.MAX_COEFFICIENT:
+            raise LimitError(f"a coefficient exceeds {limits.MAX_COEFFICIENT}")
+        return total
+
+    def negated(self) -> Amounts:
+        """Return what it adds to the opposite sum."""
+        return Amounts(self.positions, (*map(operator.neg, self.coefficients),), -self.most, -self.least, self.size)
 
 
 class IndicatorSum(Mapping[int, int]):
@@ -43,11 +62,25 @@ class IndicatorSum(Mapping[int, int]):
     def of(firsts: Sequence[int], amounts: Sequence[Amounts]) -> IndicatorSum:
         """Return the sum, with its size and its extremes worked out."""
         size = least = most = 0
-        for positions, _, low, high in amounts:
+        for positions, _, low, high, _ in amounts:
             size += len(positions)
             least += low
             most += high
         return IndicatorSum(firsts, amounts, size, least, most)
+
+    def merged(self, other: IndicatorSum) -> IndicatorSum:
+        """Return the total of two sums that have no `extra`."""
+        parts = dict(zip(self.firsts, self.amounts, strict=True))
+        for first, amounts in zip(other.firsts, other.amounts, strict=True):
+            parts[first] = parts[first].plus(amounts) if first in parts else amounts
+        return IndicatorSum.of([*parts], [*parts.values()])
+
+    def negated(self) -> IndicatorSum:
+        """Return the opposite of a sum that has no `extra`."""
+        opposites = {amounts: amounts.negated() for amounts in set(self.amounts)}
+        return IndicatorSum(
+            self.firsts, [*map(opposites.__getitem__, self.amounts)], self.size, -self.most, -self.least
+        )
 
     def plus(self, extra: dict[int, int]) -> IndicatorSum:
         """Return this sum with terms on further columns."""
@@ -60,7 +93,7 @@ class IndicatorSum(Mapping[int, int]):
         if self._expanded is None:
             self._expanded = {
                 first + position: coefficient
-                for first, (positions, coefficients, _, _) in zip(self.firsts, self.amounts, strict=True)
+                for first, (positions, coefficients, *_) in zip(self.firsts, self.amounts, strict=True)
                 for position, coefficient in zip(positions, coefficients, strict=True)
             } | (self.extra or {})
         return self._expanded
