@@ -96,13 +96,26 @@ void Rounding::shrink() {
 Row Rounding::collect() {
     Row row;
     Integer common = 0;
+    // In the order of the columns, which spares sorting a dense cut.
+    if (16 * count(support_) > form_.columns()) {
+        int size = 0;
+        support_.push_back(0);
+        for (int column = 0; column < form_.columns(); ++column) {
+            support_[size] = column;
+            size += listed_[column];
+        }
+        support_.pop_back();
+    }
+    row.terms.reserve(support_.size());
     for (const int column : support_) {
         if (sums_[column] == 0) continue;
         row.terms.push_back({.column = column, .coefficient = static_cast<Integer>(sums_[column])});
         if (common != 1) common = std::gcd(common, row.terms.back().coefficient);
     }
     common = std::max<Integer>(1, common);
-    for (Term& term : row.terms) term.coefficient /= common;
+    if (common > 1) {
+        for (Term& term : row.terms) term.coefficient /= common;
+    }
     row.upper =
         static_cast<Integer>(std::clamp<Wide>(floorDivide(bound_, common), 1 - kUnbounded, kUnbounded));
     return row;

@@ -32,6 +32,8 @@ void DualSimplex::setUpper(int column, Integer upper) {
 }
 
 void DualSimplex::linkRow(const LpRow& row, int index) {
+    rows_.resize(index);
+    rows_.emplace_back(row.scaled);
     for (const Entry& entry : row.scaled)
         columns_[entry.index].push_back({.index = index, .value = entry.value});
 }
@@ -47,16 +49,16 @@ void DualSimplex::appendLogical(const LpRow& row) {
 
 void DualSimplex::addRow(RowPointer row) {
     if (factored_) {
-        pivotRow_.clear();
+        newRow_.clear();
         for (const Entry& entry : row->scaled) sums_[entry.index] = entry.value;
         for (int position = 0; position < rows(); ++position) {
             const int variable = state_.basic[position];
             if (variable < columns() && sums_[variable] != 0) {
-                pivotRow_.push_back({.index = position, .value = sums_[variable]});
+                newRow_.push_back({.index = position, .value = sums_[variable]});
             }
         }
         for (const Entry& entry : row->scaled) sums_[entry.index] = 0;
-        factor_.appendRow(rows(), pivotRow_);
+        factor_.appendRow(rows(), newRow_);
     }
     linkRow(*row, rows());
     appendLogical(*row);

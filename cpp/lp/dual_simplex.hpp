@@ -74,7 +74,8 @@ private:
     struct Candidate {
         int variable;
         double slope;  // the pivot row's entry, made positive
-        double room;   // the reduced cost, made non-negative
+        double ratio;  // of the reduced cost, made non-negative, to that
+        double reach;  // the same with the tolerance added
     };
 
     void linkRow(const LpRow& row, int index);
@@ -87,6 +88,7 @@ private:
     void computeDuals();
     void computePrimals();
     [[nodiscard]] double restingValue(int variable) const;
+    void setSide(int variable, int side);
     void addColumnTo(std::vector<double>& vector, int variable, double factor) const;
 
     LpStatus iterate(double cutoff, std::int64_t pivotLimit);
@@ -100,7 +102,8 @@ private:
 
     Context& context_;
     std::vector<RowPointer> permanent_;
-    std::vector<std::vector<Entry>> columns_;
+    Columns columns_;
+    std::vector<std::span<const Entry>> rows_;
     std::vector<Cost> costs_;
     std::vector<double> scaledCosts_;  // perturbed against stalling
     double costScale_ = 1;
@@ -123,7 +126,10 @@ private:
     std::vector<double> enteringColumn_;
     std::vector<double> scratch_;
     std::vector<double> sums_;
-    std::vector<Entry> pivotRow_;
+    std::vector<double> pivotRow_;    // by variable, like the next
+    std::vector<double> directions_;  // its side if it is free to leave it, else zero
+    std::vector<int> listed_;
+    std::vector<Entry> newRow_;
     std::vector<Candidate> candidates_;
     std::vector<int> flips_;
 };

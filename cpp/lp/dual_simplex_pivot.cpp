@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "lp/dual_simplex.hpp"
 #include "lp/vectors.hpp"
@@ -66,6 +67,11 @@ double DualSimplex::restingValue(int variable) const {
     return state_.side[variable] > 0 ? state_.lower[variable] : state_.upper[variable];
 }
 
+void DualSimplex::setSide(int variable, int side) {
+    state_.side[variable] = static_cast<std::int8_t>(side);
+    directions_[variable] = state_.lower[variable] < state_.upper[variable] ? side : 0;
+}
+
 void DualSimplex::addColumnTo(std::vector<double>& vector, int variable, double factor) const {
     if (variable >= columns()) {
         vector[variable - columns()] += factor;
@@ -75,6 +81,11 @@ void DualSimplex::addColumnTo(std::vector<double>& vector, int variable, double 
 }
 
 void DualSimplex::computePrimals() {
+    directions_.resize(state_.side.size());
+    for (int variable = 0; variable < count(directions_); ++variable) {
+        directions_[variable] = state_.side[variable] * static_cast<int>(state_.lower[variable] < state_.upper[variable]);
+    }
+    listed_.resize(directions_.size());
     values_.resize(rows());
     floors_.resize(rows());
     ceilings_.resize(rows());
@@ -108,73 +119,61 @@ void DualSimplex::computePivotRow(int position) {
     inverseRow_[position] = 1;
     factor_.solveTransposed(inverseRow_);
 
-    pivotRow_.resize(rows() + free_.size() + 1);
-    int size = 0;
-    for (int index = 0; index < rows(); ++index) {
-        pivotRow_[size] = {.index = columns() + index, .value = inverseRow_[index]};
-        size += static_cast<int>(std::abs(inverseRow_[index]) > kNegligible);
-    }
-    const int logicals = size;
-    int byRows = columns() / 2;
+    pivotRow_.assign(columns(), 0);
+    pivotRow_.insert(pivotRow_.end(), inverseRow_.begin(), inverseRow_.end());
+    const auto involved = std::span(listed_).first(vectors::listAbove(
+        listed_.data(), inverseRow_.data(), inverseRow_.data(), 1, kNegligible * kNegligible, rows()));
+    int byRows = 0;
     double weight = 0;
-    for (int at = 0; at < logicals; ++at) {
-        byRows += count(row(pivotRow_[at].index - columns())->scaled) + 4;
-        weight += pivotRow_[at].value * pivotRow_[at].value;
+    for (const int index : involved) {
+        byRows += count(rows_[index]) + 4;
+        weight += inverseRow_[index] * inverseRow_[index];
     }
     state_.weights[position] = std::max(kLeastWeight, weight);
 
-    const auto keep = [&](int column, double value) {
-        pivotRow_[size] = {.index = column, .value = value};
-        size += static_cast<int>(std::abs(value) > kNegligible);
-    };
     if (byRows < freeSize_) {
-        for (int at = 0; at < logicals; ++at) {
-            const double factor = pivotRow_[at].value;
-            for (const Entry& entry : row(pivotRow_[at].index - columns())->scaled) {
-                sums_[entry.index] += factor * entry.value;
-            }
+        for (const int index : involved) {
+            const double factor = inverseRow_[index];
+            for (const Entry& entry : rows_[index]) pivotRow_[entry.index] += factor * entry.value;
         }
-        for (const int column : free_) keep(column, sums_[column]);
-        std::ranges::fill(sums_, 0);
     } else {
         for (const int column : free_) {
             if (isBasic(column)) continue;
             double sum = 0;
             for (const Entry& entry : columns_[column]) sum += entry.value * inverseRow_[entry.index];
-            keep(column, sum);
+            pivotRow_[column] = sum;
         }
     }
-    pivotRow_.resize(size);
-    context_.counters.work += std::min(byRows, freeSize_) + count(free_) + (4L * size) + (8L * rows()) +
+    context_.counters.work += std::min(byRows, freeSize_) + columns() + (8L * rows()) +
                               (2L * (factor_.factorSize() + factor_.updateSize()));
 }
 
 // Passes breakpoints group by group while flipping them leaves the leaving variable out of its bounds.
 int DualSimplex::chooseEntering(double excess) {
-    candidates_.resize(pivotRow_.size() + 1);
-    const double leastPivot = parameters.pivotTolerance;
+    int size = vectors::listAbove(listed_.data(), pivotRow_.data(), directions_.data(), raySign_,
+                                  parameters.pivotTolerance, count(pivotRow_));
+    if (count(candidates_) < size) candidates_.resize(size);
+    context_.counters.work += 8L * size;
     const double slack = parameters.dualTolerance;
-    int size = 0;
-    for (const Entry& entry : pivotRow_) {
-        const int side = state_.side[entry.index];
-        const double slope = raySign_ * side * entry.value;
-        candidates_[size] = {
-            .variable = entry.index, .slope = slope, .room = side * state_.reduced[entry.index]};
-        size += static_cast<int>(slope > leastPivot) &
-                static_cast<int>(state_.lower[entry.index] < state_.upper[entry.index]);
+    double step = std::numeric_limits<double>::infinity();
+    for (int at = 0; at < size; ++at) {
+        const int variable = listed_[at];
+        const double slope = std::abs(pivotRow_[variable]);
+        const double inverse = 1 / slope;
+        const double room = directions_[variable] * state_.reduced[variable];
+        const double ratio = (room + std::abs(room)) / 2 * inverse;
+        candidates_[at] = {.variable = variable, .slope = slope, .ratio = ratio, .reach = ratio + (slack * inverse)};
+        step = std::min(step, candidates_[at].reach);
     }
     flips_.clear();
     while (size > 0) {
-        double step = std::numeric_limits<double>::infinity();
-        for (int at = 0; at < size; ++at) {
-            const double room = std::max(0.0, candidates_[at].room) + slack;
-            if (room < step * candidates_[at].slope) step = room / candidates_[at].slope;
-        }
         const std::size_t passed = flips_.size();
-        Candidate best{.variable = -1, .slope = 0, .room = 0};
+        Candidate best{.variable = -1, .slope = 0, .ratio = 0, .reach = 0};
+        const double limit = std::exchange(step, std::numeric_limits<double>::infinity());
         for (int at = 0; at < size;) {
             const Candidate candidate = candidates_[at];
-            if (candidate.room > step * candidate.slope * (1 + kNegligible)) {
+            if (!(candidate.ratio <= limit)) {
+                step = std::min(step, candidate.reach);
                 ++at;
                 continue;
             }
@@ -196,23 +195,19 @@ void DualSimplex::flipBounds() {
     scratch_.assign(rows(), 0);
     for (const int variable : flips_) {
         const double change = state_.side[variable] * (state_.upper[variable] - state_.lower[variable]);
-        state_.side[variable] = static_cast<std::int8_t>(-state_.side[variable]);
+        setSide(variable, -state_.side[variable]);
         objective_ += state_.reduced[variable] * change;
         addColumnTo(scratch_, variable, change);
     }
     factor_.solve(scratch_);
-    for (int position = 0; position < rows(); ++position) values_[position] -= scratch_[position];
+    vectors::subtractAny(values_.data(), 1, scratch_.data(), rows());
 }
 
 void DualSimplex::updateWeights(int position) {
     const double inverse = 1 / enteringColumn_[position];
     const double weight = state_.weights[position];
-    for (int other = 0; other < rows(); ++other) {
-        const double ratio = enteringColumn_[other] * inverse;
-        const double updated =
-            state_.weights[other] + (ratio * ((ratio * weight) - (2 * inverseRow_[other])));
-        state_.weights[other] = updated > kLeastWeight ? updated : kLeastWeight;
-    }
+    vectors::updateWeights(state_.weights.data(), enteringColumn_.data(), inverseRow_.data(), inverse, weight,
+                           kLeastWeight, rows());
     state_.weights[position] = std::max(kLeastWeight, weight * inverse * inverse);
 }
 
@@ -226,15 +221,15 @@ void DualSimplex::pivot(int position, int entering, bool toUpper) {
     const double dualStep = reduced / element;
 
     objective_ += reduced * primalStep;
-    for (int other = 0; other < rows(); ++other) values_[other] -= primalStep * enteringColumn_[other];
+    vectors::subtractAny(values_.data(), primalStep, enteringColumn_.data(), rows());
     values_[position] = restingValue(entering) + primalStep;
     floors_[position] = state_.lower[entering];
     ceilings_[position] = state_.upper[entering];
-    for (const Entry& entry : pivotRow_) state_.reduced[entry.index] -= dualStep * entry.value;
+    vectors::subtractAny(state_.reduced.data(), dualStep, pivotRow_.data(), count(pivotRow_));
     state_.reduced[entering] = 0;
     state_.reduced[leaving] = -dualStep;
-    state_.side[entering] = 0;
-    state_.side[leaving] = toUpper ? -1 : 1;
+    setSide(entering, 0);
+    setSide(leaving, toUpper ? -1 : 1);
     state_.basic[position] = entering;
     factor_.replaceColumn(position, enteringColumn_);
     ++context_.counters.pivots;
@@ -267,7 +262,7 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
         enteringColumn_.assign(rows(), 0);
         addColumnTo(enteringColumn_, entering, 1);
         factor_.solve(enteringColumn_, inverseRow_);  // the latter for the weights
-        const double byRow = std::ranges::find(pivotRow_, entering, &Entry::index)->value;
+        const double byRow = pivotRow_[entering];
         if (!(std::abs(byRow - enteringColumn_[position]) <= 1e-5 * std::abs(byRow))) {
             if (++retries > parameters.simplexRetries) return LpStatus::Failed;
             refresh();

@@ -7,7 +7,7 @@ namespace tb2lp {
 
 LpRow::LpRow(Row row, RowKind kind, const Form& form, const std::vector<Integer>& uppers)
     : Row(std::move(row)), kind(kind) {
-    std::ranges::sort(terms, {}, &Term::column);
+    if (!std::ranges::is_sorted(terms, {}, &Term::column)) std::ranges::sort(terms, {}, &Term::column);
 
     // At most one indicator of a variable is on, so each variable adds only its extreme coefficient.
     Wide least = 0;

@@ -53,6 +53,34 @@ TB2LP_WIDE int copyClean(double* __restrict target, const double* __restrict sou
     return static_cast<int>(kept);
 }
 
+TB2LP_WIDE int listAbove(int* __restrict places, const double* left, const double* right, double sign,
+                         double least, int size) {
+    int listed = 0;
+    for (int begin = 0; begin < size; begin += 64) {
+        const std::uint64_t length = std::min(64, size - begin);
+        const double* const lefts = left + begin;
+        const double* const rights = right + begin;
+        std::uint64_t above = 0;
+        for (std::uint64_t at = 0; at < length; ++at)
+            above |= static_cast<std::uint64_t>(sign * lefts[at] * rights[at] > least) << at;
+        for (; above != 0; above &= above - 1) places[listed++] = begin + std::countr_zero(above);
+    }
+    return listed;
+}
+
+TB2LP_WIDE void subtractAny(double* __restrict target, double factor, const double* source, int size) {
+    for (int at = 0; at < size; ++at) target[at] -= factor * source[at];
+}
+
+TB2LP_WIDE void updateWeights(double* __restrict weights, const double* column, const double* products,
+                              double inversePivot, double weight, double least, int size) {
+    for (int at = 0; at < size; ++at) {
+        const double ratio = column[at] * inversePivot;
+        const double updated = weights[at] + (ratio * ((ratio * weight) - (2 * products[at])));
+        weights[at] = updated > least ? updated : least;
+    }
+}
+
 // Doubles that are not negative are ordered as their bits, whose maximum the compiler may take in any order.
 TB2LP_WIDE int worstMiss(double* __restrict merits, const double* values, const double* floors,
                          const double* ceilings, const double* weights, double tolerance, int size) {

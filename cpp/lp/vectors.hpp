@@ -47,6 +47,16 @@ void subtract(double* first, double firstFactor, double* second, double secondFa
 /// Copies, with zero for what is no larger than `noise`. Returns the number of other entries.
 int copyClean(double* target, const double* source, double noise, int size);
 
+/// Lists the places at which the product of `sign`, `left` and `right` exceeds `least`, and returns their number.
+int listAbove(int* places, const double* left, const double* right, double sign, double least, int size);
+
+/// Takes `factor` times `source` off `target`, at any size.
+void subtractAny(double* target, double factor, const double* source, int size);
+
+/// Updates the weights of dual steepest edge by Forrest and Goldfarb's formula, keeping them at `least`.
+void updateWeights(double* weights, const double* column, const double* products, double inversePivot,
+                   double weight, double least, int size);
+
 /// Writes, for each value that misses its bounds by more than `tolerance`, the squared miss over its weight,
 /// and zero for the others. Returns the place of the first greatest, or -1 if all are zero.
 int worstMiss(double* merits, const double* values, const double* floors, const double* ceilings,
