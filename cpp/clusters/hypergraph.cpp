@@ -3,7 +3,7 @@
 #include <map>
 
 #include "linear/sums.hpp"
-#include "primal/instance.hpp"
+#include "primal/disjoint_sets.hpp"
 
 namespace tb2lp::clusters {
 namespace {
@@ -44,44 +44,30 @@ Hypergraph::Hypergraph(const Form& form) : form(form), base(form.constant) {
 
 // Returns each variable's group.
 std::vector<int> Hypergraph::readRows() {
-    std::vector<int> leaders(form.variables());
-    std::iota(leaders.begin(), leaders.end(), 0);
-    const auto leader = [&](int variable) {
-        while (leaders[variable] != variable) variable = leaders[variable] = leaders[leaders[variable]];
-        return variable;
-    };
-    const primal::Components components(form);
+    primal::DisjointSets sets(form.variables());
+    const std::vector<int> uses = form.uses();
     SumWriter writer(form);
     for (int index = 0; index < count(form.rows); ++index) {
         const bool alone = std::ranges::all_of(form.rows[index].terms, [&](Term term) {
-            return term.column < form.indicators() || components.uses[term.column] == 1;
+            return term.column < form.indicators() || uses[term.column] == 1;
         });
         std::optional<Penalty> row = alone ? asPenalty(form, form.rows[index]) : std::nullopt;
         if (!row) continue;
         const Sum sum = writer.normalised(row->terms);
         row->terms = sum.terms;
-        for (Integer* side : {&row->lower, &row->upper}) {
-            if (magnitude(*side) < kUnbounded)
-                *side =
-                    static_cast<Integer>(std::clamp<Wide>(Wide{*side} - sum.offset, -kUnbounded, kUnbounded));
-        }
+        row->lower = shiftedSide(row->lower, sum.offset);
+        row->upper = shiftedSide(row->upper, sum.offset);
         if (sum.terms.empty() || (row->lower <= sum.least && sum.most <= row->upper)) continue;
         const bool soft = !row->below.empty() || !row->above.empty();
         if (!soft && !makePacking(*row, sum)) {
             for (const int variable : variablesOf(form, *row))
-                leaders[leader(variable)] = leader(form.owner[row->terms[0].column]);
+                sets.join(variable, form.owner[row->terms[0].column]);
         }
         (soft ? softRows : hardRows).push_back(std::move(*row));
     }
 
-    std::vector<int> groupOf(form.variables(), -1);
-    std::vector<std::pair<int, int>> pairs;
-    int groups = 0;
-    for (int variable = 0; variable < form.variables(); ++variable) {
-        if (groupOf[leader(variable)] < 0) groupOf[leader(variable)] = groups++;
-        pairs.emplace_back(groupOf[variable] = groupOf[leader(variable)], variable);
-    }
-    variables = primal::Lists(groups, pairs);
+    std::vector<int> groupOf;
+    variables = sets.list(groupOf);
     return groupOf;
 }
 

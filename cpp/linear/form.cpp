@@ -65,6 +65,14 @@ Tuple Form::round(std::span<const double> point) const {
     return tuple;
 }
 
+std::vector<int> Form::uses() const {
+    std::vector<int> uses(columns(), 0);
+    for (const Row& row : rows) {
+        for (const Term& term : row.terms) ++uses[term.column];
+    }
+    return uses;
+}
+
 void Form::validate() const {
     constexpr Integer kExact = Integer{1} << 53;
     require(costs.size() == uppers.size() && columns() >= indicators(), "the columns are incomplete");

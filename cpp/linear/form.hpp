@@ -77,6 +77,9 @@ struct Form {
     /// The tuple that takes each variable's largest indicator in `point`.
     [[nodiscard]] Tuple round(std::span<const double> point) const;
 
+    /// Per column, the rows that it is in.
+    [[nodiscard]] std::vector<int> uses() const;
+
     /// Throws std::invalid_argument unless every index and size is in range.
     void validate() const;
 };

@@ -40,6 +40,12 @@ constexpr Wide magnitude(Wide number) { return number < 0 ? -number : number; }
 
 constexpr Cost clampCost(Wide cost) { return static_cast<Cost>(std::clamp<Wide>(cost, 0, kMaxCost)); }
 
+/// A row's bound once `constant` has been taken out of its sum. A missing one stays so.
+constexpr Integer shiftedSide(Integer side, Wide constant) {
+    if (magnitude(side) >= kUnbounded) return side;
+    return static_cast<Integer>(std::clamp<Wide>(side - constant, -kUnbounded, kUnbounded));
+}
+
 /// Spreads the bits of `word` over all 64.
 constexpr std::uint64_t scramble(std::uint64_t word) {
     word = (word + 0x9e3779b97f4a7c15ULL) * 0xbf58476d1ce4e5b9ULL;

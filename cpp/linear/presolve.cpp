@@ -36,10 +36,7 @@ public:
                 .rows = {},
                 .tables = form.tables,
                 .constant = form.constant},
-          uses_(form.columns(), 0) {
-        for (const Row& row : form.rows) {
-            for (const Term& term : row.terms) ++uses_[term.column];
-        }
+          uses_(form.uses()) {
         for (const Row& row : form.rows) {
             if (isModest(row)) add(row);
         }

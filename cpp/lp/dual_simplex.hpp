@@ -27,6 +27,7 @@ public:
         std::vector<int> basic;
         std::vector<double> weights;
         std::int64_t objective = -1;  // the version of the costs for which `reduced` holds
+        double costScale = 1;         // and their scale
         Factor::Mark mark;
     };
 
@@ -107,6 +108,7 @@ private:
     std::vector<Cost> costs_;
     std::vector<double> scaledCosts_;  // perturbed against stalling
     double costScale_ = 1;
+    bool hasLargeCosts_ = false;
     std::int64_t costVersion_ = 0;
     std::int64_t scaledVersion_ = -1;
 

@@ -13,18 +13,31 @@ namespace {
 constexpr double kNegligible = 1e-11;
 constexpr double kLeastWeight = 1e-4;
 
+// Several times as quick as `assign`.
+void clear(std::vector<double>& vector, int size) {
+    vector.clear();
+    vector.resize(size);
+}
+
 }  // namespace
 
+// Only the free columns count, so that a huge weight hides the small ones no longer than it may be paid.
 void DualSimplex::scaleCosts() {
-    if (scaledVersion_ == costVersion_) return;
-    double largest = 0;
-    for (const Cost cost : costs_) largest = std::max(largest, std::abs(static_cast<double>(cost)));
-    costScale_ = std::max(1.0, largest / parameters.simplexMostCost);
+    if (scaledVersion_ == costVersion_ && !hasLargeCosts_) return;
+    const double most = parameters.simplexMostCost;
+    const auto size = [&](int column) { return std::abs(static_cast<double>(costs_[column])); };
+    double largest = most;
+    for (const int column : free_) largest = std::max(largest, size(column));
+    const double scale = largest > most ? std::ldexp(2.0, std::ilogb(largest / most)) : 1;
+    if (std::exchange(state_.costScale, scale) != scale) state_.objective = -1;
+    if (std::exchange(costScale_, scale) == scale && scaledVersion_ == costVersion_) return;
+    hasLargeCosts_ = false;
     scaledCosts_.resize(columns());
     std::uint32_t noise = 1;
     for (int column = 0; column < columns(); ++column) {
+        hasLargeCosts_ = hasLargeCosts_ || size(column) > most;
         noise = (noise * 1664525U) + 1013904223U;
-        scaledCosts_[column] = (static_cast<double>(costs_[column]) / costScale_) +
+        scaledCosts_[column] = std::clamp(static_cast<double>(costs_[column]) / costScale_, -most, most) +
                                (parameters.perturbation * (1 + (static_cast<double>(noise) * 0x1p-32)));
     }
     scaledVersion_ = costVersion_;
@@ -83,7 +96,8 @@ void DualSimplex::addColumnTo(std::vector<double>& vector, int variable, double 
 void DualSimplex::computePrimals() {
     directions_.resize(state_.side.size());
     for (int variable = 0; variable < count(directions_); ++variable) {
-        directions_[variable] = state_.side[variable] * static_cast<int>(state_.lower[variable] < state_.upper[variable]);
+        directions_[variable] =
+            state_.side[variable] * static_cast<int>(state_.lower[variable] < state_.upper[variable]);
     }
     listed_.resize(directions_.size());
     values_.resize(rows());
@@ -115,11 +129,11 @@ int DualSimplex::chooseLeaving() {
 }
 
 void DualSimplex::computePivotRow(int position) {
-    inverseRow_.assign(rows(), 0);
+    clear(inverseRow_, rows());
     inverseRow_[position] = 1;
     factor_.solveTransposed(inverseRow_);
 
-    pivotRow_.assign(columns(), 0);
+    clear(pivotRow_, columns());
     pivotRow_.insert(pivotRow_.end(), inverseRow_.begin(), inverseRow_.end());
     const auto involved = std::span(listed_).first(vectors::listAbove(
         listed_.data(), inverseRow_.data(), inverseRow_.data(), 1, kNegligible * kNegligible, rows()));
@@ -162,7 +176,8 @@ int DualSimplex::chooseEntering(double excess) {
         const double inverse = 1 / slope;
         const double room = directions_[variable] * state_.reduced[variable];
         const double ratio = (room + std::abs(room)) / 2 * inverse;
-        candidates_[at] = {.variable = variable, .slope = slope, .ratio = ratio, .reach = ratio + (slack * inverse)};
+        candidates_[at] = {
+            .variable = variable, .slope = slope, .ratio = ratio, .reach = ratio + (slack * inverse)};
         step = std::min(step, candidates_[at].reach);
     }
     flips_.clear();
@@ -192,7 +207,7 @@ int DualSimplex::chooseEntering(double excess) {
 
 void DualSimplex::flipBounds() {
     if (flips_.empty()) return;
-    scratch_.assign(rows(), 0);
+    clear(scratch_, rows());
     for (const int variable : flips_) {
         const double change = state_.side[variable] * (state_.upper[variable] - state_.lower[variable]);
         setSide(variable, -state_.side[variable]);
@@ -259,7 +274,7 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
             chooseEntering(std::abs(values_[position] - (toUpper ? ceilings_ : floors_)[position]));
         if (entering < 0) return LpStatus::Infeasible;
 
-        enteringColumn_.assign(rows(), 0);
+        clear(enteringColumn_, rows());
         addColumnTo(enteringColumn_, entering, 1);
         factor_.solve(enteringColumn_, inverseRow_);  // the latter for the weights
         const double byRow = pivotRow_[entering];
@@ -277,7 +292,7 @@ LpStatus DualSimplex::iterate(double cutoff, std::int64_t pivotLimit) {
 void DualSimplex::report(LpStatus status, LpAnswer& answer) {
     answer.status = status;
     answer.objective = objective_ * costScale_;
-    answer.point.assign(columns(), 0);
+    clear(answer.point, columns());
     for (const int column : free_) {
         if (state_.side[column] < 0) answer.point[column] = state_.upper[column];
     }
@@ -291,8 +306,8 @@ void DualSimplex::report(LpStatus status, LpAnswer& answer) {
 }
 
 void DualSimplex::solve(double cutoff, std::int64_t pivotLimit, LpAnswer& answer) {
-    scaleCosts();
     listFreeColumns();
+    scaleCosts();
     if (factorIsStale(held_ ? parameters.refactorRatioHeld : parameters.refactorRatio)) factorise();
     if (state_.objective != costVersion_) computeDuals();
     computePrimals();

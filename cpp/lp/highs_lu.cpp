@@ -25,7 +25,8 @@ void listHighsSteps(const InvertibleRepresentation& found, Lu& lu) {
         const double inverse = 1 / found.u_pivot_value[pivot];
         if (inverse != 1) lu.inversePivots.push_back({.index = row, .value = inverse});
         for (int at = found.u_start[pivot]; at < found.u_last_p[pivot]; ++at)
-            lu.forward.push_back({.from = row, .to = found.u_index[at], .value = found.u_value[at] * inverse});
+            lu.forward.push_back(
+                {.from = row, .to = found.u_index[at], .value = found.u_value[at] * inverse});
         for (int at = found.lr_start[pivot]; at < found.lr_start[pivot + 1]; ++at)
             lu.transposed.push_back(
                 {.from = found.l_pivot_index[pivot], .to = found.lr_index[at], .value = found.lr_value[at]});

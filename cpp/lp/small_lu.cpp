@@ -77,8 +77,9 @@ bool SmallLu::takeSingletons(const Columns& columns) {
     while (end > 0) {
         const int at = queue_[--end];
         if (columnCounts_[at] != 1) return false;
-        const LpRow::Entry& own = *std::ranges::find_if(
-            columns[variables_[at]], [&](const LpRow::Entry& entry) { return rank_[entry.index] == kUnranked; });
+        const LpRow::Entry& own =
+            *std::ranges::find_if(columns[variables_[at]],
+                                  [&](const LpRow::Entry& entry) { return rank_[entry.index] == kUnranked; });
         if (std::abs(own.value) < kSingular) return false;
         take({.row = own.index, .variable = variables_[at], .value = own.value, .line = -1});
         columnCounts_[at] = -1;
@@ -148,7 +149,8 @@ void SmallLu::forOpen(const Lines& lines, int line, const Lines& others, Visit v
 
 double SmallLu::leastPivot(int column) {
     double largest = 0;
-    forOpen(columns_, column, rows_, [&](int row) { largest = std::max(largest, std::abs(cell(row, column))); });
+    forOpen(columns_, column, rows_,
+            [&](int row) { largest = std::max(largest, std::abs(cell(row, column))); });
     return std::max(kSingular, kPivotThreshold * largest);
 }
 

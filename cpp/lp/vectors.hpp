@@ -47,7 +47,8 @@ void subtract(double* first, double firstFactor, double* second, double secondFa
 /// Copies, with zero for what is no larger than `noise`. Returns the number of other entries.
 int copyClean(double* target, const double* source, double noise, int size);
 
-/// Lists the places at which the product of `sign`, `left` and `right` exceeds `least`, and returns their number.
+/// Lists the places at which the product of `sign`, `left` and `right` exceeds `least`, and returns their
+/// number.
 int listAbove(int* places, const double* left, const double* right, double sign, double least, int size);
 
 /// Takes `factor` times `source` off `target`, at any size.

@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <utility>
 
+#include "primal/disjoint_sets.hpp"
+
 namespace tb2lp::primal {
 
 Cost SparseTable::cost(const Tuple& tuple) const {
@@ -56,33 +58,22 @@ std::int64_t Instance::size() const {
     return size;
 }
 
-Components::Components(const Form& form) : ofRow(form.rows.size(), -1), uses(form.columns(), 0) {
-    std::vector<int> leaders(form.rows.size());
-    std::iota(leaders.begin(), leaders.end(), 0);
-    const auto leader = [&](int row) {
-        while (leaders[row] != row) row = leaders[row] = leaders[leaders[row]];
-        return row;
-    };
+Components::Components(const Form& form) : uses(form.uses()) {
+    DisjointSets sets(count(form.rows));
     std::vector<int> firstRow(form.columns(), -1);
     for (int row = 0; row < count(form.rows); ++row) {
         for (const Term& term : form.rows[row].terms) {
-            if (uses[term.column]++ == 0) firstRow[term.column] = row;
-            if (term.column >= form.indicators()) leaders[leader(row)] = leader(firstRow[term.column]);
+            if (term.column < form.indicators()) continue;
+            if (firstRow[term.column] < 0) firstRow[term.column] = row;
+            sets.join(row, firstRow[term.column]);
         }
     }
-    int components = 0;
+    rows = sets.list(ofRow);
     std::vector<std::pair<int, int>> pairs;
-    for (int row = 0; row < count(form.rows); ++row) {
-        if (ofRow[leader(row)] < 0) ofRow[leader(row)] = components++;
-        ofRow[row] = ofRow[leader(row)];
-        pairs.emplace_back(ofRow[row], row);
-    }
-    rows = Lists(components, pairs);
-    pairs.clear();
     for (int column = form.indicators(); column < form.columns(); ++column) {
         if (firstRow[column] >= 0) pairs.emplace_back(ofRow[firstRow[column]], column);
     }
-    columns = Lists(components, pairs);
+    columns = Lists(count(rows), pairs);
 }
 
 }  // namespace tb2lp::primal

@@ -60,12 +60,9 @@ public:
             if (own < 0) own = form_.addColumn(source_.costs[term.column], range(term.column).second);
             term.column = own;
         }
-        const auto shifted = [&](Integer bound) {
-            return magnitude(bound) >= kUnbounded
-                       ? bound
-                       : static_cast<Integer>(std::clamp<Wide>(bound - fixed, -kUnbounded, kUnbounded));
-        };
-        form_.rows.push_back({.terms = terms_, .lower = shifted(given.lower), .upper = shifted(given.upper)});
+        form_.rows.push_back({.terms = terms_,
+                              .lower = shiftedSide(given.lower, fixed),
+                              .upper = shiftedSide(given.upper, fixed)});
     }
 
     /// `cell` takes a value for every variable of the source. Returns the cells copied, or -1 for too many.

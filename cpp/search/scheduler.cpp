@@ -151,10 +151,14 @@ void Scheduler::tryCluster() {
     }
     const std::optional<std::int64_t> work = clusters_->step(known_.best.values);
     hasClusters_ = work.has_value();
-    clusterWork_ += work.value_or(0);
-    exactWork_ += work.value_or(0);
-    owedToClusters_ = work ? owedToClusters_ - static_cast<double>(*work) : 0;
-    owed_ += odds_ * static_cast<double>(work.value_or(0));
+    if (!work) {
+        owedToClusters_ = 0;
+        return;
+    }
+    clusterWork_ += *work;
+    exactWork_ += *work;
+    owedToClusters_ -= static_cast<double>(*work);
+    owed_ += odds_ * static_cast<double>(*work);
     if (clusters_->bound() <= known_.bound) return;
     clustersLedAt_ = clusterWork_;
     known_.bound = clusters_->bound();

@@ -37,7 +37,9 @@ class Amounts(NamedTuple):
 
     def negated(self) -> Amounts:
         """Return what it adds to the opposite sum."""
-        return Amounts(self.positions, (*map(operator.neg, self.coefficients),), -self.most, -self.least, self.size)
+        return Amounts(
+            self.positions, (*map(operator.neg, self.coefficients),), -self.most, -self.least, self.size
+        )
 
 
 class IndicatorSum(Mapping[int, int]):
