@@ -79,7 +79,7 @@ def test_a_model_from_a_file_needs_no_lp_either(extension, tmp_path):
 
 def test_tables_alone_get_better_solutions_than_the_tree_finds():
     model = colouring(degree=10)
-    helped, alone = (model.solve(backtrack_limit=5_000, disable=off) for off in ([], ["local-search"]))
+    helped, alone = (model.solve(backtrack_limit=10_000, disable=off) for off in ([], ["local-search"]))
     assert helped.cost < alone.cost
 
 
