@@ -71,9 +71,9 @@ def _run(args: argparse.Namespace, runner: Runner) -> Report:
 def _gaps(args: argparse.Namespace, runner: Runner) -> Report:
     _check_installed([gaps.SETUPS[name] for name in args.solvers])
     members = [member for own in instances.select(args.members or ["real"]).values() for member in own]
-    if unknown := [member for member in members if member not in tier.BEST | tier.AUTOMATA]:
+    if unknown := [member for member in members if member not in tier.KNOWN]:
         raise BenchmarkError(
-            f"{unknown[0]!r} has no best known cost; choose from the tiers real and automata"
+            f"{unknown[0]!r} has no best known cost; choose from the tiers real, automata and stated"
         )
     gaps.perform(runner, members, list(dict.fromkeys(args.solvers)), args.limit, args.seed)
     if _can_plot():

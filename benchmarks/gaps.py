@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from benchmarks.markdown import figure, peak, standing, table
-from benchmarks.real.tier import AUTOMATA, BEST, family_of
+from benchmarks.real.tier import BEST, KNOWN, family_of
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Run, Setup
 
@@ -28,7 +28,6 @@ SETUPS = OURS | PEERS
 
 _WITH_TABLES = ("exams", "assignment")
 _LABELS = {"cpsat": "CP-SAT, 8 workers on one core", "highs": "HiGHS", "stock": "stock Toulbar2"}
-_KNOWN = BEST | AUTOMATA
 
 
 def perform(runner: Runner, members: Sequence[str], names: Sequence[str], limit: float, seed: int) -> None:
@@ -44,12 +43,12 @@ def perform(runner: Runner, members: Sequence[str], names: Sequence[str], limit:
 
 
 def cost_gap(member: str, cost: float | None) -> float:
-    return 1.0 if cost is None else (cost - _KNOWN[member]) / max(cost, 10)
+    return 1.0 if cost is None else (cost - KNOWN[member]) / max(cost, 10)
 
 
 def bound_gap(run: Run) -> float | None:
     """Return None where the best known cost is 0."""
-    best = _KNOWN[run.member]
+    best = KNOWN[run.member]
     return min(1.0, (best - (run.bound or 0)) / best) if best else None
 
 
@@ -90,7 +89,7 @@ def report(runs: Sequence[Run]) -> str:
     rows = [
         [
             member,
-            _KNOWN[member],
+            KNOWN[member],
             *(_standing(by_member.get((member, name))) for name in by_setup),
             figure(min((moment for run in own for moment, _ in run.trace), default=None)),
             peak(own),

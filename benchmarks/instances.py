@@ -35,6 +35,7 @@ TIERS: dict[str, Sequence[str]] = {
     "public": (*_NURSES, *(f"csplib {name}" for name in _CSPLIB), *_NONOGRAMS),
     "real": tuple(tier.BEST),
     "automata": tuple(tier.AUTOMATA),
+    "stated": tuple(tier.STATED),
 }
 
 PUBLISHED: dict[str, float] = {

@@ -31,7 +31,7 @@ class Family(Protocol):
 
 
 def name(key: Key) -> str:
-    return "_".join(map(str, key))
+    return f"{key[0]}[{','.join(map(str, key[1:]))}]"
 
 
 def declare(model: Model, domains: Mapping[Key, Sequence[Value]], shuffle: int) -> dict[Key, Variable]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from benchmarks.real import Family, assignment, cars, courses, exams, nurses
+from benchmarks.real import Family, assignment, cars, courses, exams, nurses, rosters
 
 PREFIX = "real "
 
 FAMILIES: dict[str, tuple[str, Family]] = {
     "nurses": ("nurse_rostering/NurseRostering-{:0>2}.json", nurses),
+    "rosters": ("nurse_rostering/NurseRostering-{:0>2}.json", rosters),
     "courses": ("course_timetabling/{}.ctt", courses),
     "exams": ("exam_timetabling/{}.stu", exams),
     "cars": ("car_sequencing/cars200to400/pb_{}.txt", cars),
@@ -41,6 +42,11 @@ PROVEN = {member for member in BEST if member.split()[1] in ("cars", "assignment
 
 AUTOMATA = {f"nurses {number}": BEST[f"{PREFIX}nurses {number}"] for number in (4, 6, 9, 11, 13, 14, 15, 16)}
 """The same rosters in the model of `benchmarks.public.nurses`."""
+
+STATED = {f"{PREFIX}rosters {number}": cost for number, cost in _BEST["nurses"].items()}
+"""The same rosters in the modelling language."""
+
+KNOWN = BEST | AUTOMATA | STATED
 
 
 def family_of(member: str) -> str:

@@ -2,7 +2,11 @@
 
 from tb2lp import _moved
 from tb2lp._version import __version__ as __version__
+from tb2lp.algebra.operands import Condition, Sum
+from tb2lp.arrays import Array
+from tb2lp.conflict import Conflict
 from tb2lp.errors import Error, FormatError, LimitError, ModelError, OptionError, SolverError
+from tb2lp.expressions import aggregates as _aggregates
 from tb2lp.functions.all_different import SoftAllDifferent
 from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.automaton import Automaton
@@ -11,12 +15,14 @@ from tb2lp.functions.cardinality import SoftExtendedCardinality, SoftGlobalCardi
 from tb2lp.functions.checker import CheckReport, check_function
 from tb2lp.functions.extremes import MaxWeight, MinWeight
 from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.functions.formula import SoftSpread, SoftValuesUsed
 from tb2lp.functions.grammar import Grammar, SoftGrammar
 from tb2lp.functions.linear import SoftLinear
 from tb2lp.functions.overlap import SoftOverlap
 from tb2lp.functions.regular import SoftRegular, WeightedRegular
 from tb2lp.functions.same import SoftSame
 from tb2lp.functions.scheduling import SoftCumulative, SoftDisjunctive
+from tb2lp.functions.sequences import SoftPattern, SoftRunLength
 from tb2lp.functions.sliding_sum import SoftSlidingSum
 from tb2lp.model import Model, read
 from tb2lp.options import Options
@@ -27,7 +33,25 @@ from tb2lp.variables import Variable
 
 _moved.install(read)
 
+# These are not in `__all__`, as `from tb2lp import *` would then hide Python's own and a program's.
+all = _aggregates.every
+any = _aggregates.some
+changes = _aggregates.changes
+count = _aggregates.count
+lookup = _aggregates.lookup
+max = _aggregates.maximum
+min = _aggregates.minimum
+sum = _aggregates.total
+
 __all__ = [
+    "Array",
+    "Condition",
+    "Conflict",
+    "SoftPattern",
+    "SoftRunLength",
+    "SoftSpread",
+    "SoftValuesUsed",
+    "Sum",
     "Automaton",
     "CheckReport",
     "Conjunction",

@@ -27,6 +27,9 @@ MAX_FORM_SIZE = 4_000_000
 MAX_COEFFICIENT = 2**53
 """Magnitude of a row's coefficients and bounds, and of a column's upper bound."""
 
+MAX_EXPRESSION_DEPTH = 50
+"""Levels of conditions, maxima and minima within one another."""
+
 MAX_FILE_CELLS = 400_000_000
 """Cells that a file declares in all its tables of up to three variables, shared ones included."""
 

@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import os
-from collections.abc import Callable
-from typing import BinaryIO, Unpack
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any, BinaryIO, Unpack
 
 from tb2lp import display, formats, search
+from tb2lp.algebra.operands import Condition, Summand
+from tb2lp.arrays import Array
+from tb2lp.conflict import Conflict
+from tb2lp.costs import Cost, to_weight
+from tb2lp.expressions import rules
 from tb2lp.network import Network
 from tb2lp.options import OptionKeywords
-from tb2lp.result import Result
+from tb2lp.result import Result, Solution
+from tb2lp.variables import Value
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class Model(Network):
@@ -20,9 +31,53 @@ class Model(Network):
     decimal places and results show as many.
     """
 
+    def require(self, condition: Condition | bool | Iterable[Any], *, name: str | None = None) -> None:
+        """Add a hard rule, or one for each condition of a list."""
+        rules.add_conditions(self, condition, math.inf, name, "require")
+
+    def prefer(
+        self, condition: Condition | bool | Iterable[Any], weight: Cost | Decimal = 1, *, name: str | None = None
+    ) -> None:
+        """Add a soft rule, or one for each condition of a list.
+
+        A comparison of sums costs `weight` for each unit that it misses by, and any other condition costs
+        `weight` if it is false.
+        """
+        rules.add_conditions(self, condition, to_weight(weight), name, "prefer")
+
+    def add_cost(self, amount: Summand | Iterable[Any], *, name: str | None = None) -> None:
+        """Add a sum, or the total of a list, to the cost. A condition counts 0 or 1."""
+        rules.add_cost(self, amount, name)
+
     def solve(self, **options: Unpack[OptionKeywords]) -> Result:
         """Search for an optimum; `Options` lists the keywords. The model is left as it is."""
         return search.solve(self, **options)
+
+    def find_conflict(self, *, time_limit: float | None = None) -> Conflict:
+        """Return hard rules that clash, none of them spare; or, at the time limit, the fewest found so far."""
+        from tb2lp.search.conflicts import find_conflict
+
+        return find_conflict(self, time_limit)
+
+    def explain(self, result: Result) -> str:
+        """Return what the solution pays for, the largest costs first, and the LPs of its search."""
+        return display.explain(self, result)
+
+    def draw(
+        self,
+        result: Result | Solution,
+        array: Array,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        blank: Value | None = None,
+    ) -> Figure:
+        """Return a matplotlib picture of an array's values with their violations, and save it to any `path`.
+
+        The cells with the value `blank`, such as a day off, are left empty.
+        """
+        from tb2lp.display.picture import draw
+
+        return draw(self, result, array, path, blank)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the model as .cfn or .wcsp, or as an integer program in .lp or .mps, by the extension."""

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from tb2lp import limits
+from tb2lp.algebra.operands import Condition, Operand
+from tb2lp.arrays import Array, Axis, Conditions
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.native import NativeFunction
+from tb2lp.options import Assignment
+from tb2lp.origins import Origin, Origins, calling_line
 from tb2lp.tables import Table, make_table
+from tb2lp.valuations import by_name
 from tb2lp.variables import Value, Variable, check_name, to_domain, to_scope
 
 
@@ -41,6 +48,12 @@ class Network:
         self.native_functions: list[NativeFunction] = []
         self._by_name: dict[str, Variable] = {}
         self._values = 0
+        self.arrays: list[Array] = []
+        self.origins = Origins()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A model that an earlier release pickled has neither arrays nor origins."""
+        vars(self).update({"arrays": [], "origins": Origins(), **state})
 
     def add_variable(
         self,
@@ -64,7 +77,26 @@ class Network:
             raise ModelError(f"variables {prefix!r}: the count is a non-negative integer, not {count!r}")
         values = to_domain(domain, prefix)
         self._check_room(int(count), int(count) * len(values))
-        names = [f"{prefix}{number}" for number in range(count)]
+        return self._append_all([f"{prefix}{number}" for number in range(count)], values)
+
+    def add_array(self, name: str, axes: Iterable[int | Iterable[Any]], domain: Iterable[Value]) -> Array:
+        """Add a variable for each combination of labels. An axis is a list of labels, or a size."""
+        check_name(name, "an array")
+        what = f"the array {name!r}"
+        if isinstance(axes, str | range) or not isinstance(axes, Iterable):
+            raise ModelError(f"{what}: axes are a list, with labels or a size for each; write [{axes!r}]")
+        if not (checked := [Axis.checked(axis, what) for axis in axes]):
+            raise ModelError(f"{what} has no axis; add_variable makes a single variable")
+        values, count = to_domain(domain, name), math.prod(len(axis.labels) for axis in checked)
+        self._check_room(count, count * len(values))
+        words = itertools.product(*([*map(str, axis.labels)] for axis in checked))
+        names = [f"{name}[{','.join(labels)}]" for labels in words]
+        if len(set(names)) < len(names):
+            raise ModelError(f"{what}: some labels differ but print alike, so two variables would share a name")
+        self.arrays.append(Array(name, checked, self._append_all(names, values)))
+        return self.arrays[-1]
+
+    def _append_all(self, names: Sequence[str], values: Sequence[Value]) -> list[Variable]:
         if taken := next((name for name in names if name in self._by_name), None):
             raise ModelError(f"the model already has a variable named {taken!r}")
         return [self._append(name, values, None, False) for name in names]
@@ -89,35 +121,47 @@ class Network:
             check_name(name, "a table")
         table = make_table(variables, costs, default, name, self.precision)
         self.tables.append(table)
+        self.origins.note((table,), Origin(*calling_line(), "call"))
         return table
 
     def add(self, *functions: LinearCostFunction | Iterable[LinearCostFunction]) -> None:
         """Add cost functions or conjunctions, given one by one or in lists."""
         added = [one for given in functions for one in (given if isinstance(given, Iterable) else (given,))]
         for function in added:
+            if isinstance(function, Operand | Conditions):
+                method = "require(...) or model.prefer" if isinstance(function, Condition) else "add_cost"
+                raise ModelError(f"add takes cost functions, not {function!r}; write model.{method}(...)")
             if not isinstance(function, LinearCostFunction):
                 raise ModelError(f"add takes cost functions such as SoftAllDifferent, not {function!r}")
             self._check_owned(function.scope)
         self.functions += added
+        self.origins.note(added, Origin(*calling_line(), "call"))
 
-    def positions(
-        self, values: Mapping[Variable, Value] | Mapping[str, Value] | Sequence[Value]
-    ) -> list[int]:
+    def _add_rules(self, rules: Sequence[tuple[Sequence[Table | LinearCostFunction], Origin]]) -> None:
+        for members, _ in rules:
+            for member in members:
+                self._check_owned(member.scope)
+        for members, origin in rules:
+            for member in members:
+                if type(member) is Table:
+                    self.tables.append(member)
+                else:
+                    self.functions.append(member)  # type: ignore[arg-type]
+            self.origins.note(members, origin)
+
+    def partial_positions(self, values: Assignment) -> dict[Variable, int]:
+        """Return the value indices of the variables that an assignment has."""
+        named = [(self.variable(name), value) for name, value in by_name(values, self.variables).items()]
+        return {variable: variable.position(value) for variable, value in named}
+
+    def positions(self, values: Assignment) -> list[int]:
         """Return the value indices of a full assignment, given in variable order or by variable or name."""
-        if isinstance(values, Mapping):
-            named = {key.name if isinstance(key, Variable) else key: value for key, value in values.items()}
-            for name in named:
-                self.variable(name)
-            if missing := next((name for name in self._by_name if name not in named), None):
-                raise ModelError(f"the assignment has no value for {missing!r}")
-            values = [named[variable.name] for variable in self.variables]
-        if not isinstance(values, Collection):
-            raise ModelError(f"an assignment is a list of values or a dict by variable, not {values!r}")
-        if len(values) != len(self.variables):
-            raise ModelError(f"the assignment has {len(values)} values for {len(self.variables)} variables")
-        return [variable.position(value) for variable, value in zip(self.variables, values, strict=True)]
+        given = self.partial_positions(values)
+        if missing := next((variable for variable in self.variables if variable not in given), None):
+            raise ModelError(f"the assignment has no value for {missing.name!r}")
+        return [given[variable] for variable in self.variables]
 
-    def cost(self, values: Mapping[Variable, Value] | Mapping[str, Value] | Sequence[Value]) -> Cost:
+    def cost(self, values: Assignment) -> Cost:
         """Return the objective of a full assignment, from the definitions; infinite if it is forbidden."""
         if self.native_functions:
             keyword = self.native_functions[0].keyword

@@ -11,13 +11,12 @@ from typing import Any, Literal, TypeAlias, TypedDict, cast, get_args
 
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import ModelError, OptionError
-from tb2lp.result import Progress, Solution
+from tb2lp.result import Progress, Result, Solution
 from tb2lp.suggestions import closest
-from tb2lp.variables import Value, Variable
 
 Consistency: TypeAlias = Literal["auto", "gac", "fdgac", "edgac"]
 Selection: TypeAlias = Literal["auto", "all", "none"]
-Assignment: TypeAlias = Mapping[Variable, Value] | Mapping[str, Value] | Sequence[Value]
+Assignment: TypeAlias = Mapping[Any, Any] | Sequence[Any] | Result | Solution
 
 TECHNIQUES = {
     "cuts": "cutting planes on the conjunction",
@@ -60,6 +59,8 @@ class OptionKeywords(TypedDict, total=False):
     client: Any
     checkpoint: str | os.PathLike[str] | None
     parameters: Mapping[str, float] | None
+    fixed: Assignment | None
+    verbose: bool
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Options:
     backtrack_limit: backtracks.
     absolute_gap, relative_gap: stop once the bound is this close to the cost, or within this share of it.
     upper_bound: accept only solutions strictly better than this.
-    initial_solution: a full assignment to start from; if it breaks hard rules, it is repaired first.
+    initial_solution: values to start from, for all variables or some; it is completed, and repaired.
     all_solutions: enumerate the solutions better than the bounds: all of them, or at most this many.
     diversity: with all_solutions, list only the best solution that differs from each earlier one in at
         least so many variables.
@@ -87,6 +88,8 @@ class Options:
     client: a `distributed.Client` whose workers share the search.
     checkpoint: a file that the search keeps up to date, and resumes from if it exists.
     parameters: advanced; values for names in `tb2lp.parameters.PARAMETERS`, which are no promise.
+    fixed: values that some variables keep in this search.
+    verbose: show the time, the cost and the bound on standard output.
     """
 
     consistency: Consistency = "auto"
@@ -110,6 +113,8 @@ class Options:
     diversity: int = 0
     local_search_first: bool = False
     parameters: Mapping[str, float] | None = None
+    fixed: Assignment | None = None
+    verbose: bool = False
 
     @staticmethod
     def from_keywords(keywords: OptionKeywords) -> Options:
@@ -141,6 +146,7 @@ class Options:
         _check_range("all_solutions", self.all_solutions, numbers.Integral, 0, 2**63 - 1)
         _check_range("diversity", self.diversity, numbers.Integral, 0, 2**31 - 1)
         _check_range("local_search_first", self.local_search_first, numbers.Integral, 0, 1)
+        _check_range("verbose", self.verbose, numbers.Integral, 0, 1)
         _check_range("seed", self.seed, numbers.Integral, 0, 2**31 - 1)
         _check_range("workers", self.workers, numbers.Integral, 1, 4096)
         for name in ("on_solution", "on_progress"):

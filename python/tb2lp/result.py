@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, KeysView, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias, Any, Protocol, TypeVar, overload
 
+from tb2lp.arrays import Array
 from tb2lp.costs import Number
 from tb2lp.errors import ModelError
 from tb2lp.rendering.chart import plot_course
@@ -20,6 +21,9 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 StopReason: TypeAlias = Literal[
     "time", "backtracks", "gap", "solutions", "callback", "interrupt", "incomplete"
 ]
+_MOST_SHOWN = 5_000
+"""Variables of an array that a result prints as a grid."""
+
 _STOPS = {
     "time": "stopped by the time limit",
     "backtracks": "stopped by the backtrack limit",
@@ -70,8 +74,17 @@ class ConjunctionReport:
     root_bound: Number | None
 
 
+Read = TypeVar("Read", covariant=True)
+
+
+class _Readable(Protocol[Read]):
+    """An array, a sum or a condition."""
+
+    def _value_in(self, values: Mapping[str, Value]) -> Read: ...
+
+
 class _Assignment:
-    """Look-up of a solution's values by variable or by name."""
+    """Look-up of a solution's values: of a variable or its name, an array, a sum, a condition or a list."""
 
     values: Mapping[str, Value]
 
@@ -81,13 +94,36 @@ class _Assignment:
     def __contains__(self, variable: object) -> bool:
         return (variable.name if isinstance(variable, Variable) else variable) in self.values
 
-    def __getitem__(self, variable: Variable | str) -> Value:
-        name = variable.name if isinstance(variable, Variable) else variable
+    def keys(self) -> KeysView[str]:
+        """Return the variables' names, so that `dict` of this has their values."""
+        return self.values.keys()
+
+    def items(self) -> ItemsView[str, Value]:
+        """Return the variables' names with their values."""
+        return self.values.items()
+
+    @overload
+    def __getitem__(self, key: Variable | str) -> Value: ...
+    @overload
+    def __getitem__(self, key: _Readable[Read]) -> Read: ...
+    @overload
+    def __getitem__(self, key: list[Any] | tuple[Any, ...]) -> list[Any]: ...
+    def __getitem__(self, key: Any) -> Any:
         if not self.values:
-            raise ModelError("there is no solution to read a value from; check the status first")
-        if not isinstance(name, str) or name not in self.values:
-            raise ModelError(f"the solution has no variable {name!r}")
-        return self.values[name]
+            raise ModelError(
+                "there is no solution to read a value from; check the status first. "
+                "If it is infeasible, model.find_conflict() names the rules that clash"
+            )
+        if isinstance(key, list | tuple):
+            return [self[one] for one in key]
+        name = key.name if isinstance(key, Variable) else key
+        try:
+            return self.values[name] if isinstance(name, str) else key._value_in(self.values)
+        except KeyError as error:
+            name = error.args[0]
+        except AttributeError:
+            pass
+        raise ModelError(f"the solution has no variable {name!r}")
 
 
 @dataclass(frozen=True)
@@ -124,6 +160,7 @@ class Result(_Assignment):
     conjunctions: tuple[ConjunctionReport, ...] = ()
     solution_count: int = 0
     solutions: tuple[Solution, ...] = ()
+    arrays: tuple[Array, ...] = field(default=(), repr=False, compare=False)
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Return a matplotlib figure of cost and bound against time, and save it if `path` is given."""
@@ -152,10 +189,17 @@ class Result(_Assignment):
             counted(stats.backtracks, "backtrack"),
             counted(stats.lp_solves, "LP"),
         )
+        arrays = [array for array in self.arrays if self.values and 0 < len(array.flat) <= _MOST_SHOWN]
+        shown = {variable.name for array in arrays for variable in array.flat}
+        values = [item for item in self.values.items() if item[0] not in shown]
+        costs = list(self.costs.items())
+        if self.arrays:
+            costs.sort(key=lambda item: -abs(item[1]))
         return Page(
             f"Result: {', '.join(facts)} ({', '.join(work)}, {stats.seconds:.2f} s)",
             [
-                Grid.abridged(("variable", "value"), self.values.items(), len(self.values)),
-                Grid.abridged(("function", "cost"), self.costs.items(), len(self.costs)),
+                *(self[array].grid() for array in arrays),
+                Grid.abridged(("variable", "value"), values, len(values)),
+                Grid.abridged(("function", "cost"), costs, len(costs)),
             ],
         )

@@ -6,11 +6,15 @@ import itertools
 import numbers
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TypeAlias
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import Any, TypeAlias
 
 from tb2lp import limits
+from tb2lp.algebra.linear import Linear
+from tb2lp.algebra.operands import Clause, Condition, Equality, Operand, listed
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.suggestions import closest
 
 Value: TypeAlias = int | str
 
@@ -19,12 +23,14 @@ HIDDEN = "#"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Variable:
+class Variable(Operand):
     """A variable of one model, made by `Model.add_variable`.
 
     `index` is its place in the model. Functions see the values of `domain`. A variable read from a
     .cfn file has the domain 0..d-1, as the file's functions do, and its value names in `labels`.
     Toulbar2 keeps only the two ends of an `interval` variable.
+
+    Comparing it gives a `Condition`, and arithmetic a `Sum`. As a dict's key and in a list it is just itself.
     """
 
     name: str
@@ -56,12 +62,82 @@ class Variable:
         """Return the value at `position` as results show it: its label if it has one."""
         return (self.labels or self.domain)[position]
 
+    def shown_values(self) -> Sequence[Value]:
+        """Return all the values as results show them."""
+        self._check_enumerated()
+        return self.labels or self.domain
+
+    def mask(self, values: Iterable[Any]) -> int:
+        """Return the places of `values` as the bits of an integer."""
+        mask = 0
+        for value in values:
+            plain = type(value) in (str, int) and not self.interval
+            if (place := self._positions.get(value) if plain else None) is None:
+                ((place,),) = places_of((value,), (self,))
+            mask |= 0 if place is None else 1 << place
+        return mask
+
+    def isin(self, values: Iterable[Any]) -> Condition:
+        """Return the condition that it takes one of `values`."""
+        self._check_enumerated()
+        return Clause({self: self.mask(listed(values))})
+
+    def __eq__(self, other: object) -> Condition:  # type: ignore[override]
+        return self._compared(other, equal=True)
+
+    def __ne__(self, other: object) -> Condition:  # type: ignore[override]
+        return self._compared(other, equal=False)
+
+    __hash__ = object.__hash__
+
+    def _compared(self, other: object, equal: bool) -> Any:
+        return Equality(self, other, equal) if isinstance(other, _COMPARABLE) else NotImplemented
+
+    def _linear(self) -> Linear:
+        self._check_enumerated()
+        if isinstance(self.domain[0], str):
+            raise ModelError(
+                f"{self!r} takes strings, which have no sum and no order; write x == value or x.isin(values), "
+                "which count 0 or 1, or tb2lp.lookup(x, amounts)"
+            )
+        return Linear.of(self, _integers(self.domain))
+
+    def _check_enumerated(self) -> None:
+        if self.interval:
+            raise ModelError(f"{self.name!r} is an interval variable; conditions and sums need enumerated ones")
+
     def __repr__(self) -> str:
         values = self.labels or self.domain
         if isinstance(values, range):
             return f"Variable({self.name!r}, {values!r})"
         listed = ", ".join(map(repr, values[:8])) + (", ..." if len(values) > 8 else "")
         return f"Variable({self.name!r}, [{listed}])"
+
+
+_COMPARABLE = (str, int, Variable, numbers.Real, Decimal)
+
+
+@lru_cache(maxsize=64)
+def _integers(domain: Sequence[Value]) -> tuple[int, ...]:
+    return tuple(map(int, domain))
+
+
+def places_of(values: Iterable[Any], variables: Sequence[Variable]) -> list[list[int | None]]:
+    """Return for each variable the places of `values` or labels. An integer may be in no domain; a string not."""
+    given = [*map(to_value, values)]
+    found = []
+    for variable in variables:
+        variable._check_enumerated()
+        labels = {label: place for place, label in enumerate(variable.labels or ())}
+        found.append([labels[one] if one in labels else variable.find(one) for one in given])
+    for value, places in zip(given, zip(*found, strict=True), strict=bool(found)):
+        if places.count(None) < len(places):
+            continue
+        words = [word for one in variables for word in one.shown_values() if isinstance(word, str)]
+        if isinstance(value, str) or all(isinstance(one.domain[0], str) for one in variables):
+            hint = f"; did you mean {close!r}?" if (close := closest(str(value), words)) else ""
+            raise ModelError(f"{value!r} is not a value of {variables[0]!r}{hint}")
+    return found
 
 
 def check_name(name: object, what: str) -> None:
@@ -105,7 +181,7 @@ def to_scope(variables: Iterable[Variable], what: str, *, intervals: bool = Fals
     """Return the scope of `what`, checked to hold distinct variables."""
     if isinstance(variables, str) or not isinstance(variables, Iterable):
         raise ModelError(f"{what}: a scope is a list of variables, not {variables!r}")
-    scope = tuple(variables)
+    scope = tuple(getattr(variables, "flat", variables))  # An array counts as all its variables.
     for variable in scope:
         if not isinstance(variable, Variable):
             raise ModelError(f"{what}: a scope holds variables made by the model, not {variable!r}")

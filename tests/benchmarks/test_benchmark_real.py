@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks import gaps
 from benchmarks.command import main
-from benchmarks.real import assignment, cars, courses, exams, name, nurses
+from benchmarks.real import assignment, cars, courses, exams, name, nurses, rosters
 from benchmarks.runs import Run
 from tests.primal.rig import ward_data
 
@@ -31,6 +31,7 @@ END.
 PLANT = "3\n1 2 0\n5 0 3\n0 1 0\n\n2 4 1\n3 0 2\n7 2 1\n"
 SAMPLES = {
     "nurses": (nurses, nurses.read(json.dumps(ward_data(staff=2, days=14)))),
+    "rosters": (rosters, nurses.read(json.dumps(ward_data(staff=2, days=14)))),
     "courses": (courses, courses.read(TERM)),
     "exams": (exams, exams.Enrolment(7, [(1, 2, 3), (1, 2), (3, 4), (3, 4)])),
     "cars": (cars, cars.read("6 2 3\n1 1\n2 3\n0 3 1 1\n1 2 0 1\n2 1 0 0\n")),

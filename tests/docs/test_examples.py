@@ -31,8 +31,8 @@ def mip_optimum(model, folder):
 def test_the_optimum_is_that_of_highs_and_the_listed_costs_add_up_to_it(script, tmp_path):
     optimum = mip_optimum(runpy.run_path(str(EXAMPLES / script))["build_model"](), tmp_path)
     printed = output(script)
-    assert printed.startswith(f"optimal {optimum}\n")
-    assert sum(map(int, re.findall(r"^ +(\d+)  ", printed, re.MULTILINE))) == optimum > 0
+    assert printed.startswith(f"Result: optimal, cost {optimum} ")
+    assert sum(map(int, re.findall(r" (\d+)$", printed.partition("function")[2], re.MULTILINE))) == optimum > 0
 
 
 def test_attach_proves_the_stock_optimum_in_far_fewer_backtracks():

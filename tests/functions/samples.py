@@ -9,6 +9,8 @@ from fractions import Fraction
 from functools import partial
 
 import tb2lp
+from tb2lp.algebra.operands import to_linear
+from tb2lp.functions.formula import SoftFormula
 
 WEIGHTS = (1, 1, 2, 3, 7, math.inf)
 ODD_WEIGHTS = (*WEIGHTS, math.inf, 0, Fraction(5, 4))
@@ -199,6 +201,47 @@ def cumulative(rng, variables, weight):
     return tb2lp.SoftCumulative(variables, durations, demands, rng.randint(0, max(demands) + 1), weight)
 
 
+def run_length(rng, variables, weight):
+    alphabet = _alphabet(rng, variables)
+    lower, upper = _range(rng, 0, 4)
+    ends = rng.choices(("open", "closed"), k=2)
+    before = rng.choices(alphabet, k=rng.choice((0, 0, 1, 3)))
+    return tb2lp.SoftRunLength(
+        variables, _some(rng, alphabet)[:2], lower, rng.choice((upper, None)), weight, ends=ends, before=before
+    )
+
+
+def pattern(rng, variables, weight):
+    alphabet = _alphabet(rng, variables)
+    items = [rng.choice((None, rng.choice(alphabet), _some(rng, alphabet))) for _ in range(rng.randint(1, 3))]
+    return tb2lp.SoftPattern(variables, items, weight, before=rng.choices(alphabet, k=rng.choice((0, 1, 3))))
+
+
+def values_used(rng, variables, weight):
+    excepted = rng.sample(_alphabet(rng, variables), rng.randint(0, 1))
+    return tb2lp.SoftValuesUsed(variables, *_range(rng, 0, 3), weight, excepted=excepted)
+
+
+def _looked_up(rng, variables):
+    return tb2lp.lookup(variables, {value: rng.randint(-1, 3) for value in _values(variables)})
+
+
+def spread(rng, variables, weight):
+    each = [tb2lp.lookup(one, dict(zip(one.domain, rng.sample(range(40), 40), strict=False))) for one in variables]
+    sums = [tb2lp.sum(each), *(_looked_up(rng, _some(rng, variables)) for _ in range(rng.randint(1, 2)))]
+    return tb2lp.SoftSpread(sums, weight, tolerance=rng.randint(0, 2))
+
+
+def formula(rng, variables, weight):
+    def nested(depth):
+        if depth == 0:
+            return _looked_up(rng, _some(rng, variables))
+        one, other = nested(depth - 1), nested(rng.randrange(depth))
+        return rng.choice((tb2lp.max(one, other), tb2lp.min(one, other), one - other, one <= other, one == other))
+
+    return SoftFormula(variables, to_linear(nested(2) - rng.randint(0, 1)), weight)
+
+
 def _each(name, make, keyword, choices, **fixed):
     return {f"{name}-{choice}": partial(make, **{keyword: choice}, **fixed) for choice in choices}
 
@@ -226,6 +269,11 @@ KINDS = {
     "min": partial(extreme, function=tb2lp.MinWeight),
     "disjunctive": disjunctive,
     "cumulative": cumulative,
+    "run_length": run_length,
+    "pattern": pattern,
+    "values_used": values_used,
+    "spread": spread,
+    "formula": formula,
 }
 
 
@@ -234,6 +282,8 @@ def fits(kind, variables):
     family = kind.split("-")[0]
     if family in ("same", "overlap"):
         return len(variables) % 2 == 0
+    if family == "spread":
+        return all(len(variable.domain) > 1 for variable in variables)
     if family == "egcc":
         return any(map(_numeric, variables))
     return family not in ("disjunctive", "cumulative") or all(map(_numeric, variables))

@@ -38,7 +38,7 @@ def prepare(model: Network, request: Request, console: Console) -> Result | None
             return evaluation
     if not request.dump_form:
         return None
-    model.bound = _best(model, model.bound, request.options.get("upper_bound"))
+    model.bound = best_of(model, model.bound, request.options.get("upper_bound"))
     save_model(model, request)
     announce_saved(request, console)
     return NO_SEARCH
@@ -90,8 +90,8 @@ def _start_from(path: str, model: Network, request: Request, console: Console) -
         options["initial_solution"] = values
         return NO_SEARCH
     cost = model.cost(values)
-    bound = _best(model, model.bound, options.get("upper_bound"))
-    if math.isinf(cost) or _best(model, cost, bound) == bound:
+    bound = best_of(model, model.bound, options.get("upper_bound"))
+    if math.isinf(cost) or best_of(model, cost, bound) == bound:
         console.say(f" Input complete assignment {printable(path)} is not a valid solution!")
         if not (request.start_as_bound or request.options.get("all_solutions")):
             options["initial_solution"] = values  # It is repaired.
@@ -105,7 +105,7 @@ def _start_from(path: str, model: Network, request: Request, console: Console) -
     return dataclasses.replace(NO_SEARCH, status="feasible", cost=number, solution=tuple(positions))
 
 
-def _best(model: Network, *costs: object) -> Cost | None:
+def best_of(model: Network, *costs: object) -> Cost | None:
     """Return the best of the `costs` that are not None."""
     given = [to_cost(cost) for cost in costs if cost is not None]
     return max(given, default=None) if model.maximize else min(given, default=None)

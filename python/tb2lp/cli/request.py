@@ -47,6 +47,7 @@ class Request:
     json: bool = False
     plot: str | None = None
     explain: bool = False
+    conflict: bool = False
     scheduler: str | None = None
     answer: str | None = None
     """Either "help" or "version", when the command is to print that and stop."""

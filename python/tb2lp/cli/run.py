@@ -22,6 +22,8 @@ from tb2lp.rendering.chart import check_plot
 from tb2lp.rendering.layout import cell
 from tb2lp.result import Result
 
+WITH_CONFLICT = ("--conflict", "-timer", "-ub", "-x", "-v", "-seed", "--json", "--stdin", "-precision", "--encoding")
+
 
 def run(request: Request) -> Result:
     """Solve the request's problem and print all that it asks for."""
@@ -38,6 +40,8 @@ def run(request: Request) -> Result:
 
     console = Console(request.verbosity, request.json)
     console.say(f"c tb2lp  version : {__version__}")
+    if request.conflict:
+        return _conflict(request, console)
     try:
         result = _solve(request, reason, console)
     finally:
@@ -46,6 +50,15 @@ def run(request: Request) -> Result:
         print(_json(request, result, time.perf_counter() - console.started), flush=True)
     if request.plot is not None:
         result.plot(request.plot)
+    console.say("end.")
+    return result
+
+
+def _conflict(request: Request, console: Console) -> Result:
+    from tb2lp.cli.conflict import report_conflict
+
+    announce(*request.problems[0], console)
+    result = report_conflict(read_model(*request.problems[0], request.precision, request.encoding), request, console)
     console.say("end.")
     return result
 
@@ -108,6 +121,10 @@ def _check_request(request: Request) -> None:
     for name in ("-logz", "-D"):
         if name in request.given and (request.json or request.plot):
             raise OptionError(f"{name} yields no solution and no bound for --json or --plot to report")
+    if request.conflict and (other := next((name for name in request.given if name not in WITH_CONFLICT), None)):
+        raise OptionError(f"{request.given[other]} has no effect with --conflict")
+    if request.conflict and request.start_file is not None:
+        raise OptionError(f"{request.start_file} has no effect with --conflict")
     if request.dump_path is not None and not request.dump_form:
         raise OptionError("--save names the file of -z; add -z")
     if request.start_file is not None and request.restrictions is not None:

@@ -56,7 +56,9 @@ def read_network(
             raise FormatError(f"precision is a number of decimal places, not {precision!r}")
         chosen = _choose_format(name, format)
         with Path(name).open("rb") if isinstance(path, str | os.PathLike) else nullcontext(path) as stream:
-            return _parse(read_lines(stream, encoding, on_guess), chosen, precision)
+            network = _parse(read_lines(stream, encoding, on_guess), chosen, precision)
+    network.origins.file = name
+    return network
 
 
 def write(model: Network, path: str | os.PathLike[str]) -> None:

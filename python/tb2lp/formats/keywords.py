@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
@@ -110,11 +110,16 @@ def _halves(scope: Scope) -> tuple[Scope, Scope]:
     return scope[: len(scope) // 2], scope[len(scope) // 2 :]
 
 
+def check_named(members: Container[Variable], named: Iterable[Variable]) -> None:
+    """Refuse parameters that name a variable other than the scope's `members`."""
+    if stranger := next((variable for variable in named if variable not in members), None):
+        raise FormatError(f"the parameters name the variable {stranger.name!r}, which is not in the scope")
+
+
 def _check_scope(scope: Scope, named: Iterable[Variable], *, covered: bool = False) -> None:
     """Refuse parameters that name a variable outside `scope` or, if it must be `covered`, miss one."""
-    members, mentioned = set(scope), dict.fromkeys(named)
-    if stranger := next((variable for variable in mentioned if variable not in members), None):
-        raise FormatError(f"the parameters name the variable {stranger.name!r}, which is not in the scope")
+    mentioned = dict.fromkeys(named)
+    check_named(set(scope), mentioned)
     if covered and (missed := next((variable for variable in scope if variable not in mentioned), None)):
         raise FormatError(f"the parameters leave out the scope's variable {missed.name!r}")
 

@@ -11,12 +11,13 @@ from tb2lp.formats.fields import Scope
 from tb2lp.formats.keywords import LINEAR, Keyword
 from tb2lp.formats.names import shown
 from tb2lp.formats.native_keywords import NATIVE
+from tb2lp.formats.rule_keywords import RULES
 from tb2lp.formats.table_store import TableStore
 from tb2lp.functions.native import ARITHMETIC
 from tb2lp.suggestions import closest
 from tb2lp.variables import to_scope
 
-KEYWORDS = LINEAR | ASSIGNMENT | NATIVE
+KEYWORDS = LINEAR | RULES | ASSIGNMENT | NATIVE
 
 
 def find_keyword(word: bytes, keywords: Mapping[str, Keyword] = KEYWORDS) -> Keyword:

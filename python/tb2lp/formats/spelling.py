@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
+from tb2lp.algebra.linear import Linear, Node, Within, denominator
 from tb2lp.costs import charge
 from tb2lp.errors import FormatError
 from tb2lp.formats.keywords import PENALTIES
@@ -16,6 +17,7 @@ from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.cardinality import SoftExtendedCardinality, SoftGlobalCardinality
 from tb2lp.functions.extremes import MaxWeight, MinWeight
+from tb2lp.functions.formula import Composite, SoftFormula, SoftSpread, SoftValuesUsed
 from tb2lp.functions.gaps import Goal
 from tb2lp.functions.grammar import SoftGrammar
 from tb2lp.functions.linear import SoftLinear
@@ -24,6 +26,7 @@ from tb2lp.functions.parameters import values_of
 from tb2lp.functions.regular import SoftRegular, WeightedRegular
 from tb2lp.functions.same import SoftSame
 from tb2lp.functions.scheduling import SoftCumulative, SoftDisjunctive
+from tb2lp.functions.sequences import SoftPattern, SoftRunLength
 from tb2lp.functions.sliding_sum import SoftSlidingSum
 from tb2lp.tables import Table, make_table
 from tb2lp.variables import Value, Variable
@@ -256,6 +259,60 @@ def _offset(amounts: Sequence[Mapping[int, int]], slope: int) -> int | None:
     return sum(map(min, offsets)) if all(len(own) == 1 for own in offsets) else None
 
 
+def _any_codes(function: LinearCostFunction, recoding: Recoding, values: Iterable[Value]) -> list[int]:
+    return [recoding.code(function.scope[0], value) for value in values]
+
+
+def _run_length(function: SoftRunLength, recoding: Recoding) -> _Terms:
+    values, before = (_any_codes(function, recoding, own) for own in (function.values, function.before))
+    yield "srunlength", function.weight, function.lower, function.upper, *function.ends, values, before
+
+
+def _pattern(function: SoftPattern, recoding: Recoding) -> _Terms:
+    anything = values_of(function.scope) | dict.fromkeys(function.before)
+    items = [
+        _any_codes(function, recoding, item if isinstance(item, tuple) else anything) for item in function.pattern
+    ]
+    yield "spattern", function.weight, items, _any_codes(function, recoding, function.before)
+
+
+def _values_used(function: SoftValuesUsed, recoding: Recoding) -> _Terms:
+    excepted = _codes(function, recoding, function.excepted)
+    yield "snvalues", function.weight, function.lower, function.upper, excepted
+
+
+def _sum(linear: Linear, recoding: Recoding, numbers: Mapping[Node, int]) -> tuple[Any, ...]:
+    triples = [
+        (variable, code, int(amount))
+        for variable, lookup in linear.terms.items()
+        for code, amount in zip(recoding.codes[variable.index], lookup, strict=True)
+        if amount
+    ]
+    return int(linear.constant), triples, [(numbers[node], int(by)) for node, by in linear.nodes.items()]
+
+
+def _formula(function: Composite, recoding: Recoding) -> _Terms:
+    for excess, weight in function.charges():
+        numbers = {node: number for number, node in enumerate(excess.all_nodes())}
+        nodes = [
+            (
+                *(("within", [node.lower, node.upper]) if isinstance(node, Within) else ("max", [])),
+                [_sum(part, recoding, numbers) for part in node.parts],
+            )
+            for node in numbers
+        ]
+        yield "sformula", weight, nodes, _sum(excess, recoding, numbers)
+
+
+def _spread(function: SoftSpread, recoding: Recoding) -> _Terms:
+    numbers = [number for one in function.sums for number in (one.constant, *one.numbers())]
+    if type(function.tolerance) is not int or denominator(numbers) > 1 or any(one.nodes for one in function.sums):
+        yield from _formula(function, recoding)
+    else:
+        sums = [_sum(one, recoding, {})[:2] for one in function.sums]
+        yield "sspread", function.weight, function.tolerance, sums
+
+
 _SPELLERS: dict[type, Callable[[Any, Recoding], _Terms]] = {
     SoftAllDifferent: _all_different,
     SoftAmong: _among,
@@ -272,4 +329,9 @@ _SPELLERS: dict[type, Callable[[Any, Recoding], _Terms]] = {
     SoftCumulative: _cumulative,
     SoftOverlap: _overlap,
     SoftLinear: _linear,
+    SoftRunLength: _run_length,
+    SoftPattern: _pattern,
+    SoftValuesUsed: _values_used,
+    SoftSpread: _spread,
+    SoftFormula: _formula,
 }

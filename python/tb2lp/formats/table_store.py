@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -75,18 +76,23 @@ class TableStore:
         self._tables: list[Any] = []
         self._shares: list[tuple[Head, Head, int | None]] = []
         self._cells = 0
+        self.lines = array("q")
+        """Where each table stands in the file."""
 
-    def declare(self, scope: tuple[Variable, ...], name: str | None = None) -> Head:
+    def declare(self, scope: tuple[Variable, ...], line: int, name: str | None = None) -> Head:
         """Check the scope of a table, and keep its place."""
         if self.has_intervals or len(set(scope)) < len(scope):
             to_scope(scope, "a table")
         self.count_cells(scope)
         self._tables.append(None)
+        self.lines.append(line)
         return Head(len(self._tables) - 1, scope, name)
 
-    def reserve(self, count: int) -> range:
+    def reserve(self, lines: Sequence[int]) -> range:
         """Keep the places of tables whose scopes `admits` will check."""
+        count = len(lines)
         self._tables += [None] * count
+        self.lines.extend(lines)
         return range(len(self._tables) - count, len(self._tables))
 
     def count_cells(self, scope: Sequence[Variable]) -> None:

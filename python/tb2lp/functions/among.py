@@ -17,12 +17,13 @@ from tb2lp.variables import Value
 class SoftAmong(LinearCostFunction):
     """Charge `weight` for each variable too few or too many among those that take one of `values`.
 
-    With the values (0, 2) and the bounds 1 and 2, (0, 2, 2, 1) has one too many.
+    With the values (0, 2) and the bounds 1 and 2, (0, 2, 2, 1) has one too many. Either bound may be
+    left out.
     """
 
     values: Collection[Value]
-    lower: int
-    upper: int
+    lower: int = 0
+    upper: int | None = None
     weight: Cost = 1
     _: KW_ONLY
     penalty: Penalty = "linear"
@@ -31,7 +32,7 @@ class SoftAmong(LinearCostFunction):
         super().__post_init__()
         check = Parameters(self)
         check_penalty(check, self.penalty)
-        lower, upper = check.range((self.lower, self.upper), "the count", least=0)
+        lower, upper = check.count_range((self.lower, self.upper), "the count", len(self.scope))
         values = check.values(self.values, "values", self.scope)
         check.store(values=values, lower=lower, upper=upper, weight=check.weight(self.weight))
 
@@ -50,4 +51,4 @@ class SoftAmong(LinearCostFunction):
 
     @property
     def _goal(self) -> Goal:
-        return Goal.comparing("between", (self.lower, self.upper), self.penalty)
+        return Goal(self.lower, self.upper, self.penalty)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
@@ -19,7 +19,7 @@ from tb2lp.variables import Value, Variable, to_scope
 
 @dataclass(frozen=True, eq=False)
 class SoftGlobalCardinality(LinearCostFunction):
-    """Charge `weight` for counts outside `bounds`, a dict from values to (lower, upper).
+    """Charge `weight` for counts outside `bounds`, a dict from values to (lower, upper or None).
 
     "var" takes the larger of total shortage and total excess, and forbids every tuple if no counts can
     meet the bounds. "val" adds them up, each priced by `penalty`. "weighted" prices them by `value_weights`,
@@ -27,7 +27,7 @@ class SoftGlobalCardinality(LinearCostFunction):
     (0, 0, 0, 0) gives 3 by "var" and 5 by "val".
     """
 
-    bounds: ByValue[tuple[int, int]]
+    bounds: ByValue[tuple[int, Any]]
     measure: Literal["var", "val", "weighted"] = "var"
     weight: Cost = 1
     _: KW_ONLY

@@ -140,6 +140,12 @@ class Parameters:
             raise self.error(f"{what} has lower bound {lower} above its upper bound {upper}")
         return lower, upper
 
+    def count_range(self, pair: object, what: str, most: int) -> tuple[int, int]:
+        """Return the bounds of a count that cannot exceed `most`. None stands for no bound."""
+        lower, upper = self.items(pair, f"the bounds (lower, upper) of {what}", 2)
+        lower = 0 if lower is None else self.integer(lower, f"the lower bound of {what}", 0)
+        return self.range((lower, max(lower, most) if upper is None else upper), what, least=0)
+
     def symbol(self, value: object) -> Value:
         """Return an integer or a string."""
         if isinstance(value, str):
@@ -175,7 +181,7 @@ class Parameters:
     def counts(self, given: object, variables: Sequence[Variable]) -> FrozenMap[Value, tuple[int, int]]:
         """Return a dict from values to the bounds on their counts."""
         return FrozenMap(
-            (self.value(value, variables), self.range(pair, f"value {value!r}", least=0))
+            (self.value(value, variables), self.count_range(pair, f"value {value!r}", len(variables)))
             for value, pair in self.entries(given, "bounds")
         )
 

@@ -33,16 +33,9 @@ def plot_course(
 ) -> Figure:
     """Return a matplotlib figure of seconds, each with a cost and a bound; save it if `path` is given."""
     check_plot(path)
-    from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    class NotebookFigure(Figure):
-        """A figure that a notebook shows although pyplot, with its global state, was never loaded."""
-
-        def _repr_png_(self) -> bytes:
-            return _image(self, "png")
-
-    figure = NotebookFigure(figsize=(7, 4), dpi=120, layout="constrained")
+    figure = new_figure(7, 4)
     axes = figure.subplots()
     for label, field, colour in (("best cost", 1, "#c2410c"), ("proven bound", 2, "#1d4ed8")):
         steps: list[tuple[float, float]] = []
@@ -63,10 +56,28 @@ def plot_course(
     axes.set_title(title, loc="left")
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
+    save(figure, path)
+    return figure
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """Return an empty figure of so many inches."""
+    from matplotlib.figure import Figure
+
+    class NotebookFigure(Figure):
+        """A figure that a notebook shows although pyplot, with its global state, was never loaded."""
+
+        def _repr_png_(self) -> bytes:
+            return _image(self, "png")
+
+    return NotebookFigure(figsize=(width, height), dpi=120, layout="constrained")
+
+
+def save(figure: Figure, path: str | os.PathLike[str] | None) -> None:
+    """Write the figure to `path`, if there is one."""
     if path is not None:
         with replacement(Path(path)) as stream:
             stream.write(_image(figure, PurePath(path).suffix.lower()[1:]))
-    return figure
 
 
 def _image(figure: Figure, image_format: str) -> bytes:

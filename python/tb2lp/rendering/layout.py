@@ -34,6 +34,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def some_names(names: Sequence[str]) -> str:
+    """Return a few names, or the first and the last of many."""
+    return ", ".join(names) if len(names) <= 3 else f"{names[0]} ... {names[-1]}"
+
+
 @dataclass(frozen=True)
 class Grid:
     """Rows under a heading, and the number of rows left out."""
@@ -51,7 +56,7 @@ class Grid:
         """Return aligned columns, those of numbers to the right."""
         columns = []
         for title, contents in zip(self.heading, zip(*self.rows, strict=True), strict=True):
-            cells = [title, *map(cell, contents)]
+            cells = [*map(cell, (title, *contents))]
             widest = max(map(_width, cells))
             numeric = all(isinstance(content, int | Decimal | None) for content in contents)
             pads = [" " * (widest - _width(text)) for text in cells]
@@ -79,13 +84,13 @@ class Page:
     def text(self) -> str:
         """Return the page for a terminal."""
         grids = "\n\n".join(grid.text() for grid in self.grids if grid.rows)
-        return f"{self.headline}\n{grids}" if grids else self.headline
+        return "\n".join(filter(None, (self.headline, grids)))
 
     def html(self) -> str:
         """Return the page for a notebook. Its classes keep MathJax off names that hold a dollar sign."""
         grids = "".join(grid.html() for grid in self.grids if grid.rows)
         headline = _escape(self.headline).replace("\n", "<br>")
-        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{headline}</p>{grids}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore">{headline and f"<p>{headline}</p>"}{grids}</div>'
 
 
 def _html_row(tag: str, contents: Sequence[object]) -> str:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import copy
 import time
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 from tb2lp.network import Network
 from tb2lp.options import OptionKeywords, Options
 from tb2lp.result import Result
 from tb2lp.search.settings import check_settings
+from tb2lp.search.watch import Watch
 
 if TYPE_CHECKING:
     from tb2lp.backend import Backend
@@ -17,7 +19,16 @@ if TYPE_CHECKING:
 
 def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
     """Check the options and search; see `Model.solve`."""
-    return backend_for(model, Options.from_keywords(keywords), time.perf_counter()).run()
+    options, start = Options.from_keywords(keywords), time.perf_counter()
+    if not options.verbose:
+        return backend_for(model, options, start).run()
+    watch = Watch(options.on_progress)
+    try:
+        result = backend_for(model, replace(options, on_progress=watch), start).run()
+    finally:
+        watch.line.clear()
+    watch.end(result)
+    return result
 
 
 def backend_for(model: Network, options: Options, start: float) -> Backend:
@@ -29,9 +40,16 @@ def backend_for(model: Network, options: Options, start: float) -> Backend:
         variables=len(model.variables),
     )
     if options.initial_solution is not None:
-        model.positions(options.initial_solution)
+        from tb2lp.search.starts import completed
+
+        options = completed(model, options, backend_for)
     frozen = copy.copy(model)
     vars(frozen).update({name: copy.copy(value) for name, value in vars(model).items()})
+    if options.fixed is not None:
+        from tb2lp.search.starts import fixing
+
+        frozen.tables += fixing(model.partial_positions(options.fixed))
+        options = replace(options, fixed=None)
     if options.diversity:
         from tb2lp.search.diverse import DiverseSearch
 

@@ -16,6 +16,7 @@ from tb2lp.errors import LimitError, SolverError
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.grouping import Group
+from tb2lp.plan.helpers import with_helpers
 from tb2lp.plan.problem import CostScale, Problem
 from tb2lp.result import ConjunctionReport, Progress, Result, Solution, Statistics, Status, StopReason
 from tb2lp.toulbar2.session import Snapshot
@@ -31,8 +32,10 @@ class ModelSearch(Backend):
     """A back end that searches a network in internal costs. `complete` means that nothing is left open."""
 
     def __init__(self, model: Network, options: Options, start: float) -> None:
+        self.stated = model
+        """The model as the user knows it. `model` may have helper variables after its own."""
+        self.model, options = with_helpers(model, options)
         super().__init__(options, start)
-        self.model = model
         self.is_heard = options.on_solution is not None or bool(options.all_solutions)
         self.complete = False
         self.history = core.History()
@@ -40,6 +43,7 @@ class ModelSearch(Backend):
         self._groups: Sequence[Group] = ()
         self._scale: CostScale
         self._verified: tuple[Sequence[int], int] | None = None
+        self._best: tuple[tuple[int, ...], int] | None = None
 
     @abstractmethod
     def snapshot(self) -> Snapshot | None:
@@ -53,7 +57,19 @@ class ModelSearch(Backend):
 
     def found(self, positions: Sequence[int], cost: int, depth: int) -> None:
         """Announce a solution, once its cost has been recomputed."""
-        self.announce(partial(self._solution, tuple(positions[: len(self.model.variables)]), cost, depth))
+        before = self._best
+        if (best := self._settled(positions, cost)) is not before:
+            self.announce(partial(self._solution, *best, depth))
+
+    def _settled(self, positions: Sequence[int], cost: int) -> tuple[tuple[int, ...], int]:
+        """Return a solution without its helpers, which may have overstated its cost; or a better earlier one."""
+        own = tuple(positions[: len(self.stated.variables)])
+        if self.model is self.stated:
+            return own, cost
+        cost = min(cost, self._scale.units(self.stated.cost_at(own)))
+        if self._best is None or cost < self._best[1]:
+            self._best = own, cost
+        return self._best
 
     def progress(self) -> Progress | None:
         now = self.snapshot()
@@ -69,7 +85,10 @@ class ModelSearch(Backend):
         status: Status = "infeasible" if self.complete else "unknown"
         best, cost, costs = None, None, {}
         if now.best is not None:
-            best = tuple(now.best[: len(self.model.variables)])
+            best, units = self._settled(now.best, now.cost)
+            if units < now.cost:
+                self.history.add(self.elapsed(), units, min(now.bound, units), stats.nodes, stats.backtracks)
+            now = now._replace(cost=units)
             cost, costs = self._scale.number(now.cost), self._verify(best, now.cost, itemised=True)
             status = "optimal" if now.bound >= now.cost else "feasible"
         elif self.complete and self._scale.clipped:
@@ -97,6 +116,7 @@ class ModelSearch(Backend):
             conjunctions=tuple(self._conjunctions(self._bound(now.root_bound))),
             solution_count=now.solutions,
             solutions=tuple(self.solutions),
+            arrays=tuple(self.stated.arrays),
         )
         return self._or_initial(result)
 
@@ -120,7 +140,7 @@ class ModelSearch(Backend):
         return None if units is None or units >= self._scale.top else self._scale.number(units)
 
     def _values(self, positions: Sequence[int]) -> Mapping[str, Value]:
-        return {one.name: one.shown(at) for one, at in zip(self.model.variables, positions, strict=True)}
+        return {one.name: one.shown(at) for one, at in zip(self.stated.variables, positions, strict=True)}
 
     def _verify(self, positions: Sequence[int], claimed: int, *, itemised: bool) -> dict[str, Number]:
         """Check a cost against the definitions. If `itemised`, return each named table's and function's."""
@@ -131,7 +151,7 @@ class ModelSearch(Backend):
                 named[name] = named.get(name, 0) + cost
             return cost
 
-        model, scale = self.model, self._scale
+        model, scale = self.stated, self._scale
         if (
             (positions, claimed) == self._verified
             and not model.functions
@@ -139,10 +159,11 @@ class ModelSearch(Backend):
         ):
             return {}
         values = [variable.domain[at] for variable, at in zip(model.variables, positions, strict=True)]
-        tables = sum(
-            noted(table.name, table.cost_at([positions[variable.index] for variable in table.scope]))
-            for table in model.tables
-        )
+        tables: Cost = 0
+        for table in model.tables:
+            tables += (cost := table.cost_at([positions[variable.index] for variable in table.scope]))
+            if table.name is not None:  # A rule has a cost, even where its table holds that as a loss.
+                noted(table.name, -cost if model.maximize and model.origins.is_rule(table) else cost)
         penalties: Cost = 0
         for function in model.functions:
             cost = sum(
@@ -163,10 +184,10 @@ class ModelSearch(Backend):
 
     def _or_initial(self, result: Result) -> Result:
         """Return `result`, with the initial solution if the search was stopped before it could take it."""
-        model, options = self.model, self.options
+        model, options = self.stated, self.options
         if result.status != "unknown" or options.initial_solution is None or model.native_functions:
             return result
-        best = tuple(model.positions(options.initial_solution))
+        best = tuple(self.model.positions(options.initial_solution)[: len(model.variables)])
         cost, sign = model.cost_at(best), -1 if model.maximize else 1
         bounds = [sign * bound for bound in (model.bound, options.upper_bound) if bound is not None]
         if sign * cost >= min(bounds, default=math.inf):
@@ -176,4 +197,5 @@ class ModelSearch(Backend):
         result = replace(
             result, status="feasible", cost=self._scale.number(0), solution=best, solution_count=1
         )
-        return replace(result, values=self._values(best), costs=self._verify(best, 0, itemised=True))
+        costs = self._verify(best, 0, itemised=True)
+        return replace(result, values=self._values(best), costs=costs, arrays=tuple(model.arrays))

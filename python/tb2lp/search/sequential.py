@@ -17,7 +17,7 @@ class SequentialSearch(ModelSearch):
 
     def __init__(self, model: Network, options: Options, start: float) -> None:
         super().__init__(model, options, start)
-        self._session = Session(model, options, self.found if self.is_heard else None)
+        self._session = Session(self.model, self.options, self.found if self.is_heard else None)
         self._session.origin = start
         self.history, self.lp_sizes = self._session.history, self._session.lp_sizes
         if options.time_limit is not None:

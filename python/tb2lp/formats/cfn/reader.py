@@ -142,7 +142,8 @@ class _Reader:
             if isinstance(function, NativeFunction):
                 model.native_functions.append(function)
             else:
-                model.add(function)
+                model.functions.append(function)
+        model.origins.note_lines(functions, [statement.type.line for statement in self._statements])
         return model
 
     @contextmanager
@@ -195,7 +196,8 @@ class _Reader:
         finally:
             tables.flush()  # An error among the tables that wait comes earlier in the file.
         tables.resolve_shares()
-        model.tables += self._store.finish()
+        model.tables += (made := self._store.finish())
+        model.origins.note_lines(made, self._store.lines)
 
     def _beside_plain(self, entries: Iterable[_Entry], tables: CfnTables) -> Iterator[Node]:
         """Add the plain tables in bulk, and yield everything else."""

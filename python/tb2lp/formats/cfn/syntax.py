@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
@@ -70,6 +71,12 @@ class PlainTables(NamedTuple):
     line: int
     matches: list[re.Match[bytes]]
     """The groups of each are its name, its scope, its default cost and its costs."""
+
+    def lines(self) -> list[int]:
+        """Return the line of each one's scope."""
+        starts = [self.matches[0].start(), *(match.start(2) for match in self.matches)]
+        breaks = map(self.matches[0].string.count, itertools.repeat(b"\n"), starts, starts[1:])
+        return [*itertools.accumulate(breaks, initial=self.line)][1:]
 
     def nodes(self) -> Iterator[Node]:
         """Yield the same as names and groups, which know their lines."""

@@ -77,7 +77,7 @@ class CfnTables:
 
     def add(self, name: str | None, scope: Scope, default: bytes | None, text: bytes, line: int) -> None:
         """Add a table that lists tuples if it has a `default` cost, and otherwise every cost."""
-        table = _Waiting(self._store.declare(scope, name), default, text, line)
+        table = _Waiting(self._store.declare(scope, line, name), default, text, line)
         if len(text) > CHUNK:
             self.flush()
         self._waiting[len(scope), default is None].append(table)
@@ -91,7 +91,7 @@ class CfnTables:
             return False
         kinds = defaultdict(list)
         try:
-            for slot, match in zip(self._store.reserve(len(plain.matches)), plain.matches, strict=True):
+            for slot, match in zip(self._store.reserve(plain.lines()), plain.matches, strict=True):
                 name, words, default, text = match.groups()
                 scope = tuple(map(find, words.replace(b":", b" ").split()))
                 kinds[len(scope), default is None].append(
@@ -109,7 +109,7 @@ class CfnTables:
 
     def share(self, name: str | None, scope: Scope, source: str, line: int) -> None:
         """Add a table with the costs of the table named `source`."""
-        self._unresolved.append((self._store.declare(scope, name), source, line))
+        self._unresolved.append((self._store.declare(scope, line, name), source, line))
 
     def flush(self) -> None:
         """Check and build the tables that wait."""

@@ -81,22 +81,27 @@ class _Reader:
                 self._read_one()
         finally:
             self._tables.flush()  # A wrong count shows first in the tables that are still unchecked.
-        model.tables += self._store.finish()
+        model.tables += (made := self._store.finish())
+        model.origins.note_lines(made, self._store.lines)
         return model
 
     def _read_one(self) -> None:
         words, model = self._words, self._model
+        (line,) = words.lines([words.at])
         arity = words.integer("a function's arity")
         scope = words.scope(abs(arity), model.variables)
         default = words.integer("a default cost")
         if default != -1:
-            self._tables.read(scope, default, shared=arity < 0)
+            self._tables.read(scope, default, line, shared=arity < 0)
         elif arity < 0:
             raise FormatError("only a table can be shared, so this arity must not be negative")
-        elif isinstance(function := self._function(scope, model.variables), NativeFunction):
-            model.native_functions.append(function)
         else:
-            model.add(function)
+            function = self._function(scope, model.variables)
+            model.origins.note_lines((function,), (line,))
+            if isinstance(function, NativeFunction):
+                model.native_functions.append(function)
+            else:
+                model.functions.append(function)
 
     def _function(
         self, scope: Scope, variables: Sequence[Variable], keywords: Mapping[str, Keyword] = KEYWORDS

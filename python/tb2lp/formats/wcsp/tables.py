@@ -49,7 +49,7 @@ class WcspTables:
             at = end
         self._words.at = at
         self._starts += starts
-        self._slots += self._store.reserve(len(starts))
+        self._slots += self._store.reserve(self._words.lines(starts))
         return len(starts)
 
     def flush(self) -> None:
@@ -63,10 +63,10 @@ class WcspTables:
             if not self._build(arity, starts[arities == arity], slots[arities == arity].tolist()):
                 for self._words.at in starts.tolist():  # One of these raises.
                     scope = self._words.scope(self._words.integer("an arity"), self._model.variables)
-                    self.read(scope, self._words.integer("a default cost"), shared=False)
+                    self.read(scope, self._words.integer("a default cost"), 0, shared=False)
                 raise FormatError("a table is malformed")
 
-    def read(self, scope: Scope, default: int, shared: bool) -> None:
+    def read(self, scope: Scope, default: int, line: int, shared: bool) -> None:
         """Take the rest of a table, after its default cost."""
         if default < 0:
             raise FormatError(f"a default cost must not be negative, but is {default}")
@@ -75,7 +75,7 @@ class WcspTables:
         if len(scope) == 1 and scope[0].interval and not shared:
             self._read_allowed_values(scope, default)
             return
-        head = self._store.declare(scope)
+        head = self._store.declare(scope, line)
         rows = self._words.integer("a table's number of tuples")
         if rows < 0:
             self._reuse(head, default, -rows, shared)

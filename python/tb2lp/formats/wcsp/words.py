@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+import numpy as np
+
 from tb2lp.errors import FormatError
 from tb2lp.formats.names import shown
 from tb2lp.formats.numbers import ODD, Integers, scan, slices
@@ -23,6 +25,7 @@ class Words:
         """Called while the places in `array` still hold, for the last time."""
         self._pieces = (piece for run in lines for piece in slices(_cleaned(run)))
         self._first_line = self._last_line = 1
+        self._breaks: tuple[bytes | None, Integers] = None, np.empty(0, dtype=np.int64)
         self._load(b"")
 
     def has(self, count: int) -> bool:
@@ -108,6 +111,15 @@ class Words:
             return b"\n" in self._text[self._ends[self.at - 1] : self._starts[self.at]]
         line = self.line()
         return not self.has(1) or self.line(self.at) > line
+
+    def lines(self, places: Sequence[int]) -> list[int]:
+        """Return the lines of the words at these places of the current block."""
+        if not places:
+            return []
+        if self._breaks[0] is not self._text:
+            self._breaks = self._text, np.flatnonzero(np.frombuffer(self._text, dtype=np.uint8) == ord("\n"))
+        found: list[int] = (self._first_line + self._breaks[1].searchsorted(np.take(self._starts, places))).tolist()
+        return found
 
     def line(self, at: int | None = None) -> int:
         """Return the line of the word at a place in `array`; by default, of the word just taken."""

@@ -51,7 +51,8 @@ class ParallelSearch(ModelSearch):
     def __init__(self, model: Network, options: Options, start: float) -> None:
         check_divisible(model, options)
         super().__init__(model, options, start)
-        self._job = pack_job(model, options) if options.workers > 1 or options.client is not None else b""
+        shared = options.workers > 1 or options.client is not None
+        self._job = pack_job(self.model, self.options) if shared else b""
         self._snapshot: Snapshot | None = None
         self._counts = Statistics()
         self._solution_count = 0

@@ -20,6 +20,7 @@ from typing import Any
 
 import numpy as np
 
+from tb2lp.algebra.linear import Linear, Within
 from tb2lp.costs import to_cost
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.network import Network
@@ -111,6 +112,8 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return {"variable": value.index}
     if isinstance(value, numbers.Real | Decimal):
         return {"number": str(to_cost(value)) if value == value else "nan"}
+    if isinstance(value, Linear):
+        return _nested_sum(value)
     if isinstance(value, Enum):
         return value.name
     if isinstance(value, np.ndarray | np.generic):
@@ -124,6 +127,17 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, list | tuple | range | bytes):
         return [_plain(item, depth) for item in value]
     return {type(value).__name__: _attributes(value, depth)}
+
+
+def _nested_sum(total: Linear) -> list[Any]:
+    numbers = {node: number for number, node in enumerate(total.all_nodes())}
+
+    def flat(linear: Linear) -> Any:
+        nodes = {numbers[node]: factor for node, factor in linear.nodes.items()}
+        return _plain([linear.constant, linear.terms, nodes])
+
+    sides = [[node.lower, node.upper] if isinstance(node, Within) else None for node in numbers]
+    return [sides, [[*map(flat, node.parts)] for node in numbers], flat(total)]
 
 
 def _unordered(items: Iterable[object], depth: int) -> list[str]:

@@ -1,0 +1,388 @@
+"""Sums and conditions, and the operators that make them from variables."""
+
+from __future__ import annotations
+
+import numbers
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+
+import numpy as np
+
+from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, denominator, exact
+from tb2lp.algebra.simplify import greatest, product, within
+from tb2lp.costs import Number, digits_of, to_cost, to_number
+from tb2lp.errors import LimitError, ModelError
+from tb2lp.rendering.layout import some_names
+
+if TYPE_CHECKING:
+    from tb2lp.variables import Value, Variable
+
+Summand: TypeAlias = "Operand | int | float | Fraction | Decimal"
+
+_NUMBERS = (int, float, Fraction, Decimal, numbers.Real, np.bool_)
+
+
+def to_amount(given: object, what: str = "an amount") -> Amount:
+    """Return a finite number exactly."""
+    amount = to_cost(bool(given) if isinstance(given, np.bool_) else given, what)
+    if isinstance(amount, float):
+        raise ModelError(f"{what} must be finite; state what is forbidden with require")
+    return amount
+
+
+def to_linear(given: object) -> Linear:
+    """Return a variable, a sum, a condition or a number as a sum."""
+    if isinstance(given, Operand):
+        return given._linear()
+    if isinstance(given, _NUMBERS):
+        return Linear(to_amount(given))
+    if isinstance(given, str):
+        raise ModelError(
+            f"{given!r} is no amount; write x == {given!r}, which counts 0 or 1, "
+            f"or tb2lp.count(variables, {given!r})"
+        )
+    hint = "; tb2lp.sum adds up a list or an array" if isinstance(given, Iterable) else ""
+    raise ModelError(f"expected a sum, a condition, an integer variable or a number, not {given!r}{hint}")
+
+
+class Operand:
+    """What can stand in a sum. Comparing two gives a `Condition`."""
+
+    __slots__ = ()
+
+    def _linear(self) -> Linear:
+        raise NotImplementedError
+
+    def __add__(self, other: Summand) -> Sum:
+        return Sum._joined(self, other)
+
+    def __radd__(self, other: Summand) -> Sum:
+        return Sum._joined(other, self)
+
+    def __sub__(self, other: Summand) -> Sum:
+        return Sum._joined(self, Sum(-to_linear(other)))
+
+    def __rsub__(self, other: Summand) -> Sum:
+        return Sum(to_linear(other) - self._linear())
+
+    def __neg__(self) -> Sum:
+        return Sum(-self._linear())
+
+    def __abs__(self) -> Sum:
+        return Sum(greatest([self._linear(), -self._linear()]))
+
+    def __mul__(self, other: Summand) -> Sum:
+        if isinstance(other, _NUMBERS):
+            return Sum(self._linear() * to_amount(other, "a factor"))
+        return Sum(product(self._linear(), to_linear(other)))
+
+    def __rmul__(self, other: Summand) -> Sum:
+        return self * other
+
+    def __truediv__(self, divisor: float | Fraction | Decimal) -> Sum:
+        return Sum(self._linear() * exact(1 / Fraction(_divisor(divisor))))
+
+    def __floordiv__(self, divisor: int) -> Sum:
+        by = _divisor(divisor)
+        return self._mapped("//", lambda amount: amount // by)
+
+    def __mod__(self, divisor: int) -> Sum:
+        by = _divisor(divisor)
+        return self._mapped("%", lambda amount: exact(amount % by))
+
+    def _mapped(self, symbol: str, function: Callable[[Amount], Amount]) -> Sum:
+        linear = self._linear()
+        if linear.least == linear.most:
+            return Sum(Linear(function(linear.least)))
+        if (variable := linear.variable) is None:
+            raise ModelError(f"{symbol} works on one variable, not on a sum of several")
+        return Sum(Linear.of(variable, tuple(map(function, linear.lookup(variable)))))
+
+    def __le__(self, other: Summand) -> Condition:
+        return Comparison(self._linear() - to_linear(other), None, 0)
+
+    def __ge__(self, other: Summand) -> Condition:
+        return Comparison(self._linear() - to_linear(other), 0, None)
+
+    def __lt__(self, other: Summand) -> Condition:
+        difference = self._linear() - to_linear(other)
+        return Comparison(difference, None, -_step(difference))
+
+    def __gt__(self, other: Summand) -> Condition:
+        difference = self._linear() - to_linear(other)
+        return Comparison(difference, _step(difference), None)
+
+    def __eq__(self, other: object) -> Condition:  # type: ignore[override]
+        return Comparison(self._linear() - to_linear(other), 0, 0)
+
+    def __ne__(self, other: object) -> Condition:  # type: ignore[override]
+        return ~(self == other)
+
+    __hash__ = object.__hash__
+
+    def between(self, lower: float | Fraction | Decimal, upper: float | Fraction | Decimal) -> Condition:
+        """Return the condition `lower <= self <= upper`, which Python cannot spell so."""
+        low, high = to_amount(lower, "a bound of between"), to_amount(upper, "a bound of between")
+        if low > high:
+            raise ModelError(f"between: the lower bound {lower} is above the upper bound {upper}")
+        return Comparison(self._linear(), low, high)
+
+    def isin(self, values: Iterable[Any]) -> Condition:
+        """Return the condition that it takes one of `values`."""
+        return any_of(Sum(self._linear()) == value for value in listed(values))
+
+    def __and__(self, other: Any) -> Condition:
+        return all_of((self, other))
+
+    def __rand__(self, other: Any) -> Condition:
+        return all_of((other, self))
+
+    def __or__(self, other: Any) -> Condition:
+        return any_of((self, other))
+
+    def __ror__(self, other: Any) -> Condition:
+        return any_of((other, self))
+
+    def __invert__(self) -> Condition:
+        return to_condition(self)._negated()
+
+    def _amount_in(self, values: Mapping[str, Value]) -> Amount:
+        return Evaluation(lambda variable: variable.position(values[variable.name]))(self._linear())
+
+
+def listed(values: Iterable[Any]) -> Iterable[Any]:
+    """Return the argument of `isin`, which is no single value."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ModelError(f"isin takes a list of values, such as [{values!r}]")
+    return values
+
+
+def _divisor(given: object) -> Amount:
+    if isinstance(given, Operand) or not (divisor := to_amount(given, "a divisor")):
+        raise ModelError("a divisor must be a number other than zero")
+    return divisor
+
+
+def _step(linear: Linear) -> Amount:
+    """Return the margin of a strict comparison: 1, or less if there are fractions."""
+    return exact(Fraction(1, denominator((linear.constant, *linear.numbers()))))
+
+
+def _variables(linear: Linear) -> str:
+    return some_names([variable.name for variable in linear.scope()]) or "no variable"
+
+
+class Sum(Operand):
+    """An amount that depends on variables. Made by arithmetic, and by `count`, `lookup`, `min` and `max`."""
+
+    __slots__ = ("_earlier", "_last", "_length")
+    __array_ufunc__ = None  # NumPy's numbers leave the operators to this class.
+
+    def __init__(self, last: Linear, earlier: Sum | None = None) -> None:
+        self._last, self._earlier = last, earlier
+        self._length: int = 1 if earlier is None else earlier._length + 1
+
+    @staticmethod
+    def _joined(left: object, right: object) -> Sum:
+        """The terms are gathered only on use, or Python's `sum` would take quadratic time."""
+        if type(right) is Sum and right._length > (left._length if type(left) is Sum else 1):
+            return Sum(to_linear(left), right)
+        earlier = left if type(left) is Sum else Sum(to_linear(left))
+        return Sum(to_linear(right), earlier)
+
+    def _linear(self) -> Linear:
+        if self._earlier is not None:
+            parts = []
+            link: Sum | None = self
+            while link is not None:
+                parts.append(link._last)
+                link = link._earlier
+            self._last, self._earlier = Linear.total(reversed(parts)), None
+        return self._last
+
+    def _value_in(self, values: Mapping[str, Value]) -> Number:
+        amount = self._amount_in(values)
+        try:
+            return to_number(amount, digits_of(amount))
+        except LimitError:
+            return Decimal(amount.numerator) / amount.denominator
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError("a sum has no value until the model is solved; read it from result[the_sum]")
+
+    def __reduce__(self) -> tuple[type[Sum], tuple[Linear]]:
+        return Sum, (self._linear(),)
+
+    def __repr__(self) -> str:
+        return f"<Sum over {_variables(self._linear())}>"
+
+
+class Condition(Operand):
+    """What is true or false of variables. Made by comparing, by `isin`, and by `&`, `|`, `~`, `implies`."""
+
+    __slots__ = ("_truth",)
+    __array_ufunc__ = None
+
+    def __init__(self, truth: Linear | None = None) -> None:
+        self._truth = truth
+
+    def _linear(self) -> Linear:
+        if self._truth is None:
+            self._truth = self._work_out()
+        return self._truth
+
+    def _work_out(self) -> Linear:
+        raise NotImplementedError
+
+    def _negated(self) -> Condition:
+        return Condition(1 - self._linear())
+
+    def _value_in(self, values: Mapping[str, Value]) -> bool:
+        return bool(self._amount_in(values))
+
+    def implies(self, other: Condition | bool) -> Condition:
+        """Return the condition that `other` holds whenever this one does."""
+        return any_of((~self, other))
+
+    def __bool__(self) -> bool:
+        raise ModelError(
+            "a condition is neither true nor false until the model is solved. Write a & b, a | b and ~a "
+            "for and, or and not; a.implies(b) for if; s.between(1, 3) for 1 <= s <= 3; and "
+            "tb2lp.any, all, min and max for Python's own"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Condition on {_variables(self._linear())}>"
+
+
+class Comparison(Condition):
+    """`lower <= total <= upper`. It is violated by the amount that it misses."""
+
+    __slots__ = ("lower", "total", "upper")
+
+    def __init__(self, total: Linear, lower: Amount | None, upper: Amount | None) -> None:
+        self._truth = None
+        self.total, self.lower, self.upper = total, lower, upper
+
+    def _work_out(self) -> Linear:
+        return within(self.total, self.lower, self.upper)
+
+
+@lru_cache(maxsize=256)
+def indicator(mask: int, size: int) -> Lookup:
+    """Return 1 for the positions whose bits are set, and 0 for the others."""
+    return tuple(map(int, reversed(f"{mask:0{size}b}")))
+
+
+class Clause(Condition):
+    """Some variable takes a value whose bit is set in its mask or, if `negated`, none does.
+
+    Most rules of a large model are clauses, and in this form they take least time to make.
+    """
+
+    __slots__ = ("masks", "negated")
+
+    def __init__(self, masks: dict[Variable, int], negated: bool = False) -> None:
+        self._truth = None
+        self.masks, self.negated = masks, negated
+
+    def _work_out(self) -> Linear:
+        parts = [Linear.of(one, indicator(mask, len(one.domain))) for one, mask in self.masks.items()]
+        some = parts[0] if len(parts) == 1 else greatest([Linear(), *parts])
+        return 1 - some if self.negated else some
+
+    def _negated(self) -> Condition:
+        if len(self.masks) != 1:
+            return Clause(self.masks, not self.negated)
+        ((variable, mask),) = self.masks.items()
+        return Clause({variable: mask ^ ((1 << len(variable.domain)) - 1)})
+
+
+class Equality(Condition):
+    """`variable == other` or, unless `equal`, `!=`. Nothing is checked before it is used as a condition.
+
+    Python asks for its truth whenever it looks for a variable in a list, and that truth is identity.
+    """
+
+    __slots__ = ("_equal", "_other", "_variable")
+
+    def __init__(self, variable: Variable, other: Any, equal: bool) -> None:
+        self._truth = None
+        self._variable, self._other, self._equal = variable, other, equal
+
+    def _plain(self) -> Condition:
+        variable, other = self._variable, self._other
+        if type(other) is type(variable):
+            same = Condition(_same(variable, other))
+        elif isinstance(other, str | int | numbers.Integral):
+            same = Clause({variable: variable.mask((other,))})
+        else:
+            amount = to_amount(other)
+            same = Condition(within(variable._linear(), amount, amount))
+        return same if self._equal else same._negated()
+
+    def _work_out(self) -> Linear:
+        return self._plain()._linear()
+
+    def __bool__(self) -> bool:
+        variable, other = self._variable, self._other
+        if not isinstance(other, Operand):
+            warnings.warn(
+                f"{variable.name} {'==' if self._equal else '!='} {other!r} is a condition for the model; "
+                f"in an if, and, or, not, any or all it is always {not self._equal}. Write &, |, ~, "
+                "tb2lp.any or tb2lp.all; or, for a value of a solution, compare result[x]",
+                stacklevel=2,
+            )
+        return (variable is other) == self._equal
+
+
+def _same(one: Variable, other: Variable) -> Linear:
+    first, second = (variable.shown_values() for variable in (one, other))
+    if isinstance(first[0], str) != isinstance(second[0], str):
+        first, second = one.domain, other.domain
+    if isinstance(first[0], str) != isinstance(second[0], str):
+        raise ModelError(f"{one!r} and {other!r} cannot be compared: one takes strings, the other integers")
+    codes = {value: code for code, value in enumerate(dict.fromkeys((*first, *second)))}
+    difference = Linear.of(one, tuple(map(codes.__getitem__, first))) - Linear.of(
+        other, tuple(map(codes.__getitem__, second))
+    )
+    return within(difference, 0, 0)
+
+
+def to_condition(given: object) -> Condition:
+    """Return a condition or a Boolean in its plain form."""
+    if type(given) is Equality:
+        return given._plain()
+    if isinstance(given, Condition):
+        return given
+    if isinstance(given, bool | np.bool_):
+        return Clause({}, negated=bool(given))
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        raise ModelError("expected one condition, not several; join them with tb2lp.any or tb2lp.all")
+    raise ModelError(
+        f"expected a condition, not {given!r}. Compare it, as in x == 1; and as & and | bind before "
+        "comparisons, put brackets round each: (x == 1) | (y == 2)"
+    )
+
+
+def any_of(given: Iterable[object]) -> Condition:
+    """Return the condition that one of `given` holds."""
+    masks: dict[Variable, int] = {}
+    others = []
+    for condition in map(to_condition, given):
+        if type(condition) is Clause and not condition.negated:
+            for variable, mask in condition.masks.items():
+                masks[variable] = masks.get(variable, 0) | mask
+        else:
+            others.append(condition._linear())
+    clause = Clause(masks)
+    return Condition(greatest([clause._linear(), *others])) if others else clause
+
+
+def all_of(given: Iterable[object]) -> Condition:
+    """Return the condition that all of `given` hold."""
+    return any_of(to_condition(condition)._negated() for condition in given)._negated()

@@ -1,0 +1,130 @@
+"""Maxima, comparisons and products of sums, with as few and as tight nodes as can be seen at a glance."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import chain
+
+from tb2lp.algebra.linear import Amount, Linear, Max, Within, common_unit, exact, extremes
+from tb2lp.errors import ModelError
+
+_MOST_LEVELS = 256
+"""Amounts of the factor by which a product is taken apart."""
+
+
+def greatest(given: Iterable[Linear]) -> Linear:
+    """Return the maximum of some sums."""
+    parts = _merged([piece for part in given for piece in _pieces(part)])
+    floor = max(part.least for part in parts)
+    parts = [part for part in parts if part.most > floor]
+    if all(part.least < floor for part in parts):
+        parts.append(Linear(floor))
+    if len(parts) == 1:
+        return parts[0]
+    parts = [part - floor for part in parts]
+    unit = common_unit(number for part in parts for number in (part.constant, *part.numbers()))
+    return Linear(floor, nodes={Max([part * exact(1 / Fraction(unit)) for part in parts]): unit})
+
+
+def least(given: Iterable[Linear]) -> Linear:
+    """Return the minimum of some sums."""
+    return -greatest(-part for part in given)
+
+
+def _pieces(linear: Linear) -> Iterable[Linear]:
+    """Return sums whose maximum is `linear`."""
+    if not linear.terms and len(linear.nodes) == 1:
+        ((node, factor),) = linear.nodes.items()
+        if type(node) is Max and factor > 0:
+            return [part * factor + linear.constant for part in node.parts]
+    return (linear,)
+
+
+def _merged(parts: list[Linear]) -> list[Linear]:
+    """Return the parts with one look-up at most per variable, which also takes in any constant."""
+    constant = max((part.constant for part in parts if not part.terms and not part.nodes), default=None)
+    merged: dict[object, Linear] = {}
+    for part in parts:
+        if (variable := part.variable) is None:
+            merged[part] = part
+            continue
+        amounts = part.lookup(variable)
+        if variable in merged:
+            amounts = map(max, amounts, merged[variable].lookup(variable))
+        elif constant is not None:
+            amounts = (max(amount, constant) for amount in amounts)
+        merged[variable] = Linear.of(variable, tuple(amounts))
+    return list(merged.values())
+
+
+def within(linear: Linear, lower: Amount | None, upper: Amount | None) -> Linear:
+    """Return 1 if `linear` is from `lower` to `upper`, else 0."""
+    unit = Fraction(common_unit(linear.numbers()))
+    steps = (linear - linear.constant) * exact(1 / unit)
+    bottom, top = map(int, steps.bounds)
+    low = bottom if lower is None else max(bottom, math.ceil((lower - linear.constant) / unit))
+    high = top if upper is None else min(top, math.floor((upper - linear.constant) / unit))
+    if low > high or (low, high) == (bottom, top):
+        return Linear(int(low <= high))
+    if (variable := steps.variable) is not None:
+        return Linear.of(variable, tuple([int(low <= amount <= high) for amount in steps.lookup(variable)]))
+    if high == top:
+        return _at_least(steps, low)
+    if low == bottom:
+        return _at_least(-steps, -high)
+    return Linear(nodes={Within(steps, low, high): 1})
+
+
+def _at_least(steps: Linear, low: int) -> Linear:
+    """A sum leaves an end of its range when any of its terms does."""
+    if all(node.most - node.least == 1 for node in steps.nodes):
+        if low == steps.least + 1:
+            return greatest(_raised(steps))
+        if low == steps.most:
+            return 1 - greatest(_raised(-steps))
+    return Linear(nodes={Within(steps, low, int(steps.most)): 1})
+
+
+def _raised(linear: Linear) -> Iterator[Linear]:
+    """Yield for each term whether it is above its least."""
+    for variable, lookup in linear.terms.items():
+        floor = extremes(lookup)[0]
+        yield Linear.of(variable, tuple([int(amount > floor) for amount in lookup]))
+    for node, factor in linear.nodes.items():
+        yield Linear(-node.least, nodes={node: 1}) if factor > 0 else Linear(node.most, nodes={node: -1})
+
+
+def product(one: Linear, other: Linear) -> Linear:
+    """Return the product of two sums, one of which is constant, two-valued, or a look-up of one variable."""
+    if (variable := one.variable) is not None and variable is other.variable:
+        amounts = map(operator.mul, one.lookup(variable), other.lookup(variable))
+        return Linear.of(variable, tuple(map(exact, amounts)))
+    choices = [(levels, rest) for own, rest in ((one, other), (other, one)) if (levels := _levels(own))]
+    if not choices:
+        raise ModelError(
+            "two sums cannot be multiplied; one factor must be a number, a condition, "
+            f"or a variable with at most {_MOST_LEVELS} values"
+        )
+    ((base, _), *steps), rest = min(choices, key=lambda choice: len(choice[0]))
+    return Linear.total(chain([rest * base], (_if(taken, rest) * (level - base) for level, taken in steps)))
+
+
+def _levels(linear: Linear) -> list[tuple[Amount, Linear]]:
+    """Return the amounts that `linear` can take, from the least, each with whether it does."""
+    bottom, top = linear.bounds
+    if (variable := linear.variable) is not None:
+        amounts = sorted(set(linear.lookup(variable)))
+    elif top - bottom in (0, common_unit(linear.numbers())):
+        amounts = sorted({bottom, top})
+    else:
+        return []
+    return [(one, within(linear, one, one)) for one in amounts] if len(amounts) <= _MOST_LEVELS else []
+
+
+def _if(truth: Linear, linear: Linear) -> Linear:
+    """Return `linear` if `truth` is 1, and 0 if it is 0."""
+    bottom, top = linear.bounds
+    return truth * bottom + greatest([Linear(), linear - bottom - (1 - truth) * (top - bottom)])

@@ -1,0 +1,209 @@
+"""Turns a condition or a sum into the tightest tables and functions that state it.
+
+Rows come before tables of two variables, because the block search and the hulls take only rows.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import reduce
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tb2lp import limits
+from tb2lp.algebra.linear import Amount, Linear, Max, Node, Within, denominator
+from tb2lp.algebra.operands import Clause, Comparison, Condition
+from tb2lp.costs import Cost, charge, to_weight
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.formula import SoftFormula, whole
+from tb2lp.functions.rows import clause_function, row_function
+from tb2lp.tables import FORBIDDEN, Table, make_table
+from tb2lp.variables import Variable
+
+_MOST_PAIR_ROWS = 8
+"""Rows that state a rule on two variables; if it needs more, it becomes a table."""
+
+_MOST_PAIR_CELLS = 250_000
+
+_MOST_SPREAD = 1_000_000
+"""Terms of the rows into which a hard rule is multiplied out."""
+
+
+class Lowering:
+    """Gathers what states one rule. In a model that is maximised, tables hold gains."""
+
+    def __init__(self, name: str | None, maximize: bool) -> None:
+        self.members: list[Table | LinearCostFunction] = []
+        self._name = name
+        self._sign = -1 if maximize else 1
+
+    def condition(self, condition: Condition, weight: Cost) -> None:
+        """Charge `weight` for each unit of the condition's violation."""
+        if type(condition) is Clause and not condition.negated and len(condition.masks) > 1:
+            if all(mask + 1 != 1 << len(one.domain) for one, mask in condition.masks.items()):
+                self.members.append(clause_function(condition.masks, weight, self._name))
+        elif type(condition) is Comparison:
+            self._comparison(condition.total, condition.lower, condition.upper, weight)
+        else:
+            self._excess(1 - condition._linear(), weight)
+
+    def cost(self, linear: Linear) -> None:
+        """Charge a sum."""
+        constant = linear.constant
+        for node, factor in linear.nodes.items():
+            constant += factor * (node.least if factor > 0 else node.most)
+            rise = Linear(-node.least, nodes={node: 1}) if factor > 0 else Linear(node.most, nodes={node: -1})
+            self._excess(rise, to_weight(abs(factor)))
+        for variable, lookup in linear.terms.items():
+            self.table((variable,), [amount + constant for amount in lookup] if constant else lookup)
+            constant = 0
+        if constant:
+            self.table((), [constant])
+
+    def table(self, scope: tuple[Variable, ...], costs: Sequence[Cost]) -> None:
+        """Charge a cost for each tuple."""
+        signed = [cost if cost == math.inf else self._sign * cost for cost in costs]
+        if all(cost == math.inf or (type(cost) is int and abs(cost) <= limits.MAX_COST) for cost in signed):
+            cells = np.array([FORBIDDEN if cost == math.inf else cost for cost in signed], dtype=np.int64)
+            self.members.append(Table(scope, cells, name=self._name))
+        else:
+            self.members.append(make_table(scope, signed, 0, self._name, None))
+
+    def _comparison(self, linear: Linear, lower: Amount | None, upper: Amount | None, weight: Cost) -> None:
+        lower = None if lower is None or lower <= linear.least else lower
+        upper = None if upper is None or upper >= linear.most else upper
+        if lower is None or upper is None or linear.nodes or len(linear.terms) < 2:
+            if lower is not None:
+                self._excess(lower - linear, weight)
+            if upper is not None:
+                self._excess(linear - upper, weight)
+            return
+        factor = denominator((lower, upper, linear.constant, *linear.numbers()))
+        weight = weight if factor == 1 else to_weight(weight * Fraction(1, factor), "a weight times a fraction")
+        sides = int(lower * factor), int(upper * factor)
+        self.members.append(row_function(linear * factor, *sides, weight, self._name))
+
+    def _excess(self, excess: Linear, weight: Cost) -> None:
+        """Charge `weight` for each unit by which `excess` is above zero."""
+        if excess.most <= 0 or not weight:
+            return
+        if not excess.nodes and len(excess.terms) < 2:
+            scope = tuple(excess.terms)
+            amounts = excess.lookup(*scope) if scope else [excess.constant]
+            self.table(scope, [charge(weight, max(0, amount)) for amount in amounts])
+            return
+        excess, weight = whole(excess, weight)
+        if not excess.nodes:
+            self.members.append(row_function(excess, None, 0, weight, self._name))
+        elif not (self._taken_apart(excess, weight) or self._tabulated(excess, weight)):
+            self.members.append(SoftFormula(excess.scope(), excess, weight, name=self._name))
+
+    def _taken_apart(self, excess: Linear, weight: Cost) -> bool:
+        """State a sum with one node by simpler ones, if that can be done."""
+        if len(excess.nodes) != 1:
+            return False
+        ((node, factor),) = excess.nodes.items()
+        rest = Linear(excess.constant, excess.terms)
+        if isinstance(node, Within):
+            return weight == math.inf and self._implied(rest, node, factor)
+        if factor > 0:
+            size = len(node.parts) * len(rest.terms)
+            return size <= _MOST_SPREAD and self._greatest([rest + one * factor for one in node.parts], weight)
+        if node.most - node.least != 1 or any(part.least != node.least for part in node.parts):
+            return False
+        # The node is a disjunction. If it is enough that one part holds, more than one can do no harm.
+        held = Linear.total(part - node.least for part in node.parts)
+        rest += factor * node.least
+        if rest.most + factor > 0:
+            return False
+        if rest.terms:
+            self._excess(rest + held * factor, weight)
+        else:
+            self._excess(1 - held, charge(weight, rest.constant))
+        return True
+
+    def _greatest(self, pieces: list[Linear], weight: Cost) -> bool:
+        """Charge for the greatest of `pieces`, if it is hard or at most one can rise above the others' floor."""
+        floor = max(0, *(piece.least for piece in pieces))
+        rising = [piece - floor for piece in pieces if piece.most > floor]
+        if weight < math.inf and len(rising) > 1 and (len(rising) > 2 or (rising[0] + rising[1]).most > 0):
+            return False
+        self._excess(Linear(floor), weight)
+        if len(rising) == 2 and (both := rising[0] + rising[1]).least == both.most <= 0:
+            self._comparison(rising[0], both.most, 0, weight)
+        else:
+            for piece in rising:
+                self._excess(piece, weight)
+        return True
+
+    def _implied(self, rest: Linear, node: Within, factor: Amount) -> bool:
+        """State that a comparison holds, or fails, whenever some terms are at their greatest."""
+        (part,) = node.parts
+        if factor == -1 and rest.most == 1:
+            sides = [part - node.upper, node.lower - part]
+        elif factor == 1 and rest.most == 0 and node.upper >= part.most:
+            sides = [part - node.lower + 1]
+        else:
+            return False
+        for side in sides:
+            if side.most > 0:
+                self._excess(side - (rest.most - rest) * side.most, math.inf)
+        return True
+
+    def _tabulated(self, excess: Linear, weight: Cost) -> bool:
+        """State a rule on one or two variables by a table, or by a row for each kind of the first's values."""
+        scope = tuple(excess.scope())
+        if len(scope) > 2 or math.prod(len(one.domain) for one in scope) > _MOST_PAIR_CELLS:
+            return False
+        amounts = np.maximum(_tabulate(excess, scope, {}), 0)
+        if weight == math.inf:
+            amounts = np.minimum(amounts, 1)
+        levels = np.unique(amounts[amounts > 0]).tolist()
+        if not levels:
+            return True
+        if len(scope) == 2 and len(levels) == 1:
+            for (first, second), broken in ((scope, amounts > 0), (scope[::-1], amounts.T > 0)):
+                kinds: dict[int, int] = {}
+                for place, line in enumerate(broken):
+                    if allowed := _mask(line):
+                        kinds[allowed] = kinds.get(allowed, 0) | 1 << place
+                if len(kinds) <= _MOST_PAIR_ROWS:
+                    for partners, own in kinds.items():
+                        masks = {first: _others(own, first), second: _others(partners, second)}
+                        clause = Clause({one: mask for one, mask in masks.items() if mask})
+                        self.condition(clause, charge(weight, levels[0]))
+                    return True
+        costs = {level: charge(weight, level) for level in (0, *levels)}
+        self.table(scope, [*map(costs.__getitem__, amounts.ravel().tolist())])
+        return True
+
+
+def _mask(flags: NDArray[np.bool_]) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+
+
+def _others(mask: int, variable: Variable) -> int:
+    return mask ^ ((1 << len(variable.domain)) - 1)
+
+
+def _tabulate(linear: Linear, scope: Sequence[Variable], known: dict[Node, Any]) -> NDArray[np.int64]:
+    """Return a sum of integers for all tuples of `scope`, with an axis per variable."""
+    total = np.full([len(one.domain) for one in scope], int(linear.constant), dtype=np.int64)
+    for axis, variable in enumerate(scope):
+        if variable in linear.terms:
+            shape = [-1 if other == axis else 1 for other in range(len(scope))]
+            total += np.array([*map(int, linear.terms[variable])], dtype=np.int64).reshape(shape)
+    for node, factor in linear.nodes.items():
+        if node not in known:
+            parts = [_tabulate(part, scope, known) for part in node.parts]
+            if isinstance(node, Within):
+                known[node] = (node.lower <= parts[0]) & (parts[0] <= node.upper)
+            else:
+                assert isinstance(node, Max)
+                known[node] = reduce(np.maximum, parts)
+        total += int(factor) * known[node]
+    return total

@@ -1,0 +1,149 @@
+"""Functions that are stated by nested sums: a rule of the modelling language, fairness, and values used."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from tb2lp.algebra.linear import Evaluation, Linear, check_size, denominator
+from tb2lp.algebra.operands import to_amount, to_linear
+from tb2lp.algebra.simplify import greatest, least
+from tb2lp.costs import Cost, charge, to_cost, to_weight
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.functions.gaps import Goal
+from tb2lp.functions.parameters import Parameters, values_of
+from tb2lp.functions.program import Charge, Program
+from tb2lp.functions.rows import by_value
+from tb2lp.variables import Value, Variable
+
+
+def whole(excess: Linear, weight: Cost) -> Charge:
+    """Return the same charge on a sum of integers."""
+    factor = denominator((excess.constant, *excess.numbers()))
+    if factor > 1:
+        excess, weight = excess * factor, to_weight(weight * Fraction(1, factor), "a weight times a fraction")
+    check_size(excess)
+    return Charge(excess, weight)
+
+
+@dataclass(frozen=True, eq=False)
+class Composite(LinearCostFunction):
+    """A function whose form follows from its `charges`. A search may make variables of its helpers."""
+
+    @abstractmethod
+    def charges(self) -> Iterable[Charge]:
+        """Return charges on sums of integers that add up to the cost."""
+
+    def linearize(self, form: LinearForm) -> None:
+        program = Program()
+        rows = program.rows(self.charges())
+        columns = {helper: form.column(helper.most) for helper in program.helpers}
+        for excess, weight in rows:
+            amounts = [by_value(one.domain, lookup) for one, lookup in excess.terms.items()]
+            total = form.linear([*excess.terms], amounts)
+            if excess.nodes:
+                helpers = (columns[node] * int(factor) for node, factor in excess.nodes.items())  # type: ignore[index]
+                total = Expression.sum([total, *helpers])
+            form.penalize(total, upper=-int(excess.constant), weight=weight)
+
+    def _evaluation(self, values: Sequence[Value]) -> Evaluation:
+        taken = dict(zip(self.scope, values, strict=True))
+        return Evaluation(lambda variable: variable.position(taken[variable]))
+
+
+@dataclass(frozen=True, eq=False)
+class SoftFormula(Composite):
+    """Charge `weight` for each unit by which `excess` is above zero.
+
+    `require`, `prefer` and `add_cost` make one of a rule that no table, count or linear function states.
+    """
+
+    excess: Linear = field(repr=False)
+    weight: Cost = 1
+
+    def violation(self, values: Sequence[Value]) -> Cost:
+        return max(0, self._evaluation(values)(self.excess))
+
+    def cost(self, values: Sequence[Value]) -> Cost:
+        return charge(self.weight, self.violation(values))
+
+    def charges(self) -> Iterator[Charge]:
+        yield whole(self.excess, self.weight)
+
+
+@dataclass(frozen=True, eq=False)
+class SoftSpread(Composite):
+    """Charge `weight` for each unit by which the greatest of `sums` exceeds the least by over `tolerance`.
+
+    Sums of 3, 5 and 4 have a spread of 2.
+    """
+
+    scope: Sequence[Variable] = field(init=False, repr=False)
+    sums: Iterable[Any] = field(repr=False)
+    weight: Cost = 1
+    _: KW_ONLY
+    tolerance: Cost = 0
+
+    def __post_init__(self) -> None:
+        check = Parameters(self)
+        given = check.items(self.sums, "sums")
+        sums = tuple(one if isinstance(one, Linear) else to_linear(one) for one in given)
+        tolerance = to_amount(check.weight(self.tolerance, "tolerance"), "SoftSpread: tolerance")
+        scope = dict.fromkeys(variable for one in sums for variable in one.scope())
+        if not scope:
+            raise check.error("none of the sums depends on a variable")
+        check.store(scope=scope, sums=sums, tolerance=tolerance, weight=check.weight(self.weight))
+        super().__post_init__()
+        check.store(_charge=whole(greatest(sums) - least(sums) - tolerance, self.weight))
+
+    def violation(self, values: Sequence[Value]) -> Cost:
+        amounts = [*map(self._evaluation(values), self.sums)]
+        return to_cost(max(0, max(amounts) - min(amounts) - self.tolerance))
+
+    def cost(self, values: Sequence[Value]) -> Cost:
+        return charge(self.weight, self.violation(values))
+
+    def charges(self) -> Iterator[Charge]:
+        yield vars(self)["_charge"]
+
+
+@dataclass(frozen=True, eq=False)
+class SoftValuesUsed(Composite):
+    """Charge `weight` for each value too few or too many among the distinct ones that the scope takes.
+
+    `excepted` values do not count. (0, 2, 2, 1) uses three values, which is two too many for `upper=1`.
+    """
+
+    lower: int = 0
+    upper: int | None = None
+    weight: Cost = 1
+    _: KW_ONLY
+    excepted: Collection[Value] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check = Parameters(self)
+        lower, upper = check.count_range((self.lower, self.upper), "the number of values", len(self.scope))
+        excepted = check.values(self.excepted, "excepted", self.scope)
+        check.store(lower=lower, upper=upper, excepted=excepted, weight=check.weight(self.weight))
+
+    def violation(self, values: Sequence[Value]) -> int:
+        return Goal(self.lower, self.upper).gap(len(set(values) - set(self.excepted)))
+
+    def cost(self, values: Sequence[Value]) -> Cost:
+        return charge(self.weight, self.violation(values))
+
+    def charges(self) -> Iterator[Charge]:
+        values = [value for value in values_of(self.scope) if value not in self.excepted]
+        LinearForm(()).reserve(len(values) * sum(len(one.domain) for one in self.scope) // 8)
+        used = Linear.total(
+            greatest(one.isin([value])._linear() for one in self.scope if one.find(value) is not None)
+            for value in values
+        )
+        yield Charge(self.lower - used, self.weight)
+        if self.upper is not None and self.upper < len(self.scope):
+            yield Charge(used - self.upper, self.weight)

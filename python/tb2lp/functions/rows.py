@@ -1,0 +1,102 @@
+"""Sums without nodes as counts and linear functions, made without the checks that users' arguments need."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import TypeVar
+
+from tb2lp.algebra.linear import Linear, Lookup, check_size
+from tb2lp.algebra.operands import indicator
+from tb2lp.costs import Cost
+from tb2lp.functions.among import SoftAmong
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.linear import SoftLinear
+from tb2lp.functions.parameters import FrozenMap
+from tb2lp.variables import Value, Variable
+
+Function = TypeVar("Function", SoftAmong, SoftLinear)
+
+
+@lru_cache(maxsize=256)
+def by_value(domain: Sequence[Value], lookup: Lookup) -> FrozenMap[Value, int]:
+    """Return the amounts other than zero, which are whole."""
+    return FrozenMap((value, int(amount)) for value, amount in zip(domain, lookup, strict=True) if amount)
+
+
+def _made(kind: type[Function], **fields: object) -> Function:
+    function = object.__new__(kind)
+    vars(function).update(fields, penalty="linear")
+    return function
+
+
+def row_function(
+    linear: Linear, lower: int | None, upper: int | None, weight: Cost, name: str | None
+) -> LinearCostFunction:
+    """Return what charges `weight` for each unit by which a sum of integers misses `lower..upper`."""
+    check_size(linear)
+    constant = int(linear.constant)
+    low, high = (None if side is None else side - constant for side in (lower, upper))
+    scope = tuple(linear.terms)
+    for sign, bottom, top in ((1, low, high), (-1, high and -high, low and -low)):
+        if (top is None or top >= 0) and (values := _counted(linear.terms, sign)) is not None:
+            bottom = max(0, bottom or 0)
+            top = max(bottom, len(scope)) if top is None else top
+            return _made(SoftAmong, scope=scope, name=name, values=values, lower=bottom, upper=top, weight=weight)
+    comparator, target = (
+        ("<=", high)
+        if low is None
+        else (">=", low)
+        if high is None
+        else ("==", low)
+        if low == high
+        else ("between", (low, high))
+    )
+    return _made(
+        SoftLinear,
+        scope=scope,
+        name=name,
+        coefficients=tuple([by_value(one.domain, lookup) for one, lookup in linear.terms.items()]),
+        comparator=comparator,
+        target=target,
+        weight=weight,
+    )
+
+
+def _counted(terms: Mapping[Variable, Lookup], sign: int) -> tuple[Value, ...] | None:
+    """Return the values of which `sign` times the sum is the count, if there are such."""
+    amounts: dict[Value, object] = {}
+    for domain, lookup in dict.fromkeys([(one.domain, lookup) for one, lookup in terms.items()]):
+        for value, amount in zip(domain, lookup, strict=True):
+            if amount not in (0, sign) or amounts.setdefault(value, amount) != amount:
+                return None
+    return tuple(value for value, amount in amounts.items() if amount)
+
+
+@lru_cache(maxsize=1024)
+def _failing(domain: Sequence[Value], mask: int) -> tuple[FrozenMap[Value, int], int]:
+    """Return the shortest terms, and the constant, of a sum that is 1 unless the value is in `mask`."""
+    taken = indicator(mask, len(domain))
+    if 2 * mask.bit_count() < len(domain):
+        return by_value(domain, tuple([-amount for amount in taken])), 1
+    return by_value(domain, tuple([1 - amount for amount in taken])), 0
+
+
+def clause_function(masks: Mapping[Variable, int], weight: Cost = math.inf, name: str | None = None) -> SoftLinear:
+    """Return what charges `weight` unless some variable takes a value of its mask."""
+    target = len(masks) - 1
+    coefficients = []
+    for variable, mask in masks.items():
+        amounts, constant = _failing(variable.domain, mask)
+        coefficients.append(amounts)
+        target -= constant
+    return _made(
+        SoftLinear,
+        scope=tuple(masks),
+        name=name,
+        coefficients=tuple(coefficients),
+        comparator="<=",
+        target=target,
+        weight=weight,
+    )

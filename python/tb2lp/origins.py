@@ -1,0 +1,62 @@
+"""Where a model's tables and functions were stated: a line of a program, or of a file that was read."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from types import FrameType
+from typing import Literal
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Origin:
+    """A place in a file. What one "rule" of the modelling language has made shares one such object."""
+
+    file: str
+    line: int
+    kind: Literal["rule", "call", "file"]
+
+
+def calling_line() -> tuple[str, int]:
+    """Return the file and the line from which tb2lp has been called."""
+    frame: FrameType = sys._getframe(1)
+    while frame.f_back is not None and str(frame.f_globals.get("__name__")).startswith("tb2lp."):
+        frame = frame.f_back
+    return frame.f_code.co_filename, frame.f_lineno
+
+
+class Origins:
+    """The origin of each table and function that has one."""
+
+    def __init__(self) -> None:
+        self.file = ""
+        """The file that was read."""
+        self._stated: dict[object, Origin] = {}
+        self._read: list[tuple[Sequence[object], Sequence[int]]] = []
+
+    def note(self, members: Iterable[object], origin: Origin) -> None:
+        """Note where a program has stated `members`."""
+        for member in members:
+            self._stated[member] = origin
+
+    def note_lines(self, members: Sequence[object], lines: Sequence[int]) -> None:
+        """Note the lines of `file` on which `members` stand."""
+        self._read.append((members, lines))
+
+    def is_rule(self, member: object) -> bool:
+        """Return whether the modelling language made `member`."""
+        return member in self._stated and self._stated[member].kind == "rule"
+
+    def by_member(self) -> dict[object, Origin]:
+        """Return them all."""
+        return {
+            member: Origin(self.file, line, "file")
+            for members, lines in self._read
+            for member, line in zip(members, lines, strict=True)
+        } | self._stated
+
+    def __copy__(self) -> Origins:
+        copied = Origins()
+        copied.file, copied._stated, copied._read = self.file, dict(self._stated), list(self._read)
+        return copied

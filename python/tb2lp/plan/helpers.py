@@ -1,0 +1,71 @@
+"""Makes variables of the small helpers of nested rules, for the time of one search.
+
+The local search computes such variables, the block search and the hulls take them into their diagrams, and the
+tree branches on them. None of that holds for a column of the LP, which a wide helper remains.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tb2lp.algebra.linear import Evaluation, Linear, Node
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.formula import Composite
+from tb2lp.functions.program import Program
+from tb2lp.functions.rows import row_function
+from tb2lp.network import Network
+from tb2lp.options import Options
+from tb2lp.variables import HIDDEN, Variable
+
+_MOST_VALUES = 64
+
+
+def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
+    """Return a network with the same optimum, whose first variables are the model's, and its options.
+
+    A solution of it costs no less than those first values do in the model. An enumeration would list such
+    values again and again, and so gets no helpers; nor does a grouping that the user has chosen.
+    """
+    tuned = options.conjoin == options.consistency == "auto"
+    if options.enumerates or model.native_functions or not tuned:
+        return model, options
+    program = Program()
+    variables: dict[Node, Variable] = {}
+    functions: list[LinearCostFunction] = []
+    for function in model.functions:
+        charges = list(function.charges()) if isinstance(function, Composite) else []
+        nodes = [node for charge in charges for node in charge.excess.all_nodes()]
+        if not nodes or any(node.most - node.least >= _MOST_VALUES for node in nodes):
+            functions.append(function)
+            continue
+        rows = program.rows(charges)
+        for helper in program.helpers[len(variables) :]:
+            name, index = f"{HIDDEN}{HIDDEN}{len(variables)}", len(model.variables) + len(variables)
+            variables[helper] = Variable(name, range(helper.most + 1), index)
+        for excess, weight in rows:
+            terms = {
+                variables[node]: tuple([factor * value for value in range(node.most + 1)])
+                for node, factor in excess.nodes.items()
+            }
+            anchor = {} if excess.terms or terms else {function.scope[0]: (0,) * len(function.scope[0].domain)}
+            flat = Linear(excess.constant, {**excess.terms, **terms, **anchor})
+            functions.append(row_function(flat, None, 0, weight, function.name))
+    if not variables:
+        return model, options
+
+    expanded = copy.copy(model)
+    expanded.functions = functions
+    expanded.variables = [*model.variables, *variables.values()]
+    expanded._by_name = {variable.name: variable for variable in expanded.variables}
+    if options.initial_solution is not None:
+        positions = model.positions(options.initial_solution)
+        options = replace(options, initial_solution=_values(model, positions, program))
+    return expanded, options
+
+
+def _values(model: Network, positions: Sequence[int], program: Program) -> list[object]:
+    value = Evaluation(lambda variable: positions[variable.index])
+    own = [variable.domain[positions[variable.index]] for variable in model.variables]
+    return [*own, *(helper.meaning(value) for helper in program.helpers)]

@@ -1,0 +1,208 @@
+"""Finds a minimal set of hard rules that clash, by leaving rules out for as long as the rest still do."""
+
+from __future__ import annotations
+
+import copy
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Literal
+
+import numpy as np
+
+from tb2lp.conflict import Conflict, Rule
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.cardinality import SoftGlobalCardinality
+from tb2lp.functions.extremes import MaxWeight, MinWeight
+from tb2lp.functions.grammar import SoftGrammar
+from tb2lp.functions.native import NativeFunction
+from tb2lp.functions.regular import SoftRegular
+from tb2lp.network import Network
+from tb2lp.options import Options
+from tb2lp.origins import Origin
+from tb2lp.search import backend_for
+from tb2lp.tables import FORBIDDEN, Table
+
+_Member = Table | LinearCostFunction | NativeFunction
+
+_LEAST_PATIENCE = 1.0
+"""Seconds after which a first try to do without some rules is put off."""
+
+
+@dataclass(eq=False)
+class _Candidate:
+    """One rule. Without members, it is the model's bound."""
+
+    name: str
+    origin: Origin | None
+    members: list[_Member] = field(default_factory=list)
+
+    def rule(self) -> Rule:
+        names = dict.fromkeys(variable.name for member in self.members for variable in member.scope)
+        file, line = (self.origin.file, self.origin.line) if self.origin else (None, None)
+        return Rule(self.name, file, line or None, tuple(names))
+
+
+class _TimeIsUp(Exception):
+    """The time limit has come."""
+
+
+def find_conflict(model: Network, time_limit: float | None, seed: int = 1) -> Conflict:
+    """See `Model.find_conflict`."""
+    return _Finder(model, Options(time_limit=time_limit, seed=seed, on_solution=lambda _: True)).find()
+
+
+class _Finder:
+    def __init__(self, model: Network, options: Options) -> None:
+        self._start = time.perf_counter()
+        self._model, self._options = model, options
+        self._clashing = _candidates(model)
+        """The smallest set so far."""
+        self._hard = {member for candidate in self._clashing for member in candidate.members}
+        self._bare = {one: _costless(one) for one in self._hard if isinstance(one, Table)}
+        self._priced = False
+        self._patience = math.inf
+
+    def find(self) -> Conflict:
+        clash, minimal = None, False
+        stopped_by: Literal["time", "interrupt"] | None = None
+        try:
+            clash = self._clash(self._clashing)
+            if clash is False and self._model.bound is not None:
+                self._priced, clash = True, None
+                self._clashing.append(_Candidate(f"the bound {float(self._model.bound):.15g}", None))
+                clash = self._clash(self._clashing)
+            if clash:
+                self._patience = max(_LEAST_PATIENCE, 2 * self._elapsed())
+                self._shrink(lambda candidate: candidate.name, settled=lambda group: False)
+                names = [candidate.name for candidate in self._clashing]
+                self._shrink(lambda candidate: candidate, settled=lambda group: names.count(group[0].name) == 1)
+                minimal = True
+        except _TimeIsUp:
+            stopped_by = "time"
+        except KeyboardInterrupt:
+            stopped_by = "interrupt"
+        if not clash:
+            status: Literal["unknown", "feasible"] = "unknown" if clash is None else "feasible"
+            return Conflict(status, (), False, self._elapsed(), stopped_by)
+        rules = tuple(one.rule() for one in self._clashing)
+        return Conflict("infeasible", rules, minimal, self._elapsed(), stopped_by)
+
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def _shrink(
+        self, key: Callable[[_Candidate], object], settled: Callable[[Sequence[_Candidate]], bool]
+    ) -> None:
+        """Leave out the groups with one `key` that are spare. The batches grow while they can go."""
+        groups: dict[object, list[_Candidate]] = {}
+        for candidate in self._clashing:
+            groups.setdefault(key(candidate), []).append(candidate)
+        untried = [group for group in groups.values() if not settled(group)]
+        while untried:
+            put_off, size = [], max(1, len(untried) // 2)
+            while untried:
+                batch = {candidate for group in untried[:size] for candidate in group}
+                rest = [candidate for candidate in self._clashing if candidate not in batch]
+                clash = self._clash(rest)
+                if clash:
+                    self._clashing, untried = rest, untried[size:]
+                    size = max(1, min(2 * size, len(untried)))
+                elif size > 1:
+                    size //= 2
+                else:
+                    put_off += [untried[0]] * (clash is None)
+                    untried = untried[1:]
+            untried = put_off
+            self._patience *= 4 if put_off else 1
+
+    def _clash(self, candidates: Sequence[_Candidate]) -> bool | None:
+        """Return whether these rules have no solution, or None if that takes too long to tell."""
+        limit = self._options.time_limit
+        left = math.inf if limit is None else limit - self._elapsed()
+        if left <= 0:
+            raise _TimeIsUp
+        seconds = min(left, self._patience)
+        options = replace(self._options, time_limit=None if seconds == math.inf else seconds)
+        result = backend_for(self._network(candidates), options, time.perf_counter()).run()
+        if result.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        if result.status == "unknown" and seconds == left:
+            raise _TimeIsUp
+        return None if result.status == "unknown" else result.status == "infeasible"
+
+    def _network(self, candidates: Sequence[_Candidate]) -> Network:
+        """Costs count only while the model's bound is among the rules."""
+        model, network = self._model, copy.copy(self._model)
+        members = [member for candidate in candidates for member in candidate.members]
+        network.functions = [one for one in members if isinstance(one, LinearCostFunction)]
+        network.native_functions = [one for one in members if isinstance(one, NativeFunction)]
+        if not (self._priced and any(not candidate.members for candidate in candidates)):
+            network.tables, network.bound = [self._bare[one] for one in members if one in self._bare], None
+            return network
+        kept = set(members)
+        network.functions += [part for part, _ in _parts(model) if part not in self._hard]
+        network.tables = [
+            one if one in kept or one not in self._hard else _lenient(one, model.maximize)
+            for one in model.tables
+        ]
+        return network
+
+
+def _parts(model: Network) -> Iterator[tuple[LinearCostFunction, LinearCostFunction]]:
+    return ((part, function) for function in model.functions for part in function.parts)
+
+
+def _candidates(model: Network) -> list[_Candidate]:
+    """Return what may forbid a tuple, rule by rule, in the order of their lines."""
+    origins = model.origins.by_member()
+    found: list[tuple[_Member, _Member]] = [(one, one) for one in model.tables if _forbids(one)]
+    found += [pair for pair in _parts(model) if _may_forbid(pair[0])]
+    found += [(one, one) for one in model.native_functions]
+    candidates: dict[object, _Candidate] = {}
+    for member, holder in found:
+        origin = origins.get(holder)
+        key = origin if origin is not None and origin.kind == "rule" else member
+        if key not in candidates:
+            candidates[key] = _Candidate(member.name or holder.name or _unnamed(member, origin), origin)
+        candidates[key].members.append(member)
+    return sorted(candidates.values(), key=lambda one: (one.origin.file, one.origin.line) if one.origin else ("", 0))
+
+
+def _unnamed(member: _Member, origin: Origin | None) -> str:
+    if origin is not None and origin.kind == "rule":
+        kind = "rule"
+    elif isinstance(member, Table):
+        kind = "table"
+    else:
+        kind = member.keyword if isinstance(member, NativeFunction) else type(member).__name__
+    return f"{kind} at {PurePath(origin.file).name}:{origin.line}" if origin else kind
+
+
+def _forbids(table: Table) -> bool:
+    return (table.tuples is not None and table.default == FORBIDDEN) or bool((table.cells == table.forbidden).any())
+
+
+def _may_forbid(function: LinearCostFunction) -> bool:
+    """A finite weight makes most functions of the catalogue soft. Of users' own, nothing is known."""
+    if not type(function).__module__.startswith("tb2lp.") or getattr(function, "weight", math.inf) == math.inf:
+        return True
+    if isinstance(function, SoftGlobalCardinality):
+        return function.measure != "val"
+    return isinstance(function, SoftRegular | SoftGrammar | MaxWeight | MinWeight)
+
+
+def _costless(table: Table) -> Table:
+    cells = np.where(table.cells == table.forbidden, FORBIDDEN, np.int64(0))
+    return Table(table.scope, cells, 0, table.tuples, FORBIDDEN if table.default == FORBIDDEN else 0)
+
+
+def _lenient(table: Table, maximize: bool) -> Table:
+    """Return the table with its best cost in place of the forbidden ones."""
+    cells = table.wide_cells()
+    costs = [0, *cells[cells != FORBIDDEN].tolist(), *[table.default] * (table.default != FORBIDDEN)]
+    best = max(costs) if maximize else min(costs)
+    cells[cells == FORBIDDEN] = best
+    return Table(table.scope, cells, table.digits, table.tuples, best if table.default == FORBIDDEN else table.default)
