@@ -71,7 +71,9 @@ class Axis:
         if close := closest(str(label), words):
             hint = f"did you mean {close!r}?"
         else:
-            hint = f"the labels run from {self.labels[0]!r} to {self.labels[-1]!r}" if self.labels else "empty"
+            hint = (
+                f"the labels run from {self.labels[0]!r} to {self.labels[-1]!r}" if self.labels else "empty"
+            )
         raise ModelError(f"{what} has no label {label!r} on that axis; {hint}")
 
     def select(self, key: Any, what: str) -> Sequence[int]:
@@ -153,7 +155,9 @@ class Array:
         return Array(self.name, kept, flat) if kept else flat[0]
 
     def __setitem__(self, key: Any, value: Any) -> NoReturn:
-        raise ModelError(f"an array cannot be assigned to; write model.require({self.name}[...] == {value!r})")
+        raise ModelError(
+            f"an array cannot be assigned to; write model.require({self.name}[...] == {value!r})"
+        )
 
     def __len__(self) -> int:
         return len(self._axes[0].labels)
@@ -165,7 +169,7 @@ class Array:
         return (Array(self.name, self._axes[1:], self.flat[at * size :][:size]) for at in range(len(self)))
 
     def __reversed__(self) -> Iterator[Any]:
-        return reversed(list(self))
+        yield from list(self)[::-1]
 
     def __contains__(self, variable: object) -> bool:
         return any(one is variable for one in self.flat)
@@ -282,7 +286,9 @@ class ArrayValues(list[Any]):
     def grid(self) -> Grid:
         """Return the values under their labels. A single row is turned upright."""
         if len(self.axes) == 1:
-            return Grid(("", self.name), [(str(label), one) for label, one in zip(*self.axes, self, strict=True)])
+            return Grid(
+                ("", self.name), [(str(label), one) for label, one in zip(*self.axes, self, strict=True)]
+            )
         heading = (self.name, *[""] * (len(self.axes) - 2), *map(str, self.axes[-1]))
         return Grid(heading, [(*map(str, labels), *line) for labels, line in self._lines()])
 
@@ -291,7 +297,9 @@ class ArrayValues(list[Any]):
         try:
             import pandas
         except ImportError:
-            raise OptionError("to_pandas needs pandas; install it, or tb2lp with its extra [pandas]") from None
+            raise OptionError(
+                "to_pandas needs pandas; install it, or tb2lp with its extra [pandas]"
+            ) from None
         if len(self.axes) == 1:
             return pandas.DataFrame({self.name: list(self)}, index=list(self.axes[0]))
         *leading, last = map(list, self.axes)

@@ -55,10 +55,14 @@ class Conflict:
             return "No conflict: the model has a solution."
         if self.status == "unknown":
             return "No conflict was found, and no solution: the search was stopped too early."
-        rules = f"Conflict: {counted(len(self.rules), 'hard rule')} cannot {'all ' * (len(self.rules) > 1)}hold"
+        rules = (
+            f"Conflict: {counted(len(self.rules), 'hard rule')} cannot {'all ' * (len(self.rules) > 1)}hold"
+        )
         if self.minimal:
             return f"{rules}, and none is spare."
-        return f"{rules}. This is the smallest set found before the search was stopped; it may not be minimal."
+        return (
+            f"{rules}. This is the smallest set found before the search was stopped; it may not be minimal."
+        )
 
 
 def _place(rule: Rule) -> str:

@@ -36,7 +36,11 @@ class Model(Network):
         rules.add_conditions(self, condition, math.inf, name, "require")
 
     def prefer(
-        self, condition: Condition | bool | Iterable[Any], weight: Cost | Decimal = 1, *, name: str | None = None
+        self,
+        condition: Condition | bool | Iterable[Any],
+        weight: Cost | Decimal = 1,
+        *,
+        name: str | None = None,
     ) -> None:
         """Add a soft rule, or one for each condition of a list.
 
@@ -54,7 +58,7 @@ class Model(Network):
         return search.solve(self, **options)
 
     def find_conflict(self, *, time_limit: float | None = None) -> Conflict:
-        """Return hard rules that clash, none of them spare; or, at the time limit, the fewest found so far."""
+        """Return hard rules that clash, none of them spare; or at the time limit the fewest so far."""
         from tb2lp.search.conflicts import find_conflict
 
         return find_conflict(self, time_limit)

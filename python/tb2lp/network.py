@@ -92,7 +92,9 @@ class Network:
         words = itertools.product(*([*map(str, axis.labels)] for axis in checked))
         names = [f"{name}[{','.join(labels)}]" for labels in words]
         if len(set(names)) < len(names):
-            raise ModelError(f"{what}: some labels differ but print alike, so two variables would share a name")
+            raise ModelError(
+                f"{what}: some labels differ but print alike, so two variables would share a name"
+            )
         self.arrays.append(Array(name, checked, self._append_all(names, values)))
         return self.arrays[-1]
 

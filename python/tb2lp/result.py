@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import ItemsView, Iterator, KeysView, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias, Any, Protocol, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
 from tb2lp.arrays import Array
 from tb2lp.costs import Number
@@ -194,7 +194,7 @@ class Result(_Assignment):
         values = [item for item in self.values.items() if item[0] not in shown]
         costs = list(self.costs.items())
         if self.arrays:
-            costs.sort(key=lambda item: -abs(item[1]))
+            costs.sort(key=lambda item: max(item[1], -item[1]), reverse=True)
         return Page(
             f"Result: {', '.join(facts)} ({', '.join(work)}, {stats.seconds:.2f} s)",
             [

@@ -18,7 +18,7 @@ def by_name(given: object, variables: Sequence[Variable]) -> dict[Any, Any]:
             raise ModelError("the result has no solution to take values from; check its status first")
         return dict(given.values)
     if isinstance(given, Mapping):
-        named = {}
+        named: dict[Any, Any] = {}
         for key, value in given.items():
             if isinstance(key, Array):
                 named |= _of_array(key, value)

@@ -90,21 +90,23 @@ class Variable(Operand):
 
     __hash__ = object.__hash__
 
-    def _compared(self, other: object, equal: bool) -> Any:
-        return Equality(self, other, equal) if isinstance(other, _COMPARABLE) else NotImplemented
+    def _compared(self, other: object, equal: bool) -> Condition:
+        if isinstance(other, _COMPARABLE):
+            return Equality(self, other, equal)
+        return NotImplemented  # type: ignore[no-any-return]
 
     def _linear(self) -> Linear:
         self._check_enumerated()
         if isinstance(self.domain[0], str):
             raise ModelError(
-                f"{self!r} takes strings, which have no sum and no order; write x == value or x.isin(values), "
-                "which count 0 or 1, or tb2lp.lookup(x, amounts)"
+                f"{self!r} takes strings, which have no sum and no order; write x == value or "
+                "x.isin(values), which count 0 or 1, or tb2lp.lookup(x, amounts)"
             )
         return Linear.of(self, _integers(self.domain))
 
     def _check_enumerated(self) -> None:
         if self.interval:
-            raise ModelError(f"{self.name!r} is an interval variable; conditions and sums need enumerated ones")
+            raise ModelError(f"{self.name!r} is an interval variable; rules need enumerated ones")
 
     def __repr__(self) -> str:
         values = self.labels or self.domain
@@ -123,7 +125,7 @@ def _integers(domain: Sequence[Value]) -> tuple[int, ...]:
 
 
 def places_of(values: Iterable[Any], variables: Sequence[Variable]) -> list[list[int | None]]:
-    """Return for each variable the places of `values` or labels. An integer may be in no domain; a string not."""
+    """Return each variable's places of `values` or labels. A string must be in some domain."""
     given = [*map(to_value, values)]
     found = []
     for variable in variables:

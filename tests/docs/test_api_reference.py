@@ -12,7 +12,18 @@ from tb2lp.result import ConjunctionReport
 from tests.docs.pages import ROOT
 
 REFERENCE = (ROOT / "docs" / "api.md").read_text()
-MADE_BY_THE_LIBRARY = {"Array", "Condition", "Conflict", "Sum", "CheckReport", "Conjunction", "Expression", "LinearForm", "Table", "Variable"}
+MADE_BY_THE_LIBRARY = {
+    "Array",
+    "Condition",
+    "Conflict",
+    "Sum",
+    "CheckReport",
+    "Conjunction",
+    "Expression",
+    "LinearForm",
+    "Table",
+    "Variable",
+}
 RECORDS = [tb2lp.Result, tb2lp.Statistics, tb2lp.Solution, tb2lp.Progress, ConjunctionReport]
 
 

@@ -32,7 +32,9 @@ def test_the_optimum_is_that_of_highs_and_the_listed_costs_add_up_to_it(script, 
     optimum = mip_optimum(runpy.run_path(str(EXAMPLES / script))["build_model"](), tmp_path)
     printed = output(script)
     assert printed.startswith(f"Result: optimal, cost {optimum} ")
-    assert sum(map(int, re.findall(r" (\d+)$", printed.partition("function")[2], re.MULTILINE))) == optimum > 0
+    assert (
+        sum(map(int, re.findall(r" (\d+)$", printed.partition("function")[2], re.MULTILINE))) == optimum > 0
+    )
 
 
 def test_attach_proves_the_stock_optimum_in_far_fewer_backtracks():

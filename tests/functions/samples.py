@@ -207,7 +207,13 @@ def run_length(rng, variables, weight):
     ends = rng.choices(("open", "closed"), k=2)
     before = rng.choices(alphabet, k=rng.choice((0, 0, 1, 3)))
     return tb2lp.SoftRunLength(
-        variables, _some(rng, alphabet)[:2], lower, rng.choice((upper, None)), weight, ends=ends, before=before
+        variables,
+        _some(rng, alphabet)[:2],
+        lower,
+        rng.choice((upper, None)),
+        weight,
+        ends=ends,
+        before=before,
     )
 
 
@@ -227,7 +233,9 @@ def _looked_up(rng, variables):
 
 
 def spread(rng, variables, weight):
-    each = [tb2lp.lookup(one, dict(zip(one.domain, rng.sample(range(40), 40), strict=False))) for one in variables]
+    each = [
+        tb2lp.lookup(one, dict(zip(one.domain, rng.sample(range(40), 40), strict=False))) for one in variables
+    ]
     sums = [tb2lp.sum(each), *(_looked_up(rng, _some(rng, variables)) for _ in range(rng.randint(1, 2)))]
     return tb2lp.SoftSpread(sums, weight, tolerance=rng.randint(0, 2))
 
@@ -237,7 +245,9 @@ def formula(rng, variables, weight):
         if depth == 0:
             return _looked_up(rng, _some(rng, variables))
         one, other = nested(depth - 1), nested(rng.randrange(depth))
-        return rng.choice((tb2lp.max(one, other), tb2lp.min(one, other), one - other, one <= other, one == other))
+        return rng.choice(
+            (tb2lp.max(one, other), tb2lp.min(one, other), one - other, one <= other, one == other)
+        )
 
     return SoftFormula(variables, to_linear(nested(2) - rng.randint(0, 1)), weight)
 

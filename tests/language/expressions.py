@@ -172,9 +172,9 @@ class Rule(NamedTuple):
 
 def rules(depth=3):
     return (
-        st.builds(Rule, st.just("require"), conditions(depth))
+        st.builds(Rule, st.just("require"), conditions(depth), st.none())
         | st.builds(Rule, st.just("prefer"), conditions(depth), st.sampled_from([1, 3, Fraction(3, 2)]))
-        | st.builds(Rule, st.just("add_cost"), sums(depth))
+        | st.builds(Rule, st.just("add_cost"), sums(depth), st.none())
     )
 
 

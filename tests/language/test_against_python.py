@@ -18,7 +18,10 @@ FACTOR = int(os.environ.get("TB2LP_EXAMPLES", "1"))
 
 def examples(count):
     return settings(
-        max_examples=count * FACTOR, deadline=None, derandomize=FACTOR == 1, suppress_health_check=[*HealthCheck]
+        max_examples=count * FACTOR,
+        deadline=None,
+        derandomize=FACTOR == 1,
+        suppress_health_check=[*HealthCheck],
     )
 
 
@@ -27,7 +30,9 @@ def stated(chosen, maximize=False):
     model = empty_model(maximize=maximize)
     for number, rule in enumerate(chosen):
         rule.add_to(model, f"rule {number}")
-    return model, [sum(rule.cost(values) for rule in chosen) * (-1 if maximize else 1) for values in ASSIGNMENTS]
+    return model, [
+        sum(rule.cost(values) for rule in chosen) * (-1 if maximize else 1) for values in ASSIGNMENTS
+    ]
 
 
 def as_read(variable, value):
@@ -56,10 +61,18 @@ def test_a_written_file_agrees_on_every_assignment(tmp_path_factory, chosen, max
 
 
 @examples(150)
-@given(st.lists(rules(), min_size=1, max_size=3), st.booleans(), st.sampled_from([{}, {"disable": ["local-search"]}]))
+@given(
+    st.lists(rules(), min_size=1, max_size=3),
+    st.booleans(),
+    st.sampled_from([{}, {"disable": ["local-search"]}]),
+)
 def test_solve_finds_the_optimum_and_lists_each_solution_once(chosen, maximize, options):
     model, costs = stated(chosen, maximize)
-    finite = {tuple(values.values()): cost for values, cost in zip(ASSIGNMENTS, costs, strict=True) if not math.isinf(cost)}
+    finite = {
+        tuple(values.values()): cost
+        for values, cost in zip(ASSIGNMENTS, costs, strict=True)
+        if not math.isinf(cost)
+    }
     seen = []
     result = model.solve(on_solution=seen.append, **options)
     assert result.cost == (max if maximize else min)(finite.values(), default=None)
@@ -71,7 +84,10 @@ def test_solve_finds_the_optimum_and_lists_each_solution_once(chosen, maximize, 
 
 
 @examples(60)
-@given(st.builds(Rule, st.just("require"), conditions(4)) | st.builds(Rule, st.just("add_cost"), sums(4)))
+@given(
+    st.builds(Rule, st.just("require"), conditions(4), st.none())
+    | st.builds(Rule, st.just("add_cost"), sums(4), st.none())
+)
 def test_the_helpers_neither_forbid_nor_cheapen_any_assignment(rule):
     model, costs = stated([rule])
     for function in model.functions:
@@ -109,7 +125,9 @@ def test_a_conflict_is_infeasible_and_minimal(named):
     if conflict:
         clashing = [named[rule.line - 1] for rule in conflict.rules]
         assert conflict.minimal and not holds(clashing)
-        assert [(rule.name, rule.file) for rule in conflict.rules] == [(str(n), "rules.py") for _, n in clashing]
+        assert [(rule.name, rule.file) for rule in conflict.rules] == [
+            (str(n), "rules.py") for _, n in clashing
+        ]
         assert all(holds(clashing[:at] + clashing[at + 1 :]) for at in range(len(clashing)))
         for spared in conflict.names:
             assert holds([pair for pair in named if str(pair[1]) in {*conflict.names} - {spared}])

@@ -125,7 +125,10 @@ def test_a_conflict_gives_each_rule_its_line(ward):
     model.add_table([shift["ann", 2]], {"night": math.inf, "off": 4})
     conflict = model.find_conflict()
     assert conflict.names == ["night cover", "<i>", f"table at test_results.py:{line + 2}"]
-    assert [(rule.file, rule.line) for rule in conflict.rules[1:]] == [(__file__, line + 1), (__file__, line + 2)]
+    assert [(rule.file, rule.line) for rule in conflict.rules[1:]] == [
+        (__file__, line + 1),
+        (__file__, line + 2),
+    ]
     assert f"{__file__}:{line + 1}: <i> (" in str(conflict) and "<i>" not in conflict._repr_html_()
 
 
@@ -135,7 +138,7 @@ def test_a_bound_that_no_solution_meets_is_one_of_the_rules():
     model.add_cost(x)
     model.require([x[0] >= 3, x[2] >= 2], name="high")
     model.require(x[1] <= 2, name="low")
-    assert model.find_conflict().names == ["the bound 5", "high"]
+    assert model.find_conflict().names == ["high", "the bound 5"]
 
 
 def test_a_search_that_is_stopped_gives_a_conflict_and_says_so(monkeypatch):

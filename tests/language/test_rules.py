@@ -29,7 +29,9 @@ def test_an_array_is_indexed_by_labels(ward):
     assert names(shift["ann", 0:3]) == names(shift["ann", :3]) == ["[ann,1]", "[ann,2]"]
     assert names(shift[["cem", "ann"], 1]) == ["[cem,1]", "[ann,1]"]
     assert names(shift["bob":, 7]) == names(shift[1:, 7]) == ["[bob,7]", "[cem,7]"]
-    assert names(shift["ann", ::3]) == names(shift["ann", range(1, 8, 3)]) == ["[ann,1]", "[ann,4]", "[ann,7]"]
+    assert (
+        names(shift["ann", ::3]) == names(shift["ann", range(1, 8, 3)]) == ["[ann,1]", "[ann,4]", "[ann,7]"]
+    )
     assert (shift.shape, len(shift), [row.shape for row in shift]) == ((3, 7), 3, [(7,)] * 3)
     assert shift["ann", 1] in shift["ann"] and shift["ann", 1] not in shift["bob"]
 
@@ -49,7 +51,10 @@ FORMS = [
     (lambda s: abs(tb2lp.count(s["ann"], "night") - 3) <= 1, ["SoftAmong"]),
     (lambda s: tb2lp.lookup(s["ann"], {"early": 8, "night": 10}) <= 40, ["SoftLinear"]),
     (lambda s: (s["ann", 1] == "night").implies(s["ann", 2] != "early"), ["SoftLinear"]),
-    (lambda s: ((s["ann", 1] == "off") & (s["bob", 1] == "off")).implies(s["cem", 1] != "off"), ["SoftLinear"]),
+    (
+        lambda s: ((s["ann", 1] == "off") & (s["bob", 1] == "off")).implies(s["cem", 1] != "off"),
+        ["SoftLinear"],
+    ),
     (lambda s: s["ann", 1] != s["bob", 1], ["SoftLinear"] * 3),
     (lambda s: tb2lp.any(s["ann", 1:3] != "off") + tb2lp.any(s["ann", 6:] != "off") <= 1, ["SoftFormula"]),
 ]
@@ -114,7 +119,13 @@ MISTAKES = {
 @pytest.mark.parametrize("line", MISTAKES)
 def test_a_mistake_raises_at_its_line_says_what_to_write_and_adds_nothing(ward, line):
     model, shift = ward
-    scope = {"model": model, "shift": shift, "nights": tb2lp.count(shift["ann"], "night"), "tb2lp": tb2lp, "math": math}
+    scope = {
+        "model": model,
+        "shift": shift,
+        "nights": tb2lp.count(shift["ann"], "night"),
+        "tb2lp": tb2lp,
+        "math": math,
+    }
     with pytest.raises(tb2lp.ModelError, match=MISTAKES[line]):
         exec(line, scope)
     assert (len(model.variables), model.tables, model.functions) == (21, [], [])
@@ -153,8 +164,7 @@ def test_a_star_import_hides_nothing_of_python():
 
 
 def test_a_variable_that_was_read_is_compared_by_its_labels(ward, tmp_path):
-    model, shift = ward
-    model.write(tmp_path / "ward.cfn")
+    ward[0].write(tmp_path / "ward.cfn")
     read = tb2lp.read(tmp_path / "ward.cfn")
     x, y = read.variables[:2]
     read.require([x == "night", y == x, tb2lp.count(read.variables, ["night", "early"]) == 2])

@@ -179,8 +179,10 @@ def common_unit(numbers: Iterable[Amount]) -> Amount:
 
 def check_size(linear: Linear) -> None:
     """Refuse a sum of integers that a row could not hold."""
-    size = abs(linear.constant) + sum(max(-low, high) for low, high in map(extremes, linear.terms.values()))
-    size += sum(abs(factor) * max(1, -node.least, node.most) for node, factor in linear.nodes.items())
+    size = max(linear.constant, -linear.constant)
+    size += sum([max(-low, high) for low, high in map(extremes, linear.terms.values())])
+    for node, factor in linear.nodes.items():
+        size += max(factor, -factor) * max(1, -node.least, node.most)
     if 4 * size > limits.MAX_COEFFICIENT:
         raise LimitError(
             f"a sum can exceed {limits.MAX_COEFFICIENT // 4} of its smallest steps; round its amounts"

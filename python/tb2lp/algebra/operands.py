@@ -73,7 +73,7 @@ class Operand:
         return Sum(-self._linear())
 
     def __abs__(self) -> Sum:
-        return Sum(greatest([self._linear(), -self._linear()]))
+        return Sum(greatest([self._linear(), -self._linear(), Linear()]))
 
     def __mul__(self, other: Summand) -> Sum:
         if isinstance(other, _NUMBERS):

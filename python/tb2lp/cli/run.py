@@ -22,7 +22,18 @@ from tb2lp.rendering.chart import check_plot
 from tb2lp.rendering.layout import cell
 from tb2lp.result import Result
 
-WITH_CONFLICT = ("--conflict", "-timer", "-ub", "-x", "-v", "-seed", "--json", "--stdin", "-precision", "--encoding")
+WITH_CONFLICT = (
+    "--conflict",
+    "-timer",
+    "-ub",
+    "-x",
+    "-v",
+    "-seed",
+    "--json",
+    "--stdin",
+    "-precision",
+    "--encoding",
+)
 
 
 def run(request: Request) -> Result:
@@ -58,7 +69,9 @@ def _conflict(request: Request, console: Console) -> Result:
     from tb2lp.cli.conflict import report_conflict
 
     announce(*request.problems[0], console)
-    result = report_conflict(read_model(*request.problems[0], request.precision, request.encoding), request, console)
+    result = report_conflict(
+        read_model(*request.problems[0], request.precision, request.encoding), request, console
+    )
     console.say("end.")
     return result
 
@@ -121,7 +134,9 @@ def _check_request(request: Request) -> None:
     for name in ("-logz", "-D"):
         if name in request.given and (request.json or request.plot):
             raise OptionError(f"{name} yields no solution and no bound for --json or --plot to report")
-    if request.conflict and (other := next((name for name in request.given if name not in WITH_CONFLICT), None)):
+    if request.conflict and (
+        other := next((name for name in request.given if name not in WITH_CONFLICT), None)
+    ):
         raise OptionError(f"{request.given[other]} has no effect with --conflict")
     if request.conflict and request.start_file is not None:
         raise OptionError(f"{request.start_file} has no effect with --conflict")

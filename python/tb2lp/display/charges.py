@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import PurePath
 from typing import NamedTuple
@@ -57,7 +58,7 @@ def by_name(paid: Iterable[Paid]) -> list[tuple[str, Cost, list[Paid]]]:
     for one in paid:
         named.setdefault(one.name, []).extend([one] if one.cost else [])
     totals = [(name, sum(one.cost for one in own), own) for name, own in named.items()]
-    return sorted(totals, key=lambda total: -abs(total[1]))
+    return sorted(totals, key=lambda total: -math.fabs(total[1]))
 
 
 def number(cost: Cost | None) -> Number | str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 
 from tb2lp.display.charges import by_name, number, payments
@@ -13,7 +14,7 @@ _MOST_SINGLES = 10
 
 
 def explain(model: Network, result: Result) -> str:
-    """Return the solution's costs by name, the largest first; its largest single costs; and the search's LPs."""
+    """Return the solution's costs by name, the largest first; its largest single costs; and the LPs."""
     lps = ((number, *_sizes(lp)) for number, lp in enumerate(result.conjunctions, 1))
     heading = ("LP", "functions", "tables", "variables", "rows", "columns", "root bound", "members")
     count = len(result.conjunctions)
@@ -32,9 +33,14 @@ def _cost_pages(model: Network, result: Result) -> list[Page]:
     sense = " (it is maximised; below, a gain is a negative cost)" if model.maximize else ""
     pages = [Page(f"Cost of the solution: {cell(result.cost)}{sense}", [grid])]
 
-    singles = sorted((one for _, _, own in totals for one in own), key=lambda one: -abs(one.cost))
+    singles = sorted((one for _, _, own in totals for one in own), key=lambda one: -math.fabs(one.cost))
     rows = [
-        (one.name, some_names([variable.name for variable in one.scope]), number(one.violation), number(one.cost))
+        (
+            one.name,
+            some_names([variable.name for variable in one.scope]),
+            number(one.violation),
+            number(one.cost),
+        )
         for one in singles[:_MOST_SINGLES]
     ]
     if rows:

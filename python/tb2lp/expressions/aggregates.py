@@ -68,7 +68,9 @@ def changes(scope: Variable | Iterable[Any], earlier: Assignment) -> Sum:
     values = by_name(earlier, variables)
     known = [one for one in variables if one.name in values]
     if variables and not known:
-        raise ModelError(f"changes: the earlier solution has none of these variables, such as {variables[0]!r}")
+        raise ModelError(
+            f"changes: the earlier solution has none of these variables, such as {variables[0]!r}"
+        )
     return total(one != values[one.name] for one in known)
 
 

@@ -83,7 +83,9 @@ class Lowering:
                 self._excess(linear - upper, weight)
             return
         factor = denominator((lower, upper, linear.constant, *linear.numbers()))
-        weight = weight if factor == 1 else to_weight(weight * Fraction(1, factor), "a weight times a fraction")
+        weight = (
+            weight if factor == 1 else to_weight(weight * Fraction(1, factor), "a weight times a fraction")
+        )
         sides = int(lower * factor), int(upper * factor)
         self.members.append(row_function(linear * factor, *sides, weight, self._name))
 
@@ -112,7 +114,9 @@ class Lowering:
             return weight == math.inf and self._implied(rest, node, factor)
         if factor > 0:
             size = len(node.parts) * len(rest.terms)
-            return size <= _MOST_SPREAD and self._greatest([rest + one * factor for one in node.parts], weight)
+            return size <= _MOST_SPREAD and self._greatest(
+                [rest + one * factor for one in node.parts], weight
+            )
         if node.most - node.least != 1 or any(part.least != node.least for part in node.parts):
             return False
         # The node is a disjunction. If it is enough that one part holds, more than one can do no harm.
@@ -127,7 +131,7 @@ class Lowering:
         return True
 
     def _greatest(self, pieces: list[Linear], weight: Cost) -> bool:
-        """Charge for the greatest of `pieces`, if it is hard or at most one can rise above the others' floor."""
+        """Charge for the greatest of `pieces`, if it is hard or at most one can rise above their floor."""
         floor = max(0, *(piece.least for piece in pieces))
         rising = [piece - floor for piece in pieces if piece.most > floor]
         if weight < math.inf and len(rising) > 1 and (len(rising) > 2 or (rising[0] + rising[1]).most > 0):
@@ -155,7 +159,7 @@ class Lowering:
         return True
 
     def _tabulated(self, excess: Linear, weight: Cost) -> bool:
-        """State a rule on one or two variables by a table, or by a row for each kind of the first's values."""
+        """State a rule on one or two variables by a table, or by a row for each class of one's values."""
         scope = tuple(excess.scope())
         if len(scope) > 2 or math.prod(len(one.domain) for one in scope) > _MOST_PAIR_CELLS:
             return False

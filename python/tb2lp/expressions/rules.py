@@ -53,12 +53,12 @@ def _commit(model: Network, rules: list[Lowering], name: str | None) -> None:
 def _refuse(given: Any, method: str) -> None:
     if isinstance(given, bool | np.bool_):
         raise ModelError(
-            f"{method} got Python's {given}, not a condition on variables. Write &, |, ~, isin, tb2lp.any and "
-            "tb2lp.all for and, or, not, in, any and all; and tb2lp.sum where a list may be empty"
+            f"{method} got Python's {given}, not a condition on variables. Write &, |, ~, isin, tb2lp.any "
+            "and tb2lp.all for and, or, not, in, any and all; and tb2lp.sum where a list may be empty"
         )
     if isinstance(given, LinearCostFunction):
         raise ModelError(
-            f"{method} takes no {type(given).__name__}; write model.add(...), with weight=math.inf if it is hard"
+            f"{method} takes no {type(given).__name__}; write model.add(...); weight=math.inf makes it hard"
         )
     if isinstance(given, Sum):
         raise ModelError(f"{method} takes a condition; compare the sum, as in s <= 4, or write add_cost")

@@ -89,7 +89,9 @@ class _Sums:
         parts = [Linear(constant), *(Linear.of(one, tuple(own)) for one, own in amounts.items())]
         for number, weight in nodes:
             if number >= len(self._nodes):
-                raise FormatError(f"a sum names the node {number}, but only {len(self._nodes)} come before it")
+                raise FormatError(
+                    f"a sum names the node {number}, but only {len(self._nodes)} come before it"
+                )
             parts.append(Linear(nodes={self._nodes[number]: 1}) * weight)
         check_size(total := Linear.total(parts))
         return total

@@ -271,7 +271,8 @@ def _run_length(function: SoftRunLength, recoding: Recoding) -> _Terms:
 def _pattern(function: SoftPattern, recoding: Recoding) -> _Terms:
     anything = values_of(function.scope) | dict.fromkeys(function.before)
     items = [
-        _any_codes(function, recoding, item if isinstance(item, tuple) else anything) for item in function.pattern
+        _any_codes(function, recoding, item if isinstance(item, tuple) else anything)
+        for item in function.pattern
     ]
     yield "spattern", function.weight, items, _any_codes(function, recoding, function.before)
 
@@ -306,7 +307,11 @@ def _formula(function: Composite, recoding: Recoding) -> _Terms:
 
 def _spread(function: SoftSpread, recoding: Recoding) -> _Terms:
     numbers = [number for one in function.sums for number in (one.constant, *one.numbers())]
-    if type(function.tolerance) is not int or denominator(numbers) > 1 or any(one.nodes for one in function.sums):
+    if (
+        type(function.tolerance) is not int
+        or denominator(numbers) > 1
+        or any(one.nodes for one in function.sums)
+    ):
         yield from _formula(function, recoding)
     else:
         sums = [_sum(one, recoding, {})[:2] for one in function.sums]

@@ -1,7 +1,7 @@
 """Nested sums as flat rows, with an integer helper for each node.
 
-A helper is tied to its node only on the side on which a rule could gain by cheating. So the least cost over the
-helpers is the true one, and is reached where each has its node's value.
+A helper is tied to its node only on the side on which a rule could gain by cheating. So the least cost over
+the helpers is the true one, and is reached where each has its node's value.
 """
 
 from __future__ import annotations
@@ -136,7 +136,7 @@ class Program:
             self._require(helper - part - (1 - taken) * (node.most - part.least))
 
     def _tie_relation(self, node: Within, helper: Linear, above: bool) -> None:
-        """Given some values of the first variable, the truth is whether the second takes one of some others."""
+        """Given the amount of the first variable, the truth depends on the second alone."""
         (part,) = node.parts
         (first, own), (second, theirs) = part.terms.items()
         for level in dict.fromkeys(own):
@@ -150,7 +150,9 @@ def _is_relation(node: Within) -> bool:
     (part,) = node.parts
     if part.nodes or len(part.terms) != 2:
         return False
-    return len(set(next(iter(part.terms.values())))) <= _MOST_RELATED * (16 if node.lower == node.upper else 1)
+    return len(set(next(iter(part.terms.values())))) <= _MOST_RELATED * (
+        16 if node.lower == node.upper else 1
+    )
 
 
 def _where(variable: Variable, lookup: Lookup, lower: Amount, upper: Amount) -> Linear:

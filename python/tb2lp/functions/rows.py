@@ -43,7 +43,9 @@ def row_function(
         if (top is None or top >= 0) and (values := _counted(linear.terms, sign)) is not None:
             bottom = max(0, bottom or 0)
             top = max(bottom, len(scope)) if top is None else top
-            return _made(SoftAmong, scope=scope, name=name, values=values, lower=bottom, upper=top, weight=weight)
+            return _made(
+                SoftAmong, scope=scope, name=name, values=values, lower=bottom, upper=top, weight=weight
+            )
     comparator, target = (
         ("<=", high)
         if low is None
@@ -83,7 +85,9 @@ def _failing(domain: Sequence[Value], mask: int) -> tuple[FrozenMap[Value, int],
     return by_value(domain, tuple([1 - amount for amount in taken])), 0
 
 
-def clause_function(masks: Mapping[Variable, int], weight: Cost = math.inf, name: str | None = None) -> SoftLinear:
+def clause_function(
+    masks: Mapping[Variable, int], weight: Cost = math.inf, name: str | None = None
+) -> SoftLinear:
     """Return what charges `weight` unless some variable takes a value of its mask."""
     target = len(masks) - 1
     coefficients = []

@@ -55,7 +55,12 @@ class SequenceFunction(LinearCostFunction):
         return tuple(check.value(value, self.scope) for value in values)
 
     def _price(
-        self, form: LinearForm, steps: Sequence[_Step], weight: Cost, lead: Sequence[Value | None], closed: bool
+        self,
+        form: LinearForm,
+        steps: Sequence[_Step],
+        weight: Cost,
+        lead: Sequence[Value | None],
+        closed: bool,
     ) -> None:
         """Write a row for each window that ends after `lead`. None is the edge, which has no value."""
         scope, length = self.scope, len(steps)
@@ -93,7 +98,9 @@ class SoftPattern(SequenceFunction):
         )
         if not pattern:
             raise check.error("the pattern is empty")
-        check.store(pattern=pattern, before=self._checked_before(self.before), weight=check.weight(self.weight))
+        check.store(
+            pattern=pattern, before=self._checked_before(self.before), weight=check.weight(self.weight)
+        )
 
     def breaches(self, values: Sequence[Value]) -> Iterator[tuple[Sequence[Variable], int]]:
         word, length, lead = (*self.before, *values), len(self.pattern), len(self.before)
@@ -117,8 +124,8 @@ class SoftRunLength(SequenceFunction):
     """Charge `weight` for each place by which a run of `values` is shorter than `lower` or exceeds `upper`.
 
     A run that touches an "open" end may go on beyond it, so it is never too short; at a "closed" end it
-    stops. `ends` is one of these words, or a pair for the start and the finish. `before` holds the values that
-    precede the scope. They lengthen the first run, but what they break on their own costs nothing.
+    stops. `ends` is one of these words, or a pair for the start and the finish. `before` holds the values
+    that precede the scope. They lengthen the first run, but what they break on their own costs nothing.
     With the values (1,) and the bounds 2 and 3, (0, 1, 0, 1, 1, 1, 1, 1) is one short and two over.
     """
 

@@ -1,7 +1,7 @@
 """Makes variables of the small helpers of nested rules, for the time of one search.
 
-The local search computes such variables, the block search and the hulls take them into their diagrams, and the
-tree branches on them. None of that holds for a column of the LP, which a wide helper remains.
+The local search computes such variables, the block search and the hulls take them into their diagrams, and
+the tree branches on them. None of that holds for a column of the LP, which a wide helper remains.
 """
 
 from __future__ import annotations
@@ -49,7 +49,9 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
                 variables[node]: tuple([factor * value for value in range(node.most + 1)])
                 for node, factor in excess.nodes.items()
             }
-            anchor = {} if excess.terms or terms else {function.scope[0]: (0,) * len(function.scope[0].domain)}
+            anchor = (
+                {} if excess.terms or terms else {function.scope[0]: (0,) * len(function.scope[0].domain)}
+            )
             flat = Linear(excess.constant, {**excess.terms, **terms, **anchor})
             functions.append(row_function(flat, None, 0, weight, function.name))
     if not variables:

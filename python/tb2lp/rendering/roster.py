@@ -115,7 +115,14 @@ def _mark(axes: Axes, roster: Roster) -> None:
             tags[columns.start + 0.04, rows.start + 0.05, "center", "center"][label] = None
     box = {"boxstyle": "round,pad=0.15", "facecolor": _MARK, "edgecolor": "none"}
     for (x, y, across_at, down_at), labels in tags.items():
-        style = {"ha": across_at, "va": down_at, "fontsize": 6.5, "color": "white", "weight": "bold", "bbox": box}
+        style = {
+            "ha": across_at,
+            "va": down_at,
+            "fontsize": 6.5,
+            "color": "white",
+            "weight": "bold",
+            "bbox": box,
+        }
         _write(axes, x, y, " ".join(labels), **style)
 
 
@@ -124,7 +131,10 @@ def _list_key(figure: Figure, roster: Roster, columns: int) -> None:
 
     if not roster.key:
         return
-    handles = [Line2D([], [], color=_MARK, marker=f"${label}$", markersize=7, linestyle="") for label, _ in roster.key]
+    handles = [
+        Line2D([], [], color=_MARK, marker=f"${label}$", markersize=7, linestyle="")
+        for label, _ in roster.key
+    ]
     legend = figure.legend(
         handles,
         [" " + text for _, text in roster.key],

@@ -78,7 +78,9 @@ class _Finder:
                 self._patience = max(_LEAST_PATIENCE, 2 * self._elapsed())
                 self._shrink(lambda candidate: candidate.name, settled=lambda group: False)
                 names = [candidate.name for candidate in self._clashing]
-                self._shrink(lambda candidate: candidate, settled=lambda group: names.count(group[0].name) == 1)
+                self._shrink(
+                    lambda candidate: candidate, settled=lambda group: names.count(group[0].name) == 1
+                )
                 minimal = True
         except _TimeIsUp:
             stopped_by = "time"
@@ -168,7 +170,9 @@ def _candidates(model: Network) -> list[_Candidate]:
         if key not in candidates:
             candidates[key] = _Candidate(member.name or holder.name or _unnamed(member, origin), origin)
         candidates[key].members.append(member)
-    return sorted(candidates.values(), key=lambda one: (one.origin.file, one.origin.line) if one.origin else ("", 0))
+    return sorted(
+        candidates.values(), key=lambda one: (one.origin.file, one.origin.line) if one.origin else ("", 0)
+    )
 
 
 def _unnamed(member: _Member, origin: Origin | None) -> str:
@@ -182,12 +186,17 @@ def _unnamed(member: _Member, origin: Origin | None) -> str:
 
 
 def _forbids(table: Table) -> bool:
-    return (table.tuples is not None and table.default == FORBIDDEN) or bool((table.cells == table.forbidden).any())
+    return (table.tuples is not None and table.default == FORBIDDEN) or bool(
+        (table.cells == table.forbidden).any()
+    )
 
 
 def _may_forbid(function: LinearCostFunction) -> bool:
     """A finite weight makes most functions of the catalogue soft. Of users' own, nothing is known."""
-    if not type(function).__module__.startswith("tb2lp.") or getattr(function, "weight", math.inf) == math.inf:
+    if (
+        not type(function).__module__.startswith("tb2lp.")
+        or getattr(function, "weight", math.inf) == math.inf
+    ):
         return True
     if isinstance(function, SoftGlobalCardinality):
         return function.measure != "val"
@@ -205,4 +214,6 @@ def _lenient(table: Table, maximize: bool) -> Table:
     costs = [0, *cells[cells != FORBIDDEN].tolist(), *[table.default] * (table.default != FORBIDDEN)]
     best = max(costs) if maximize else min(costs)
     cells[cells == FORBIDDEN] = best
-    return Table(table.scope, cells, table.digits, table.tuples, best if table.default == FORBIDDEN else table.default)
+    return Table(
+        table.scope, cells, table.digits, table.tuples, best if table.default == FORBIDDEN else table.default
+    )

@@ -62,7 +62,7 @@ class ModelSearch(Backend):
             self.announce(partial(self._solution, *best, depth))
 
     def _settled(self, positions: Sequence[int], cost: int) -> tuple[tuple[int, ...], int]:
-        """Return a solution without its helpers, which may have overstated its cost; or a better earlier one."""
+        """Return a solution without its helpers, which may overstate its cost; or a better earlier one."""
         own = tuple(positions[: len(self.stated.variables)])
         if self.model is self.stated:
             return own, cost

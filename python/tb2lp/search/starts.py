@@ -31,11 +31,13 @@ def fixing(positions: Mapping[Variable, int]) -> list[Table]:
     ]
 
 
-def completed(model: Network, options: Options, make: Callable[[Network, Options, float], Backend]) -> Options:
+def completed(
+    model: Network, options: Options, make: Callable[[Network, Options, float], Backend]
+) -> Options:
     """Return the options with a value for every variable in their initial solution, if they have one.
 
-    A brief search looks for a solution that keeps the values given. If it finds none, the other variables take
-    their first values, and the search proper will repair that.
+    A brief search looks for a solution that keeps the values given. If it finds none, the other variables
+    take their first values, and the search proper will repair that.
     """
     if options.initial_solution is None:
         return options

@@ -118,7 +118,9 @@ class Words:
             return []
         if self._breaks[0] is not self._text:
             self._breaks = self._text, np.flatnonzero(np.frombuffer(self._text, dtype=np.uint8) == ord("\n"))
-        found: list[int] = (self._first_line + self._breaks[1].searchsorted(np.take(self._starts, places))).tolist()
+        found: list[int] = (
+            self._first_line + self._breaks[1].searchsorted(np.take(self._starts, places))
+        ).tolist()
         return found
 
     def line(self, at: int | None = None) -> int:
