@@ -35,6 +35,7 @@ _moved.install(read)
 
 # These are not in `__all__`, as `from tb2lp import *` would then hide Python's own and a program's.
 all = _aggregates.every
+all_different = _aggregates.all_different
 any = _aggregates.some
 changes = _aggregates.changes
 count = _aggregates.count

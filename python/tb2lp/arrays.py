@@ -10,7 +10,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from tb2lp import limits
-from tb2lp.algebra.operands import Condition, Sum, Summand, listed
+from tb2lp.algebra.linear import Linear
+from tb2lp.algebra.operands import Condition, Sum, Summand, listed, to_linear
 from tb2lp.errors import LimitError, ModelError, OptionError
 from tb2lp.rendering.layout import Grid, Page
 from tb2lp.suggestions import closest
@@ -98,7 +99,7 @@ class Axis:
         return sum(label < int(end) for label in integers)
 
 
-class Array:
+class Array(Sequence[Any]):
     """Variables under labels, made by `Model.add_array`. Indexing gives a variable or a smaller array.
 
     An index is a label, a list of labels, or a slice, which ends before its second label. Iterating gives the
@@ -173,6 +174,14 @@ class Array:
 
     def __contains__(self, variable: object) -> bool:
         return any(one is variable for one in self.flat)
+
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+        """Return the place of a variable in `flat`."""
+        return self.flat.index(value, start, len(self.flat) if stop is None else stop)
+
+    def count(self, value: Value | Iterable[Value]) -> Sum:  # type: ignore[override]
+        """Return the number of variables that take a value, or one of a list, as `tb2lp.count` does."""
+        return Sum(Linear.total(map(to_linear, self.isin(flatten(value)))))
 
     def isin(self, values: Iterable[Value]) -> Conditions:
         """Return for each variable the condition that it takes one of `values`."""

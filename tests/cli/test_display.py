@@ -70,9 +70,9 @@ def test_large_things_are_abridged():
 def test_explanation_gives_lp_sizes_violations_and_costs(model):
     """Three equal values need two changes, at 3 each."""
     rows = [line.split() for line in explain(model, RESULT).splitlines()]
-    assert rows[2][:7] == ["1", "1", "0", "3", "11", "13", "2"]
-    assert rows[-2][-2:] == ["2", "6"]
-    assert rows[-1] == ["1", "unnamed", "table", "-", "1.5"]
+    assert [row[-2:] for row in rows[2:4]] == [["1", "6"], ["1", "1.5"]]
+    assert rows[7][-2:] == ["2", "6"]
+    assert rows[-1][:7] == ["1", "1", "0", "3", "11", "13", "2"]
 
 
 def test_explanation_without_a_solution_says_so(model):

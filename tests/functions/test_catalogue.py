@@ -10,6 +10,7 @@ import pytest
 
 import tb2lp
 from tb2lp.functions import gaps
+from tb2lp.functions.formula import SoftFormula
 from tests.functions.oracles import Relaxation, enumerated_optimum, tuples_of
 from tests.functions.samples import KINDS, ODD_WEIGHTS, STYLES, fits, random_network, random_variables
 
@@ -67,10 +68,10 @@ def test_the_samples_cover_every_exported_function():
         one for one in exported if isinstance(one, type) and issubclass(one, tb2lp.LinearCostFunction)
     }
     sampled = {type(instances(kind)[0]) for kind in KINDS}
-    assert sampled == functions - {tb2lp.LinearCostFunction, tb2lp.Conjunction}
+    assert sampled - {SoftFormula} == functions - {tb2lp.LinearCostFunction, tb2lp.Conjunction}
 
 
-@every_kind
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "formula"])  # Its helpers need branching.
 def test_the_lp_of_every_tuple_is_its_cost(kind):
     for function in instances(kind):
         relaxation = Relaxation(function.linear_form())

@@ -1,6 +1,7 @@
 """Arrays, the forms that rules take, and the errors of likely mistakes."""
 
 import datetime
+import itertools
 import math
 import pickle
 import warnings
@@ -46,6 +47,7 @@ def test_labels_may_be_dates_and_tuples_and_an_axis_may_be_a_size():
 FORMS = [
     (lambda s: s["ann", 1] == "off", ["Table"]),
     (lambda s: tb2lp.count(s[:, 1], "night") >= 2, ["SoftAmong"]),
+    (lambda s: s["ann"].count("night") <= 2, ["SoftAmong"]),
     (lambda s: sum(one != "off" for one in s["ann"]) <= 4, ["SoftAmong"]),
     (lambda s: tb2lp.count(s["ann"], ["early", "night"]).between(2, 4), ["SoftAmong"]),
     (lambda s: abs(tb2lp.count(s["ann"], "night") - 3) <= 1, ["SoftAmong"]),
@@ -76,6 +78,21 @@ def test_hard_if_thens_and_distances_need_no_formula(ward):
     model.require(tb2lp.max(nights) <= 4)
     model.add_cost(3 * abs(nights[0] - nights[1]) + tb2lp.max(nights[2] - 2, 0))
     assert model.functions and not any(isinstance(one, SoftFormula) for one in model.functions)
+
+
+@pytest.mark.parametrize(
+    ("ours", "plain"),
+    [
+        (lambda x: x, lambda v: v),
+        (lambda x: zip(x[:3], x[1:], strict=True), lambda v: list(itertools.pairwise(v))),
+        (lambda x: [x[0] + x[1], abs(x[2] - x[3]), 1], lambda v: [v[0] + v[1], abs(v[2] - v[3]), 1]),
+    ],
+)
+def test_all_different_is_missed_by_the_items_that_must_change(ours, plain):
+    model = tb2lp.Model()
+    model.prefer(tb2lp.all_different(ours(model.add_array("x", [4], range(3)))))
+    for values in itertools.product(range(3), repeat=4):
+        assert model.cost(values) == len(plain(values)) - len(set(plain(values)))
 
 
 MISTAKES = {

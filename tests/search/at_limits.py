@@ -67,6 +67,17 @@ def nesting():
     return read(f"p 2 2 1 9\n1 1\n{opening}2 0 1 -1 salldiff var 3\n"), 3
 
 
+def expression_depth():
+    model = tb2lp.Model()
+    x = model.add_array("x", [limits.MAX_EXPRESSION_DEPTH + 1], range(2))
+    condition = x[0] == 1
+    for at in range(1, len(x)):
+        condition = condition & (x[at] == 1) if at % 2 else condition | (x[at] == 1)
+    model.require([condition, x[len(x) - 1] == 0])
+    model.add_cost(x)
+    return model, 2
+
+
 def parameters():
     count = limits.MAX_PARAMETERS
     return read(f"p 2 2 2 9\n2 2\n2 0 1 -1 samong var 3 2 2 {count} {'1 ' * count}\n1 0 0 1\n1 2\n"), 2
@@ -88,6 +99,7 @@ CASES = {
     "MAX_TABLE_CELLS": table,
     "MAX_FORM_SIZE": form,
     "MAX_COEFFICIENT": coefficient,
+    "MAX_EXPRESSION_DEPTH": expression_depth,
     "MAX_FILE_CELLS": file_cells,
     "MAX_NESTING": nesting,
     "MAX_ARCHIVE_BYTES": lambda: archive(limits.MAX_ARCHIVE_BYTES, 10),

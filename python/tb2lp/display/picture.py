@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
@@ -61,7 +62,7 @@ def draw(
 
 
 def _marks(paid: Paid, places: Mapping[Variable, tuple[int, int]], label: str) -> Iterator[Mark]:
-    """Yield one rectangle if the variables fill one, and else each of their cells."""
+    """Yield one rectangle if the variables fill one, and else each of their stretches along a row."""
     cells = {places[variable] for variable in paid.scope if variable in places}
     if not cells:
         return
@@ -69,4 +70,7 @@ def _marks(paid: Paid, places: Mapping[Variable, tuple[int, int]], label: str) -
     if len(cells) == len(rows) * len(columns):
         yield Mark(rows, columns, label)
     elif 4 * len(cells) <= len(places):
-        yield from (Mark(range(row, row + 1), range(at, at + 1), label) for row, at in sorted(cells))
+        for row, first in sorted(cells):
+            if (row, first - 1) not in cells:
+                stop = next(at for at in itertools.count(first) if (row, at) not in cells)
+                yield Mark(range(row, row + 1), range(first, stop), label)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from tb2lp import limits
 from tb2lp.algebra.linear import Amount, Linear, Lookup
 from tb2lp.algebra.operands import Condition, Sum, all_of, any_of, to_amount, to_linear
 from tb2lp.algebra.simplify import greatest, least
-from tb2lp.arrays import flatten
-from tb2lp.errors import ModelError
+from tb2lp.arrays import Array, Conditions, flatten
+from tb2lp.errors import LimitError, ModelError
 from tb2lp.options import Assignment
 from tb2lp.valuations import by_name
 from tb2lp.variables import Value, Variable, places_of
@@ -72,6 +75,38 @@ def changes(scope: Variable | Iterable[Any], earlier: Assignment) -> Sum:
             f"changes: the earlier solution has none of these variables, such as {variables[0]!r}"
         )
     return total(one != values[one.name] for one in known)
+
+
+def all_different(items: Iterable[Any]) -> Conditions:
+    """Return for each value the condition that at most one of `items` takes it.
+
+    An item is a variable, a sum, or a tuple of these, such as a talk's slot and room.
+    """
+    holders: dict[tuple[object, ...], list[Condition]] = {}
+    room = limits.MAX_FORM_SIZE
+    for item in items.flat if isinstance(items, Array) else items:
+        choices = [_choices(part) for part in flatten(item)]
+        if (room := room - math.prod(map(len, choices))) < 0:
+            raise LimitError(f"all_different: the items can take over {limits.MAX_FORM_SIZE} values in all")
+        for values in itertools.product(*choices):
+            holders.setdefault(values, []).append(all_of(map(dict.__getitem__, choices, values)))
+    return Conditions(total(own) <= 1 for own in holders.values() if len(own) > 1)
+
+
+def _choices(item: object) -> dict[object, Condition]:
+    """Return the values that a variable or a sum may take, each with the condition that it does."""
+    if isinstance(item, Variable):
+        return {value: item.isin([value]) for value in item.shown_values()}
+    linear = to_linear(item)
+    amounts = {linear.constant}
+    terms = [set(lookup) for lookup in linear.terms.values()]
+    for node, factor in linear.nodes.items():
+        terms.append({factor * value for value in range(node.least, node.most + 1)[: limits.MAX_DOMAIN + 1]})
+    for term in terms:
+        if len(amounts) * len(term) > limits.MAX_FORM_SIZE or len(term) > limits.MAX_DOMAIN:
+            raise LimitError("all_different: a sum can take too many values; compare the pairs with !=")
+        amounts = {amount + own for amount in amounts for own in term}
+    return {amount: Sum(linear) == amount for amount in sorted(amounts)}
 
 
 def total(*items: Any) -> Sum:

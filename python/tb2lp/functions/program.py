@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, Max, Node, Within
 from tb2lp.costs import Cost
-from tb2lp.variables import Variable
 
 _MOST_RELATED = 16
 """Values up to which an inequality of two variables gets a row per value, and not one large coefficient."""
@@ -139,11 +139,13 @@ class Program:
         """Given the amount of the first variable, the truth depends on the second alone."""
         (part,) = node.parts
         (first, own), (second, theirs) = part.terms.items()
+        sign = 1 if above else -1
+        stand_in = (helper * -sign).nodes
         for level in dict.fromkeys(own):
             lower, upper = node.lower - level - part.constant, node.upper - level - part.constant
-            given = _where(first, own, level, level)
-            truth = _where(second, theirs, lower, upper)
-            self._require(given - 1 + (truth - helper if above else helper - truth))
+            terms = {first: _where(own, level, level, 1), second: _where(theirs, lower, upper, sign)}
+            if not above or any(terms[second]):
+                self._rows.append(Charge(Linear(-1, terms, stand_in), math.inf))
 
 
 def _is_relation(node: Within) -> bool:
@@ -155,5 +157,6 @@ def _is_relation(node: Within) -> bool:
     )
 
 
-def _where(variable: Variable, lookup: Lookup, lower: Amount, upper: Amount) -> Linear:
-    return Linear.of(variable, tuple([int(lower <= amount <= upper) for amount in lookup]))
+@lru_cache(maxsize=1024)
+def _where(lookup: Lookup, lower: Amount, upper: Amount, factor: int) -> Lookup:
+    return tuple([factor * (lower <= amount <= upper) for amount in lookup])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
@@ -46,20 +46,29 @@ def row_function(
             return _made(
                 SoftAmong, scope=scope, name=name, values=values, lower=bottom, upper=top, weight=weight
             )
-    comparator, target = (
-        ("<=", high)
-        if low is None
-        else (">=", low)
-        if high is None
-        else ("==", low)
-        if low == high
-        else ("between", (low, high))
-    )
+    coefficients = [by_value(one.domain, lookup) for one, lookup in linear.terms.items()]
+    return sum_function(scope, coefficients, low, high, weight, name)
+
+
+def sum_function(
+    scope: Iterable[Variable],
+    coefficients: Iterable[int | FrozenMap[Value, int]],
+    lower: int | None,
+    upper: int | None,
+    weight: Cost,
+    name: str | None,
+) -> SoftLinear:
+    """Return the linear function with these coefficients and at least one bound."""
+    target: object
+    if lower is None or upper is None:
+        comparator, target = ("<=", upper) if lower is None else (">=", lower)
+    else:
+        comparator, target = ("==", lower) if lower == upper else ("between", (lower, upper))
     return _made(
         SoftLinear,
-        scope=scope,
+        scope=tuple(scope),
         name=name,
-        coefficients=tuple([by_value(one.domain, lookup) for one, lookup in linear.terms.items()]),
+        coefficients=tuple(coefficients),
         comparator=comparator,
         target=target,
         weight=weight,
@@ -95,12 +104,4 @@ def clause_function(
         amounts, constant = _failing(variable.domain, mask)
         coefficients.append(amounts)
         target -= constant
-    return _made(
-        SoftLinear,
-        scope=tuple(masks),
-        name=name,
-        coefficients=tuple(coefficients),
-        comparator="<=",
-        target=target,
-        weight=weight,
-    )
+    return sum_function(masks, coefficients, None, target, weight, name)

@@ -10,14 +10,15 @@ import copy
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tb2lp.algebra.linear import Evaluation, Linear, Node
+from tb2lp.algebra.linear import Evaluation, Node
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import Composite
+from tb2lp.functions.parameters import FrozenMap
 from tb2lp.functions.program import Program
-from tb2lp.functions.rows import row_function
+from tb2lp.functions.rows import by_value, sum_function
 from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.variables import HIDDEN, Variable
+from tb2lp.variables import HIDDEN, Value, Variable
 
 _MOST_VALUES = 64
 
@@ -45,15 +46,14 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
             name, index = f"{HIDDEN}{HIDDEN}{len(variables)}", len(model.variables) + len(variables)
             variables[helper] = Variable(name, range(helper.most + 1), index)
         for excess, weight in rows:
-            terms = {
-                variables[node]: tuple([factor * value for value in range(node.most + 1)])
-                for node, factor in excess.nodes.items()
-            }
-            anchor = (
-                {} if excess.terms or terms else {function.scope[0]: (0,) * len(function.scope[0].domain)}
+            scope = [*excess.terms, *map(variables.__getitem__, excess.nodes)]
+            amounts = [by_value(one.domain, lookup) for one, lookup in excess.terms.items()]
+            coefficients: list[int | FrozenMap[Value, int]] = [*amounts, *map(int, excess.nodes.values())]
+            if not scope:  # The row is always broken.
+                scope, coefficients = [function.scope[0]], [FrozenMap()]
+            functions.append(
+                sum_function(scope, coefficients, None, -int(excess.constant), weight, function.name)
             )
-            flat = Linear(excess.constant, {**excess.terms, **terms, **anchor})
-            functions.append(row_function(flat, None, 0, weight, function.name))
     if not variables:
         return model, options
 
