@@ -1,7 +1,7 @@
 // Re-solves an LP after a small change, below Highs::run.
 //
 // A node needs some ten pivots, and Highs::run spends longer than that on setting itself up. This is the
-// textbook dual simplex (steepest edge, bound-flipping ratio test with Harris's tolerance) on HiGHS's LU
+// textbook dual simplex (steepest edge, bound-flipping ratio test with Harris's tolerance) on LU
 // factors, with a state that is cheap to save and restore. It promises nothing: its answers are certified
 // like any other, and HiGHS takes over when it fails.
 #pragma once
