@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from tb2lp import limits
 from tb2lp.algebra.linear import Linear
-from tb2lp.algebra.operands import Condition, Sum, Summand, listed, to_linear
+from tb2lp.algebra.operands import Condition, Operand, Sum, Summand, listed, to_linear
 from tb2lp.errors import LimitError, ModelError, OptionError
 from tb2lp.rendering.layout import Grid, Page
 from tb2lp.suggestions import closest
@@ -20,7 +20,7 @@ from tb2lp.variables import Value, Variable
 if TYPE_CHECKING:
     import pandas
 
-Labels: TypeAlias = tuple[Hashable, ...]
+Labels: TypeAlias = tuple[Any, ...]
 
 
 def flatten(items: Any) -> Iterator[Any]:
@@ -64,12 +64,13 @@ class Axis:
 
     def place(self, label: Any, what: str) -> int:
         """Return the place of `label`, or raise `ModelError`."""
-        if isinstance(label, Variable | Sum | Condition):
+        if isinstance(label, Operand):
             raise ModelError(f"{what}: an index is a label, not {label!r}; see tb2lp.lookup and implies")
         if isinstance(label, Hashable) and label in self.places:
             return self.places[label]
         words = [one for one in self.labels if isinstance(one, str)]
-        if close := closest(str(label), words):
+        alike = [one for one in self.labels if str(one) == str(label).strip()]
+        if (close := alike[0] if alike else closest(str(label), words)) is not None:
             hint = f"did you mean {close!r}?"
         else:
             hint = (
@@ -86,17 +87,27 @@ class Axis:
             return places
         if not isinstance(key.step, int | None) or key.step == 0:
             raise ModelError(f"{what}: the step of a slice is an integer other than 0, not {key.step!r}")
-        return range(len(self.labels))[self._end(key.start, what) : self._end(key.stop, what) : key.step]
+        step = key.step or 1
+        start, stop = (self._end(end, step, what) for end in (key.start, key.stop))
+        if step > 0 and isinstance(start, int) and isinstance(stop, int) and start < 0 <= stop:
+            raise ModelError(
+                f"{what}: a slice from {key.start} to {key.stop} would start at the far end; "
+                "write max(0, start) for a window that reaches before the first label"
+            )
+        return range(len(self.labels))[start:stop:step]
 
-    def _end(self, end: Any, what: str) -> int | None:
+    def _end(self, end: Any, step: int, what: str) -> int | None:
         if end is None or not self.labels:
             return None
-        if not isinstance(end, numbers.Integral) or end in self.places:
+        if _is_label(end, self) or isinstance(end, str | Operand):
             return self.place(end, what)
-        integers = [label for label in self.labels if isinstance(label, int)]
-        if not integers or int(end) < 0 <= min(integers):
-            return int(end)
-        return sum(label < int(end) for label in integers)
+        try:
+            if not isinstance(end, numbers.Integral) or int(end) >= 0 or any(one < 0 for one in self.labels):
+                before: int = sum(label < end for label in self.labels)
+                return before if step > 0 else before - 1 if before else -len(self.labels) - 1
+        except TypeError:
+            pass
+        return int(end) if isinstance(end, numbers.Integral) else self.place(end, what)
 
 
 class Array(Sequence[Any]):
@@ -208,6 +219,11 @@ class Array(Sequence[Any]):
 
     __hash__ = object.__hash__
 
+    def __mul__(self, _: object) -> NoReturn:
+        raise ModelError("an array has no arithmetic; write tb2lp.sum(array), tb2lp.count or tb2lp.lookup")
+
+    __rmul__ = __add__ = __radd__ = __sub__ = __rsub__ = __mul__
+
     def _value_in(self, values: Mapping[str, Value]) -> ArrayValues:
         return ArrayValues(self.name, self.axes, [values[variable.name] for variable in self.flat])
 
@@ -261,6 +277,11 @@ class Conditions:
 
     __rmul__ = __mul__
 
+    def __le__(self, _: object) -> NoReturn:
+        raise ModelError("these are several conditions; tb2lp.sum(conditions) counts those that hold")
+
+    __lt__ = __ge__ = __gt__ = __le__
+
     def implies(self, other: object) -> Conditions:
         """Return for each condition that it implies `other`, or its partner among `other`."""
         return _pairwise(Condition.implies, self._conditions, other)
@@ -285,6 +306,14 @@ class ArrayValues(list[Any]):
             rows = [rows[at * size : (at + 1) * size] for at in range(math.prod(map(len, axes[:depth])))]
         super().__init__(rows)
         self.name, self.axes = name, axes
+
+    def __getitem__(self, key: Any) -> Any:
+        """Take a place, as a list does."""
+        if isinstance(key, slice | numbers.Integral):
+            return super().__getitem__(key)
+        raise ModelError(
+            f"the values are plain lists, which count from 0; write result[{self.name}[{key!r}]]"
+        )
 
     def _lines(self) -> Iterator[tuple[Labels, list[Value]]]:
         """Yield the values along the last axis, with their labels on the others."""

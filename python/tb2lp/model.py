@@ -15,7 +15,7 @@ from tb2lp.conflict import Conflict
 from tb2lp.costs import Cost, to_weight
 from tb2lp.expressions import rules
 from tb2lp.network import Network
-from tb2lp.options import OptionKeywords
+from tb2lp.options import Assignment, OptionKeywords
 from tb2lp.result import Result, Solution
 from tb2lp.variables import Value
 
@@ -57,11 +57,14 @@ class Model(Network):
         """Search for an optimum; `Options` lists the keywords. The model is left as it is."""
         return search.solve(self, **options)
 
-    def find_conflict(self, *, time_limit: float | None = None) -> Conflict:
-        """Return hard rules that clash, none of them spare; or at the time limit the fewest so far."""
+    def find_conflict(self, *, time_limit: float | None = None, fixed: Assignment | None = None) -> Conflict:
+        """Return hard rules that clash, none of them spare; or at the time limit the fewest so far.
+
+        Each value of `fixed` counts as one more rule.
+        """
         from tb2lp.search.conflicts import find_conflict
 
-        return find_conflict(self, time_limit)
+        return find_conflict(self, time_limit, fixed=fixed)
 
     def explain(self, result: Result) -> str:
         """Return what the solution pays for, the largest costs first, and the LPs of its search."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import ItemsView, Iterator, KeysView, Mapping
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
 from tb2lp.arrays import Array
@@ -160,7 +160,10 @@ class Result(_Assignment):
     conjunctions: tuple[ConjunctionReport, ...] = ()
     solution_count: int = 0
     solutions: tuple[Solution, ...] = ()
-    arrays: tuple[Array, ...] = field(default=(), repr=False, compare=False)
+    arrays: InitVar[tuple[Array, ...]] = ()  # It is no field, so that `asdict` gives plain data.
+
+    def __post_init__(self, arrays: tuple[Array, ...]) -> None:
+        vars(self)["arrays"] = arrays
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> Figure:
         """Return a matplotlib figure of cost and bound against time, and save it if `path` is given."""
@@ -189,11 +192,12 @@ class Result(_Assignment):
             counted(stats.backtracks, "backtrack"),
             counted(stats.lp_solves, "LP"),
         )
-        arrays = [array for array in self.arrays if self.values and 0 < len(array.flat) <= _MOST_SHOWN]
+        held: tuple[Array, ...] = vars(self).get("arrays", ())
+        arrays = [array for array in held if self.values and 0 < len(array.flat) <= _MOST_SHOWN]
         shown = {variable.name for array in arrays for variable in array.flat}
         values = [item for item in self.values.items() if item[0] not in shown]
         costs = list(self.costs.items())
-        if self.arrays:
+        if held:
             costs.sort(key=lambda item: max(item[1], -item[1]), reverse=True)
         return Page(
             f"Result: {', '.join(facts)} ({', '.join(work)}, {stats.seconds:.2f} s)",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from tb2lp.arrays import Array, flatten
@@ -37,8 +37,22 @@ def _is_list(item: object) -> bool:
     return type(item) not in (int, str) and isinstance(item, Collection) and not isinstance(item, str)
 
 
-def _of_array(array: Array, given: object) -> dict[Any, Any]:
-    if not isinstance(given, Result | Solution) and not _is_list(given):
-        given = [given] * len(array.flat)
-    named = by_name(given, array.flat)
-    return {one.name: named[one.name] for one in array.flat if one.name in named}
+def _of_array(array: Array | Variable, given: Any) -> dict[Any, Any]:
+    variables = array.flat if isinstance(array, Array) else (array,)
+    if isinstance(given, Result | Solution):
+        values = by_name(given, variables)
+        return {one.name: values[one.name] for one in variables if one.name in values}
+    if isinstance(array, Variable) or not _is_list(given):
+        return {} if given is None else {one.name: given for one in variables}
+    parts: Iterable[tuple[Any, Any]]
+    if hasattr(given, "items"):  # A dict by label or by name, or what pandas holds.
+        names = {one.name: one for one in variables}
+        parts = (
+            (key if isinstance(key, Variable) else names[key] if key in names else array[key], value)
+            for key, value in (given.iterrows() if hasattr(given, "iterrows") else given.items())
+        )
+    elif len(given) != len(array):
+        raise ModelError(f"{array!r} takes a list of {len(array)} rows or values, not of {len(given)}")
+    else:
+        parts = zip(array, given, strict=True)
+    return {name: value for part, own in parts for name, value in _of_array(part, own).items()}

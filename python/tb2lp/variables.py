@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import numbers
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -71,7 +72,7 @@ class Variable(Operand):
         """Return the places of `values` as the bits of an integer."""
         mask = 0
         for value in values:
-            plain = type(value) in (str, int) and not self.interval
+            plain = type(value) in (str, int) and not self.interval and self.labels is None
             if (place := self._positions.get(value) if plain else None) is None:
                 ((place,),) = places_of((value,), (self,))
             mask |= 0 if place is None else 1 << place
@@ -102,6 +103,10 @@ class Variable(Operand):
                 f"{self!r} takes strings, which have no sum and no order; write x == value or "
                 "x.isin(values), which count 0 or 1, or tb2lp.lookup(x, amounts)"
             )
+        if any(
+            label != f"v{at}" and re.fullmatch(r"v-?\d+", label) for at, label in enumerate(self.labels or ())
+        ):
+            raise ModelError(f"{self!r} has numbered its values from 0; give their amounts with tb2lp.lookup")
         return Linear.of(self, _integers(self.domain))
 
     def _check_enumerated(self) -> None:
@@ -116,7 +121,7 @@ class Variable(Operand):
         return f"Variable({self.name!r}, [{listed}])"
 
 
-_COMPARABLE = (str, int, Variable, numbers.Real, Decimal)
+_COMPARABLE = (str, int, Variable, numbers.Real, Decimal, list, tuple, set, frozenset, range)
 
 
 @lru_cache(maxsize=64)
@@ -131,6 +136,8 @@ def places_of(values: Iterable[Any], variables: Sequence[Variable]) -> list[list
     for variable in variables:
         variable._check_enumerated()
         labels = {label: place for place, label in enumerate(variable.labels or ())}
+        if moved := next((f"v{one}" for one in given if labels.get(f"v{one}", one) != one), None):
+            raise ModelError(f"{variable!r} has numbered its values from 0; write {moved!r} for {moved[1:]}")
         found.append([labels[one] if one in labels else variable.find(one) for one in given])
     for value, places in zip(given, zip(*found, strict=True), strict=bool(found)):
         if places.count(None) < len(places):

@@ -1,5 +1,6 @@
 """Reading a result, re-planning, and conflicts."""
 
+import dataclasses
 import json
 import math
 import pickle
@@ -33,6 +34,7 @@ def test_a_result_holds_the_users_variables_alone(ward):
     assert model.cost(result) == model.cost_at(result.solution) == result.cost == 21
     assert result[shift] == [[result[shift[nurse, day]] for day in range(6)] for nurse in NURSES]
     assert result[shift[:, 2]] == result[list(shift[:, 2])] == [row[2] for row in result[shift]]
+    assert json.loads(json.dumps(dataclasses.asdict(result)))["values"] == result.values
     assert pickle.loads(pickle.dumps(result))[shift] == json.loads(json.dumps(result[shift]))
 
 
@@ -56,10 +58,12 @@ def test_an_array_becomes_a_data_frame(ward):
 
 def test_explain_leads_with_the_largest_costs_by_name(ward):
     model, _ = ward
-    lines = model.explain(model.solve()).splitlines()
+    lines = model.explain(result := model.solve()).splitlines()
     assert lines[0] == "Cost of the solution: 21"
     assert [line.split() for line in lines[2:4]] == [["$runs$", "3", "18"], ["one", "end", "3", "3"]]
     assert len(lines) < 25
+    model.add_cost(1)
+    assert "has changed since that solve, and now gives it 22" in model.explain(result)
 
 
 def test_the_picture_frames_the_days_that_break_a_rule(tmp_path):
@@ -89,6 +93,9 @@ def test_fixed_values_hold_for_one_solve(ward):
     assert result[shift["ann", :2]] == ["off"] * 2 and result[shift["cem", 5]] == "night"
     assert result.cost > model.solve().cost == 21
     assert model.solve(fixed={shift[:, 0]: "off"}).status == "infeasible"
+    assert model.find_conflict(fixed={shift[:, 0]: "off"}).names == ["fixed", "night cover"]
+    assert model.solve(fixed={shift: {"cem": {3: "off"}}})[shift["cem", 3]] == "off"
+    assert model.solve(fixed={shift: result[shift].to_pandas()[::-1]})[shift] == result[shift]
 
 
 def test_a_partial_initial_solution_is_completed_or_else_repaired(ward):

@@ -33,6 +33,7 @@ def test_an_array_is_indexed_by_labels(ward):
     assert (
         names(shift["ann", ::3]) == names(shift["ann", range(1, 8, 3)]) == ["[ann,1]", "[ann,4]", "[ann,7]"]
     )
+    assert names(shift["ann", 3:0:-1]) == ["[ann,3]", "[ann,2]", "[ann,1]"]
     assert (shift.shape, len(shift), [row.shape for row in shift]) == ((3, 7), 3, [(7,)] * 3)
     assert shift["ann", 1] in shift["ann"] and shift["ann", 1] not in shift["bob"]
 
@@ -40,6 +41,7 @@ def test_an_array_is_indexed_by_labels(ward):
 def test_labels_may_be_dates_and_tuples_and_an_axis_may_be_a_size():
     model, day = tb2lp.Model(), datetime.date(2030, 1, 1)
     cube = model.add_array("c", [[day], 2, [("mon", 9), ("mon", 10)]], range(2))
+    assert cube[day : day + datetime.timedelta(2)].flat == cube.flat
     assert cube[day, np.int64(1), ("mon", 10)] is cube[day, 1][("mon", 10)] is model.variables[3]
     assert model.solve(fixed={cube: [[[0, 1], [1, 0]]]})[cube] == [[[0, 1], [1, 0]]]
 
@@ -84,7 +86,7 @@ def test_hard_if_thens_and_distances_need_no_formula(ward):
     ("ours", "plain"),
     [
         (lambda x: x, lambda v: v),
-        (lambda x: zip(x[:3], x[1:], strict=True), lambda v: list(itertools.pairwise(v))),
+        (itertools.pairwise, lambda v: list(itertools.pairwise(v))),
         (lambda x: [x[0] + x[1], abs(x[2] - x[3]), 1], lambda v: [v[0] + v[1], abs(v[2] - v[3]), 1]),
     ],
 )
@@ -129,7 +131,15 @@ MISTAKES = {
     'model.require([nights <= 2, shift["ann", 1] == "of"])': "did you mean 'off'",
     'tb2lp.lookup(shift["ann"], {"night": 1}, default=None)': "no amount for 'off'",
     'model.solve(fixed={shift["ann", 1]: "nigth"})': "not a value",
-    'model.solve(initial_solution={shift["ann"]: ["off"]})': "1 values for 7",
+    'model.solve(initial_solution={shift["ann"]: ["off"]})': "a list of 7",
+    'model.solve(fixed={shift: [["off"] * 3] * 7})': "a list of 3",
+    'model.require(shift["ann", 1] == shift["ann", 2] == shift["ann", 3])': "lose conditions",
+    'model.add_cost(5 * (shift["ann", 1] == ["early", "night"]))': "isin",
+    'tb2lp.SoftPattern(shift, ["night", "early"])': "for each row",
+    'shift["ann", -1:2]': "max",
+    'shift["ann", "3"]': "did you mean 3",
+    '(shift["ann"] == "night") <= 2': "tb2lp.sum",
+    "2 * shift": "no arithmetic",
 }
 
 
@@ -165,6 +175,34 @@ def test_long_sums_and_numpy_numbers_work():
     total = sum(np.int64(2) * one for one in x)
     model.prefer(np.int64(59_990) <= total, np.float64(0.5))
     assert pickle.loads(pickle.dumps(model)).cost([0] * 30_000) == 29_995
+
+
+def test_a_hard_bound_may_be_any_float_and_a_soft_one_says_how_to_round(ward):
+    model, shift = ward
+    nights = shift["ann"].count("night")
+    model.require([nights <= 7 / 3, nights >= 0.1 * 3, nights.between(4 / 3, 14 / 3)])
+    assert [(one.lower, one.upper) for one in model.functions] == [(0, 2), (1, 7), (2, 4)]
+    with pytest.raises(tb2lp.LimitError, match="round"):
+        model.prefer(nights <= 7 / 3)
+    with pytest.raises(tb2lp.LimitError, match="a multiple of 3"):
+        model.prefer(nights / 3 >= 1)
+
+
+def test_precision_rounds_the_tables_of_rules():
+    model = tb2lp.Model(precision=1)
+    model.add_cost(-model.add_variable("x", range(3)) / 3)
+    assert str(model.solve().cost) == "-0.7"
+
+
+def test_integers_that_a_file_has_renumbered_are_not_taken_for_positions(tmp_path):
+    model = tb2lp.Model()
+    model.add_variable("x", [1, 2, 3])
+    model.write(tmp_path / "x.cfn")
+    (x,) = tb2lp.read(tmp_path / "x.cfn").variables
+    with pytest.raises(tb2lp.ModelError, match="write 'v1'"):
+        x.isin([1])
+    with pytest.raises(tb2lp.ModelError, match="lookup"):
+        x + 1
 
 
 def test_deep_nesting_is_refused_with_a_remedy(ward):

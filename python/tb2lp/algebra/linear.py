@@ -185,7 +185,8 @@ def check_size(linear: Linear) -> None:
         size += max(factor, -factor) * max(1, -node.least, node.most)
     if 4 * size > limits.MAX_COEFFICIENT:
         raise LimitError(
-            f"a sum can exceed {limits.MAX_COEFFICIENT // 4} of its smallest steps; round its amounts"
+            f"a sum can exceed {limits.MAX_COEFFICIENT // 4} of its smallest steps; its numbers are too "
+            "large, or one such as 7 / 3 has many decimal places, and needs round(7 / 3, 2)"
         )
 
 

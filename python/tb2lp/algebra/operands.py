@@ -16,6 +16,7 @@ from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, denominator
 from tb2lp.algebra.simplify import greatest, product, within
 from tb2lp.costs import Number, digits_of, to_cost, to_number
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.origins import calling_line
 from tb2lp.rendering.layout import some_names
 
 if TYPE_CHECKING:
@@ -94,6 +95,11 @@ class Operand:
         by = _divisor(divisor)
         return self._mapped("%", lambda amount: exact(amount % by))
 
+    def __pow__(self, exponent: int) -> Sum:
+        if not isinstance(exponent, int) or not 0 <= exponent <= 64:
+            raise ModelError(f"an exponent is an integer from 0 to 64, not {exponent!r}")
+        return self._mapped("**", lambda amount: amount**exponent)
+
     def _mapped(self, symbol: str, function: Callable[[Amount], Amount]) -> Sum:
         linear = self._linear()
         if linear.least == linear.most:
@@ -117,10 +123,12 @@ class Operand:
         return Comparison(difference, _step(difference), None)
 
     def __eq__(self, other: object) -> Condition:  # type: ignore[override]
+        if other is None:
+            return NotImplemented
         return Comparison(self._linear() - to_linear(other), 0, 0)
 
     def __ne__(self, other: object) -> Condition:  # type: ignore[override]
-        return ~(self == other)
+        return NotImplemented if other is None else ~(self == other)
 
     __hash__ = object.__hash__
 
@@ -146,6 +154,9 @@ class Operand:
 
     def __ror__(self, other: Any) -> Condition:
         return any_of((other, self))
+
+    def __xor__(self, other: Any) -> Condition:
+        return Comparison(to_condition(self)._linear() + to_condition(other)._linear(), 1, 1)
 
     def __invert__(self) -> Condition:
         return to_condition(self)._negated()
@@ -308,14 +319,23 @@ class Equality(Condition):
     Python asks for its truth whenever it looks for a variable in a list, and that truth is identity.
     """
 
-    __slots__ = ("_equal", "_other", "_variable")
+    __slots__ = ("_asked_at", "_equal", "_other", "_variable")
 
     def __init__(self, variable: Variable, other: Any, equal: bool) -> None:
         self._truth = None
         self._variable, self._other, self._equal = variable, other, equal
+        self._asked_at: tuple[str, int] | None = None
 
     def _plain(self) -> Condition:
         variable, other = self._variable, self._other
+        if self._asked_at is not None and self._asked_at == calling_line():
+            raise ModelError(
+                "Python's and, or, and a chain such as x == y == z lose conditions; write & or |"
+            )
+        if isinstance(other, list | tuple | set | frozenset | range):
+            raise ModelError(
+                f"a variable takes one value, not {other!r}; write x.isin(values) or ~x.isin(values)"
+            )
         if type(other) is type(variable):
             same = Condition(_same(variable, other))
         elif isinstance(other, str | int | numbers.Integral):
@@ -330,7 +350,8 @@ class Equality(Condition):
 
     def __bool__(self) -> bool:
         variable, other = self._variable, self._other
-        if not isinstance(other, Operand):
+        self._asked_at = calling_line()
+        if isinstance(other, str | numbers.Number):
             warnings.warn(
                 f"{variable.name} {'==' if self._equal else '!='} {other!r} is a condition for the model; "
                 f"in an if, and, or, not, any or all it is always {not self._equal}. Write &, |, ~, "
@@ -338,6 +359,9 @@ class Equality(Condition):
                 stacklevel=2,
             )
         return (variable is other) == self._equal
+
+    def __index__(self) -> int:
+        return int(bool(self))
 
 
 def _same(one: Variable, other: Variable) -> Linear:

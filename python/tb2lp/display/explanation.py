@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 
+from tb2lp.costs import to_cost
 from tb2lp.display.charges import by_name, number, payments
 from tb2lp.network import Network
 from tb2lp.rendering.layout import Grid, Page, cell, counted, some_names
@@ -32,6 +33,12 @@ def _cost_pages(model: Network, result: Result) -> list[Page]:
     grid = Grid.abridged(("name", "times", "cost"), costly, len(costly))
     sense = " (it is maximised; below, a gain is a negative cost)" if model.maximize else ""
     pages = [Page(f"Cost of the solution: {cell(result.cost)}{sense}", [grid])]
+
+    now = sum(total for _, total, _ in totals) * (-1 if model.maximize else 1)
+    if not model.native_functions and result.cost is not None and now != to_cost(result.cost):
+        pages.append(
+            Page(f"The model has changed since that solve, and now gives it {cell(number(now))}.", [])
+        )
 
     singles = sorted((one for _, _, own in totals for one in own), key=lambda one: -math.fabs(one.cost))
     rows = [

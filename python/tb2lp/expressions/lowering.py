@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import reduce
 from typing import Any
 
@@ -19,8 +18,9 @@ from tb2lp.algebra.linear import Amount, Linear, Max, Node, Within, denominator
 from tb2lp.algebra.operands import Clause, Comparison, Condition
 from tb2lp.costs import Cost, charge, to_weight
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.formula import SoftFormula, whole
+from tb2lp.functions.formula import SoftFormula, per_step, whole
 from tb2lp.functions.rows import clause_function, row_function
+from tb2lp.network import Network
 from tb2lp.tables import FORBIDDEN, Table, make_table
 from tb2lp.variables import Variable
 
@@ -36,10 +36,11 @@ _MOST_SPREAD = 1_000_000
 class Lowering:
     """Gathers what states one rule. In a model that is maximised, tables hold gains."""
 
-    def __init__(self, name: str | None, maximize: bool) -> None:
+    def __init__(self, name: str | None, model: Network) -> None:
         self.members: list[Table | LinearCostFunction] = []
         self._name = name
-        self._sign = -1 if maximize else 1
+        self._sign = -1 if model.maximize else 1
+        self._precision = model.precision
 
     def condition(self, condition: Condition, weight: Cost) -> None:
         """Charge `weight` for each unit of the condition's violation."""
@@ -71,9 +72,17 @@ class Lowering:
             cells = np.array([FORBIDDEN if cost == math.inf else cost for cost in signed], dtype=np.int64)
             self.members.append(Table(scope, cells, name=self._name))
         else:
-            self.members.append(make_table(scope, signed, 0, self._name, None))
+            self.members.append(make_table(scope, signed, 0, self._name, self._precision))
 
     def _comparison(self, linear: Linear, lower: Amount | None, upper: Amount | None, weight: Cost) -> None:
+        if weight == math.inf:  # The bounds may then be rounded to what the sum can reach.
+            steps, constant = denominator(linear.numbers()), linear.constant
+            linear = (linear - constant) * steps
+            lower = None if lower is None else math.ceil((lower - constant) * steps)
+            upper = None if upper is None else math.floor((upper - constant) * steps)
+            if lower is not None and upper is not None and lower > upper:
+                self.table((), [math.inf])
+                return
         lower = None if lower is None or lower <= linear.least else lower
         upper = None if upper is None or upper >= linear.most else upper
         if lower is None or upper is None or linear.nodes or len(linear.terms) < 2:
@@ -83,9 +92,7 @@ class Lowering:
                 self._excess(linear - upper, weight)
             return
         factor = denominator((lower, upper, linear.constant, *linear.numbers()))
-        weight = (
-            weight if factor == 1 else to_weight(weight * Fraction(1, factor), "a weight times a fraction")
-        )
+        weight = per_step(weight, factor)
         sides = int(lower * factor), int(upper * factor)
         self.members.append(row_function(linear * factor, *sides, weight, self._name))
 

@@ -25,7 +25,7 @@ def add_conditions(model: Network, given: object, weight: Cost, name: str | None
     for condition in (given,) if isinstance(given, Condition) else flatten(given):
         if not isinstance(condition, Condition):
             _refuse(condition, method)
-        rules.append(Lowering(name, model.maximize))
+        rules.append(Lowering(name, model))
         rules[-1].condition(to_condition(condition), weight)
     _commit(model, rules, name)
 
@@ -35,7 +35,7 @@ def add_cost(model: Network, given: object, name: str | None) -> None:
     items = list(flatten(given))
     if function := next((item for item in items if isinstance(item, LinearCostFunction)), None):
         _refuse(function, "add_cost")
-    rule = Lowering(name, model.maximize)
+    rule = Lowering(name, model)
     rule.cost(Linear.total(map(to_linear, items)))
     _commit(model, [rule], name)
 
@@ -44,7 +44,7 @@ def _commit(model: Network, rules: list[Lowering], name: str | None) -> None:
     if name is not None:
         check_name(name, "a rule")
         if not any(rule.members for rule in rules):  # Results list each name.
-            rules = [Lowering(name, model.maximize)]
+            rules = [Lowering(name, model)]
             rules[0].table((), [0])
     file, line = calling_line()
     model._add_rules([(rule.members, Origin(file, line, "rule")) for rule in rules])

@@ -40,6 +40,13 @@ def _amounts(step: _Step) -> FrozenMap[Value, int]:
 class SequenceFunction(LinearCostFunction):
     """A price for each occurrence of some patterns in the scope, after the values before it."""
 
+    def __post_init__(self) -> None:
+        if len(getattr(self.scope, "shape", ())) > 1:
+            raise Parameters(self).error(
+                "the scope is one sequence; add a function for each row of the array"
+            )
+        super().__post_init__()
+
     @abstractmethod
     def breaches(self, values: Sequence[Value]) -> Iterator[tuple[Sequence[Variable], int]]:
         """Yield each stretch of the scope that breaks the rule, and by how much."""

@@ -20,9 +20,10 @@ from tb2lp.functions.grammar import SoftGrammar
 from tb2lp.functions.native import NativeFunction
 from tb2lp.functions.regular import SoftRegular
 from tb2lp.network import Network
-from tb2lp.options import Options
+from tb2lp.options import Assignment, Options
 from tb2lp.origins import Origin
 from tb2lp.search import backend_for
+from tb2lp.search.starts import fixing
 from tb2lp.tables import FORBIDDEN, Table
 
 _Member = Table | LinearCostFunction | NativeFunction
@@ -49,8 +50,13 @@ class _TimeIsUp(Exception):
     """The time limit has come."""
 
 
-def find_conflict(model: Network, time_limit: float | None, seed: int = 1) -> Conflict:
+def find_conflict(
+    model: Network, time_limit: float | None, seed: int = 1, fixed: Assignment | None = None
+) -> Conflict:
     """See `Model.find_conflict`."""
+    if fixed is not None:
+        model, tables = copy.copy(model), fixing(model.partial_positions(fixed))
+        model.tables = [*model.tables, *(replace(table, name="fixed") for table in tables)]
     return _Finder(model, Options(time_limit=time_limit, seed=seed, on_solution=lambda _: True)).find()
 
 
