@@ -175,8 +175,8 @@ PARAMETER(double, shareMost, 16, 4, 1e3, "the search that a worker favours")
 PARAMETER(Work, searchPerCheck, 15, 1, 1e4, "work between two costings of proposals, in costings")
 
 // Annealing. Progress runs from 0 to 1 in a round; pressure speeds the growth of hard rules' weights.
-PARAMETER(double, roundWorkPerVariable, 20'000, 1, 1e8, "work of the first round, per variable")
-PARAMETER(double, roundLeast, 500'000, 1e3, 1e10, "least work of that round")
+PARAMETER(double, roundWorkPerVariable, 20'000, 1, 2e5, "work of the first round, per variable")
+PARAMETER(double, roundLeast, 500'000, 1e3, 1e7, "least work of that round")
 PARAMETER(double, roundGrowth, 2.5, 1, 10, "factor by which each round outlasts the one before")
 PARAMETER(double, roundLast, 7, 1, 100, "factor by which the last may grow to fit a time limit")
 PARAMETER(double, roundShareOfTime, 0.96, 0.1, 1, "share of the time left that it takes")

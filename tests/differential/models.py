@@ -131,12 +131,13 @@ def grid_model(rng, prices, automata=False):
     model = tb2lp.Model(maximize=rng.random() < 0.1)
     count, length, size = rng.choice(((2, 4, 3), (3, 4, 2), (2, 6, 2), (3, 3, 2)))
     lines = [model.add_variables(f"line{line}_", length, range(size)) for line in range(count)]
+    room = rng.randrange(2)  # A diagram that wrongly loses all its paths is dropped, which hides the fault.
     for line in lines:
         for variable in line:
             random_table(rng, model, [variable], prices, 0.02)
         for first, end in ((0, length), *((at, at + 2) for at in range(length - 1) if rng.random() < 0.5)):
-            lower = rng.randint(0, (end - first) // 2)
-            upper = rng.randint(lower, end - first - 1)
+            lower = rng.randint(0, (end - first - room) // 2)
+            upper = rng.randint(lower + room, end - first - 1)
             model.add(tb2lp.SoftAmong(line[first:end], [rng.randrange(size)], lower, upper, math.inf))
         for _ in range(rng.choice((1, 1, 2)) if automata else 0):
             scope = line if rng.random() < 0.7 else [one for one in line if rng.random() < 0.7] or line

@@ -131,7 +131,7 @@ class Scratch:
 
     def build(self):
         """Return the compiled module of the sources as they stand."""
-        self.run("cmake", "--build", "build")
+        self.run("cmake", "--build", "build", "--parallel", str(os.cpu_count()))
         (module,) = self.folder.glob("build/_core*.so")
         return module.name, module.read_bytes()
 
@@ -162,13 +162,17 @@ def catches(scratch, sound, fault, models):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=5000, help="most models for each fault")
-    models = parser.parse_args().models
+    parser.add_argument("--only", default="", help="words that a fault's name must hold")
+    arguments = parser.parse_args()
+    models, faults = arguments.models, [fault for fault in FAULTS if arguments.only in fault.name]
+    if not faults:
+        parser.error(f"no fault's name holds {arguments.only!r}")
     for fault in FAULTS:
         fault.planted_in((ROOT / fault.file).read_text())
     with tempfile.TemporaryDirectory() as folder:
         scratch = Scratch(Path(folder).resolve())
         sound = scratch.build()
-        missed = [fault for fault in FAULTS if not catches(scratch, sound, fault, models)]
+        missed = [fault for fault in faults if not catches(scratch, sound, fault, models)]
     return int(bool(missed))
 
 
