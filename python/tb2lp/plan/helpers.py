@@ -43,7 +43,7 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
             continue
         rows = program.rows(charges)
         for helper in program.helpers[len(variables) :]:
-            name, index = f"{HIDDEN}{HIDDEN}{len(variables)}", len(model.variables) + len(variables)
+            name, index = f"{HIDDEN}\0{len(variables)}", len(model.variables) + len(variables)
             variables[helper] = Variable(name, range(helper.most + 1), index)
         for excess, weight in rows:
             scope = [*excess.terms, *map(variables.__getitem__, excess.nodes)]
