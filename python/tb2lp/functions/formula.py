@@ -9,14 +9,14 @@ from fractions import Fraction
 from typing import Any
 
 from tb2lp.algebra.linear import Evaluation, Linear, check_size, denominator
-from tb2lp.algebra.operands import to_amount, to_linear
+from tb2lp.algebra.operands import indicator, to_amount, to_linear
 from tb2lp.algebra.simplify import greatest, least
 from tb2lp.costs import Cost, charge, to_cost, to_weight
 from tb2lp.errors import LimitError
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.gaps import Goal
-from tb2lp.functions.parameters import Parameters, values_of
+from tb2lp.functions.parameters import Parameters
 from tb2lp.functions.program import Charge, Program
 from tb2lp.functions.rows import by_value
 from tb2lp.variables import Value, Variable
@@ -150,12 +150,15 @@ class SoftValuesUsed(Composite):
         return charge(self.weight, self.violation(values))
 
     def charges(self) -> Iterator[Charge]:
-        values = [value for value in values_of(self.scope) if value not in self.excepted]
-        LinearForm(()).reserve(len(values) * sum(len(one.domain) for one in self.scope) // 8)
-        used = Linear.total(
-            greatest(one.isin([value])._linear() for one in self.scope if one.find(value) is not None)
-            for value in values
-        )
+        LinearForm(()).reserve(sum(len(one.domain) ** 2 for one in self.scope) // 8)
+        takers: dict[Value, list[Linear]] = {}
+        for one in self.scope:
+            for place, value in enumerate(one.domain):
+                if value not in self.excepted:
+                    takers.setdefault(value, []).append(
+                        Linear.of(one, indicator(1 << place, len(one.domain)))
+                    )
+        used = Linear.total(map(greatest, takers.values()))
         yield Charge(self.lower - used, self.weight)
         if self.upper is not None and self.upper < len(self.scope):
             yield Charge(used - self.upper, self.weight)
