@@ -19,10 +19,10 @@ def structure(model):
 def test_a_roster_has_a_line_per_nurse_and_per_day_however_it_was_declared(shuffle):
     helpers, axes = structure(ward(shuffle, staff=5, days=28))
     assert axes == [
-        {tuple(f"shift_n{nurse}_{day}" for day in range(28)) for nurse in range(5)},
-        {tuple(f"shift_n{nurse}_{day}" for nurse in range(5)) for day in range(28)},
+        {tuple(f"shift[n{nurse},{day}]" for day in range(28)) for nurse in range(5)},
+        {tuple(f"shift[n{nurse},{day}]" for nurse in range(5)) for day in range(28)},
     ]
-    assert helpers == {f"weekend_n{nurse}_{day}" for nurse in range(5) for day in range(5, 28, 7)}
+    assert helpers == {f"weekend[n{nurse},{day}]" for nurse in range(5) for day in range(5, 28, 7)}
 
 
 def test_sliding_windows_alone_make_a_line():
