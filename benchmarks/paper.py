@@ -47,13 +47,14 @@ class Experiment(NamedTuple):
 _PLPS = _setups("separate", "conjoined")
 _PILPS = _setups("stock", "separate", "conjoined")
 _AGAINST_ILP = [_setup("stock", "edgac"), _setup("conjoined", "edgac"), HIGHS]
-_CARS = [f"cars {n}" for n in (12, 14, 16, 18, 20)]
-_EXAMS = [f"exams {size}" for size in ("25 8", "30 8", "35 8", "30 12", "35 12")]
+_WORKLOADS = [f"workload {n}" for n in (6, 8, 10, 12, 14)]
+_CARS = [f"cars {n}" for n in (8, 10, 12, 14, 16, 18, 20)]
+_EXAMS = [f"exams {size}" for size in ("15 8", "20 8", "25 8", "30 8", "35 8", "30 12", "35 12")]
 _JOBS = ("3 3 12", "4 4 20", "5 5 30", "6 5 35", "7 5 40", "8 5 45")
 
 EXPERIMENTS = {
-    "I": Experiment("Table I: generalized car sequencing", [f"workload {n}" for n in (8, 10, 12, 14)], _PLPS),
-    "II": Experiment("Table II: magic sequence", [f"magic {n}" for n in (9, 12, 15, 18)], _PLPS),
+    "I": Experiment("Table I: generalized car sequencing", _WORKLOADS, _PLPS),
+    "II": Experiment("Table II: magic sequence", [f"magic {n}" for n in (5, 7, 9, 12, 15, 18)], _PLPS),
     "III": Experiment("Table III: weighted tardiness", [f"tardiness {size}" for size in _JOBS], _PLPS),
     "IV": Experiment("Table IV: car sequencing", _CARS, _PILPS),
     "V": Experiment("Table V: examination timetabling", [f"{size} 1" for size in _EXAMS], _PILPS),
