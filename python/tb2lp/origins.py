@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 from types import FrameType
 from typing import Literal
 
@@ -16,6 +17,10 @@ class Origin:
     file: str
     line: int
     kind: Literal["rule", "call", "file"]
+
+    def label(self, what: str) -> str:
+        """Return a name for `what` was stated here, or for the whole rule that has made it."""
+        return f"{'rule' if self.kind == 'rule' else what} at {PurePath(self.file).name}:{self.line}"
 
 
 def calling_line() -> tuple[str, int]:

@@ -212,6 +212,11 @@ class Node:
         raise NotImplementedError
 
 
+def rise(node: Node, factor: Amount) -> Linear:
+    """Return the steps by which `factor * node` is above its least."""
+    return Linear(-node.least, nodes={node: 1}) if factor > 0 else Linear(node.most, nodes={node: -1})
+
+
 class Max(Node):
     """The greatest of its parts. If these are 0 or 1, that is their disjunction."""
 

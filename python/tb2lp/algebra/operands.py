@@ -289,6 +289,11 @@ def indicator(mask: int, size: int) -> Lookup:
     return tuple(map(int, reversed(f"{mask:0{size}b}")))
 
 
+def complement(mask: int, variable: Variable) -> int:
+    """Return the mask of the variable's other values."""
+    return mask ^ ((1 << len(variable.domain)) - 1)
+
+
 class Clause(Condition):
     """Some variable takes a value whose bit is set in its mask or, if `negated`, none does.
 
@@ -310,7 +315,7 @@ class Clause(Condition):
         if len(self.masks) != 1:
             return Clause(self.masks, not self.negated)
         ((variable, mask),) = self.masks.items()
-        return Clause({variable: mask ^ ((1 << len(variable.domain)) - 1)})
+        return Clause({variable: complement(mask, variable)})
 
 
 class Equality(Condition):

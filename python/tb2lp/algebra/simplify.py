@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import chain
 
-from tb2lp.algebra.linear import Amount, Linear, Max, Within, common_unit, exact, extremes
+from tb2lp.algebra.linear import Amount, Linear, Max, Within, common_unit, exact, extremes, rise
 from tb2lp.errors import ModelError
 
 _MOST_LEVELS = 256
@@ -94,7 +94,7 @@ def _raised(linear: Linear) -> Iterator[Linear]:
         floor = extremes(lookup)[0]
         yield Linear.of(variable, tuple([int(amount > floor) for amount in lookup]))
     for node, factor in linear.nodes.items():
-        yield Linear(-node.least, nodes={node: 1}) if factor > 0 else Linear(node.most, nodes={node: -1})
+        yield rise(node, factor)
 
 
 def product(one: Linear, other: Linear) -> Linear:

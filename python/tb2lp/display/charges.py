@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import PurePath
 from typing import NamedTuple
 
 from tb2lp.costs import Cost, Number, charge, digits_of, to_cost, to_number
@@ -47,9 +46,7 @@ def payments(model: Network, result: Result | Solution) -> Iterator[Paid]:
 
 
 def _unnamed(kind: str, origin: Origin | None) -> str:
-    if origin is None or origin.kind != "rule":
-        return kind
-    return f"rule at {PurePath(origin.file).name}:{origin.line}"
+    return origin.label(kind) if origin is not None and origin.kind == "rule" else kind
 
 
 def by_name(paid: Iterable[Paid]) -> list[tuple[str, Cost, list[Paid]]]:

@@ -7,15 +7,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import reduce
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tb2lp import limits
-from tb2lp.algebra.linear import Amount, Linear, Max, Node, Within, denominator
-from tb2lp.algebra.operands import Clause, Comparison, Condition
+from tb2lp.algebra.cells import tabulate
+from tb2lp.algebra.linear import Amount, Linear, Within, denominator, rise
+from tb2lp.algebra.operands import Clause, Comparison, Condition, complement
 from tb2lp.costs import Cost, charge, to_weight
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import SoftFormula, per_step, whole
@@ -36,11 +35,12 @@ _MOST_SPREAD = 1_000_000
 class Lowering:
     """Gathers what states one rule. In a model that is maximised, tables hold gains."""
 
-    def __init__(self, name: str | None, model: Network) -> None:
+    def __init__(self, name: str | None, model: Network, most_cells: int = _MOST_PAIR_CELLS) -> None:
         self.members: list[Table | LinearCostFunction] = []
         self._name = name
         self._sign = -1 if model.maximize else 1
         self._precision = model.precision
+        self._most_cells = most_cells
 
     def condition(self, condition: Condition, weight: Cost) -> None:
         """Charge `weight` for each unit of the condition's violation."""
@@ -57,8 +57,7 @@ class Lowering:
         constant = linear.constant
         for node, factor in linear.nodes.items():
             constant += factor * (node.least if factor > 0 else node.most)
-            rise = Linear(-node.least, nodes={node: 1}) if factor > 0 else Linear(node.most, nodes={node: -1})
-            self._excess(rise, to_weight(abs(factor)))
+            self._excess(rise(node, factor), to_weight(abs(factor)))
         for variable, lookup in linear.terms.items():
             self.table((variable,), [amount + constant for amount in lookup] if constant else lookup)
             constant = 0
@@ -166,55 +165,35 @@ class Lowering:
         return True
 
     def _tabulated(self, excess: Linear, weight: Cost) -> bool:
-        """State a rule on one or two variables by a table, or by a row for each class of one's values."""
+        """State a rule on one or two variables from its cells, unless they are too many."""
         scope = tuple(excess.scope())
-        if len(scope) > 2 or math.prod(len(one.domain) for one in scope) > _MOST_PAIR_CELLS:
+        if len(scope) > 2 or math.prod(len(one.domain) for one in scope) > self._most_cells:
             return False
-        amounts = np.maximum(_tabulate(excess, scope, {}), 0)
+        self.cells(scope, np.maximum(tabulate(excess, scope), 0), weight)
+        return True
+
+    def cells(self, scope: tuple[Variable, ...], amounts: NDArray[np.int64], weight: Cost) -> None:
+        """Charge `weight` times each tuple's amount: by a table, or by a row for each class of values."""
         if weight == math.inf:
             amounts = np.minimum(amounts, 1)
         levels = np.unique(amounts[amounts > 0]).tolist()
         if not levels:
-            return True
+            return
         if len(scope) == 2 and len(levels) == 1:
             for (first, second), broken in ((scope, amounts > 0), (scope[::-1], amounts.T > 0)):
                 kinds: dict[int, int] = {}
                 for place, line in enumerate(broken):
-                    if allowed := _mask(line):
-                        kinds[allowed] = kinds.get(allowed, 0) | 1 << place
+                    if partners := _mask(line):
+                        kinds[partners] = kinds.get(partners, 0) | 1 << place
                 if len(kinds) <= _MOST_PAIR_ROWS:
                     for partners, own in kinds.items():
-                        masks = {first: _others(own, first), second: _others(partners, second)}
+                        masks = {first: complement(own, first), second: complement(partners, second)}
                         clause = Clause({one: mask for one, mask in masks.items() if mask})
                         self.condition(clause, charge(weight, levels[0]))
-                    return True
+                    return
         costs = {level: charge(weight, level) for level in (0, *levels)}
         self.table(scope, [*map(costs.__getitem__, amounts.ravel().tolist())])
-        return True
 
 
 def _mask(flags: NDArray[np.bool_]) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def _others(mask: int, variable: Variable) -> int:
-    return mask ^ ((1 << len(variable.domain)) - 1)
-
-
-def _tabulate(linear: Linear, scope: Sequence[Variable], known: dict[Node, Any]) -> NDArray[np.int64]:
-    """Return a sum of integers for all tuples of `scope`, with an axis per variable."""
-    total = np.full([len(one.domain) for one in scope], int(linear.constant), dtype=np.int64)
-    for axis, variable in enumerate(scope):
-        if variable in linear.terms:
-            shape = [-1 if other == axis else 1 for other in range(len(scope))]
-            total += np.array([*map(int, linear.terms[variable])], dtype=np.int64).reshape(shape)
-    for node, factor in linear.nodes.items():
-        if node not in known:
-            parts = [_tabulate(part, scope, known) for part in node.parts]
-            if isinstance(node, Within):
-                known[node] = (node.lower <= parts[0]) & (parts[0] <= node.upper)
-            else:
-                assert isinstance(node, Max)
-                known[node] = reduce(np.maximum, parts)
-        total += int(factor) * known[node]
-    return total

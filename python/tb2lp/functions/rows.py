@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TypeVar
@@ -94,9 +93,7 @@ def _failing(domain: Sequence[Value], mask: int) -> tuple[FrozenMap[Value, int],
     return by_value(domain, tuple([1 - amount for amount in taken])), 0
 
 
-def clause_function(
-    masks: Mapping[Variable, int], weight: Cost = math.inf, name: str | None = None
-) -> SoftLinear:
+def clause_function(masks: Mapping[Variable, int], weight: Cost, name: str | None) -> SoftLinear:
     """Return what charges `weight` unless some variable takes a value of its mask."""
     target = len(masks) - 1
     coefficients = []

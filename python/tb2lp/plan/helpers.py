@@ -20,7 +20,7 @@ from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.variables import HIDDEN, Value, Variable
 
-_MOST_VALUES = 64
+MOST_HELPER_VALUES = 64
 
 
 def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
@@ -38,7 +38,7 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
     for function in model.functions:
         charges = list(function.charges()) if isinstance(function, Composite) else []
         nodes = [node for charge in charges for node in charge.excess.all_nodes()]
-        if not nodes or any(node.most - node.least >= _MOST_VALUES for node in nodes):
+        if not nodes or any(node.most - node.least >= MOST_HELPER_VALUES for node in nodes):
             functions.append(function)
             continue
         rows = program.rows(charges)

@@ -7,7 +7,6 @@ import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import PurePath
 from typing import Literal
 
 import numpy as np
@@ -68,7 +67,6 @@ class _Finder:
         """The smallest set so far."""
         self._hard = {member for candidate in self._clashing for member in candidate.members}
         self._bare = {one: _costless(one) for one in self._hard if isinstance(one, Table)}
-        self._priced = False
         self._patience = math.inf
 
     def find(self) -> Conflict:
@@ -77,7 +75,7 @@ class _Finder:
         try:
             clash = self._clash(self._clashing)
             if clash is False and self._model.bound is not None:
-                self._priced, clash = True, None
+                clash = None
                 self._clashing.append(_Candidate(f"the bound {float(self._model.bound):.15g}", None))
                 clash = self._clash(self._clashing)
             if clash:
@@ -147,7 +145,7 @@ class _Finder:
         members = [member for candidate in candidates for member in candidate.members]
         network.functions = [one for one in members if isinstance(one, LinearCostFunction)]
         network.native_functions = [one for one in members if isinstance(one, NativeFunction)]
-        if not (self._priced and any(not candidate.members for candidate in candidates)):
+        if all(candidate.members for candidate in candidates):
             network.tables, network.bound = [self._bare[one] for one in members if one in self._bare], None
             return network
         kept = set(members)
@@ -182,13 +180,11 @@ def _candidates(model: Network) -> list[_Candidate]:
 
 
 def _unnamed(member: _Member, origin: Origin | None) -> str:
-    if origin is not None and origin.kind == "rule":
-        kind = "rule"
-    elif isinstance(member, Table):
+    if isinstance(member, Table):
         kind = "table"
     else:
         kind = member.keyword if isinstance(member, NativeFunction) else type(member).__name__
-    return f"{kind} at {PurePath(origin.file).name}:{origin.line}" if origin else kind
+    return origin.label(kind) if origin else kind
 
 
 def _forbids(table: Table) -> bool:
