@@ -82,7 +82,7 @@ public:
 
     void restore(const DualSimplex::State& state);
 
-    /// If set, it is told of certified bounds while HiGHS is at work on the first LP.
+    /// If set, it is told of certified bounds during the first LP and the rounds of cuts at the root.
     std::function<void(Wide)> onEarlyBound;
 
 private:

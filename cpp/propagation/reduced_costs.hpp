@@ -34,7 +34,7 @@ public:
     /// Told of each new LP's objective, or of the cutoff if it pruned.
     std::function<void(double)> observer;
 
-    /// Has `tell` told of bounds on the whole problem while a first LP at the root takes long.
+    /// Has `tell` told of bounds on the whole problem while the first LP or the cuts at the root take long.
     void reportEarlyBounds(std::function<void(Cost)> tell);
 
 private:
