@@ -1,0 +1,59 @@
+"""Regular constraints, tables of tuples and the costs of paths as weighted automata of the catalogue."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from tb2lp.functions.automaton import Automaton
+from tb2lp.functions.regular import WeightedRegular
+from tb2lp.translation.constraints import Machine
+from tb2lp.translation.encoding import Encoder
+from tb2lp.translation.terms import Term
+from tb2lp.variables import Variable
+
+
+def weighted_regular(
+    encoder: Encoder,
+    word: Sequence[Term],
+    machine: Machine,
+    *,
+    price: Callable[[int, int], int] = lambda state, symbol: 0,
+    refusal: int | None = None,
+) -> WeightedRegular:
+    """Return what charges the `price` of each move, and `refusal` for a word that is not accepted.
+
+    Without a `refusal`, such a word is forbidden.
+    """
+    scope, symbols = _letters(encoder, word)
+    dead = len(machine.moves)
+    moves = [
+        (state, value, targets.get(symbol, dead), price(state, symbol) if symbol in targets else 0)
+        for state, targets in enumerate([*machine.moves, {}])
+        for value, symbol in symbols.items()
+        if symbol in targets or refusal is not None
+    ]
+    ends = {} if refusal is None else dict.fromkeys(range(dead + 1), refusal)
+    return WeightedRegular(scope, Automaton(dead + 1, [0], ends | dict.fromkeys(machine.ends, 0), moves))
+
+
+def _letters(encoder: Encoder, word: Sequence[Term]) -> tuple[list[Variable], Mapping[int, int]]:
+    """Return a variable for each letter, and the symbol that each value spells.
+
+    Letters that look their symbols up alike, such as the venue of each opponent, need no new variables.
+    """
+    scope: dict[Variable, None] = {}
+    symbols: dict[int, int] = {}
+    for letter in word:
+        linear = encoder.looked_up(letter)
+        if linear is None or (variable := linear.variable) is None or variable in scope:
+            break
+        spelt = zip(map(int, variable.domain), map(int, linear.lookup(variable)), strict=True)
+        if any(symbols.setdefault(value, symbol) != symbol for value, symbol in spelt):
+            break
+        scope[variable] = None
+    else:
+        return list(scope), symbols
+    scope = {}
+    for letter in word:
+        scope[encoder.variable(letter, scope)] = None
+    return list(scope), {int(value): int(value) for variable in scope for value in variable.domain}

@@ -1,0 +1,238 @@
+"""Makes terms, in their simplest form, and each only once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from tb2lp.errors import LimitError
+from tb2lp.translation.domains import EVERYTHING, FALSE, TRUE, Domain, at_most, only
+from tb2lp.translation.terms import (
+    Constant,
+    Element,
+    Entry,
+    Maximum,
+    Member,
+    Product,
+    Quotient,
+    Sum,
+    Term,
+    affine,
+    summands,
+    tabulate,
+)
+
+_MOST_TRIED = 4096
+"""Values of an anchor on which a condition is worked out, to state it of the anchor itself."""
+
+_MOST_EXPONENT = 64
+
+
+class Builder:
+    """Equal terms that one builder has made are the same object."""
+
+    def __init__(self) -> None:
+        self._made: dict[object, Term] = {}
+
+    def __copy__(self) -> Builder:
+        copied = Builder()
+        copied._made = dict(self._made)
+        return copied
+
+    def constant(self, value: int) -> Term:
+        """Return an integer as a term."""
+        if (known := self._made.get(value)) is None:
+            known = self._made[value] = Constant((), value)
+        return known
+
+    def make(self, kind: type[Term], args: Iterable[Term], data: Any = None) -> Term:
+        """Return a term of a kind that has no method here; or its value, if it can have only one."""
+        key = kind, (given := tuple(args)), data
+        if (term := self._made.get(key)) is None:
+            term = kind(given, data)
+            if term.low == term.high:
+                term = self.constant(term.low)
+            elif all(type(arg) is Constant for arg in given):
+                term = self.constant(term.value([arg.low for arg in given]))
+            self._made[key] = term
+        return term
+
+    def rebuilt(self, term: Term, args: list[Term]) -> Term:
+        """Return the same function of other arguments."""
+        match term:
+            case Sum():
+                return self.total(zip(args, term.data[0], strict=True), term.data[1])
+            case Maximum():
+                return self.maximum(args)
+            case Member():
+                return self.member(args[0], term.data)
+            case Product():
+                return self.product(*args)
+            case Element():
+                return self.element(args[0], args[1:])
+        return self.make(type(term), args, term.data)
+
+    def total(self, parts: Iterable[tuple[Term, int]], constant: int = 0) -> Term:
+        """Return the sum of terms times their factors."""
+        factors: dict[Term, int] = {}
+        for part, factor in parts:
+            if type(part) is Sum or type(part) is Constant:
+                own, offset = summands(part)
+                constant += factor * offset
+                for term, times in own.items():
+                    factors[term] = factors.get(term, 0) + factor * times
+            else:
+                factors[part] = factors.get(part, 0) + factor
+        if 0 in factors.values():
+            factors = {term: factor for term, factor in factors.items() if factor}
+        if not factors:
+            return self.constant(constant)
+        unit = math.gcd(*factors.values())
+        core = min(factors, key=attrgetter("number"))
+        unit = unit if factors[core] > 0 else -unit
+        if len(factors) > 1:
+            own_factors = tuple([factor // unit for factor in factors.values()])
+            key = frozenset(zip(factors, own_factors, strict=True))
+            if key not in self._made:
+                self._made[key] = Sum(tuple(factors), (own_factors, 0))
+            core = self._made[key]
+        return core if (unit, constant) == (1, 0) else self.make(Sum, (core,), ((unit,), constant))
+
+    def add(self, terms: Iterable[Term], constant: int = 0) -> Term:
+        """Return the sum of `terms`."""
+        return self.total(((term, 1) for term in terms), constant)
+
+    def scaled(self, term: Term, factor: int, constant: int = 0) -> Term:
+        """Return `factor * term + constant`."""
+        if type(term) is Constant or not factor:
+            return self.constant(factor * term.low + constant)
+        core, own, offset = affine(term)
+        factor, constant = factor * own, factor * offset + constant
+        return core if (factor, constant) == (1, 0) else self.make(Sum, (core,), ((factor,), constant))
+
+    def difference(self, one: Term, other: Term) -> Term:
+        """Return `one - other`."""
+        if type(other) is Constant:
+            return self.scaled(one, 1, -other.low)
+        return self.total(((one, 1), (other, -1)))
+
+    def maximum(self, terms: Iterable[Term]) -> Term:
+        """Return the greatest of `terms`."""
+        parts = [part for term in terms for part in (term.args if type(term) is Maximum else (term,))]
+        floor = max(part.low for part in parts)
+        kept = list(dict.fromkeys(part for part in parts if part.high > floor))
+        if all(part.low < floor for part in kept):
+            kept.append(self.constant(floor))
+        return kept[0] if len(kept) == 1 else self.make(Maximum, kept)
+
+    def minimum(self, terms: Iterable[Term]) -> Term:
+        """Return the least of `terms`."""
+        return self.scaled(self.maximum(self.scaled(term, -1, 1) for term in terms), -1, 1)
+
+    def absolute(self, term: Term) -> Term:
+        """Return the magnitude of `term`."""
+        return self.maximum([term, self.scaled(term, -1), self.constant(0)])
+
+    def product(self, one: Term, other: Term) -> Term:
+        """Return `one * other`."""
+        if type(one) is Constant:
+            return self.scaled(other, one.low)
+        if type(other) is Constant:
+            return self.scaled(one, other.low)
+        if one.is_boolean and other.is_boolean:
+            return self.every([one, other])
+        return self.make(Product, sorted((one, other), key=attrgetter("number")))
+
+    def power(self, base: Term, exponent: Term) -> Term:
+        """Return `base` to the `exponent`; for a negative one, the quotient of 1 by that to its magnitude."""
+        if max(-exponent.low, exponent.high) > _MOST_EXPONENT:
+            raise LimitError(f"an exponent can exceed {_MOST_EXPONENT}; give it a narrower domain")
+        powers = [self.constant(1)]
+        for _ in range(max(-exponent.low, exponent.high)):
+            powers.append(self.product(powers[-1], base))
+        items = [
+            powers[at] if at >= 0 else self.make(Quotient, (powers[0], powers[-at]))
+            for at in range(exponent.low, exponent.high + 1)
+        ]
+        return self.element(self.scaled(exponent, 1, -exponent.low), items)
+
+    def element(self, index: Term, items: Sequence[Term]) -> Term:
+        """Return the item at `index`, counted from 0. Beyond an end, it is the item at that end."""
+        first, last = (max(0, min(end, len(items) - 1)) for end in (index.low, index.high))
+        index, items = self.scaled(index, 1, -first), items[first : last + 1]
+        if all(item is items[0] for item in items):
+            return items[0]
+        if all(type(item) is Constant for item in items):
+            return self.make(Entry, (index,), tuple([item.low for item in items]))
+        return self.make(Element, (index, *items))
+
+    def cases(self, index: Term, items: Sequence[Term]) -> list[tuple[Term, Term]]:
+        """Return each item that `element` may give, after the condition that it does."""
+        places: dict[Term, list[int]] = {}
+        for at, item in enumerate(items):
+            places.setdefault(item, []).append(at)
+        inside = Domain.between(0, len(items) - 1)
+        found = []
+        for item, own in places.items():
+            others = inside & ~Domain.of(own)
+            condition = self.member(index, ~others.seen_from(inside))
+            found += [(condition, item)] if condition.high else []
+        return found
+
+    def reduced(self, term: Term, domain: Domain) -> tuple[Term, Domain]:
+        """Return the simplest term and set for the condition that `term` is in `domain`."""
+        while True:
+            term, factor, constant = affine(term)
+            domain = domain.preimage(factor, constant).seen_from(term.possible)
+            if not domain.ranges or domain == EVERYTHING:
+                return term, domain
+            if type(term) is not Member:
+                break
+            term, domain = term.args[0], term.data if domain == TRUE else ~term.data
+        anchor = term.anchor
+        if anchor is not term and anchor.high - anchor.low < _MOST_TRIED and abs(anchor.low) < 2**60:
+            values = np.arange(anchor.low, anchor.high + 1)
+            if (cells := tabulate(term, {anchor: values})) is not None:
+                return self.reduced(anchor, Domain.of(values[domain.holds_each(cells)].tolist()))
+        return term, domain
+
+    def member(self, term: Term, domain: Domain) -> Term:
+        """Return whether `term` is in `domain`."""
+        term, domain = self.reduced(term, domain)
+        if not domain.ranges or domain == EVERYTHING:
+            return self.constant(int(domain == EVERYTHING))
+        if term.is_boolean:
+            return term if domain == TRUE else self.scaled(term, -1, 1)
+        return self.make(Member, (term,), domain)
+
+    def equal(self, one: Term, other: Term) -> Term:
+        """Return whether `one == other`."""
+        return self.member(self.difference(one, other), only(0))
+
+    def ordered(self, one: Term, other: Term, gap: int = 0) -> Term:
+        """Return whether `one + gap <= other`."""
+        return self.member(self.difference(one, other), at_most(-gap))
+
+    def negation(self, condition: Term) -> Term:
+        """Return whether `condition` is false."""
+        return self.member(condition, FALSE)
+
+    def some(self, conditions: Iterable[Term]) -> Term:
+        """Return whether one of `conditions` holds."""
+        return self.maximum([self.constant(0), *conditions])
+
+    def every(self, conditions: Iterable[Term]) -> Term:
+        """Return whether all `conditions` hold."""
+        return self.negation(self.some(map(self.negation, conditions)))
+
+    def count(self, terms: Iterable[Term], values: Domain) -> Term:
+        """Return how many of `terms` are in `values`."""
+        return self.add(self.member(term, values) for term in terms)
+
+    def odd(self, conditions: Sequence[Term]) -> Term:
+        """Return whether an odd number of `conditions` hold."""
+        return self.member(self.add(conditions), Domain.of(range(1, len(conditions) + 1, 2)))

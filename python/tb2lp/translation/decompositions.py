@@ -1,0 +1,152 @@
+"""Global constraints as plain terms, for where no function of the catalogue states them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+from operator import mul
+
+from tb2lp.translation.builder import Builder
+from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, tasks
+from tb2lp.translation.domains import NOTHING, Domain, at_least, at_most, only
+from tb2lp.translation.slacks import MOST_NARROW
+from tb2lp.translation.terms import Constant, Term
+
+_MOST_COUNTED = 200_000
+"""Conditions of a decomposition by values or by times. Beyond that, it goes by pairs."""
+
+
+def decomposed(build: Builder, term: Term) -> Term:
+    """Return a term of the same value whose outermost function is no global constraint."""
+    match term:
+        case AllDifferent():
+            if (counts := _value_counts(build, term)) is not None:
+                return build.member(build.maximum([build.constant(0), *counts]), at_most(1))
+            return build.every(_differences(build, term.args, term.data))
+        case Cumulative():
+            return build.every(_loads(build, term))
+        case Regular():
+            return _run(build, term.args, term.data)[1]
+    assert isinstance(term, PathCost)
+    machine, costs = term.data
+    moves, accepted = _run(build, term.args, machine)
+    symbols = _symbols(machine)
+    prices = [dict(own).get(symbol, 0) for own in (*costs, ()) for symbol in (*symbols, None)]
+    return build.product(accepted, build.add(_entry(build, move, prices) for move in moves))
+
+
+def _value_counts(build: Builder, term: Term) -> list[Term] | None:
+    """Return how many arguments of an `AllDifferent` take each value, if each has few, of one unknown."""
+    counted = [arg.possible & ~term.data for arg in term.args]
+    sizes = [own.size for own in counted]
+    if max(sizes) > MOST_NARROW or sum(sizes) > _MOST_COUNTED or any(arg.anchor.args for arg in term.args):
+        return None
+    takers: dict[int, list[Term]] = {}
+    for arg, own in zip(term.args, counted, strict=True):
+        for value in own.values():
+            takers.setdefault(value, []).append(arg)
+    return [build.count(own, only(value)) for value, own in takers.items() if len(own) > 1]
+
+
+def inverse(build: Builder, forth: Sequence[Term], back: Sequence[Term]) -> list[Term]:
+    """Return conditions that two permutations of 0, 1, ... undo each other. They define the second."""
+    if len(forth) != len(back):
+        return [build.constant(0)]
+    places = Domain.between(0, len(forth) - 1)
+    return [
+        *(build.member(item, places) for item in forth),
+        build.make(AllDifferent, forth, NOTHING),
+        *(
+            build.equal(
+                item, build.total((build.member(one, only(value)), at) for at, one in enumerate(forth))
+            )
+            for value, item in enumerate(back)
+        ),
+    ]
+
+
+def table(build: Builder, items: Sequence[Term], rows: Iterable[Sequence[int]]) -> Term:
+    """Return whether `items` are one of `rows`."""
+    kept = [row for row in rows if all(map(Domain.holds, (item.possible for item in items), row))]
+    sizes = [item.high - item.low + 1 for item in items]
+    if len(items) > 2 or math.prod(sizes) > _MOST_COUNTED:
+        return build.make(Regular, items, Machine.of_words(kept, len(items)))
+    steps = [math.prod(sizes[at + 1 :]) for at in range(len(items))]
+    cell = build.total(zip(items, steps, strict=True))
+    return build.member(cell, Domain.of(sum(map(mul, row, steps)) for row in kept))
+
+
+def _differences(build: Builder, items: Sequence[Term], excepted: Domain) -> Iterator[Term]:
+    for one, other in combinations(items, 2):
+        yield build.some([build.negation(build.equal(one, other)), build.member(one, excepted)])
+
+
+def _loads(build: Builder, term: Term) -> Iterator[Term]:
+    """Yield conditions that the load is within the capacity: at each time, or else at each start."""
+    capacity, zero = term.args[-1], build.constant(0)
+    active = [
+        (start, duration, build.maximum([demand, zero]))
+        for start, duration, demand in tasks(term.args)
+        if duration.high > 0 and demand.high > 0
+    ]
+    yield build.member(capacity, at_least(0))
+    if not active:
+        return
+    times = range(min(start.low for start, _, _ in active), max(start.high for start, _, _ in active) + 1)
+    plain = all(type(duration) is Constant for _, duration, _ in active)
+    by_time = plain and (times.stop - times.start) ** 2 * len(active) <= 20 * _MOST_COUNTED
+    if not by_time and all(
+        one[2].low + other[2].low > capacity.high for one, other in combinations(active, 2)
+    ):
+        yield from _one_at_a_time(build, active, capacity)
+        return
+    for time in map(build.constant, times) if by_time else dict.fromkeys(start for start, _, _ in active):
+        used = []
+        for start, duration, demand in active:
+            since = build.difference(time, start)
+            if type(duration) is Constant:
+                running = build.member(since, Domain.between(0, duration.low - 1))
+            else:
+                running = build.every([build.member(since, at_least(0)), build.ordered(since, duration, 1)])
+            used.append(build.product(running, demand))
+        yield build.ordered(build.add(used), capacity)
+
+
+def _one_at_a_time(
+    build: Builder, active: Sequence[tuple[Term, Term, Term]], capacity: Term
+) -> Iterator[Term]:
+    for _, duration, demand in active:
+        yield build.some([build.member(duration, at_most(0)), build.ordered(demand, capacity)])
+    for pair in combinations(active, 2):
+        yield build.some(
+            condition
+            for (start, duration, _), (later, _, _) in (pair, pair[::-1])
+            for condition in (
+                build.member(duration, at_most(0)),
+                build.ordered(build.add([start, duration]), later),
+            )
+        )
+
+
+def _symbols(machine: Machine) -> list[int]:
+    return sorted({symbol for own in machine.moves for symbol in own})
+
+
+def _run(build: Builder, word: Sequence[Term], machine: Machine) -> tuple[list[Term], Term]:
+    """Return the number of each move, and whether the word is accepted.
+
+    Moves are numbered by state and then by symbol, with one more of each for whatever the machine lacks.
+    """
+    symbols, dead = _symbols(machine), len(machine.moves)
+    targets = [own.get(symbol, dead) for own in (*machine.moves, {}) for symbol in (*symbols, None)]  # type: ignore[arg-type]
+    state, moves = build.constant(0), []
+    for letter in word:
+        known = [(build.member(letter, only(one)), at - len(symbols)) for at, one in enumerate(symbols)]
+        moves.append(build.total([(state, len(symbols) + 1), *known], len(symbols)))
+        state = _entry(build, moves[-1], targets)
+    return moves, build.member(state, Domain.of(machine.ends))
+
+
+def _entry(build: Builder, index: Term, numbers: Sequence[int]) -> Term:
+    return build.element(index, [*map(build.constant, numbers)])

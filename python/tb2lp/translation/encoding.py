@@ -1,0 +1,358 @@
+"""Turns terms into sums of the modelling language, with helper variables only where nothing else will do."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Container, Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from tb2lp.algebra import cells, simplify
+from tb2lp.algebra.linear import Linear, Lookup, check_size
+from tb2lp.errors import LimitError
+from tb2lp.translation import terms
+from tb2lp.translation.decompositions import decomposed
+from tb2lp.translation.domains import EVERYTHING, Domain, at_least, at_most, only
+from tb2lp.translation.integers import MOST_CELLS, Integers, identity, is_identity
+from tb2lp.translation.program import Program
+from tb2lp.translation.slacks import MOST_NARROW
+from tb2lp.translation.terms import Cells, Term, reachable
+from tb2lp.variables import Variable
+
+MOST_BY_VALUE = 4096
+"""Values up to which an integer whose single values matter is a variable of the network."""
+
+_MOST_TERMS = 20_000
+"""Values, times the sums that it stands in, up to which any other integer is."""
+
+_MOST_PAIR_CELLS = 250_000
+_MOST_LEVELS = 64
+_MOST_VALUE_ROWS = 1024
+_MOST_RANGES = 4
+_DEEPEST = 12
+
+
+class Grid(NamedTuple):
+    """A function of two variables."""
+
+    scope: tuple[Variable, ...]
+    cells: Cells
+
+
+Form: TypeAlias = Linear | Grid
+
+
+class HelperError(Exception):
+    """A term needs a helper variable, while the encoder is `frugal`."""
+
+
+class Encoder:
+    """Holds the form of each term that has been asked for."""
+
+    def __init__(self, program: Program, checkpoint: Callable[[], None]) -> None:
+        self.integers = Integers()
+        self.frugal = False
+        self.uses = program.uses()
+        self._program, self._build, self._checkpoint = program, program.build, checkpoint
+        self._forms: dict[Term, Form] = {}
+        self._scopes: dict[Term, tuple[Variable, ...] | None] = {}
+        self._costly: set[Term] = set()
+        by_value = terms.used_by_value(self.uses)
+        for unknown in program.unknowns:
+            size = unknown.possible.size
+            summed = size <= _MOST_LEVELS or (
+                size <= MOST_NARROW and size * self.uses[unknown] <= _MOST_TERMS
+            )
+            narrow = summed or (size <= MOST_BY_VALUE and unknown in by_value)
+            make = self.integers.narrow if narrow else self.integers.wide
+            self._keep(unknown, make(unknown, unknown.possible))
+
+    def has_form(self, term: Term) -> bool:
+        """Return whether `term` has been encoded."""
+        return term in self._forms
+
+    def form(self, term: Term) -> Form:
+        """Return `term` as a sum, or as a function of two variables that no sum states."""
+        if term not in self._forms:
+            costly = self._costly if self.frugal else set()
+            for one in reachable([term], lambda one: one in self._forms or one in costly):
+                self._checkpoint()
+                try:
+                    if not costly.isdisjoint(one.args):
+                        raise HelperError
+                    if one not in self._forms:
+                        self._keep(one, self._worked_out(one))
+                except HelperError:
+                    costly.add(one)
+            if term in costly:
+                raise HelperError
+        return self._forms[term]
+
+    def linear(self, term: Term) -> Linear:
+        """Return `term` as a sum."""
+        if isinstance(form := self.form(term), Linear):
+            return form
+        (first, second), amounts = form
+        if len(first.domain) > len(second.domain):
+            first, second, amounts = second, first, amounts.T
+        lines = [tuple(line) for line in amounts.tolist()]
+        cases = [
+            (Linear.of(first, tuple([int(line == own) for line in lines])), Linear.of(second, own))
+            for own in dict.fromkeys(lines)
+        ]
+        return self._keep(term, self._chosen(term, cases, Domain.of(amounts.ravel().tolist())))
+
+    def for_set(self, term: Term, domain: Domain) -> Linear:
+        """Return `term` as a sum; as a look-up if that can be, where `domain` has many gaps."""
+        return (len(domain.ranges) > _MOST_RANGES and self.looked_up(term)) or self.linear(term)
+
+    def scope(self, term: Term) -> tuple[Variable, ...] | None:
+        """Return the variables of a term that has been encoded, unless they are more than two."""
+        return self._scopes[term]
+
+    def cells(self, term: Term, scope: tuple[Variable, ...]) -> Cells:
+        """Return the values of an encoded term, with an axis for each variable of `scope`."""
+        if isinstance(form := self._forms[term], Grid):
+            return form.cells if form.scope[0] is scope[0] else form.cells.T
+        check_size(form)
+        return cells.tabulate(form, scope)
+
+    def looked_up(self, term: Term) -> Linear | None:
+        """Return `term` as a constant or a look-up of one variable, unless it has too many values."""
+        if _is_lookup(form := self.form(term)):
+            return form  # type: ignore[return-value]
+        for inner in dict.fromkeys((term.anchor, term)):
+            if isinstance(self.form(inner), Grid) and self._range(inner).size <= MOST_BY_VALUE:
+                self.linear(inner)
+            if self._range(inner).size <= MOST_BY_VALUE and not _is_lookup(self.form(inner)):
+                self._keep(inner, self._named(inner, self.integers.narrow))
+            if _is_lookup(self.form(inner)) and (own := self._unary(term, inner)) is not None:
+                return self._keep(term, own)
+        return None
+
+    def variable(self, term: Term, taken: Container[Variable]) -> Variable:
+        """Return a variable, other than those `taken`, whose value is that of `term`."""
+        if (linear := self.looked_up(term)) is None:
+            raise LimitError(f"an argument of a global constraint has more than {MOST_BY_VALUE} values")
+        source = linear.variable
+        if source and is_identity(linear) and source not in taken:
+            return source
+        self._check_helper()
+        copy = self.integers.variable(term, Domain.of(_amounts(linear)))
+        own = Linear.of(copy, identity(copy.domain))
+        self.integers.restrict(own - linear, only(0))
+        for value in sorted(_amounts(own))[2:]:  # The equation alone would leave the LP too much room.
+            self.integers.restrict(member(own, only(value)) - member(linear, only(value)), only(0))
+        return copy
+
+    def same_if(self, condition: Linear, one: Linear, other: Linear) -> bool:
+        """Require two look-ups to be equal wherever `condition` is 1, value by value, if they have few."""
+        if not (_is_lookup(one) and _is_lookup(other)):
+            return False
+        if len(values := _amounts(one)) > _MOST_LEVELS:
+            return False
+        for value in sorted(values):
+            self.integers.restrict(
+                condition + member(one, only(value)) - member(other, only(value)), at_most(1)
+            )
+        return True
+
+    def _keep(self, term: Term, form: Form) -> Linear:
+        self._forms[term] = form
+        if isinstance(form, Grid):
+            self._scopes[term] = form.scope
+        elif not form.nodes:
+            self._scopes[term] = tuple(form.terms) if len(form.terms) <= 2 else None
+        else:
+            self._scopes[term] = None if len(form.terms) > 2 else _few(form.scope())
+        return form  # type: ignore[return-value]
+
+    def _joint_scope(self, parts: Iterable[Term]) -> tuple[Variable, ...] | None:
+        joint: dict[Variable, None] = {}
+        for part in parts:
+            if (scope := self._scopes[part]) is None or len(joint := joint | dict.fromkeys(scope)) > 2:
+                return None
+        return tuple(joint) if math.prod(len(one.domain) for one in joint) <= _MOST_PAIR_CELLS else None
+
+    def _worked_out(self, term: Term) -> Form:
+        forms = [self._forms[arg] for arg in term.args]
+        if isinstance(term, terms.Constant):
+            return Linear(term.low)
+        if isinstance(term, terms.Member) and _is_lookup(forms[0]):
+            return member(forms[0], term.data)  # type: ignore[arg-type]
+        summed = isinstance(term, terms.Sum | terms.Maximum | terms.Member)
+        ragged = isinstance(term, terms.Member) and len(term.data.ranges) > _MOST_RANGES
+        if (not summed or ragged or Grid in map(type, forms)) and (form := self._tabulated(term)) is not None:
+            return form
+        linear = self._summed(term) if summed else self._by_values(term)
+        if isinstance(linear, Linear) and any(node.depth > _DEEPEST for node in linear.nodes):
+            return self._named(term, self._fresh, linear)
+        return linear
+
+    def _tabulated(self, term: Term) -> Form | None:
+        if (scope := self._joint_scope(term.args)) is None or not terms.fits_cells(term):
+            return None
+        size = math.prod(shape := [len(one.domain) for one in scope])
+        if size * len(term.args) > 8 * _MOST_PAIR_CELLS:
+            return None
+        if self.frugal and size > MOST_CELLS and len(scope) > 1:
+            raise HelperError
+        amounts = np.broadcast_to(term.cells([self.cells(arg, scope) for arg in term.args]), shape)
+        if len(scope) < 2:
+            return Linear.of(scope[0], tuple(amounts.tolist())) if scope else Linear(int(amounts))
+        down, across = amounts[:, 0] - amounts[0, 0], amounts[0]
+        if (amounts == down[:, None] + across).all():
+            return Linear.of(scope[0], tuple(down.tolist())) + Linear.of(scope[1], tuple(across.tolist()))
+        return Grid(scope, amounts)
+
+    def _summed(self, term: Term) -> Linear:
+        if isinstance(term, terms.Member):
+            return member(self.for_set(term.args[0], term.data), term.data)
+        parts = [*map(self.linear, term.args)]
+        if isinstance(term, terms.Sum):
+            return Linear.total(map(Linear.__mul__, parts, term.data[0])) + int(term.data[1])
+        return simplify.greatest(parts)
+
+    def _by_values(self, term: Term) -> Form:
+        """Return a function that is not piecewise linear, and whose arguments have many variables."""
+        build = self._build
+        if not isinstance(
+            term, terms.Product | terms.Quotient | terms.Remainder | terms.Entry | terms.Element
+        ):
+            return self.form(decomposed(build, term))
+        moving = [arg for arg in term.args if arg.low < arg.high]
+        unary = term.anchor is not term
+        if unary and all(map(self.looked_up, moving)) and (form := self._tabulated(term)) is not None:
+            return form
+        if isinstance(term, terms.Product):
+            return self._product(*sorted(term.args, key=lambda arg: self._range(arg).size))
+        if isinstance(term, terms.Remainder):
+            dividend, divisor = term.args
+            rest = build.difference(dividend, build.product(build.make(terms.Quotient, term.args), divisor))
+            return self.form(build.product(build.member(divisor, ~only(0)), rest))
+        if isinstance(term, terms.Quotient):
+            return self._quotient(term)
+        index, *items = term.args
+        if not self._scopes[index]:
+            self.looked_up(index)
+        found = self._build.cases(index, items or [*map(build.constant, term.data)])
+        cases = [(self.linear(condition), self.linear(item)) for condition, item in found]
+        ends = min(item.least for _, item in cases), max(item.most for _, item in cases)
+        return self._chosen(term, cases, Domain.between(*ends))
+
+    def _product(self, small: Term, large: Term) -> Linear:
+        other = self.linear(large)
+        few = not small.is_boolean and self._range(small).size <= _MOST_LEVELS and self.looked_up(small)
+        factor = self.linear(small)
+        if few or factor.most - factor.least <= 1:
+            return simplify.product(factor, other)
+        if factor.nodes or any(len(digit.domain) > 2 for digit in factor.terms):
+            factor = self._named(small, self.integers.wide)
+        parts = (simplify.product(Linear.of(digit, own), other) for digit, own in factor.terms.items())
+        return Linear.total([other * factor.constant, *parts])
+
+    def _quotient(self, term: Term) -> Linear:
+        build, (dividend, divisor) = self._build, term.args
+        stand_in = terms.Unknown("", term.possible)  # Of `term` itself, the builder might see that all holds.
+        quotient = self._keep(stand_in, self._fresh(term, term.possible))
+        rest = build.difference(dividend, build.product(stand_in, divisor))
+        undefined = build.member(divisor, only(0))
+        for conditions in (
+            [undefined, build.ordered(build.absolute(rest), build.absolute(divisor), 1)],
+            [build.member(dividend, at_most(-1)), build.member(rest, at_least(0))],
+            [build.member(dividend, at_least(0)), build.member(rest, at_most(0))],
+            [build.negation(undefined), build.member(stand_in, only(0))],
+        ):
+            self.integers.restrict(self.linear(build.some(conditions)), at_least(1))
+        return quotient
+
+    def _chosen(self, term: Term, cases: Sequence[tuple[Linear, Linear]], domain: Domain) -> Linear:
+        """Return a helper that equals the item of the one case whose condition holds."""
+        result = self._fresh(term, domain)
+        by_value = len(cases) * domain.size <= _MOST_VALUE_ROWS
+        for condition, item in cases:
+            for excess in (item - result, result - item):
+                if excess.most > 0:
+                    self.integers.restrict(excess - (1 - condition) * excess.most, at_most(0))
+            if by_value and domain.size > 2:
+                self.same_if(condition, item, result)
+        return result
+
+    def _unary(self, term: Term, inner: Term) -> Linear | None:
+        """Return `term`, which is a function of the look-up `inner`, as a look-up."""
+        scope = self._scopes[inner]
+        if (amounts := terms.tabulate(term, {inner: self.cells(inner, scope or ())})) is None:
+            return None
+        return Linear.of(scope[0], tuple(amounts.tolist())) if scope else Linear(int(amounts))
+
+    def _range(self, term: Term) -> Domain:
+        form = self.form(term)
+        ends = (int(form.cells.min()), int(form.cells.max())) if isinstance(form, Grid) else form.bounds
+        return self._allowed(term, Domain.between(*ends))
+
+    def _allowed(self, term: Term, domain: Domain) -> Domain:
+        """Return the values of `domain` that the program leaves to `term`; one of them if it leaves none."""
+        left = domain & term.possible & self._program.requirements.get(term, EVERYTHING)
+        return left if left.ranges else only(domain.low)
+
+    def _check_helper(self) -> None:
+        if self.frugal:
+            raise HelperError
+
+    def _fresh(self, term: Term, domain: Domain) -> Linear:
+        self._check_helper()
+        domain = self._allowed(term, domain)
+        return (self.integers.narrow if domain.size <= MOST_BY_VALUE else self.integers.wide)(term, domain)
+
+    def _named(
+        self, term: Term, make: Callable[[Term, Domain], Linear], linear: Linear | None = None
+    ) -> Linear:
+        """Return a helper that an equation ties to `term`."""
+        self._check_helper()
+        linear = linear or self.linear(term)
+        helper = make(term, self._allowed(term, Domain.between(*linear.bounds)))
+        self.integers.restrict(linear - helper, only(0))
+        return helper
+
+
+def _is_lookup(form: Form) -> bool:
+    return isinstance(form, Linear) and not form.nodes and len(form.terms) < 2
+
+
+def _amounts(lookup: Linear) -> set[int]:
+    variable = lookup.variable
+    return set(map(int, [lookup.constant] if variable is None else lookup.lookup(variable)))
+
+
+def _few(variables: list[Variable]) -> tuple[Variable, ...] | None:
+    return tuple(variables) if len(variables) <= 2 else None
+
+
+@lru_cache(maxsize=4096)
+def _holding(lookup: Lookup, constant: int, domain: Domain) -> Lookup:
+    return tuple([int(domain.holds(int(amount) + constant)) for amount in lookup])
+
+
+def member(linear: Linear, domain: Domain) -> Linear:
+    """Return 1 if `linear` is in `domain`, else 0."""
+    if (variable := linear.variable) is not None:
+        return Linear.of(variable, _holding(linear.terms[variable], linear.constant, domain))
+    possible = Domain.between(*linear.bounds)
+    inside, outside = domain & possible, ~domain & possible
+    if len(outside.ranges) < len(inside.ranges):
+        return 1 - member(linear, outside)
+    if inside.size == 1 and len(linear.terms) == 2 and not linear.nodes:
+        # The place in an array of two axes fixes each of its variables.
+        (first, own), (second, theirs) = linear.terms.items()
+        target = inside.low - linear.constant
+        if len(shares := set(own) & {target - amount for amount in theirs}) == 1:
+            share = int(shares.pop())
+            ends = (
+                member(Linear.of(first, own), only(share)),
+                member(Linear.of(second, theirs), only(target - share)),
+            )
+            return simplify.least(ends)
+    parts = [simplify.within(linear, low, high) for low, high in inside.ranges]
+    return parts[0] if len(parts) == 1 else simplify.greatest([Linear(), *parts])

@@ -1,0 +1,70 @@
+"""Finds the unknowns that an equation defines: counts, totals, truths and other names for a term."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from tb2lp.translation.domains import Domain
+from tb2lp.translation.program import Program
+from tb2lp.translation.terms import Sum, Term, Unknown, reachable, summands, used_by_value
+
+
+class Definition(NamedTuple):
+    """A term that stands for an unknown, and the requirements that it settles, with what is left of each."""
+
+    term: Term
+    settles: Mapping[Term, Domain | None]
+
+
+def definitions(program: Program, domains: Mapping[Unknown, Domain]) -> dict[Unknown, Definition]:
+    """Return the definitions by equations. Some of them may form a circle."""
+    by_value = used_by_value(reachable(program.roots()))
+    equations = [
+        (term, left.low)
+        for term, domain in program.requirements.items()
+        if type(term) is Sum and (left := domain & term.possible).size == 1
+    ]
+    # An equation with one unknown has no other way to be of use.
+    equations.sort(key=lambda equation: sum(type(arg) is Unknown for arg in equation[0].args) > 1)
+    found: dict[Unknown, Definition] = {}
+    for term, value in equations:
+        factors = summands(term)[0]
+        choices = [
+            one
+            for one in _candidates(factors, domains, by_value, program.objective)
+            if one not in found and domains[one].size > 1
+        ]
+        if choices:
+            sign = factors.pop(choices[0])
+            rest = program.build.total(((arg, -sign * own) for arg, own in factors.items()), sign * value)
+            found[choices[0]] = Definition(rest, {term: None})
+    return found
+
+
+def _candidates(
+    factors: Mapping[Term, int],
+    domains: Mapping[Unknown, Domain],
+    by_value: set[Term],
+    objective: Term | None,
+) -> list[Unknown]:
+    """Return the unknowns that are better computed from the others, the best first.
+
+    One of many alike, as in "exactly one of these", is not. Nor is one whose single values matter to other
+    terms, unless it is plainly the total.
+    """
+    unknowns = [term for term in factors if isinstance(term, Unknown)]
+    ends = {term: domains[term] if isinstance(term, Unknown) else term for term in factors}
+    spans = {term: abs(factor) * (ends[term].high - ends[term].low) for term, factor in factors.items()}
+    second = sorted(spans.values())[-2]
+    rising = sum(factor > 0 for factor in factors.values())
+    ranks = {}
+    for one in unknowns:
+        if abs(factors[one]) != 1:
+            continue
+        alone = (rising if factors[one] > 0 else len(factors) - rising) == 1
+        aim = len(factors) > 2 and objective is not None and objective.anchor is one
+        widest, summed = spans[one] > second, one not in by_value
+        if len(unknowns) == 1 or len(factors) == 2 or aim or widest or (summed and (alone or spans[one] > 1)):
+            ranks[one] = aim, widest, summed, alone, one.number
+    return sorted(ranks, key=ranks.__getitem__, reverse=True)

@@ -1,0 +1,264 @@
+"""States a program's requirements and its objective in a network."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from tb2lp.algebra.linear import Linear
+from tb2lp.algebra.simplify import greatest
+from tb2lp.functions.all_different import SoftAllDifferent
+from tb2lp.functions.formula import SoftFormula
+from tb2lp.functions.parameters import FrozenMap
+from tb2lp.functions.rows import sum_function
+from tb2lp.functions.scheduling import SoftCumulative
+from tb2lp.network import Network
+from tb2lp.plan.helpers import MOST_HELPER_VALUES
+from tb2lp.tables import Table
+from tb2lp.translation.automata import weighted_regular
+from tb2lp.translation.constraints import AllDifferent, Cumulative, PathCost, Regular, tasks
+from tb2lp.translation.decompositions import decomposed
+from tb2lp.translation.domains import TRUE, Domain, at_most
+from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError
+from tb2lp.translation.integers import MOST_CELLS, is_identity
+from tb2lp.translation.program import Program, split
+from tb2lp.translation.slacks import MOST_NARROW
+from tb2lp.translation.terms import Cells, Constant, Element, Maximum, Member, Sum, Term, summands
+from tb2lp.variables import Value, Variable
+
+_MOST_LOAD_TERMS = 1_000_000
+
+
+class Posting:
+    """A network that grows until it states all of a program.
+
+    If `lazy`, it begins without the requirements that need helper variables or large tables, and lists them
+    in `deferred`. Many are a generous domain or a redundant rule, which no solution of the rest breaks.
+    """
+
+    def __init__(self, program: Program, checkpoint: Callable[[], None], *, lazy: bool) -> None:
+        self.encoder = Encoder(program, checkpoint)
+        self.deferred: dict[Term, Domain] = {}
+        self._program, self._build = program, program.build
+        self._integers = self.encoder.integers
+        self._members = self._integers.rules.members
+        self._accepted: set[Term] = set()
+        if program.objective is not None:
+            self._minimise(program.objective)
+        for term, domain in program.requirements.items():
+            checkpoint()
+            whole = domain == TRUE and isinstance(term, AllDifferent | Cumulative | Regular)
+            self.encoder.frugal = lazy and not whole
+            before = len(self._members)
+            try:
+                self._require(term, domain)
+                if self.encoder.frugal and SoftFormula in map(type, self._members[before:]):
+                    raise HelperError
+            except HelperError:
+                del self._members[before:]
+                self.deferred[term] = domain
+        self.encoder.frugal = False
+
+    def enforce(self, terms: Iterable[Term]) -> None:
+        """State these deferred requirements."""
+        for term in terms:
+            self._require(term, self.deferred.pop(term))
+
+    def network(self) -> Network:
+        """Return the network with all that has been stated so far."""
+        network = self._integers.network
+        network.tables = [member for member in self._members if isinstance(member, Table)]
+        network.functions = [member for member in self._members if not isinstance(member, Table)]
+        return network
+
+    def _minimise(self, objective: Term) -> None:
+        factors, constant = summands(objective)
+        parts = [Linear(constant)]
+        grids: dict[tuple[Variable, ...], Cells] = {}
+        for term, factor in factors.items():
+            if isinstance(term, Regular | PathCost) and (rest := self._priced_automaton(term, factor)):
+                parts.append(rest)
+            elif isinstance(form := self.encoder.form(term), Grid):
+                if abs(factor) * max(-term.low, term.high) * len(factors) >= 2**58:
+                    parts.append(self.encoder.linear(term) * factor)
+                    continue
+                scope = tuple(sorted(form.scope, key=lambda variable: variable.index))
+                grids[scope] = grids.get(scope, 0) + factor * self.encoder.cells(term, scope)
+            else:
+                parts.append((self._peak(term, form) if factor > 0 else form) * factor)
+        for scope, amounts in grids.items():
+            parts.append(Linear(least := int(amounts.min())))
+            self._integers.rules.cells(scope, amounts - least, 1)
+        self._integers.rules.cost(Linear.total(parts))
+
+    def _priced_automaton(self, term: Term, factor: int) -> Linear | None:
+        """Charge for an automaton if it can stay whole, and return the constant that is left."""
+        if not self._spelt(term):
+            return None
+        if isinstance(term, Regular):
+            self._members.append(weighted_regular(self.encoder, term.args, term.data, refusal=-factor))
+            return Linear(factor)
+        machine, costs = term.data
+        accepted = self._build.make(Regular, term.args, machine)
+        if self._program.requirements.get(accepted) != TRUE:
+            return None
+        prices = [dict(own) for own in costs]
+        self._accepted.add(accepted)
+        self._members.append(
+            weighted_regular(
+                self.encoder, term.args, machine, price=lambda at, symbol: factor * prices[at][symbol]
+            )
+        )
+        return Linear()
+
+    def _peak(self, term: Term, linear: Linear) -> Linear:
+        """Return a variable above a maximum that is too wide for a helper; the local search computes it."""
+        parts = [part for part in term.args if type(part) is not Constant]
+        if type(term) is not Maximum or len(parts) < 3 or self.encoder.scope(term) is not None:
+            return linear
+        if not MOST_HELPER_VALUES <= linear.most - linear.least < MOST_NARROW:
+            return linear
+        peak = self._integers.narrow(term, Domain.between(*linear.bounds))
+        for part in parts:
+            self._integers.restrict(self.encoder.linear(part) - peak, at_most(0))
+        return peak
+
+    def _spelt(self, term: Term) -> bool:
+        """Return whether each argument can be a variable of the network."""
+        return all(arg.possible.size <= MOST_BY_VALUE and self.encoder.looked_up(arg) for arg in term.args)
+
+    def _require(self, term: Term, domain: Domain) -> None:
+        encoder = self.encoder
+        if domain == TRUE and isinstance(term, AllDifferent | Cumulative | Regular):
+            if not self._kept_whole(term):
+                self._require_all([decomposed(self._build, term)])
+            return
+        if self._by_cases(term, domain) or self._implied_equality(term, domain):
+            return
+        form = encoder.form(term)
+        scope = encoder.scope(term)
+        plain = isinstance(form, Linear) and not form.nodes and len(domain.ranges) == 1
+        few = scope is not None and (
+            len(scope) < 2 or math.prod(len(one.domain) for one in scope) <= MOST_CELLS
+        )
+        if isinstance(form, Grid) or (few and not plain):
+            assert scope is not None
+            broken = ~domain.holds_each(encoder.cells(term, scope))
+            self._integers.rules.cells(scope, np.asarray(broken, dtype=np.int64), math.inf)
+        elif not plain and (literals := self._literals(term, domain)):
+            self._integers.restrict(greatest(map(encoder.linear, literals)), TRUE)
+        else:
+            self._integers.restrict(encoder.for_set(term, domain), domain)
+
+    def _require_all(self, conditions: Iterable[Term]) -> None:
+        for condition in conditions:
+            for term, domain in split(self._build, condition, TRUE):
+                self._require(term, domain)
+
+    def _literals(self, term: Term, domain: Domain) -> list[Term]:
+        """Return the conditions of which the requirement is the disjunction, if it is one."""
+        if type(term) is not Sum or len(domain.ranges) > 1:
+            return []
+        if domain.ranges[0] not in ((term.low + 1, math.inf), (-math.inf, term.high - 1)):
+            return []
+        sign = 1 if domain.high == math.inf else -1
+        if not all(arg.is_boolean for arg in term.args):
+            return []
+        return [
+            arg if sign * factor > 0 else self._build.negation(arg)
+            for arg, factor in zip(term.args, term.data[0], strict=True)
+        ]
+
+    def _implied_equality(self, term: Term, domain: Domain) -> bool:
+        """State a clause with one equality of two variables value by value, which the LP sees through."""
+        literals = self._literals(term, domain)
+        nested = [one for one in literals if one.anchor.args]
+        if len(nested) != 1 or type(nested[0]) is not Member or nested[0].data.size != 1:
+            return False
+        (total,) = nested[0].args
+        if type(total) is not Sum or len(total.args) != 2:
+            return False
+        encoder = self.encoder
+        one, other = (
+            encoder.form(self._build.scaled(*part)) for part in zip(total.args, total.data[0], strict=True)
+        )
+        excuses = Linear.total(encoder.linear(literal) for literal in literals if literal is not nested[0])
+        if isinstance(one, Grid) or isinstance(other, Grid) or excuses.nodes:
+            return False
+        if len({*one.terms, *other.terms, *excuses.terms}) < 3:
+            return False
+        return encoder.same_if(1 - excuses, one, nested[0].data.low - other)
+
+    def _by_cases(self, term: Term, domain: Domain) -> bool:
+        """State a requirement on an element of an array for each of its items, if nothing else uses it."""
+        build, encoder = self._build, self.encoder
+        factors, _ = summands(term)
+        elements = [one for one in factors if type(one) is Element]
+        if len(elements) != 1 or encoder.uses[elements[0]] != 1 or encoder.has_form(elements[0]):
+            return False
+        index, *items = elements[0].args
+        factor = factors.pop(elements[0])
+        self._require_all(
+            build.some(
+                [
+                    build.negation(chosen),
+                    build.member(build.total([(item, factor), *factors.items()]), domain),
+                ]
+            )
+            for chosen, item in build.cases(index, items)
+        )
+        return True
+
+    def _kept_whole(self, term: Term) -> bool:
+        if term in self._accepted:
+            return True
+        if isinstance(term, Cumulative):
+            return self._cumulative(term)
+        if not self._spelt(term):
+            return False
+        if isinstance(term, Regular):
+            self._members.append(weighted_regular(self.encoder, term.args, term.data))
+        else:
+            self._all_different([*map(self.encoder.linear, term.args)], term.data)
+        return True
+
+    def _all_different(self, items: list[Linear], excepted: Domain) -> None:
+        scope = {one: None for item in items if (one := item.variable) and is_identity(item)}
+        if len(scope) == len(items):
+            free = {value for one in scope for value in map(int, one.domain) if excepted.holds(value)}
+            self._members.append(SoftAllDifferent(list(scope), weight=math.inf, excepted=free))
+            return
+        room: Counter[int] = Counter()
+        takers: dict[int, dict[Variable, Counter[Value]]] = {}
+        for item in items:
+            if (one := item.variable) is None:
+                room[int(item.constant)] -= 1
+                continue
+            for value, amount in zip(one.domain, item.lookup(one), strict=True):
+                takers.setdefault(int(amount), {}).setdefault(one, Counter())[value] += 1
+        if any(left < -1 and not excepted.holds(amount) for amount, left in room.items()):
+            self._integers.rules.table((), [math.inf])
+        for amount, own in takers.items():
+            most = 1 + room[amount]
+            if not excepted.holds(amount) and sum(max(counts.values()) for counts in own.values()) > most:
+                coefficients = [FrozenMap(counts.items()) for counts in own.values()]
+                self._members.append(sum_function(own, coefficients, None, most, math.inf, None))
+
+    def _cumulative(self, term: Term) -> bool:
+        active = [task for task in tasks(term.args) if task[1].high > 0 and task[2].high > 0]
+        numbers = [term.args[-1], *(number for _, *own in active for number in own)]
+        if not active or any(type(number) is not Constant for number in numbers) or numbers[0].low < 0:
+            return False
+        sizes = [start.possible.size for start, _, _ in active]
+        terms = sum(size * min(task[1].low, sum(sizes)) for size, task in zip(sizes, active, strict=True))
+        if max(sizes) > MOST_BY_VALUE or terms > _MOST_LOAD_TERMS:
+            return False
+        scope: dict[Variable, None] = {}
+        for start, _, _ in active:
+            scope[self.encoder.variable(start, scope)] = None
+        _, durations, demands = ([one.low for one in column] for column in zip(*active, strict=True))
+        self._members.append(SoftCumulative(list(scope), durations, demands, numbers[0].low, math.inf))
+        return True

@@ -1,0 +1,102 @@
+"""Finds the unknowns that only pay for what some rows miss by, such as a shortage or a makespan.
+
+The objective pushes such a slack one way, and rows push it back. It can take the first value that those rows
+allow, which keeps an optimum but not every solution.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tb2lp import limits
+from tb2lp.translation.builder import Builder
+from tb2lp.translation.domains import Domain, at_least, at_most
+from tb2lp.translation.equations import Definition
+from tb2lp.translation.program import Program
+from tb2lp.translation.terms import Constant, Member, Term, Unknown, reachable, summands
+
+MOST_NARROW = 1024
+"""Values up to which an integer that only stands in sums is a variable of the network."""
+
+
+class _Use(NamedTuple):
+    """An unknown's part in a row: itself, or a condition on it."""
+
+    row: Term
+    summand: Term
+    factor: int
+
+
+def slacks(program: Program) -> dict[Unknown, Definition]:
+    """Return the definitions of slacks. They form no circle."""
+    build = program.build
+    costs = summands(program.objective or build.constant(0))[0]
+    inner = [term for term in costs if type(term) is not Unknown]
+    uses: dict[Term, list[_Use]] = {}
+    for row, domain in program.requirements.items():
+        for term, factor in summands(row)[0].items():
+            unknown = term.args[0] if type(term) is Member else term
+            if type(unknown) is Unknown and len(domain.ranges) == 1:
+                uses.setdefault(unknown, []).append(_Use(row, term, factor))
+            else:
+                inner.append(term)
+    taken = set(reachable(inner))
+    found = {}
+    for unknown in reversed(program.unknowns):
+        own, wide = uses.get(unknown, []), unknown.possible.size > MOST_NARROW
+        if unknown in taken or len(unknown.possible.ranges) > 1 or len({use.row for use in own}) < len(own):
+            continue
+        if not wide and (unknown not in costs or len(own) > 2):
+            continue
+        sign = -1 if costs.get(unknown, 0) < 0 else 1
+        pushes = list(_pushes(program, unknown, own, sign))
+        floor = build.constant(sign * (unknown.low if sign > 0 else unknown.high))
+        if len(needs := [push for push in pushes if push]) < len(pushes):
+            continue
+        if not needs and (not wide or abs(floor.low) > limits.MAX_COEFFICIENT):
+            continue
+        least = [need for _, need, _ in needs]
+        if wide or (len(needs) == len(own) and _exclusive(build, least)):
+            term = build.scaled(build.maximum([floor, *least]), sign)
+            found[unknown] = Definition(term, {row: left for row, _, left in needs})
+            taken.update(reachable(least, taken.__contains__))
+    return found
+
+
+def _exclusive(build: Builder, needs: list[Term]) -> bool:
+    """Return whether one row of the network can price them: there is one, or two are opposite."""
+    return len(needs) == 1 or type(build.add(needs)) is Constant
+
+
+def _pushes(
+    program: Program, unknown: Unknown, uses: list[_Use], sign: int
+) -> Iterator[tuple[Term, Term, Domain | None] | None]:
+    """Yield each row that pushes `sign * unknown` up, the least that it allows, and the row's other side.
+
+    Yield None for a row that does so in a way that no sum states.
+    """
+    build = program.build
+    low, high = sorted((sign * unknown.low, sign * unknown.high))
+    for row, summand, factor in uses:
+        rising, step = factor * sign, None
+        if summand is not unknown:
+            holds = summand.data.preimage(sign, 0) & Domain.between(low, high)
+            if len(holds.ranges) > 1 or (holds.low > low and holds.high < high):
+                yield None
+                return
+            rising, step = (factor, holds.low) if holds.low > low else (-factor, holds.high + 1)
+        domain = program.requirements[row]
+        need, other = (domain.low, domain.high) if rising > 0 else (domain.high, domain.low)
+        if abs(need) == math.inf:
+            continue
+        # What is missing while the unknown is at its least.
+        at_floor = sign * low if step is None else summand.value([sign * low])
+        way = 1 if rising > 0 else -1
+        missing = build.total([(row, -way), (summand, way * factor)], way * (need - factor * at_floor))
+        if abs(factor) != 1 or (step is not None and missing.high > 1):
+            yield None
+            return
+        left = None if abs(other) == math.inf else at_most(other) if rising > 0 else at_least(other)
+        yield row, build.scaled(missing, 1 if step is None else step - low, low), left
