@@ -1,6 +1,7 @@
 """The pages of the manual, and the code in them."""
 
 import re
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
-RUN_BY_CI = re.compile(r"pip install|venv|pytest|\.ci/run")
+RUN_BY_CI = re.compile(r"pip (install|show)|wheels/|venv|pytest|\.ci/run")
 
 
 class Block(NamedTuple):
@@ -31,7 +32,8 @@ def commands(block):
         lines = [line.removeprefix("$ ") for line in lines if line.startswith("$ ")]
     # A failure before `&&` would not stop the script, so each step gets a line.
     steps = [step for line in lines for step in line.split(" && ")]
-    return "\n".join(step for step in steps if not RUN_BY_CI.search(step))
+    runnable = [step for step in steps if shutil.which("minizinc") or not step.startswith("minizinc ")]
+    return "\n".join(step for step in runnable if not RUN_BY_CI.search(step))
 
 
 def prose(page):

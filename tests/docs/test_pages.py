@@ -23,7 +23,7 @@ def run_page(tmp_path):
         (shims / name).write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} {arguments} "$@"\n')
         (shims / name).chmod(0o755)
     shutil.copytree(ROOT / "examples", tmp_path / "work" / "examples")
-    environment = dict(os.environ)
+    environment = os.environ | {"HOME": str(tmp_path)}  # A page may register tb2lp with MiniZinc.
     for variable, first in {"PATH": shims, "PYTHONPATH": ROOT}.items():
         environment[variable] = os.pathsep.join(filter(None, [str(first), os.environ.get(variable)]))
     return lambda page: subprocess.run(

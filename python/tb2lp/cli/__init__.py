@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from tb2lp._version import __version__
-from tb2lp.cli.arguments import parse
+from tb2lp.cli.arguments import names_flatzinc, parse
 from tb2lp.cli.console import warn
 from tb2lp.cli.termination import terminating_gently
 from tb2lp.errors import Error, SolverError
@@ -49,6 +49,11 @@ def _status(argv: Sequence[str]) -> int:
 
 
 def _run(argv: Sequence[str]) -> int:
+    if names_flatzinc(argv):
+        from tb2lp.minizinc.command import run_flatzinc
+
+        run_flatzinc(argv)
+        return 0
     request = parse(argv)
     if request.answer == "help":
         from tb2lp.cli.manual import help_text
@@ -56,6 +61,10 @@ def _run(argv: Sequence[str]) -> int:
         print(help_text(), flush=True)
     elif request.answer == "version":
         print(f"tb2lp {__version__}", flush=True)
+    elif request.answer == "install-minizinc":
+        from tb2lp.minizinc.registration import register
+
+        print(f"Wrote {register()}\nNow run: minizinc --solver tb2lp MODEL.mzn DATA.dzn", flush=True)
     else:
         from tb2lp.cli.run import run
 

@@ -39,6 +39,14 @@ _EXTENSION_FLAG = re.compile(r"--(\w+?)(?:gz|bz2|xz)?(_log)?_ext")
 _EXTENSION_KINDS = {"uai_log": "lg", "wcspXML": "xml", "treedec": "cov", "clusterdec": "dec"}
 
 
+def names_flatzinc(argv: Sequence[str]) -> bool:
+    """Return whether the problem is a .fzn file, whose flags are MiniZinc's and not Toulbar2's."""
+    if any(_EXTENSION_FLAG.match(word) or word.startswith("--stdin") for word in argv):
+        return False
+    kinds = {_kind(Request(), word) for word in argv if not word.startswith("-")}
+    return "fzn" in kinds and kinds.isdisjoint(PROBLEM_FORMATS)
+
+
 def parse(argv: Sequence[str]) -> Request:
     """Return what `argv` asks for; raise `OptionError` for a flag that is unknown, misused or refused."""
     request = Request()
@@ -176,7 +184,11 @@ def _check_problems(request: Request) -> None:
     for path, kind in request.problems:
         if kind not in PROBLEM_FORMATS:
             known = ", ".join(f".{known}" for known in PROBLEM_FORMATS)
-            cause = _UNREADABLE.get(kind, f"the format is not known; a problem is one of {known}")
+            cause = _UNREADABLE.get(
+                kind, f"the format is not known; a problem is one of {known}, or one .fzn"
+            )
+            if kind in ("mzn", "dzn"):
+                cause = "MiniZinc reads this; run tb2lp --install-minizinc, then minizinc --solver tb2lp"
             raise FormatError(cause, "--stdin" if path == "-" else path)
     kinds = {kind for _, kind in request.problems}
     if len(request.problems) > 1 and (len(kinds) > 1 or not kinds <= set(OWN_FORMATS)):

@@ -147,6 +147,8 @@ SECTIONS: dict[str, tuple[Flag, ...]] = {
               switch("explain")),
         _ours("--conflict", "list a minimal set of hard functions that clash, with their lines, and stop",
               switch("conflict")),
+        _ours("--install-minizinc", "register tb2lp with your MiniZinc, as minizinc --solver tb2lp, and stop",
+              switch("answer", "install-minizinc")),
         Flag("--version", "print the version", switch("answer", "version")),
         Flag("--help", "print the flags", switch("answer", "help"), aliases="-h -help -?"),
     ),

@@ -13,6 +13,7 @@ Solves a .wcsp or .cfn problem, propagating its global cost functions as conjoin
 linear programs. Toulbar2 alone solves .uai, .LG, .wcnf, .cnf, .opb, .wbo, .lp and
 .qpbo files. Any of them may be compressed. Further files give a first solution
 (.sol), a bound (.ub), evidence (.evid), an order (.order) or clusters (.cov, .dec).
+A .fzn problem takes MiniZinc's flags instead; tb2lp model.fzn --help lists them.
 
 Flags are spelt as toulbar2's: -flag=value, and -flag: for off. A number in
 brackets is the value taken when none is given.

@@ -50,7 +50,7 @@ class Request:
     conflict: bool = False
     scheduler: str | None = None
     answer: str | None = None
-    """Either "help" or "version", when the command is to print that and stop."""
+    """One of "help", "version" and "install-minizinc", when the command is to do that and stop."""
 
     @property
     def dump_format(self) -> str:

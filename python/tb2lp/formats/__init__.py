@@ -49,7 +49,7 @@ def read_network(
         if on_warning is not None:
             on_warning(f"{name}:{line}: this is not UTF-8, so names are read as Windows-1252")
 
-    with _blaming_file(name, "read"):
+    with blaming_file(name, "read"):
         if encoding is not None:
             check_encoding(encoding)
         if precision is not None and not (isinstance(precision, int) and precision >= 0):
@@ -70,7 +70,7 @@ def write(model: Network, path: str | os.PathLike[str]) -> None:
 
     name = os.fsdecode(path)
     extension = split_extension(name)[0]
-    with _blaming_file(name, "written"):
+    with blaming_file(name, "written"):
         if extension not in (*_OWN, ".lp", ".mps"):
             raise FormatError("the name must end in .cfn, .wcsp, .lp or .mps; .gz, .xz or .bz2 may follow")
         with replace_atomically(name) as stream:
@@ -81,7 +81,8 @@ def write(model: Network, path: str | os.PathLike[str]) -> None:
 
 
 @contextmanager
-def _blaming_file(name: str, action: str) -> Iterator[None]:
+def blaming_file(name: str, action: str) -> Iterator[None]:
+    """Turn a failure into a `FormatError` that names the file."""
     try:
         yield
     except FormatError as error:

@@ -1,0 +1,2 @@
+% tb2lp has no set variables, so MiniZinc makes Booleans of them.
+include "nosets.mzn";

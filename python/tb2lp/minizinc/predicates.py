@@ -1,0 +1,239 @@
+"""What FlatZinc's built-in predicates, and those of tb2lp's solver library, require."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+from tb2lp.errors import ModelError
+from tb2lp.translation import decompositions
+from tb2lp.translation.builder import Builder
+from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular
+from tb2lp.translation.domains import NOTHING, SIDES, TRUE, Domain, at_least, at_most, only
+from tb2lp.translation.terms import Quotient, Remainder, Term
+
+Requirements: TypeAlias = Iterable[tuple[Term, Domain]]
+
+
+class Predicate(NamedTuple):
+    """`meaning` takes a builder and the arguments, which have a letter each in `signature`.
+
+    i is an integer and b a Boolean, variable or not; n is a fixed integer and s a fixed set. A capital is an
+    array of them.
+    """
+
+    signature: str
+    meaning: Callable[..., Requirements]
+
+
+def _pairs(one: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
+    if any(len(other) != len(one) for other in others):
+        raise ModelError("the arrays differ in length")
+    return list(zip(one, *others, strict=True))
+
+
+def _same(build: Builder, one: Term, other: Term) -> tuple[Term, Domain]:
+    return build.difference(one, other), only(0)
+
+
+def _function(signature: str, function: Callable[..., Term]) -> Predicate:
+    """Return the predicate whose last argument is a function of the others."""
+    return Predicate(signature, lambda build, *args: [_same(build, args[-1], function(build, *args[:-1]))])
+
+
+def _condition(signature: str, function: Callable[..., Term]) -> Predicate:
+    return Predicate(signature, lambda build, *args: [(function(build, *args), TRUE)])
+
+
+def _comparison(signature: str, domain: Domain) -> Predicate:
+    return Predicate(signature, lambda build, one, other: [(build.difference(one, other), domain)])
+
+
+def _linear(signature: str, domain: Domain) -> Predicate:
+    return Predicate(
+        signature,
+        lambda build, factors, terms, side: [(build.total([*_pairs(terms, factors), (side, -1)]), domain)],
+    )
+
+
+def _division(kind: type[Term]) -> Predicate:
+    return Predicate(
+        "iii",
+        lambda build, one, other, result: [
+            (other, ~only(0)),
+            _same(build, result, build.make(kind, (one, other))),
+        ],
+    )
+
+
+def _extreme(function: Callable[[Builder, list[Term]], Term]) -> Predicate:
+    return Predicate(
+        "iI",
+        lambda build, result, terms: [
+            _same(build, result, function(build, terms)) if terms else (result, NOTHING)
+        ],
+    )
+
+
+def _power(build: Builder, base: Term, exponent: Term, result: Term) -> Requirements:
+    yield build.some([build.member(base, ~only(0)), build.member(exponent, at_least(0))]), TRUE
+    yield _same(build, result, build.power(base, exponent))
+
+
+def _element(build: Builder, index: Term, items: list[Term], result: Term) -> Requirements:
+    yield index, Domain.between(1, len(items))
+    if items:
+        yield _same(build, result, build.element(build.scaled(index, 1, -1), items))
+
+
+def _count(build: Builder, terms: list[Term], value: Term) -> Term:
+    return build.add(build.equal(term, value) for term in terms)
+
+
+def _cardinality(build: Builder, terms: list[Term], values: list[int], counts: list[Term]) -> Requirements:
+    for value, count in _pairs(values, counts):
+        yield _same(build, count, build.count(terms, only(value)))
+
+
+def _cardinality_bounds(build: Builder, terms: list[Term], *columns: list[int]) -> Requirements:
+    for value, low, high in _pairs(*columns):
+        yield build.count(terms, only(value)), Domain.between(low, high)
+
+
+def _bin_loads(
+    build: Builder, loads: list[Term], bins: list[Term], weights: list[int], first: int
+) -> Requirements:
+    items = _pairs(bins, weights)
+    yield from ((place, Domain.between(first, first + len(loads) - 1)) for place in bins)
+    for at, load in enumerate(loads, first):
+        yield _same(
+            build, load, build.total((build.member(place, only(at)), weight) for place, weight in items)
+        )
+
+
+def _inverse(
+    build: Builder, forth: list[Term], first: int, back: list[Term], first_back: int
+) -> Requirements:
+    shifted = (
+        [build.scaled(one, 1, -first_back) for one in forth],
+        [build.scaled(one, 1, -first) for one in back],
+    )
+    return ((condition, TRUE) for condition in decompositions.inverse(build, *shifted))
+
+
+def _table(build: Builder, terms: list[Term], cells: list[Term]) -> Term:
+    if not terms or len(cells) % len(terms) or any(cell.low != cell.high for cell in cells):
+        raise ModelError("the table needs a fixed value for each variable in each row")
+    numbers = [cell.low for cell in cells]
+    return decompositions.table(
+        build, terms, (numbers[at : at + len(terms)] for at in range(0, len(cells), len(terms)))
+    )
+
+
+def _moves(states: int, symbols: Domain, cells: list[int]) -> dict[tuple[int, int], int]:
+    if states < 1 or not symbols.ranges or len(cells) != states * symbols.size:
+        raise ModelError("the matrix needs an entry for each state and symbol")
+    keys = ((state, symbol) for state in range(1, states + 1) for symbol in symbols.values())
+    return dict(zip(keys, cells, strict=True))
+
+
+def _machine(states: int, symbols: Domain, targets: list[int], start: int, ends: Domain) -> Machine:
+    moves = [(*move, target) for move, target in _moves(states, symbols, targets).items() if target]
+    return Machine.of(moves, start, (ends & Domain.between(1, states)).values())
+
+
+def _regular(build: Builder, word: list[Term], states: int, symbols: Domain | int, *rest: Any) -> Term:
+    alphabet = symbols if isinstance(symbols, Domain) else Domain.between(1, symbols)
+    return build.make(Regular, word, _machine(states, alphabet, *rest))
+
+
+def _cost_regular(build: Builder, word: list[Term], states: int, symbols: int, *rest: Any) -> Requirements:
+    *automaton, cells, total = rest
+    alphabet = Domain.between(1, symbols)
+    machine, prices = _machine(states, alphabet, *automaton), _moves(states, alphabet, cells)
+    costs = tuple(
+        tuple((symbol, prices[name, symbol]) for symbol in own)
+        for name, own in zip(machine.names, machine.moves, strict=True)
+    )
+    yield build.make(Regular, word, machine), TRUE
+    yield _same(build, total, build.make(PathCost, word, (machine, costs)))
+
+
+def _cumulative(
+    build: Builder, starts: list[Term], durations: list[Term], demands: list[Term], most: Term
+) -> Term:
+    _pairs(starts, durations, demands)
+    return build.make(Cumulative, [*starts, *durations, *demands, most])
+
+
+_SIGNS = {"eq": "==", "ne": "!=", "le": "<=", "lt": "<", "ge": ">=", "gt": ">"}
+_SIDES = {name: SIDES[sign] for name, sign in _SIGNS.items()}
+
+PREDICATES: dict[str, Predicate] = {
+    **{f"int_{name}": _comparison("ii", domain) for name, domain in _SIDES.items()},
+    **{f"bool_{name}": _comparison("bb", domain) for name, domain in _SIDES.items()},
+    **{f"int_lin_{name}": _linear("NIi", domain) for name, domain in _SIDES.items()},
+    **{f"bool_lin_{name}": _linear("NBi", domain) for name, domain in _SIDES.items()},
+    "int_plus": _function("iii", lambda build, *terms: build.add(terms)),
+    "int_times": _function("iii", Builder.product),
+    "int_div": _division(Quotient),
+    "int_mod": _division(Remainder),
+    "int_pow": Predicate("iii", _power),
+    "int_pow_fixed": Predicate("iii", _power),
+    "int_abs": _function("ii", Builder.absolute),
+    "int_max": _function("iii", lambda build, *terms: build.maximum(terms)),
+    "int_min": _function("iii", lambda build, *terms: build.minimum(terms)),
+    "array_int_maximum": _extreme(Builder.maximum),
+    "array_int_minimum": _extreme(Builder.minimum),
+    "array_int_element": Predicate("iIi", _element),
+    "array_var_int_element": Predicate("iIi", _element),
+    "array_bool_element": Predicate("iBb", _element),
+    "array_var_bool_element": Predicate("iBb", _element),
+    "set_in": Predicate("is", lambda build, term, values: [(term, values)]),
+    "bool2int": _comparison("bi", only(0)),
+    "bool_not": _function("bb", Builder.negation),
+    "bool_and": _function("bbb", lambda build, *terms: build.every(terms)),
+    "bool_or": _function("bbb", lambda build, *terms: build.some(terms)),
+    "bool_xor": _function("bbb", lambda build, *terms: build.odd(terms)),
+    "array_bool_and": _function("Bb", Builder.every),
+    "array_bool_or": _function("Bb", Builder.some),
+    "array_bool_xor": _condition("B", Builder.odd),
+    "bool_clause": _condition(
+        "BB", lambda build, some, none: build.some([*some, *map(build.negation, none)])
+    ),
+    "fzn_all_different_int": _condition("I", lambda build, terms: build.make(AllDifferent, terms, NOTHING)),
+    "fzn_alldifferent_except": _condition(
+        "Is", lambda build, terms, free: build.make(AllDifferent, terms, free)
+    ),
+    "fzn_among": Predicate("iIs", lambda build, count, *args: [_same(build, count, build.count(*args))]),
+    "fzn_count_eq": _function("Iii", _count),
+    "fzn_global_cardinality": Predicate("INI", _cardinality),
+    "fzn_global_cardinality_low_up": Predicate("INNN", _cardinality_bounds),
+    "fzn_cumulative": _condition("IIIi", _cumulative),
+    "fzn_table_int": _condition("II", _table),
+    "fzn_table_bool": _condition("BB", _table),
+    "fzn_regular": _condition("InnNns", _regular),
+    "fzn_regular_set": _condition("InsNns", _regular),
+    "fzn_cost_regular": Predicate("InnNnsNi", _cost_regular),
+    "tb2lp_bin_packing_load": Predicate("IINn", _bin_loads),
+    "tb2lp_inverse": Predicate("InIn", _inverse),
+}
+
+
+@lru_cache(maxsize=256)
+def predicate(name: str, arity: int) -> Predicate | None:
+    """Return the predicate of this name. Each has the forms `_reif` and `_imp` too, with a Boolean more."""
+    if (name, arity) == ("bool_xor", 2):
+        return PREDICATES["bool_ne"]
+    plain, _, suffix = name.rpartition("_")
+    if suffix not in ("reif", "imp") or plain.endswith(("_reif", "_imp")):
+        return PREDICATES.get(name)
+    if (inner := predicate(plain, arity - 1)) is None:
+        return None
+
+    def meaning(build: Builder, *args: Any) -> Requirements:
+        holds = build.every([build.member(*one) for one in inner.meaning(build, *args[:-1])])
+        return [(build.difference(args[-1], holds), only(0) if suffix == "reif" else at_most(0))]
+
+    return Predicate(f"{inner.signature}b", meaning)
