@@ -14,7 +14,17 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import tb2lp
-from benchmarks import BenchmarkError, cactus, comparison, gaps, instances, paper, techniques, validation
+from benchmarks import (
+    BenchmarkError,
+    cactus,
+    challenge,
+    comparison,
+    gaps,
+    instances,
+    paper,
+    techniques,
+    validation,
+)
 from benchmarks.real import tier
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Results, Setup, disagreements
@@ -117,6 +127,12 @@ def _paper(args: argparse.Namespace, runner: Runner) -> Report:
     return "\n\n".join(sections), {}
 
 
+def _challenge(args: argparse.Namespace, runner: Runner) -> Report:
+    solvers = list(dict.fromkeys(args.solvers))
+    runner.runs += challenge.perform(runner, args.root, args.models, solvers, args.limit, args.seed)
+    return challenge.report(runner.runs), {}
+
+
 def _chosen(args: argparse.Namespace) -> tuple[dict[str, list[str]], list[Instance]]:
     """Return the tiers and their instances, having refused a wrong name before any time is spent."""
     tiers = instances.select(args.members)
@@ -211,4 +227,10 @@ def _parser() -> argparse.ArgumentParser:
 
     tables = add_benchmark("paper", "reproduce the paper's tables", _paper, "100-109")
     tables.add_argument("--tables", nargs="+", choices=paper.EXPERIMENTS, default=paper.EXPERIMENTS)
+
+    contest = add_benchmark("challenge", "compare solvers of MiniZinc on its Challenge", _challenge, None, 60)
+    contest.add_argument("root", type=Path, help="a clone of github.com/MiniZinc/mzn-challenge")
+    contest.add_argument("--models", nargs="+", default=challenge.MODELS, help="such as 2016/gbac")
+    contest.add_argument("--solvers", nargs="+", default=["tb2lp", "gecode"], help="any that MiniZinc knows")
+    contest.add_argument("--seed", type=int, default=100, help="of the solvers' searches (100)")
     return parser

@@ -1,0 +1,143 @@
+"""Models of the MiniZinc Challenge, run through MiniZinc itself."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks import BenchmarkError
+from benchmarks.markdown import standing, table
+from benchmarks.runner import Runner
+from benchmarks.runs import Instance, Run, by_instance
+from benchmarks.solvers import OURS
+from tb2lp.minizinc.registration import register
+
+MODELS = (
+    "2011/roster",
+    "2010/bacp",
+    "2012/league",
+    "2016/gbac",
+    "2016/rcpsp-wet",
+    "2018/on-call-rostering",
+    "2018/rotating-workforce",
+    "2020/lot-sizing",
+    "2022/roster-sickness",
+    "2014/traveling-tppv",
+)
+
+_GECODE = ["--solver", "gecode", "-G", "std"]
+"""Debian's library for Gecode is older than its MiniZinc, and does not compile."""
+
+_SECONDS_TO_CHECK = 300
+
+
+def instances(root: Path, models: Sequence[str]) -> Iterator[tuple[str, list[Path]]]:
+    """Yield the smallest and the largest instance of each model by its bytes, with its name and its files."""
+    for model in models:
+        sources = sorted((root / model).glob("*.mzn"))
+        data = sorted((root / model).glob("*.dzn"))
+        if not sources:
+            raise BenchmarkError(f"{root / model} has no .mzn file; give a clone of MiniZinc/mzn-challenge")
+        files = sorted(data or sources, key=lambda path: path.stat().st_size)
+        for path in dict.fromkeys((files[0], files[-1])):
+            yield f"{model} {path.stem}", [sources[0], path] if data else [path]
+
+
+def perform(
+    runner: Runner, root: Path, models: Sequence[str], solvers: Sequence[str], limit: float, seed: int
+) -> list[Run]:
+    """Return each solver's run on each instance. Costs and bounds are negated where a model maximises."""
+    if shutil.which("minizinc") is None:
+        raise BenchmarkError("minizinc is not on the path")
+    runs = []
+    with tempfile.TemporaryDirectory() as scratch:
+        flags = {"tb2lp": ["--solver", str(register(Path(scratch)))], "gecode": _GECODE}
+        for name, files in [*instances(root, models)]:
+            for solver in solvers:
+                again = solver == "tb2lp" and OURS.solver in runner.again
+                recorded = None if again else runner.results.get(Instance(name, seed), solver)
+                if (
+                    run := recorded.under(limit) if recorded and recorded.status != "error" else None
+                ) is None:
+                    blank = Run(name, seed, solver, limit, "unknown")
+                    run = _run(blank, flags.get(solver, ["--solver", solver]), files, Path(scratch))
+                    runner.results.add(run)
+                    print(f"{name}  {solver}: {standing(run)} {run.note}", file=sys.stderr, flush=True)
+                runs.append(run)
+    return runs
+
+
+def _minizinc(
+    flags: Sequence[str], files: Sequence[Path], seconds: float
+) -> subprocess.CompletedProcess[str]:
+    words = [
+        "minizinc",
+        *flags,
+        "--output-mode",
+        "dzn",
+        "--output-objective",
+        "--time-limit",
+        f"{1000 * seconds:.0f}",
+    ]
+    return subprocess.run(
+        [*words, *map(str, files)], capture_output=True, text=True, stdin=subprocess.DEVNULL
+    )
+
+
+def _last_solution(output: str) -> tuple[str, int] | None:
+    """Return the data of the last solution, and its objective, which is 0 in a satisfaction problem."""
+    *solutions, _ = re.sub(r"(?m)^%.*\n", "", output).split("----------\n")
+    if not solutions:
+        return None
+    objective = re.search(r"(?m)^_objective = (-?\d+);", solutions[-1])
+    return re.sub(r"(?m)^_objective = .*", "", solutions[-1]), int(objective[1]) if objective else 0
+
+
+def _run(run: Run, flags: Sequence[str], files: Sequence[Path], scratch: Path) -> Run:
+    start = time.perf_counter()
+    finished = _minizinc([*flags, "-s", "-r", str(run.seed)], files, run.limit)
+    output, run = finished.stdout, replace(run, seconds=time.perf_counter() - start)
+    if finished.returncode or "=====ERROR=====" in output:
+        return replace(run, status="error", note=finished.stderr.strip().rpartition("\n")[2])
+    if (found := _last_solution(output)) is None:
+        return replace(run, status="infeasible") if "=====UNSATISFIABLE=====" in output else run
+
+    (scratch / "solution.dzn").write_text(found[0])
+    again = _last_solution(_minizinc(_GECODE, [*files, scratch / "solution.dzn"], _SECONDS_TO_CHECK).stdout)
+    if again is None or again[1] != found[1]:
+        return replace(run, status="error", note="MiniZinc does not accept its solution as data")
+    sign = -1 if 'method="maximize"' in output else 1
+    if "==========" in output or 'method="satisfy"' in output:
+        return replace(run, status="optimal", cost=sign * found[1], bound=sign * found[1])
+    bounds = re.findall(r"objectiveBound=(-?\d+)$", output, re.MULTILINE)
+    return replace(
+        run, status="feasible", cost=sign * found[1], bound=sign * int(bounds[-1]) if bounds else None
+    )
+
+
+def report(runs: Sequence[Run]) -> str:
+    """Return the costs by instance, and on how many tb2lp's is at least as good as each peer's."""
+    groups = by_instance(runs)
+    solvers = list(dict.fromkeys(run.setup for run in runs))
+    rows = [
+        [instance.member, *(standing(group[name]) for name in solvers)] for instance, group in groups.items()
+    ]
+    lines = []
+    for peer in solvers if "tb2lp" in solvers else []:
+        count = sum(_as_good(group["tb2lp"], group[peer]) for group in groups.values())
+        lines += [f"tb2lp is at least as good as {peer} on {count} of {len(groups)}."] * (peer != "tb2lp")
+    legend = "Cost / bound (seconds), negated where a model maximises. A proven optimum is bold."
+    return "\n\n".join([legend, table(["Instance", *solvers], rows), *lines])
+
+
+def _as_good(ours: Run, theirs: Run) -> bool:
+    if ours.status == "error":
+        return False
+    return theirs.cost is None or (ours.cost is not None and ours.cost <= theirs.cost)
