@@ -1,6 +1,7 @@
 #include "search/search.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace tb2lp {
@@ -242,7 +243,7 @@ void Search::visit(Cost bound) {
     publish(hasGlobalBound() ? engine_.globalBound() : 0);
     context_->hostWork += parameters.workPerNode + (parameters.workPerVariable * count(firstColumn_));
     giveWayAtNode();
-    if (abandonAt_ && context_->counters.work > *abandonAt_) {
+    if (abandonAt_ && context_->counters.work > *abandonAt_ && !hasEarnedMore()) {
         context_->draining = true;
     } else if (part_ != nullptr && ++partVisits_ > 1 && elapsed() >= splitAt_) {
         context_->draining = true;
@@ -258,8 +259,30 @@ void Search::visit(Cost bound) {
     }
 }
 
+// A tree over the hulls goes on while it raises the bound.
+bool Search::hasEarnedMore() {
+    if (!hulls_ || context_->draining || snapshot().bound <= boundAtGrant_) return false;
+    grantWork();
+    return true;
+}
+
+void Search::grantWork() {
+    boundAtGrant_ = snapshot().bound;
+    abandonAt_ =
+        std::llround(parameters.hullRestartGrowth * static_cast<double>(context_->counters.work + 1));
+}
+
+// Near the optimum all nodes over the hulls have the same bound, so the tree can stay below one wrong
+// decision for very long. It starts again, with other columns and so other decisions, each time with more
+// work.
 bool Search::run() {
-    step([&] { searchOnce(); });
+    const bool restarts = hulls_ && hasGlobalBound();
+    bool open = true;
+    while (open) {
+        if (restarts) grantWork();
+        open = step([&] { searchOnce(); }) && restarts;
+    }
+    abandonAt_.reset();
     if (exhausted_) publish(kMaxCost);
     return exhausted_;
 }

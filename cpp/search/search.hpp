@@ -120,6 +120,8 @@ private:
     bool step(const std::function<void()>& work);
     void searchOnce();
     void searchBriefly();
+    bool hasEarnedMore();
+    void grantWork();
     bool startHulls();
     void finishHulls();
     void tryHulls();
@@ -170,7 +172,8 @@ private:
     std::int64_t hostPauseAt_ = 0;
     bool lpHintIsStale_ = true;
 
-    std::optional<std::int64_t> abandonAt_;  // the work after which a first search gives way to cuts
+    std::optional<std::int64_t> abandonAt_;  // the work after which a tree gives way to cuts, or restarts
+    Cost boundAtGrant_ = 0;
     const Subproblem* part_ = nullptr;
     double splitAt_ = 0;
     long long partVisits_ = 0;
