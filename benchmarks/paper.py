@@ -49,7 +49,7 @@ _PILPS = _setups("stock", "separate", "conjoined")
 _AGAINST_ILP = [_setup("stock", "edgac"), _setup("conjoined", "edgac"), HIGHS]
 _WORKLOADS = [f"workload {n}" for n in (6, 8, 10, 12, 14)]
 _CARS = [f"cars {n}" for n in (8, 10, 12, 14, 16, 18, 20)]
-_EXAMS = [f"exams {size}" for size in ("15 8", "20 8", "25 8", "30 8", "35 8", "30 12", "35 12")]
+_EXAMS = [f"exams {size}" for size in ("25 8", "30 8", "35 8", "30 12", "35 12")]
 _JOBS = ("3 3 12", "4 4 20", "5 5 30", "6 5 35", "7 5 40", "8 5 45")
 
 EXPERIMENTS = {
@@ -61,7 +61,11 @@ EXPERIMENTS = {
     "VI": Experiment(
         "Table VI: car sequencing, more tables", [f"{size} 0.3" for size in _CARS], _AGAINST_ILP
     ),
-    "VII": Experiment("Table VII: examinations, more tables", [f"{size} 2" for size in _EXAMS], _AGAINST_ILP),
+    "VII": Experiment(
+        "Table VII: examinations, more tables",
+        [f"{size} 2" for size in ("exams 20 6", "exams 25 6", *_EXAMS)],
+        _AGAINST_ILP,
+    ),
     "fair": Experiment("Fair scheduling", [f"fair {size}" for size in ("3 4", "4 4", "4 5", "5 5")], _PILPS),
     "theorem7": Experiment(
         "Theorem 7",
