@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -10,13 +12,14 @@ import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from benchmarks import BenchmarkError
 from benchmarks.markdown import standing, table
 from benchmarks.runner import Runner
-from benchmarks.runs import Instance, Run, by_instance
-from benchmarks.solvers import OURS
+from benchmarks.runs import Instance, Run, Setup, by_instance
+from benchmarks.solvers import OURS, Task
 from tb2lp.minizinc.registration import register
 
 MODELS = (
@@ -57,21 +60,26 @@ def perform(
     if shutil.which("minizinc") is None:
         raise BenchmarkError("minizinc is not on the path")
     runs = []
-    with tempfile.TemporaryDirectory() as scratch:
-        flags = {"tb2lp": ["--solver", str(register(Path(scratch)))], "gecode": _GECODE}
-        for name, files in [*instances(root, models)]:
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        own = {"tb2lp": register(scratch), "highs": _register_highs(scratch)}
+        runner.stage = "challenge"
+        for member, files in [*instances(root, models)]:
             for solver in solvers:
-                again = solver == "tb2lp" and OURS.solver in runner.again
-                recorded = None if again else runner.results.get(Instance(name, seed), solver)
-                if (
-                    run := recorded.under(limit) if recorded and recorded.status != "error" else None
-                ) is None:
-                    blank = Run(name, seed, solver, limit, "unknown")
-                    run = _run(blank, flags.get(solver, ["--solver", solver]), files, Path(scratch))
-                    runner.results.add(run)
-                    print(f"{name}  {solver}: {standing(run)} {run.note}", file=sys.stderr, flush=True)
-                runs.append(run)
+                flags = _GECODE if solver == "gecode" else ["--solver", str(own.get(solver, solver))]
+                setup = OURS if solver == "tb2lp" else Setup(solver, solver)
+                runs.append(runner.run(Instance(member, seed), setup, limit, partial(_run, flags, files, scratch)))
     return runs
+
+
+def _register_highs(folder: Path) -> Path:
+    launcher, program = folder / "highs.sh", Path(__file__).with_name("solvers") / "flat_highs.py"
+    launcher.write_text(f'#!/bin/sh\nexec {shlex.join([sys.executable, "-P", str(program)])} "$@"\n')
+    launcher.chmod(0o755)
+    fields = {"id": "benchmarks.highs", "name": "HiGHS", "version": "1", "mznlib": "-Glinear"}
+    more = {"executable": str(launcher), "stdFlags": ["-r", "-s", "-t"]}
+    (configuration := folder / "highs.msc").write_text(json.dumps(fields | more))
+    return configuration
 
 
 def _minizinc(
@@ -100,7 +108,8 @@ def _last_solution(output: str) -> tuple[str, int] | None:
     return re.sub(r"(?m)^_objective = .*", "", solutions[-1]), int(objective[1]) if objective else 0
 
 
-def _run(run: Run, flags: Sequence[str], files: Sequence[Path], scratch: Path) -> Run:
+def _run(flags: Sequence[str], files: Sequence[Path], scratch: Path, task: Task) -> Run:
+    run = Run(*task.instance, task.setup.name, task.limit, "unknown")
     start = time.perf_counter()
     finished = _minizinc([*flags, "-s", "-r", str(run.seed)], files, run.limit)
     output, run = finished.stdout, replace(run, seconds=time.perf_counter() - start)

@@ -129,8 +129,8 @@ def _paper(args: argparse.Namespace, runner: Runner) -> Report:
 
 def _challenge(args: argparse.Namespace, runner: Runner) -> Report:
     solvers = list(dict.fromkeys(args.solvers))
-    runner.runs += challenge.perform(runner, args.root, args.models, solvers, args.limit, args.seed)
-    return challenge.report(runner.runs), {}
+    runs = challenge.perform(runner, args.root, args.models, solvers, args.limit, args.seed)
+    return challenge.report(runs), {}
 
 
 def _chosen(args: argparse.Namespace) -> tuple[dict[str, list[str]], list[Instance]]:
@@ -231,6 +231,6 @@ def _parser() -> argparse.ArgumentParser:
     contest = add_benchmark("challenge", "compare solvers of MiniZinc on its Challenge", _challenge, None, 60)
     contest.add_argument("root", type=Path, help="a clone of github.com/MiniZinc/mzn-challenge")
     contest.add_argument("--models", nargs="+", default=challenge.MODELS, help="such as 2016/gbac")
-    contest.add_argument("--solvers", nargs="+", default=["tb2lp", "gecode"], help="any that MiniZinc knows")
+    contest.add_argument("--solvers", nargs="+", default=["tb2lp", "gecode", "highs"], help="or any that MiniZinc knows")
     contest.add_argument("--seed", type=int, default=100, help="of the solvers' searches (100)")
     return parser

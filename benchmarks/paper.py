@@ -46,7 +46,7 @@ class Experiment(NamedTuple):
 
 _PLPS = _setups("separate", "conjoined")
 _PILPS = _setups("stock", "separate", "conjoined")
-_AGAINST_ILP = [_setup("stock", "edgac"), _setup("conjoined", "edgac"), HIGHS]
+_AGAINST_ILP = [_setup("stock", "fdgac"), _setup("stock", "edgac"), _setup("conjoined", "edgac"), HIGHS]
 _WORKLOADS = [f"workload {n}" for n in (6, 8, 10, 12, 14)]
 _CARS = [f"cars {n}" for n in (8, 10, 12, 14, 16, 18, 20)]
 _EXAMS = [f"exams {size}" for size in ("25 8", "30 8", "35 8", "30 12", "35 12")]

@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -95,11 +95,14 @@ class Runner:
         while self.processes:
             self.processes.popitem()[1].close()
 
-    def run(self, instance: Instance, setup: Setup, limit: float) -> Run:
+    def run(
+        self, instance: Instance, setup: Setup, limit: float, execute: Callable[[Task], Run] | None = None
+    ) -> Run:
+        """Return the run. A missing one is made by `execute`, or else in the solver's process."""
         recorded = None if setup.solver in self.again else self.results.get(instance, setup.name)
         run = recorded.under(limit) if recorded and recorded.status != "error" else None
         if run is None:
-            run = self._execute(Task(instance, setup, limit, self.data))
+            run = (execute or self._execute)(Task(instance, setup, limit, self.data))
             self.results.add(run)
             print(
                 f"[{self.stage}] {instance}  {setup.name}: {run.status}, cost {run.cost}, "

@@ -20,6 +20,7 @@ PARAMETER(Work, eagerMostWork, 500'000'000, 0, 2e9, "work of all such turns, aft
 PARAMETER(Work, sliceLeast, 200'000, 1e3, 1e6, "least work of a turn of the primal searches")
 PARAMETER(Work, sliceMost, 10'000'000, 1e6, 1e9, "most work of such a turn")
 PARAMETER(Work, slicesSoFar, 50, 1, 1e4, "a turn is the work so far divided by this")
+PARAMETER(Work, guestSlice, 20'000'000, 0, 1e9, "work after which a search from outside is offered a turn")
 PARAMETER(double, loadingWork, 150, 0, 1e4, "work of loading one coefficient for them")
 PARAMETER(double, opening, 12, 0, 1e3, "their work before any LP, per LP size to the power 1.5")
 PARAMETER(double, openingOnceSolved, 6, 1, 1e3, "divisor of that work once there is a solution")

@@ -55,7 +55,7 @@ bool Scheduler::load() {
 
 std::int64_t Scheduler::slice() const {
     if (parameters.eagerHeuristics) return parameters.eagerSlice;
-    return std::clamp((exactWork_ + primalWork()) / parameters.slicesSoFar, parameters.sliceLeast,
+    return std::clamp(work() / parameters.slicesSoFar, parameters.sliceLeast,
                       parameters.sliceMost);
 }
 
@@ -103,7 +103,7 @@ double Scheduler::Trend::change(std::int64_t work, Cost value) {
 }
 
 double Scheduler::odds() {
-    const double age = static_cast<double>(exactWork_ + primalWork()) / parameters.oddsAge;
+    const double age = static_cast<double>(work()) / parameters.oddsAge;
     const double most = std::min(parameters.oddsMost, parameters.oddsFirst + (age * age));
     if (!known_.best.exists()) {
         const double fading = std::min(1.0, parameters.oddsFadeAfter / static_cast<double>(primalWork() + 1));
@@ -135,7 +135,7 @@ double Scheduler::clusterOdds() const {
     const auto cost = static_cast<double>(known_.best.cost);
     const bool ahead = clusters_ && clustersLedAt_ > 0 && clusters_->bound() >= known_.bound;
     const bool wide = cost - static_cast<double>(known_.bound) >= parameters.clustersLeastGap * cost;
-    if (static_cast<double>(exactWork_ + primalWork()) < parameters.clustersAfter || (!wide && !ahead))
+    if (static_cast<double>(work()) < parameters.clustersAfter || (!wide && !ahead))
         return 0;
     const double waited = static_cast<double>(clusterWork_ - clustersLedAt_) /
                           (parameters.clustersPatience + static_cast<double>(ahead ? clustersLedAt_ : 0));

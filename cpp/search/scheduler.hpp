@@ -74,6 +74,9 @@ public:
         return portfolio_ ? &portfolio_->landscape() : nullptr;
     }
 
+    /// Of both sides, so far.
+    [[nodiscard]] std::int64_t work() const { return exactWork_ + primalWork(); }
+
     /// The part of the work that the primal searches now deserve.
     [[nodiscard]] double primalShare() const { return odds_ / (1 + odds_); }
 

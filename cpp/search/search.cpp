@@ -24,6 +24,7 @@ void Search::startHeuristics(HeuristicSettings settings) {
     if ((!engine_.isBranchAndBound() && !settings.first) || settings_.enumerate) return;
     for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
     seed_ = settings.portfolio.seed;
+    guest_ = std::move(settings.guest);
     revisionWork_ += parameters.workPerPlace * settings.nativePlaces;
     Scheduler::Hooks hooks{.load = std::move(settings.load),
                            .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
@@ -57,6 +58,8 @@ void Search::tell(std::optional<primal::Solution> solution, Cost bound) {
 }
 
 void Search::poll() {
+    if (const std::int64_t work = scheduler_->work(); guest_ && work - guestHeardAt_ > parameters.guestSlice)
+        guest_(work - std::exchange(guestHeardAt_, work));
     std::unique_lock lock(mutex_);
     const std::optional<primal::Solution> solution = std::exchange(toldSolution_, std::nullopt);
     scheduler_->noteBound(std::max(toldBound_, snapshot_.bound), cutoff_);

@@ -38,6 +38,8 @@ struct HeuristicSettings {
     bool first = false;                    // they go before the tree, however small the model
     std::optional<Tuple> infeasibleStart;  // to be repaired
     std::optional<double> secondsLeft;
+    /// Is told now and then of the work since its last call, and may search meanwhile and `tell` of that.
+    std::function<void(std::int64_t)> guest;
 };
 
 /// A part of the search space, and a bound on it.
@@ -153,6 +155,8 @@ private:
     std::unique_ptr<HullGuide> hulls_;  // while it stands in for `guide_`
     std::uint64_t seed_ = 1;
     std::unique_ptr<Scheduler> scheduler_;
+    std::function<void(std::int64_t)> guest_;
+    std::int64_t guestHeardAt_ = 0;
     std::vector<int> firstColumn_{0};  // of each variable of the model, and one past the last
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 

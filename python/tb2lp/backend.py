@@ -15,15 +15,20 @@ from collections.abc import Callable
 from concurrent.futures import wait
 from contextlib import AbstractContextManager
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
-from tb2lp.options import Options
+from tb2lp.options import Assignment, Options
 from tb2lp.result import Progress, Result, Solution, StopReason
 from tb2lp.threads import JobThread, borrowed_thread
 
 _TICK = 0.1
+_WORK_PER_TICK = 50_000_000
 _SECONDS_TO_LEAVE = 10
+
+Guest: TypeAlias = Callable[[int], Assignment | None]
+"""Takes the work since its last turn, and may return a better solution. It may also `stop` the search."""
 
 
 class Backend(ABC):
@@ -37,6 +42,7 @@ class Backend(ABC):
         self.solutions: list[Solution] = []
         self.delivered = 0
         self._next_progress = _TICK
+        self._guest: Guest | None = None
         self._events: queue.SimpleQueue[Callable[[], object] | None] = queue.SimpleQueue()
         self._resume: queue.SimpleQueue[None] = queue.SimpleQueue()
 
@@ -55,6 +61,10 @@ class Backend(ABC):
     @abstractmethod
     def result(self) -> Result:
         """Return the outcome, once `search` has ended."""
+
+    def invite(self, guest: Guest) -> None:
+        """Have the calling thread give turns to a search of its own. By default the search does not wait."""
+        self._guest = guest
 
     def thread(self) -> AbstractContextManager[JobThread]:
         """Return the thread for `search`."""
@@ -132,10 +142,12 @@ class Backend(ABC):
         if left <= 0:
             self.stop("time")
             return
-        if show is not None and self.elapsed() >= self._next_progress:
+        if self.elapsed() >= self._next_progress:
             self._next_progress = self.elapsed() + _TICK
-            if (progress := self.progress()) is not None:
+            if show is not None and (progress := self.progress()) is not None:
                 show(progress)
+            if self._guest is not None and not self.stopping:
+                self._guest(_WORK_PER_TICK)
         try:
             event = self._events.get(timeout=min(_TICK, left))
         except queue.Empty:

@@ -107,7 +107,7 @@ class Variable(Operand):
             label != f"v{at}" and re.fullmatch(r"v-?\d+", label) for at, label in enumerate(self.labels or ())
         ):
             raise ModelError(f"{self!r} has numbered its values from 0; give their amounts with tb2lp.lookup")
-        return Linear.of(self, _integers(self.domain))
+        return Linear.of(self, identity(self.domain))
 
     def _check_enumerated(self) -> None:
         if self.interval:
@@ -124,8 +124,9 @@ class Variable(Operand):
 _COMPARABLE = (str, int, Variable, numbers.Real, Decimal, list, tuple, set, frozenset, range)
 
 
-@lru_cache(maxsize=64)
-def _integers(domain: Sequence[Value]) -> tuple[int, ...]:
+@lru_cache(maxsize=256)
+def identity(domain: Sequence[Value]) -> tuple[int, ...]:
+    """Return the look-up that gives each of these integers itself."""
     return tuple(map(int, domain))
 
 

@@ -23,7 +23,7 @@ def perform(tmp_path):
 
 
 def test_the_smallest_and_the_largest_instance_are_run_and_a_maximum_is_negated(perform):
-    runs = perform("tb2lp", "gecode")
+    runs = perform("tb2lp", "gecode", "highs")
     assert {(run.member, run.status, run.cost) for run in runs} == {
         ("2000/pair n3", "optimal", -5),
         ("2000/pair n500", "optimal", -999),

@@ -8,12 +8,15 @@ import operator
 import random
 import sys
 from collections import Counter
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import cpmpy as cp
 from cpmpy.expressions.utils import argval
 from cpmpy.transformations.get_variables import get_variables_model
 
 import tb2lp.cpmpy  # noqa: F401
+from tb2lp.translation import turns
 
 COMPARISONS = [operator.eq, operator.ne, operator.le, operator.lt, operator.ge, operator.gt]
 
@@ -180,7 +183,7 @@ def answer(model, solver, **options):
     if not model.has_objective():
         model.solveAll(solver, display=note, **options)
         assert solver == "ortools" or len(set(found)) == len(found)
-        assert solver == "ortools" or model.solve(solver) == bool(found)
+        assert solver == "ortools" or model.solve(solver, **options) == bool(found)
         return set(found)
     if model.solve(solver, **options):
         note()
@@ -189,6 +192,26 @@ def answer(model, solver, **options):
 
 def is_proved(model):
     return model.status().exitstatus.name in ("OPTIMAL", "UNSATISFIABLE")
+
+
+@contextmanager
+def by_default():
+    yield {}
+
+
+@contextmanager
+def by_the_network():
+    yield {"finite_domain": False}
+
+
+@contextmanager
+def in_short_turns():
+    with patch.multiple(turns, _OPENING=0, _OPENING_PER_TERM=0, _LEAST_PART=2000, _PART_PER_TERM=0):
+        yield {"parameters": {"guestSlice": 0}}
+
+
+WAYS = [by_default, by_the_network, in_short_turns]
+"""The finite-domain search ends a small model before the network exists, and so needs holding back."""
 
 
 def compare(seed):
@@ -200,11 +223,17 @@ def compare(seed):
         return "skipped"
     if not is_proved(model):
         return "skipped"
-    found = answer(model, "tb2lp", **{"time_limit": 2} if generator.wide else {})
-    if generator.wide and not is_proved(model):  # Products of wide integers can take very long.
-        assert found is None or (found >= expected if model.objective_is_min else found <= expected)
+    unfinished = False
+    for way in WAYS:
+        with way() as options:
+            found = answer(model, "tb2lp", **options, **{"time_limit": 2} if generator.wide else {})
+        if generator.wide and not is_proved(model):  # Products of wide integers can take very long.
+            assert found is None or (found >= expected if model.objective_is_min else found <= expected)
+            unfinished = True
+        else:
+            assert found == expected, f"{way.__name__} has {found}, and OR-Tools {expected}, for\n{model}"
+    if unfinished:
         return "unfinished"
-    assert found == expected, f"tb2lp has {found}, and OR-Tools {expected}, for\n{model}"
     return "infeasible" if found in (None, set()) else "optimised" if model.has_objective() else "enumerated"
 
 

@@ -61,7 +61,7 @@ def check(content):
         assert 1 <= error.line <= len(content.splitlines())
         return False
     try:
-        outcome = Solving(program, {"time_limit": 10}).run()
+        outcomes = [Solving(program, {"time_limit": 10}, finite_domain=way).run() for way in (True, False)]
     except tb2lp.LimitError:
         return True
     domains = [one.possible for one in program.unknowns]
@@ -71,7 +71,7 @@ def check(content):
             values = evaluate(order, dict(zip(program.unknowns, row, strict=True)))
             if all(domain.holds(values[term]) for term, domain in program.requirements.items()):
                 costs.append(values[program.objective] if program.objective else 0)
-        assert (outcome.complete, outcome.cost) == (True, min(costs, default=None))
+        assert {(one.complete, one.cost) for one in outcomes} == {(True, min(costs, default=None))}
     return True
 
 

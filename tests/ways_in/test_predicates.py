@@ -179,6 +179,8 @@ def test_the_solutions_and_an_optimum_are_those_of_the_definition(name):
 
         factors = [rng.randint(-5, 5) for _ in domains]
         cost = f"var int: cost;\nconstraint int_lin_eq({[*factors, -1]}, {spelt([*domains, 'cost'])}, 0);\n"
-        best = Solving(parse([f"{text}{cost}solve minimize cost;".encode()]).program, {}).run()
+        program = parse([f"{text}{cost}solve minimize cost;".encode()]).program
         least = min((sum(map(operator.mul, factors, row)) for row in expected), default=None)
-        assert (best.complete, best.cost) == (True, least), text + cost
+        for finite_domain in (False, True):
+            best = Solving(program, {}, finite_domain=finite_domain).run()
+            assert (best.complete, best.cost) == (True, least), text + cost

@@ -21,7 +21,7 @@ def functions(model):
 
 
 def optimum(model):
-    model.solve("tb2lp")
+    model.solve("tb2lp", finite_domain=False)
     assert model.status().exitstatus.name == "OPTIMAL"
     return model.objective_value()
 
@@ -84,10 +84,11 @@ def test_wide_integers_do_not_become_wide_domains():
 
 
 @pytest.mark.parametrize(("floor", "expected"), [(0, 0), (3, 4), (13, None)])
-def test_a_floor_under_the_objective_holds(floor, expected):
+@pytest.mark.parametrize("finite_domain", [False, True])
+def test_a_floor_under_the_objective_holds(floor, expected, finite_domain):
     x, cost = cp.intvar(0, 3, shape=3), cp.intvar(floor, 99)
     model = cp.Model(cost == 4 * sum(x[at] * x[at - 1] > 1 for at in range(3)), minimize=cost)
-    model.solve("tb2lp")
+    model.solve("tb2lp", finite_domain=finite_domain)
     assert model.objective_value() == expected
 
 
@@ -95,6 +96,6 @@ def test_a_chain_of_definitions_may_be_long():
     x, highest = cp.intvar(0, 2, shape=1200), cp.boolvar(shape=1200)
     model = cp.Model(highest[0] == (x[0] == 2), highest[-1], ~highest[600])
     model += [highest[at] == ((highest[at - 1] & (x[at] > 0)) | (x[at] == 2)) for at in range(1, 1200)]
-    assert model.solve("tb2lp") and all(
+    assert model.solve("tb2lp", finite_domain=False) and all(
         constraint.value() for constraint in cp.expressions.utils.flatlist(model.constraints)
     )

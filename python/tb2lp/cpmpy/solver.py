@@ -16,7 +16,8 @@ from cpmpy.transformations.get_variables import get_variables
 from tb2lp._version import __version__
 from tb2lp.cpmpy.expressions import Translator
 from tb2lp.options import OptionKeywords
-from tb2lp.translation.solving import Outcome, Solving, Values
+from tb2lp.translation.judging import Outcome, Values
+from tb2lp.translation.solving import Solving
 from tb2lp.translation.terms import Term
 
 
@@ -82,7 +83,8 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
     def solve(self, time_limit: float | None = None, display: Any = None, **options: Any) -> bool:
         """Search, and return whether there is a solution. `display` is shown or called for each better one.
 
-        `options` are keywords of tb2lp's `Model.solve`, such as `workers`, `seed` and `verbose`.
+        `options` are keywords of tb2lp's `Model.solve`, such as `workers`, `seed` and `verbose`. With
+        `finite_domain=False`, the cost function network is searched alone.
         """
         return self._search(display, None, listing=False, time_limit=time_limit, **options).values is not None
 
@@ -105,7 +107,7 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             self._translator.variable(variable)
 
     def _search(
-        self, display: Any, most: int | None, listing: bool, **options: Unpack[OptionKeywords]
+        self, display: Any, most: int | None, listing: bool, finite_domain: bool = True, **options: Unpack[OptionKeywords]
     ) -> Outcome:
         if (limit := options.get("time_limit")) is not None and limit <= 0:
             raise ValueError("Time limit must be positive")
@@ -124,6 +126,7 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             on_solution=found,
             distinct=terms if listing else None,
             hint=self._hint,
+            finite_domain=finite_domain,
         ).run()
         self._assign(outcome.values)
         self.cpm_status = status = SolverStatus(self.name)

@@ -26,7 +26,7 @@ from tb2lp.variables import Variable
 _MOST_PAIR_ROWS = 8
 """Rows that state a rule on two variables; if it needs more, it becomes a table."""
 
-_MOST_PAIR_CELLS = 250_000
+MOST_PAIR_CELLS = 250_000
 
 _MOST_SPREAD = 1_000_000
 """Terms of the rows into which a hard rule is multiplied out."""
@@ -35,7 +35,7 @@ _MOST_SPREAD = 1_000_000
 class Lowering:
     """Gathers what states one rule. In a model that is maximised, tables hold gains."""
 
-    def __init__(self, name: str | None, model: Network, most_cells: int = _MOST_PAIR_CELLS) -> None:
+    def __init__(self, name: str | None, model: Network, most_cells: int = MOST_PAIR_CELLS) -> None:
         self.members: list[Table | LinearCostFunction] = []
         self._name = name
         self._sign = -1 if model.maximize else 1

@@ -30,7 +30,7 @@ def _parser() -> _Parser:
     add("-a", "--all-solutions", action="store_true", help="print all solutions, or each better one")
     add("-i", "--intermediate", action="store_true", help="print each better solution, not only the best")
     add("-n", "--num-solutions", type=natural, metavar="N", help="as -a, but stop after N; 0 means all")
-    add("-f", "--free-search", action="store_true", help="ignore search annotations, as tb2lp always does")
+    add("-f", "--free-search", action="store_true", help="ignore search annotations")
     add("-p", "--parallel", type=natural, default=1, metavar="N", help="search with N processes")
     add("-r", "--random-seed", type=int, default=1, metavar="N", help="seed the heuristics")
     add("-s", "--statistics", action="store_true", help="print statistics at the end")
@@ -62,7 +62,8 @@ def run_flatzinc(argv: Sequence[str]) -> None:
 def _solve(flags: argparse.Namespace, start: float) -> None:
     from tb2lp.minizinc import output  # These load the solvers.
     from tb2lp.minizinc.reader import read_flatzinc
-    from tb2lp.translation.solving import Outcome, Solving
+    from tb2lp.translation.judging import Outcome
+    from tb2lp.translation.solving import Solving
 
     deadline = start + flags.time_limit / 1000 if flags.time_limit else math.inf
 
@@ -71,6 +72,8 @@ def _solve(flags: argparse.Namespace, start: float) -> None:
             raise KeyboardInterrupt
 
     model = read_flatzinc(flags.file, checkpoint)
+    if flags.free_search:
+        model.program.search.clear()
     optimising = model.program.objective is not None
     several = flags.all_solutions or flags.num_solutions not in (None, 1)
     at_once = several or flags.intermediate or flags.num_solutions == 1

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 
 from tb2lp.minizinc.reader import FlatModel
-from tb2lp.translation.solving import Outcome, Values
+from tb2lp.translation.judging import Outcome, Values
 
 
 class Printer:

@@ -12,13 +12,14 @@ from tb2lp import limits
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.formats import blaming_file
 from tb2lp.formats.text import read_lines
+from tb2lp.minizinc.annotations import advice
 from tb2lp.minizinc.predicates import PREDICATES, predicate
 from tb2lp.minizinc.tokens import Call, Range, Real, Tokens, to_set
 from tb2lp.plan.garbage import collector_paused
 from tb2lp.suggestions import closest
 from tb2lp.translation.domains import EVERYTHING, Domain
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Term, Unknown
+from tb2lp.translation.terms import Term
 
 _NO_FLOATS = "tb2lp has no floats; scale them to integers, such as cents or minutes"
 _KINDS = {"i": "an integer", "b": "a Boolean", "n": "a fixed integer", "s": "a fixed set"}
@@ -203,7 +204,7 @@ class _Reader:
 
     def _goal(self) -> None:
         tokens = self._tokens
-        self._warm_start(tokens.annotations())
+        self._program.search, self._model.hint = advice(tokens.annotations())
         if (goal := tokens.take()) in ("minimize", "maximize"):
             self._model.sign = 1 if goal == "minimize" else -1
             self._program.objective = self._build.scaled(
@@ -211,21 +212,6 @@ class _Reader:
             )
         elif goal != "satisfy":
             raise tokens.unexpected("satisfy, minimize or maximize")
-
-    def _warm_start(self, notes: list[Any]) -> None:
-        for note in notes:
-            if type(note) is list:
-                self._warm_start(note)
-            elif isinstance(note, Call) and note.name in ("seq_search", "warm_start_array"):
-                self._warm_start(note.args)
-            elif (
-                isinstance(note, Call)
-                and note.name == "warm_start"
-                and [*map(type, note.args)] == [list, list]
-            ):
-                for term, value in zip(*note.args, strict=False):
-                    if isinstance(term, Unknown) and isinstance(value, int):
-                        self._model.hint[term] = int(value)
 
 
 def _axes(note: Call, size: int) -> list[Range]:

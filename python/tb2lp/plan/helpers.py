@@ -7,8 +7,7 @@ the tree branches on them. None of that holds for a column of the LP, which a wi
 from __future__ import annotations
 
 import copy
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 
 from tb2lp.algebra.linear import Evaluation, Node
 from tb2lp.functions.base import LinearCostFunction
@@ -23,15 +22,15 @@ from tb2lp.variables import HIDDEN, Value, Variable
 MOST_HELPER_VALUES = 64
 
 
-def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
-    """Return a network with the same optimum, whose first variables are the model's, and its options.
+def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[Sequence[int]], list[int]]]:
+    """Return a network with the same optimum, and what extends the model's value indices to its own.
 
     A solution of it costs no less than those first values do in the model. An enumeration would list such
     values again and again, and so gets no helpers; nor does a grouping that the user has chosen.
     """
     tuned = options.conjoin == options.consistency == "auto"
     if options.enumerates or model.native_functions or not tuned:
-        return model, options
+        return model, list
     program = Program()
     variables: dict[Node, Variable] = {}
     functions: list[LinearCostFunction] = []
@@ -55,19 +54,15 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Options]:
                 sum_function(scope, coefficients, None, -int(excess.constant), weight, function.name)
             )
     if not variables:
-        return model, options
+        return model, list
 
     expanded = copy.copy(model)
     expanded.functions = functions
     expanded.variables = [*model.variables, *variables.values()]
     expanded._by_name = {variable.name: variable for variable in expanded.variables}
-    if options.initial_solution is not None:
-        positions = model.positions(options.initial_solution)
-        options = replace(options, initial_solution=_values(model, positions, program))
-    return expanded, options
 
+    def extended(positions: Sequence[int]) -> list[int]:
+        value = Evaluation(lambda variable: positions[variable.index])
+        return [*positions, *(int(helper.meaning(value)) for helper in program.helpers)]
 
-def _values(model: Network, positions: Sequence[int], program: Program) -> list[object]:
-    value = Evaluation(lambda variable: positions[variable.index])
-    own = [variable.domain[positions[variable.index]] for variable in model.variables]
-    return [*own, *(helper.meaning(value) for helper in program.helpers)]
+    return expanded, extended

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
@@ -19,12 +20,17 @@ if TYPE_CHECKING:
 
 def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
     """Check the options and search; see `Model.solve`."""
-    options, start = Options.from_keywords(keywords), time.perf_counter()
+    return run(model, Options.from_keywords(keywords), lambda backend: backend.run())
+
+
+def run(model: Network, options: Options, runner: Callable[[Backend], Result]) -> Result:
+    """Return what `runner` makes of the search that `options` ask for, with any progress shown."""
+    start = time.perf_counter()
     if not options.verbose:
-        return backend_for(model, options, start).run()
+        return runner(backend_for(model, options, start))
     watch = Watch(options.on_progress)
     try:
-        result = backend_for(model, replace(options, on_progress=watch), start).run()
+        result = runner(backend_for(model, replace(options, on_progress=watch), start))
     finally:
         watch.line.clear()
     watch.end(result)

@@ -34,7 +34,11 @@ class ModelSearch(Backend):
     def __init__(self, model: Network, options: Options, start: float) -> None:
         self.stated = model
         """The model as the user knows it. `model` may have helper variables after its own."""
-        self.model, options = with_helpers(model, options)
+        self.model, self.with_helpers = with_helpers(model, options)
+        if self.model is not model and options.initial_solution is not None:
+            positions = self.with_helpers(model.positions(options.initial_solution))
+            values = [one.domain[at] for one, at in zip(self.model.variables, positions, strict=True)]
+            options = replace(options, initial_solution=values)
         super().__init__(options, start)
         self.is_heard = options.on_solution is not None or bool(options.all_solutions)
         self.complete = False

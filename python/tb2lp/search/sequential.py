@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager, suppress
+from functools import partial
 
+from tb2lp.backend import Guest
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.search.report import ModelSearch
@@ -22,6 +24,16 @@ class SequentialSearch(ModelSearch):
         self.history, self.lp_sizes = self._session.history, self._session.lp_sizes
         if options.time_limit is not None:
             self._session.deadline = start + options.time_limit
+
+    def invite(self, guest: Guest) -> None:
+        def turn(work: int) -> None:
+            if self.stopping or (values := guest(work)) is None:
+                return
+            positions = self.with_helpers(self.stated.positions(values))
+            if (cost := self._scale.units(self.model.cost_at(positions))) < self._scale.top:
+                self._session.tell((positions, cost), 0)
+
+        self._session.guest = lambda work: self.hand_over(partial(turn, work))
 
     def thread(self) -> AbstractContextManager[JobThread]:
         plain = not (self.options.toulbar2 or self.model.native_functions)

@@ -82,6 +82,8 @@ class Session:
         """When the clock of `history` began, by `time.perf_counter`."""
         self.deadline: float | None = None
         """When the search will be stopped, by the same clock, so that the annealing can end just before."""
+        self.guest: Callable[[int], None] | None = None
+        """Is told now and then of the work done since its last call, while the search waits."""
         self._variant = variant
         self._context = core.Context()
         self._on_solution = on_solution
@@ -177,7 +179,7 @@ class Session:
                 pytb2.store.restore(0)
             self._search = None
         self._propagators.clear()
-        self._solver = self._on_solution = None
+        self._solver = self._on_solution = self.guest = None
 
     def stop(self) -> None:
         """Have the session end as soon as it can. It cannot search again."""
@@ -252,6 +254,7 @@ class Session:
                 recomputed=options.on_solution is not None,
                 infeasible_start=initial,
                 seconds_left=None if self.deadline is None else self.deadline - time.perf_counter(),
+                guest=self.guest,
             )
 
     def _post(self, problem: Problem, search: core.Search) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, TypeVar
 
+from tb2lp.translation.domains import TRUE, Domain
 from tb2lp.translation.terms import Term
 
 Item = TypeVar("Item")
@@ -124,3 +125,8 @@ class PathCost(Term):
         return sum(
             dict(costs[state])[symbol] for state, symbol in zip(machine.path(args) or (), args, strict=False)
         )
+
+
+def is_hard_global(term: Term, required: Domain) -> bool:
+    """Return whether `term` is a global constraint that must hold."""
+    return required == TRUE and isinstance(term, AllDifferent | Cumulative | Regular)

@@ -5,21 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Container, Iterable, Sequence
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from tb2lp.algebra import cells, simplify
 from tb2lp.algebra.linear import Linear, Lookup, check_size
 from tb2lp.errors import LimitError
+from tb2lp.expressions.lowering import MOST_PAIR_CELLS
 from tb2lp.translation import terms
 from tb2lp.translation.decompositions import decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, at_least, at_most, only
-from tb2lp.translation.integers import MOST_CELLS, Integers, identity, is_identity
+from tb2lp.translation.integers import MOST_CELLS, Integers, is_identity
 from tb2lp.translation.program import Program
 from tb2lp.translation.slacks import MOST_NARROW
 from tb2lp.translation.terms import Cells, Term, reachable
-from tb2lp.variables import Variable
+from tb2lp.variables import Variable, identity
 
 MOST_BY_VALUE = 4096
 """Values up to which an integer whose single values matter is a variable of the network."""
@@ -27,8 +28,12 @@ MOST_BY_VALUE = 4096
 _MOST_TERMS = 20_000
 """Values, times the sums that it stands in, up to which any other integer is."""
 
-_MOST_PAIR_CELLS = 250_000
-_MOST_LEVELS = 64
+_ALWAYS_NARROW = 64
+"""Values up to which it is one in any case."""
+
+_MOST_CASES = 64
+"""Values of a look-up up to which a product or an equality is stated for each."""
+
 _MOST_VALUE_ROWS = 1024
 _MOST_RANGES = 4
 _DEEPEST = 12
@@ -42,6 +47,23 @@ class Grid(NamedTuple):
 
 
 Form: TypeAlias = Linear | Grid
+Kept = TypeVar("Kept", bound=Form)
+
+
+class _StandIn(Term):
+    """The value of a term, in the rows that define it. Of the term itself, the builder might see that all hold."""
+
+    __slots__ = ()
+
+    def __init__(self, term: Term) -> None:
+        super().__init__((term,))
+        self.anchor = self
+
+    def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
+        return args[0]
+
+    def value(self, args: Sequence[int]) -> int:
+        return args[0]
 
 
 class HelperError(Exception):
@@ -62,7 +84,7 @@ class Encoder:
         by_value = terms.used_by_value(self.uses)
         for unknown in program.unknowns:
             size = unknown.possible.size
-            summed = size <= _MOST_LEVELS or (
+            summed = size <= _ALWAYS_NARROW or (
                 size <= MOST_NARROW and size * self.uses[unknown] <= _MOST_TERMS
             )
             narrow = summed or (size <= MOST_BY_VALUE and unknown in by_value)
@@ -124,9 +146,7 @@ class Encoder:
         if _is_lookup(form := self.form(term)):
             return form  # type: ignore[return-value]
         for inner in dict.fromkeys((term.anchor, term)):
-            if isinstance(self.form(inner), Grid) and self._range(inner).size <= MOST_BY_VALUE:
-                self.linear(inner)
-            if self._range(inner).size <= MOST_BY_VALUE and not _is_lookup(self.form(inner)):
+            if self._range(inner).size <= MOST_BY_VALUE and not _is_lookup(self.linear(inner)):
                 self._keep(inner, self._named(inner, self.integers.narrow))
             if _is_lookup(self.form(inner)) and (own := self._unary(term, inner)) is not None:
                 return self._keep(term, own)
@@ -151,7 +171,7 @@ class Encoder:
         """Require two look-ups to be equal wherever `condition` is 1, value by value, if they have few."""
         if not (_is_lookup(one) and _is_lookup(other)):
             return False
-        if len(values := _amounts(one)) > _MOST_LEVELS:
+        if len(values := _amounts(one)) > _MOST_CASES:
             return False
         for value in sorted(values):
             self.integers.restrict(
@@ -159,7 +179,7 @@ class Encoder:
             )
         return True
 
-    def _keep(self, term: Term, form: Form) -> Linear:
+    def _keep(self, term: Term, form: Kept) -> Kept:
         self._forms[term] = form
         if isinstance(form, Grid):
             self._scopes[term] = form.scope
@@ -167,14 +187,14 @@ class Encoder:
             self._scopes[term] = tuple(form.terms) if len(form.terms) <= 2 else None
         else:
             self._scopes[term] = None if len(form.terms) > 2 else _few(form.scope())
-        return form  # type: ignore[return-value]
+        return form
 
     def _joint_scope(self, parts: Iterable[Term]) -> tuple[Variable, ...] | None:
         joint: dict[Variable, None] = {}
         for part in parts:
             if (scope := self._scopes[part]) is None or len(joint := joint | dict.fromkeys(scope)) > 2:
                 return None
-        return tuple(joint) if math.prod(len(one.domain) for one in joint) <= _MOST_PAIR_CELLS else None
+        return tuple(joint) if math.prod(len(one.domain) for one in joint) <= MOST_PAIR_CELLS else None
 
     def _worked_out(self, term: Term) -> Form:
         forms = [self._forms[arg] for arg in term.args]
@@ -195,7 +215,7 @@ class Encoder:
         if (scope := self._joint_scope(term.args)) is None or not terms.fits_cells(term):
             return None
         size = math.prod(shape := [len(one.domain) for one in scope])
-        if size * len(term.args) > 8 * _MOST_PAIR_CELLS:
+        if size * len(term.args) > 8 * MOST_PAIR_CELLS:
             return None
         if self.frugal and size > MOST_CELLS and len(scope) > 1:
             raise HelperError
@@ -244,7 +264,7 @@ class Encoder:
 
     def _product(self, small: Term, large: Term) -> Linear:
         other = self.linear(large)
-        few = not small.is_boolean and self._range(small).size <= _MOST_LEVELS and self.looked_up(small)
+        few = not small.is_boolean and self._range(small).size <= _MOST_CASES and self.looked_up(small)
         factor = self.linear(small)
         if few or factor.most - factor.least <= 1:
             return simplify.product(factor, other)
@@ -255,7 +275,7 @@ class Encoder:
 
     def _quotient(self, term: Term) -> Linear:
         build, (dividend, divisor) = self._build, term.args
-        stand_in = terms.Unknown("", term.possible)  # Of `term` itself, the builder might see that all holds.
+        stand_in = _StandIn(term)
         quotient = self._keep(stand_in, self._fresh(term, term.possible))
         rest = build.difference(dividend, build.product(stand_in, divisor))
         undefined = build.member(divisor, only(0))

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from tb2lp.algebra.linear import Linear, Lookup
+from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Comparison, Condition
 from tb2lp.algebra.simplify import within
 from tb2lp.expressions.lowering import Lowering
 from tb2lp.network import Network
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.terms import Term
-from tb2lp.variables import Value, Variable
+from tb2lp.variables import Variable, identity
 
 MOST_CELLS = 10_000
 """Cells up to which a rule on two variables is worked out for every pair."""
@@ -31,12 +31,6 @@ class _Held(NamedTuple):
 @lru_cache(maxsize=256)
 def _values(domain: Domain) -> Sequence[int]:
     return range(domain.low, domain.high + 1) if len(domain.ranges) == 1 else tuple(domain.values())
-
-
-@lru_cache(maxsize=256)
-def identity(values: Sequence[Value]) -> Lookup:
-    """Return the look-up that gives each of these integers itself."""
-    return tuple(map(int, values))
 
 
 def is_identity(linear: Linear) -> bool:

@@ -19,7 +19,7 @@ from tb2lp.network import Network
 from tb2lp.plan.helpers import MOST_HELPER_VALUES
 from tb2lp.tables import Table
 from tb2lp.translation.automata import weighted_regular
-from tb2lp.translation.constraints import AllDifferent, Cumulative, PathCost, Regular, tasks
+from tb2lp.translation.constraints import Cumulative, PathCost, Regular, is_hard_global, tasks
 from tb2lp.translation.decompositions import decomposed
 from tb2lp.translation.domains import TRUE, Domain, at_most
 from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError
@@ -50,8 +50,7 @@ class Posting:
             self._minimise(program.objective)
         for term, domain in program.requirements.items():
             checkpoint()
-            whole = domain == TRUE and isinstance(term, AllDifferent | Cumulative | Regular)
-            self.encoder.frugal = lazy and not whole
+            self.encoder.frugal = lazy and not is_hard_global(term, domain)
             before = len(self._members)
             try:
                 self._require(term, domain)
@@ -132,11 +131,11 @@ class Posting:
 
     def _require(self, term: Term, domain: Domain) -> None:
         encoder = self.encoder
-        if domain == TRUE and isinstance(term, AllDifferent | Cumulative | Regular):
+        if is_hard_global(term, domain):
             if not self._kept_whole(term):
                 self._require_all([decomposed(self._build, term)])
             return
-        if self._by_cases(term, domain) or self._implied_equality(term, domain):
+        if self._by_cases(term, domain) or self._implied_equality(literals := self._literals(term, domain)):
             return
         form = encoder.form(term)
         scope = encoder.scope(term)
@@ -148,7 +147,7 @@ class Posting:
             assert scope is not None
             broken = ~domain.holds_each(encoder.cells(term, scope))
             self._integers.rules.cells(scope, np.asarray(broken, dtype=np.int64), math.inf)
-        elif not plain and (literals := self._literals(term, domain)):
+        elif not plain and literals:
             self._integers.restrict(greatest(map(encoder.linear, literals)), TRUE)
         else:
             self._integers.restrict(encoder.for_set(term, domain), domain)
@@ -172,9 +171,8 @@ class Posting:
             for arg, factor in zip(term.args, term.data[0], strict=True)
         ]
 
-    def _implied_equality(self, term: Term, domain: Domain) -> bool:
+    def _implied_equality(self, literals: list[Term]) -> bool:
         """State a clause with one equality of two variables value by value, which the LP sees through."""
-        literals = self._literals(term, domain)
         nested = [one for one in literals if one.anchor.args]
         if len(nested) != 1 or type(nested[0]) is not Member or nested[0].data.size != 1:
             return False

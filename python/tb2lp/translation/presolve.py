@@ -115,6 +115,7 @@ class Presolved:
         for unknown, (term, _) in found.items():  # The domains within `term` may imply a side of this one.
             new.require(images[unknown], unknown.possible.seen_from(term.possible))
         new.objective = old.objective and image(old.objective)
+        new.search = [phase._replace(terms=[*map(image, phase.terms)]) for phase in old.search]
         self.images = {unknown: image(term) for unknown, term in self.images.items()}
         self.program = new
 

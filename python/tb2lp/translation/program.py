@@ -4,21 +4,31 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import EVERYTHING, NOTHING, TRUE, Domain, at_most
 from tb2lp.translation.terms import ENDLESS, Maximum, Term, Unknown, reachable
 
 
+class Phase(NamedTuple):
+    """Terms to branch on, with MiniZinc's names for how the next of them is chosen, and its value."""
+
+    terms: Sequence[Term]
+    variable: str
+    value: str
+
+
 class Program:
-    """Each key of `requirements` must take a value in its set."""
+    """Each key of `requirements` must take a value in its set. `search` is the order that its author advises."""
 
     def __init__(self, build: Builder | None = None) -> None:
         self.build = build or Builder()
         self.unknowns: list[Unknown] = []
         self.requirements: dict[Term, Domain] = {}
         self.objective: Term | None = None
+        self.search: list[Phase] = []
 
     def declare(self, name: str, domain: Domain, origin: Unknown | None = None) -> Term:
         """Return a new unknown; or a constant, if there is no choice."""

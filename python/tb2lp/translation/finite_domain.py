@@ -1,0 +1,130 @@
+"""Hands a program's terms, as they are, to the core's depth-first search with propagation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from tb2lp._loader import core
+from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, is_hard_global
+from tb2lp.translation.decompositions import decomposed
+from tb2lp.translation.domains import EVERYTHING, Domain, End
+from tb2lp.translation.program import Program
+from tb2lp.translation.terms import (
+    Constant,
+    Entry,
+    Member,
+    Sum,
+    Term,
+    Unknown,
+    evaluate,
+    fits_cells,
+    reachable,
+)
+
+_LARGEST = 2**61
+_KINDS = core.TermKind.__members__
+
+
+class TooWideError(Exception):
+    """Some term cannot be worked out in 64 bits."""
+
+
+class FiniteDomainSearch:
+    """Seeks solutions that cost at most `ceiling`, in turns. Making it may raise `TooWideError`."""
+
+    def __init__(self, program: Program, ceiling: End, seed: int, checkpoint: Callable[[], None]) -> None:
+        self._program, self._checkpoint = program, checkpoint
+        self._graph = core.TermGraph()
+        self._numbers: dict[Term, int] = {}
+        self._machines: dict[Machine, int] = {}
+        self._terms: list[Term] = []
+        self.size = 0
+        """The terms and their arguments."""
+        objective = program.objective or program.build.constant(0)
+        named = [term for phase in program.search for term in phase.terms]
+        self._add([*program.unknowns, *program.requirements, objective, *named])
+        phases = [
+            core.SearchPhase(
+                [*map(self._numbers.__getitem__, terms)],
+                core.VariableChoice.__members__[variable],
+                core.ValueChoice.__members__[value],
+            )
+            for terms, variable, value in program.search
+        ]
+        self._cutoff = max(objective.low, min(ceiling, objective.high) + 1)
+        self.solver = core.FiniteDomainSolver(self._graph, self._numbers[objective], self._cutoff, phases, seed)
+
+    def better(self) -> dict[Term, int] | None:
+        """Return the values of the unknowns in its best solution, if that has improved since the last call."""
+        if self.solver.cutoff >= self._cutoff:
+            return None
+        self._cutoff, values = self.solver.cutoff, self.solver.solution
+        return {unknown: values[self._numbers[unknown]] for unknown in self._program.unknowns}
+
+    def tell(self, chosen: Mapping[Term, int]) -> None:
+        """Take the values of the unknowns in a solution that was found elsewhere."""
+        values = evaluate(self._numbers, chosen)
+        self.solver.tell([values[term] for term in self._terms])
+        self._cutoff = self.solver.cutoff
+
+    def _add(self, roots: Sequence[Term]) -> None:
+        for term in reachable(roots, self._numbers.__contains__):
+            if term in self._numbers:  # A decomposition has used it.
+                continue
+            self._checkpoint()
+            if not _fits(term):
+                raise TooWideError
+            required = self._program.requirements.get(term, EVERYTHING)
+            allowed, low, high = required & term.possible, term.low, term.high
+            is_global = isinstance(term, AllDifferent | Cumulative | Regular | PathCost)
+            if is_global and not is_hard_global(term, required):
+                self._add([plain := decomposed(self._program.build, term)])
+                number, exact = self._numbers[plain], required == EVERYTHING
+            else:
+                low, high = (allowed.low, allowed.high) if allowed.ranges else (low, high)
+                number, exact = self._node(term, *self._described(term), low, high), len(allowed.ranges) == 1
+            self._numbers[term] = number
+            if not exact:
+                self._node(self._program.build.constant(1), "Member", [number], _edges(allowed), 1, 1)
+
+    def _described(self, term: Term) -> tuple[str, list[int], Sequence[int]]:
+        kind, args = type(term).__name__, [self._numbers[arg] for arg in term.args]
+        match term:
+            case Constant() | Unknown():
+                return "Unknown", [], ()
+            case Sum():
+                return kind, args, (*term.data[0], term.data[1])
+            case Member() | AllDifferent():
+                return kind, args, _edges(term.data)
+            case Entry():
+                constants = {item: self._program.build.constant(item) for item in term.data}
+                self._add([*constants.values()])
+                numbers = {item: self._numbers[constant] for item, constant in constants.items()}
+                return "Element", [*args, *map(numbers.__getitem__, term.data)], ()
+            case Regular():
+                return kind, args, [self._machine(term.data)]
+        return kind, args, ()
+
+    def _node(self, term: Term, kind: str, args: list[int], *rest: Any) -> int:
+        self._terms.append(term)
+        self.size += 1 + len(term.args)
+        return self._graph.add(_KINDS[kind], args, *rest)
+
+    def _machine(self, machine: Machine) -> int:
+        if machine not in self._machines:
+            moves = [[move for move in own.items() if abs(move[0]) < _LARGEST] for own in machine.moves]
+            self._machines[machine] = self._graph.add_machine(moves, [*machine.ends])
+        return self._machines[machine]
+
+
+def _fits(term: Term) -> bool:
+    if type(term) is Sum:
+        parts = zip(term.data[0], term.args, strict=True)
+        return bool(sum(abs(own) * max(-arg.low, arg.high) for own, arg in parts) + abs(term.data[1]) < _LARGEST)
+    return fits_cells(term) and (type(term) is not Entry or max(map(abs, term.data)) < _LARGEST)
+
+
+def _edges(domain: Domain) -> list[int]:
+    inside = domain & Domain.between(-_LARGEST, _LARGEST)
+    return [edge for low, high in inside.ranges for edge in (low, high + 1)]

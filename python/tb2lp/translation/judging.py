@@ -1,0 +1,101 @@
+"""Has a program judge the solutions of its presolved form, and keeps what they show."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Hashable, Mapping
+from dataclasses import dataclass, field
+
+from tb2lp.costs import Number
+from tb2lp.errors import SolverError
+from tb2lp.result import Statistics, StopReason
+from tb2lp.translation.domains import End
+from tb2lp.translation.presolve import Presolved
+from tb2lp.translation.program import Program
+from tb2lp.translation.terms import Term, evaluate, reachable
+
+Values = Mapping[Term, int]
+
+
+@dataclass
+class Outcome:
+    """`values` has the last solution's value for each term of the program, and `cost` its objective's.
+
+    A `complete` search has proved that there is no other solution, or no better one. There is a
+    `warning` if some domains were too wide to search.
+    """
+
+    values: Values | None = None
+    cost: int | None = None
+    bound: End = -math.inf
+    solutions: int = 0
+    complete: bool = False
+    stopped_by: StopReason | None = None
+    warning: str = ""
+    stats: Statistics = field(default_factory=Statistics)
+    variables: int = 0
+    functions: int = 0
+
+    @property
+    def is_final(self) -> bool:
+        """Whether no search is to follow."""
+        return self.complete or self.stopped_by is not None
+
+
+class Judge:
+    """Takes values of the presolved unknowns. It keeps the last that it has `accepted`, and any `refused`."""
+
+    def __init__(
+        self,
+        program: Program,
+        presolved: Presolved,
+        outcome: Outcome,
+        on_solution: Callable[[Outcome], object],
+        distinct: Collection[Term] | None,
+    ) -> None:
+        self.outcome = outcome
+        self.accepted: Values | None = None
+        self.refused: Values | None = None
+        self._program, self._presolved = program, presolved
+        self._on_solution, self._distinct = on_solution, distinct
+        self._order = reachable([*program.roots(), *program.unknowns, *(distinct or ())])
+        self._images = reachable(presolved.images.values())
+        self._seen: set[Hashable] = set()
+
+    @property
+    def halts(self) -> bool:
+        """Whether the present search is to stop."""
+        return self.outcome.is_final or self.refused is not None
+
+    def take(self, chosen: Values, claimed: Number) -> None:
+        """Report a solution if it is valid and new. Its search has `claimed` that it costs no more."""
+        outcome, objective = self.outcome, self._program.objective
+        if chosen in (self.accepted, self.refused):
+            return
+        if (values := self._evaluated(chosen)) is None:
+            self.refused = chosen
+            return
+        cost = 0 if objective is None else values[objective]
+        if self._distinct is not None:
+            if (key := tuple(values[term] for term in self._distinct)) in self._seen:
+                return
+            self._seen.add(key)
+        elif outcome.cost is not None and cost >= outcome.cost:
+            return
+        if cost > claimed:
+            raise SolverError(f"the search gave a solution the cost {claimed}, but the model says {cost}")
+        self.accepted = chosen
+        outcome.values, outcome.cost, outcome.solutions = values, cost, outcome.solutions + 1
+        if self._distinct is None and (objective is None or cost <= self._presolved.floor):
+            outcome.complete, outcome.bound = True, cost
+        if self._on_solution(outcome) and not outcome.complete:
+            outcome.stopped_by = "callback"
+
+    def _evaluated(self, chosen: Values) -> Values | None:
+        """Return the values of the program's terms, unless they break a domain or a requirement."""
+        images = evaluate(self._images, chosen)
+        given = {unknown: images[image] for unknown, image in self._presolved.images.items()}
+        if not all(unknown.possible.holds(value) for unknown, value in given.items()):
+            return None
+        values = evaluate(self._order, given)
+        return values if all(own.holds(values[term]) for term, own in self._program.requirements.items()) else None
