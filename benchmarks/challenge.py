@@ -45,12 +45,16 @@ def instances(root: Path, models: Sequence[str]) -> Iterator[tuple[str, list[Pat
     """Yield the smallest and the largest instance of each model by its bytes, with its name and its files."""
     for model in models:
         sources = sorted((root / model).glob("*.mzn"))
-        data = sorted((root / model).glob("*.dzn"))
+        data = sorted(path for path in (root / model).glob("*") if _is_data(path))
         if not sources:
             raise BenchmarkError(f"{root / model} has no .mzn file; give a clone of MiniZinc/mzn-challenge")
         files = sorted(data or sources, key=lambda path: path.stat().st_size)
         for path in dict.fromkeys((files[0], files[-1])):
             yield f"{model} {path.stem}", [sources[0], path] if data else [path]
+
+
+def _is_data(path: Path) -> bool:
+    return path.suffix in (".dzn", ".json") and path.name != "metadata.json"
 
 
 def perform(
@@ -68,7 +72,9 @@ def perform(
             for solver in solvers:
                 flags = _GECODE if solver == "gecode" else ["--solver", str(own.get(solver, solver))]
                 setup = OURS if solver == "tb2lp" else Setup(solver, solver)
-                runs.append(runner.run(Instance(member, seed), setup, limit, partial(_run, flags, files, scratch)))
+                runs.append(
+                    runner.run(Instance(member, seed), setup, limit, partial(_run, flags, files, scratch))
+                )
     return runs
 
 

@@ -231,6 +231,8 @@ def _parser() -> argparse.ArgumentParser:
     contest = add_benchmark("challenge", "compare solvers of MiniZinc on its Challenge", _challenge, None, 60)
     contest.add_argument("root", type=Path, help="a clone of github.com/MiniZinc/mzn-challenge")
     contest.add_argument("--models", nargs="+", default=challenge.MODELS, help="such as 2016/gbac")
-    contest.add_argument("--solvers", nargs="+", default=["tb2lp", "gecode", "highs"], help="or any that MiniZinc knows")
+    contest.add_argument(
+        "--solvers", nargs="+", default=["tb2lp", "gecode", "highs"], help="or any that MiniZinc knows"
+    )
     contest.add_argument("--seed", type=int, default=100, help="of the solvers' searches (100)")
     return parser

@@ -77,7 +77,9 @@ class Flat:
         terms: dict[int, float] = {}
         for column, factor in zip(map(self._column, words), factors, strict=True):
             terms[column] = terms.get(column, 0) + float(factor)
-        self.highs.addRow(side if relation == "eq" else -math.inf, side, len(terms), [*terms], [*terms.values()])
+        self.highs.addRow(
+            side if relation == "eq" else -math.inf, side, len(terms), [*terms], [*terms.values()]
+        )
 
     def solution(self, point: Any) -> str:
         """Return a point in MiniZinc's output protocol."""
@@ -85,7 +87,9 @@ class Flat:
         for name, boolean, axes, words in self._outputs:
             values = [round(point[self._columns[word]]) if word in self._columns else word for word in words]
             shown = ", ".join(str(bool(one) if boolean and one in (0, 1) else one).lower() for one in values)
-            lines.append(f"{name} = " + (f"array{len(axes)}d({', '.join(axes)}, [{shown}]);" if axes else f"{shown};"))
+            lines.append(
+                f"{name} = " + (f"array{len(axes)}d({', '.join(axes)}, [{shown}]);" if axes else f"{shown};")
+            )
         return "\n".join([*lines, "----------"])
 
 
@@ -97,12 +101,21 @@ def main() -> None:
     parser.add_argument("-s", action="store_true")
     flags = parser.parse_args()
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "random_seed": flags.r}.items():
+    for name, value in {
+        "output_flag": False,
+        "threads": 1,
+        "mip_rel_gap": 0.0,
+        "random_seed": flags.r,
+    }.items():
         highs.setOptionValue(name, value)
     flat = Flat(highs, flags.file.read_text())
-    highs.setOptionValue("time_limit", max(0.0, flags.t / 1000 - (time.perf_counter() - start) - _SECONDS_TO_PRINT))
+    highs.setOptionValue(
+        "time_limit", max(0.0, flags.t / 1000 - (time.perf_counter() - start) - _SECONDS_TO_PRINT)
+    )
     # Each is printed at once, as HiGHS may overrun its limit and be killed.
-    highs.cbMipImprovingSolution += lambda event: print(flat.solution(event.data_out.mip_solution), flush=True)
+    highs.cbMipImprovingSolution += lambda event: print(
+        flat.solution(event.data_out.mip_solution), flush=True
+    )
     highs.run()
     info, status = highs.getInfo(), highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:

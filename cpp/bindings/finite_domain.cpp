@@ -42,6 +42,7 @@ void bindFiniteDomain(py::module_& module) {
     py::class_<fd::Solver>(module, "FiniteDomainSolver")
         .def(py::init<std::shared_ptr<Graph>, int, Integer, std::vector<Phase>, std::uint64_t>())
         .def("run", &fd::Solver::run, Unlocked())
+        .def("suggest", &fd::Solver::suggest)
         .def("tell", &fd::Solver::tell)
         .def_property_readonly("cutoff", [](const fd::Solver& self) { return self.known().cutoff; })
         .def_property_readonly("solution", [](const fd::Solver& self) { return self.known().solution; })

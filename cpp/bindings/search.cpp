@@ -44,7 +44,8 @@ void startHeuristics(Search& self, std::function<primal::Problem()> load, std::v
                           .portfolio = {.seed = seed, .variant = variant, .recomputed = recomputed},
                           .first = first,
                           .infeasibleStart = std::move(infeasibleStart),
-                          .secondsLeft = secondsLeft, .guest = std::move(guest)});
+                          .secondsLeft = secondsLeft,
+                          .guest = std::move(guest)});
 }
 
 }  // namespace

@@ -175,9 +175,13 @@ bool Propagators::maximum(int number, const Term& term) {
 bool Propagators::member(int number, const Term& term) {
     const int arg = term.args[0];
     const std::vector<Integer>& edges = term.data;
-    const auto stretchOf = [&](Integer value) { return std::ranges::upper_bound(edges, value) - edges.begin(); };
+    const auto stretchOf = [&](Integer value) {
+        return std::ranges::upper_bound(edges, value) - edges.begin();
+    };
     const auto from = [&](auto stretch) { return stretch > 0 ? edges[stretch - 1] : -kUnbounded; };
-    const auto to = [&](auto stretch) { return stretch < count(edges) ? edges[stretch] - 1 : kUnbounded - 1; };
+    const auto to = [&](auto stretch) {
+        return stretch < count(edges) ? edges[stretch] - 1 : kUnbounded - 1;
+    };
     const auto first = stretchOf(store_.low(arg));
     const auto last = stretchOf(store_.high(arg));
     if (!store_.isFixed(number)) {
@@ -229,7 +233,8 @@ bool Propagators::quotient(int number, int dividend, int divisor) {
         for (const Integer second : {store_.low(divisor), store_.high(divisor), -1LL, 0LL, 1LL})
             hull.add(quotientOf(first, std::clamp(second, store_.low(divisor), store_.high(divisor))));
     }
-    if (!store_.clip(number, hull.low, hull.high) || !pairs(number, dividend, divisor, quotientOf)) return false;
+    if (!store_.clip(number, hull.low, hull.high) || !pairs(number, dividend, divisor, quotientOf))
+        return false;
     if (store_.low(divisor) <= 0) return true;
     Hull back;
     for (const Integer result : ends(store_, number)) {

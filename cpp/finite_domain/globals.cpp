@@ -13,7 +13,8 @@ bool Propagators::allDifferent(const Term& term) {
         if ((std::ranges::upper_bound(term.data, value) - term.data.begin()) % 2 == 1) continue;
         store_.work += 5 * std::ssize(term.args);
         for (const int& other : term.args) {
-            if (&other != &arg && store_.has(other, value) && !store_.remove(other, value, value)) return false;
+            if (&other != &arg && store_.has(other, value) && !store_.remove(other, value, value))
+                return false;
         }
     }
     return !term.data.empty() || fillPermutation(term);
@@ -33,7 +34,8 @@ bool Propagators::fillPermutation(const Term& term) {
     std::vector<Integer>& takers = values_[0];
     takers.assign(last - first + 1, kNobody);
     for (const int arg : term.args) {
-        for (Integer value = store_.low(arg); value <= store_.high(arg); value = store_.next(arg, value + 1)) {
+        for (Integer value = store_.low(arg); value <= store_.high(arg);
+             value = store_.next(arg, value + 1)) {
             store_.work += 5;
             takers[value - first] = takers[value - first] == kNobody ? arg : kSeveral;
         }
@@ -110,7 +112,8 @@ bool Propagators::fitTask(int start, Integer duration, Integer room, std::pair<I
 // Lists the arcs that the start reaches, layer by layer, and keeps the symbols of those that reach an end.
 bool Propagators::regular(const Term& term) {
     const Machine& machine = store_.graph().machines[term.data[0]];
-    for (std::vector<std::int64_t>& marks : marks_) marks.resize(std::max(marks.size(), machine.moves.size()));
+    for (std::vector<std::int64_t>& marks : marks_)
+        marks.resize(std::max(marks.size(), machine.moves.size()));
     auto& [states, firstArcs, symbols] = values_;
     states.assign(1, 0);
     firstArcs.clear();

@@ -1,7 +1,7 @@
 // A program as the finite-domain search sees it: numbered terms, each a function of earlier ones.
 //
-// python/tb2lp/translation/terms.py defines the functions. The caller sees to it that no sum or product of the
-// terms' bounds passes 2^61.
+// python/tb2lp/translation/terms.py defines the functions. The caller sees to it that no sum or product of
+// the terms' bounds passes 2^61.
 #pragma once
 
 #include <cstdint>
@@ -15,9 +15,9 @@ namespace tb2lp::fd {
 /// The last three are constraints that must hold.
 enum class Kind : std::uint8_t {
     Unknown,
-    Sum,      // `data` has the factors, then the constant
+    Sum,  // `data` has the factors, then the constant
     Maximum,
-    Member,   // `data` has the edges of a set: the first value of each range, and the first after it
+    Member,  // `data` has the edges of a set: the first value of each range, and the first after it
     Product,
     Quotient,
     Remainder,
@@ -35,8 +35,8 @@ struct Term {
     Integer high;
     int firstWord = -1;  // of the bits of its values; without any, only its bounds are known
     bool isIndex = false;
-    std::vector<int> users = {};
-    std::vector<int> usersByValue = {};  // those that can use the loss of an inner value
+    std::vector<int> users;
+    std::vector<int> usersByValue;  // those that can use the loss of an inner value
 
     /// Whether its propagator looks at more than bounds.
     [[nodiscard]] bool readsValues() const {
@@ -56,7 +56,13 @@ struct Graph {
     /// Returns the new term's number. An unknown with one value is a constant.
     int add(Kind kind, std::vector<int> args, std::vector<Integer> data, Integer low, Integer high) {
         const int number = count(terms);
-        Term term{.kind = kind, .args = std::move(args), .data = std::move(data), .low = low, .high = high};
+        Term term{.kind = kind,
+                  .args = std::move(args),
+                  .data = std::move(data),
+                  .low = low,
+                  .high = high,
+                  .users = {},
+                  .usersByValue = {}};
         if (term.readsValues() && high - low > 1 && high - low < kMostValues) {
             term.firstWord = words;
             words += static_cast<int>((high - low) / 64) + 1;

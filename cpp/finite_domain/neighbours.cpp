@@ -66,9 +66,11 @@ void Neighbours::freeRelated(std::span<const int> pool, int wanted) {
     free_.put(random.among(pool), true);
     for (int tries = kTriesPerTerm * wanted; tries > 0 && count(free_.members()) < wanted; --tries) {
         int term = random.among(free_.members());
-        for (int steps = 1 + random.below(kLongestClimb); steps > 0 && !graph_.terms[term].users.empty(); --steps)
+        for (int steps = 1 + random.below(kLongestClimb); steps > 0 && !graph_.terms[term].users.empty();
+             --steps)
             term = random.among(graph_.terms[term].users);
-        while (!pooled[term] && !graph_.terms[term].args.empty()) term = random.among(graph_.terms[term].args);
+        while (!pooled[term] && !graph_.terms[term].args.empty())
+            term = random.among(graph_.terms[term].args);
         if (pooled[term]) free_.put(term, true);
     }
 }

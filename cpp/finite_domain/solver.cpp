@@ -9,6 +9,8 @@ namespace {
 constexpr std::int64_t kSlice = 1'000'000;
 constexpr std::int64_t kFailuresPerRun = 100;
 constexpr double kNoise = 0.1;
+constexpr double kPatience = 10;
+constexpr double kLeastHope = 0.25;
 
 /// 1, 1, 2, 1, 1, 2, 4, ... from the place 1.
 std::int64_t luby(std::uint64_t place) {
@@ -24,6 +26,7 @@ Solver::Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff
       known_{.objective = objective,
              .cutoff = cutoff,
              .solution = {},
+             .hint = std::vector<Integer>(graph_->terms.size(), kUnbounded),
              .weights = {},
              .prefersHigh = std::vector<bool>(graph_->terms.size()),
              .random = primal::Random(seed)},
@@ -31,7 +34,8 @@ Solver::Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff
     Phase unknowns{.terms = {}, .variable = VariableChoice::DomWDeg, .value = ValueChoice::Preferred};
     Phase named = unknowns;
     for (const Term& term : graph_->terms) {
-        if (term.kind == Kind::Unknown && term.low < term.high) unknowns.terms.push_back(count(known_.weights));
+        if (term.kind == Kind::Unknown && term.low < term.high)
+            unknowns.terms.push_back(count(known_.weights));
         known_.weights.push_back(1);
     }
     std::vector<bool> seen(graph_->terms.size());
@@ -44,6 +48,7 @@ Solver::Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff
     }
     notePreferences();
     given_.push_back(unknowns);
+    if (given_.size() == 1) given_[0].variable = VariableChoice::InputOrder;
     if (!named.terms.empty()) free_.push_back(std::move(named));
     free_.push_back(std::move(unknowns));
     std::vector<std::span<const int>> pools;
@@ -62,11 +67,13 @@ void Solver::notePreferences() {
         known_.prefersHigh[number] = prices[number] < 0;
         if (term.kind != Kind::Sum && term.kind != Kind::Maximum) continue;
         for (int at = 0; at < count(term.args); ++at)
-            prices[term.args[at]] += prices[number] * static_cast<double>(term.data.empty() ? 1 : term.data[at]);
+            prices[term.args[at]] +=
+                prices[number] * static_cast<double>(term.data.empty() ? 1 : term.data[at]);
     }
     for (const Phase& phase : given_) {
         for (const int term : phase.terms)
-            known_.prefersHigh[term] = phase.value == ValueChoice::Max || phase.value == ValueChoice::ReverseSplit;
+            known_.prefersHigh[term] =
+                phase.value == ValueChoice::Max || phase.value == ValueChoice::ReverseSplit;
     }
 }
 
@@ -86,6 +93,8 @@ bool Solver::run(std::int64_t work) {
         const Tree::End end = tree.search(tree.work() + std::min(work, kSlice));
         spent += tree.work();
         work -= spent;
+        work_ += spent;
+        if (std::exchange(lastCutoff_, known_.cutoff) > known_.cutoff) improvedAt_ = work_;
         lane.owed -= static_cast<double>(spent);
         lane.isRunning = end == Tree::End::Paused;
         if (role != kNear) {
@@ -97,28 +106,34 @@ bool Solver::run(std::int64_t work) {
     return isOver_;
 }
 
-// The neighbourhoods get as much as the two trees that can prove something.
+// The neighbourhoods get as much as the two trees that can prove something, and less once they stand still.
 Solver::Role Solver::nextRole(std::int64_t work) {
-    const bool ordered = given_.size() > 1;
+    const double hope = std::clamp(
+        kPatience * static_cast<double>(improvedAt_) / static_cast<double>(work_ + 1), kLeastHope, 1.0);
     while (true) {
         for (const Role role : {kGiven, kFree, kNear}) {
             if (lanes_.at(role).owed > 0) return role;
         }
         const auto share = static_cast<double>(work);
-        lanes_[kGiven].owed += ordered ? share : 0;
-        lanes_[kFree].owed += ordered ? share : 2 * share;
-        lanes_[kNear].owed += neighbours_ && !known_.solution.empty() ? 2 * share : 0;
+        lanes_[kGiven].owed += share;
+        lanes_[kFree].owed += share;
+        lanes_[kNear].owed += neighbours_ && !known_.solution.empty() ? 2 * hope * share : 0;
     }
 }
 
 Run Solver::nextRun(Role role, std::int64_t& work) {
     primal::Random& random = known_.random;
     const std::int64_t runs = ++lanes_.at(role).runs;
-    if (role == kGiven) return {.phases = given_};
+    if (role == kGiven) return {.phases = given_, .fixed = {}};
     const std::span<const Phase> free = std::span(free_).last(random.coin() ? 1 : free_.size());
     const double noise = runs > 1 && random.coin() ? kNoise : 0;
-    if (role == kFree || !neighbours_)
-        return {.phases = free, .failures = kFailuresPerRun * luby(runs), .guided = random.coin(), .noise = noise};
+    if (role == kFree || !neighbours_) {
+        // Short runs are good for a first solution, and ever longer ones for a proof.
+        freeFailures_ =
+            std::max(kFailuresPerRun * luby(runs), known_.solution.empty() ? 0 : freeFailures_ * 3 / 2);
+        return {
+            .phases = free, .failures = freeFailures_, .fixed = {}, .guided = random.coin(), .noise = noise};
+    }
     const bool sideways = random.coin();
     return {.phases = random.coin() ? given_ : free,
             .failures = kFailuresPerRun,

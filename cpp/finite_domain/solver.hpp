@@ -12,12 +12,16 @@ namespace tb2lp::fd {
 
 class Solver {
 public:
-    /// Minimises the term `objective`, below `cutoff`. `given` is the model's own order, and may be empty.
+    /// Minimises the term `objective`, below `cutoff`. `given` is the model's own order; without one, that of
+    /// the unknowns is taken.
     Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff, std::vector<Phase> given,
            std::uint64_t seed);
 
     /// Goes on for about so much work. Returns whether no better solution is left.
     bool run(std::int64_t work);
+
+    /// Has this value tried first while there is no solution.
+    void suggest(int term, Integer value) { known_.hint.at(term) = value; }
 
     /// Takes the values of all terms in a solution that was found elsewhere, if it is better.
     void tell(std::vector<Integer> solution);
@@ -44,6 +48,10 @@ private:
     std::vector<Phase> free_;   // all terms that the model names, then all unknowns
     std::optional<Neighbours> neighbours_;
     std::array<Lane, 3> lanes_;
+    std::int64_t work_ = 0;
+    std::int64_t improvedAt_ = 0;
+    Integer lastCutoff_ = known_.cutoff;
+    std::int64_t freeFailures_ = 0;  // that the last run of the free tree was allowed
     bool isOver_ = false;
 };
 

@@ -58,7 +58,8 @@ bool Tree::advance() {
 
 bool Tree::fixNeighbours() {
     store_.push();
-    return std::ranges::all_of(run_.fixed, [&](int term) { return store_.fix(term, known_.solution[term]); }) &&
+    return std::ranges::all_of(run_.fixed,
+                               [&](int term) { return store_.fix(term, known_.solution[term]); }) &&
            applyCutoff();
 }
 
@@ -118,6 +119,8 @@ std::pair<Integer, Integer> Tree::chooseRange(int term, ValueChoice choice) {
         choice = ValueChoice::Random;
     } else if (run_.guided && !known_.solution.empty() && store_.has(term, known_.solution[term])) {
         return around(term, known_.solution[term]);
+    } else if (known_.solution.empty() && store_.has(term, known_.hint[term])) {
+        return around(term, known_.hint[term]);
     }
     if (choice == ValueChoice::Preferred) {
         const bool few = store_.size(term) <= kMostTriedSingly;
@@ -131,7 +134,8 @@ std::pair<Integer, Integer> Tree::chooseRange(int term, ValueChoice choice) {
         case ValueChoice::Median:
             return around(term, store_.next(term, middle));
         case ValueChoice::Random: {
-            const auto offset = static_cast<Integer>(known_.random.unit() * static_cast<double>(high - low + 1));
+            const auto offset =
+                static_cast<Integer>(known_.random.unit() * static_cast<double>(high - low + 1));
             return around(term, store_.next(term, std::min(high, low + offset)));
         }
         case ValueChoice::Split:

@@ -22,10 +22,11 @@ struct Phase {
 /// What the trees of one program share.
 struct Knowledge {
     int objective;
-    Integer cutoff;                  // what a solution must beat
-    std::vector<Integer> solution;   // of all terms; it costs `cutoff`, or is empty
-    std::vector<double> weights;     // per term: its part in recent failures
-    std::vector<bool> prefersHigh;   // per term
+    Integer cutoff;                 // what a solution must beat
+    std::vector<Integer> solution;  // of all terms; it costs `cutoff`, or is empty
+    std::vector<Integer> hint;      // per term: a value to try first, or one that it lacks
+    std::vector<double> weights;    // per term: its part in recent failures
+    std::vector<bool> prefersHigh;  // per term
     primal::Random random;
     double bump = 1;
     std::int64_t nodes = 0;
@@ -36,10 +37,10 @@ struct Knowledge {
 struct Run {
     std::span<const Phase> phases;  // the last has all unknowns
     std::int64_t failures = std::numeric_limits<std::int64_t>::max();
-    std::vector<int> fixed = {};  // terms that keep the values of the known solution
-    bool sideways = false;        // a solution as good as that one may take its place
-    bool guided = false;          // its values are tried first
-    double noise = 0;             // the share of the decisions that take any value
+    std::vector<int> fixed;  // terms that keep the values of the known solution
+    bool sideways = false;   // a solution as good as that one may take its place
+    bool guided = false;     // its values are tried first
+    double noise = 0;        // the share of the decisions that take any value
 };
 
 class Tree {

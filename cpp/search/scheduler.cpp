@@ -55,8 +55,7 @@ bool Scheduler::load() {
 
 std::int64_t Scheduler::slice() const {
     if (parameters.eagerHeuristics) return parameters.eagerSlice;
-    return std::clamp(work() / parameters.slicesSoFar, parameters.sliceLeast,
-                      parameters.sliceMost);
+    return std::clamp(work() / parameters.slicesSoFar, parameters.sliceLeast, parameters.sliceMost);
 }
 
 void Scheduler::report(const primal::Solution& solution) {
@@ -135,8 +134,7 @@ double Scheduler::clusterOdds() const {
     const auto cost = static_cast<double>(known_.best.cost);
     const bool ahead = clusters_ && clustersLedAt_ > 0 && clusters_->bound() >= known_.bound;
     const bool wide = cost - static_cast<double>(known_.bound) >= parameters.clustersLeastGap * cost;
-    if (static_cast<double>(work()) < parameters.clustersAfter || (!wide && !ahead))
-        return 0;
+    if (static_cast<double>(work()) < parameters.clustersAfter || (!wide && !ahead)) return 0;
     const double waited = static_cast<double>(clusterWork_ - clustersLedAt_) /
                           (parameters.clustersPatience + static_cast<double>(ahead ? clustersLedAt_ : 0));
     return (ahead ? parameters.clustersOddsAhead : parameters.clustersOddsBehind) / (1 + (waited * waited));

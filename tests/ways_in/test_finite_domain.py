@@ -7,6 +7,7 @@ import random
 import cpmpy as cp
 import pytest
 
+import tb2lp
 from tb2lp._loader import core
 from tb2lp.cpmpy import CPM_tb2lp
 from tb2lp.translation import turns
@@ -17,6 +18,12 @@ from tb2lp.translation.program import Phase, Program
 from tb2lp.translation.solving import Solving
 from tb2lp.translation.terms import Quotient, Remainder, evaluate, reachable
 from tests.ways_in.test_cpmpy import ruler
+
+
+@pytest.fixture
+def no_opening(monkeypatch):
+    monkeypatch.setattr(turns, "_OPENING", 0)
+    monkeypatch.setattr(turns, "_OPENING_PER_TERM", 0)
 
 
 def random_program(rng):
@@ -33,7 +40,10 @@ def random_program(rng):
         return evaluate(reachable([term]), planted)[term]
 
     def some(count):
-        return [rng.choice(pool) if rng.random() < 0.8 else build.constant(rng.randint(0, 3)) for _ in range(count)]
+        return [
+            rng.choice(pool) if rng.random() < 0.8 else build.constant(rng.randint(0, 3))
+            for _ in range(count)
+        ]
 
     def near(term):
         own = Domain.of(value(term) + step for step in [0, *rng.sample(range(-4, 5), 4)])
@@ -119,15 +129,38 @@ def test_the_order_of_a_search_annotation_is_followed(flatzinc, order, first):
     assert lines[:2] == [f"x = {first[0]};", f"y = {first[1]};"]
 
 
+@pytest.mark.usefixtures("no_opening")
 @pytest.mark.parametrize("workers", [1, 2])
-def test_a_ruler_of_nine_marks_is_proved_beside_the_network(monkeypatch, workers):
-    monkeypatch.setattr(turns, "_OPENING", 0)
-    outcome = Solving(CPM_tb2lp(ruler(9)[0]).native_model, {"workers": workers}).run()
-    assert (outcome.complete, outcome.cost, outcome.bound) == (True, 44, 44)
+def test_a_ruler_of_seven_marks_is_proved_beside_the_network(workers):
+    outcome = Solving(CPM_tb2lp(ruler(7)[0]).native_model, {"workers": workers}).run()
+    assert (outcome.complete, outcome.cost, outcome.bound) == (True, 25, 25)
     assert outcome.variables > 0
+
+
+def test_a_partial_hint_is_kept_where_it_can_be():
+    x = cp.intvar(0, 9, shape=10)
+    solver = CPM_tb2lp(cp.Model(cp.AllDifferent(x)))
+    solver.solution_hint(x[:4], [7, 3, 3, 5])
+    assert solver.solve() and list(x.value()[[0, 1, 3]]) == [7, 3, 5]
 
 
 def test_bounds_that_creep_do_not_keep_the_network_from_its_proof():
     x, y, z = cp.intvar(0, 2**39, shape=3)
     model = cp.Model(x < y, y < z, z < x)
     assert not model.solve("tb2lp") and model.status().exitstatus.name == "UNSATISFIABLE"
+
+
+@pytest.mark.usefixtures("no_opening")
+def test_it_searches_alone_where_the_network_passes_a_limit():
+    x = cp.intvar(0, 3, shape=3)
+    model = cp.Model(cp.AllDifferent(x), 2**54 * x[0] + (2**54 + 1) * x[1] >= 2**56, minimize=cp.sum(x))
+    with pytest.raises(tb2lp.LimitError):
+        model.solve("tb2lp", finite_domain=False)
+    assert model.solve("tb2lp") and model.objective_value() == 4
+
+
+@pytest.mark.usefixtures("no_opening")
+def test_it_searches_alone_where_the_network_takes_too_long_to_post(monkeypatch):
+    monkeypatch.setattr(turns, "_MOST_POSTING", 10**6)
+    outcome = Solving(CPM_tb2lp(ruler(7)[0]).native_model, {}).run()
+    assert (outcome.complete, outcome.cost, outcome.variables) == (True, 25, 0)

@@ -107,7 +107,12 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             self._translator.variable(variable)
 
     def _search(
-        self, display: Any, most: int | None, listing: bool, finite_domain: bool = True, **options: Unpack[OptionKeywords]
+        self,
+        display: Any,
+        most: int | None,
+        listing: bool,
+        finite_domain: bool = True,
+        **options: Unpack[OptionKeywords],
     ) -> Outcome:
         if (limit := options.get("time_limit")) is not None and limit <= 0:
             raise ValueError("Time limit must be positive")

@@ -14,7 +14,10 @@ _VARIABLE_CHOICES = {
     "most_constrained": "first_fail",
 }
 _VALUE_CHOICES = {
-    **{f"indomain_{name}": f"indomain_{name}" for name in ("max", "median", "random", "split", "reverse_split")},
+    **{
+        f"indomain_{name}": f"indomain_{name}"
+        for name in ("max", "median", "random", "split", "reverse_split")
+    },
     "indomain_middle": "indomain_median",
     "indomain_interval": "indomain_split",
     "indomain_split_random": "indomain_random",
@@ -24,7 +27,8 @@ _VALUE_CHOICES = {
 
 def advice(notes: list[Call]) -> tuple[list[Phase], dict[Term, int]]:
     """Return the phases of the search, and the values of a warm start."""
-    phases, hint = [], {}
+    phases: list[Phase] = []
+    hint: dict[Term, int] = {}
     for name, args in _flattened(notes):
         kinds = [*map(type, args)]
         if name in ("int_search", "bool_search") and kinds[:3] == [list, Call, Call]:

@@ -12,6 +12,7 @@ from typing import NoReturn
 
 from tb2lp.errors import OptionError
 from tb2lp.options import OptionKeywords
+from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.live import write
 
 _GRACE = 0.4
@@ -59,6 +60,7 @@ def run_flatzinc(argv: Sequence[str]) -> None:
         _write("=====UNKNOWN=====\n")
 
 
+@collector_paused()
 def _solve(flags: argparse.Namespace, start: float) -> None:
     from tb2lp.minizinc import output  # These load the solvers.
     from tb2lp.minizinc.reader import read_flatzinc

@@ -24,6 +24,8 @@ from tb2lp.translation.terms import Term
 _NO_FLOATS = "tb2lp has no floats; scale them to integers, such as cents or minutes"
 _KINDS = {"i": "an integer", "b": "a Boolean", "n": "a fixed integer", "s": "a fixed set"}
 _BOOLEAN = Domain.between(0, 1)
+_LEAST_KEPT = 64
+"""Items from which an array is checked only once, as many constraints may name it."""
 
 
 class Output(NamedTuple):
@@ -61,6 +63,7 @@ class _Reader:
     def __init__(self, content: bytes) -> None:
         self._names: dict[str, Any] = {}
         self._tokens = Tokens(content, self._names)
+        self._arrays: dict[tuple[int, str], tuple[list[Any], list[Any]]] = {}
         self._model = FlatModel()
         self._program = self._model.program
         self._build = self._program.build
@@ -116,8 +119,11 @@ class _Reader:
         """Return a value as the letter of a signature asks."""
         if kind.isupper():
             if type(value) is list:
-                kind = kind.lower()
-                return [self._typed(item, kind) for item in value]
+                if len(value) < _LEAST_KEPT:
+                    return [self._typed(item, kind.lower()) for item in value]
+                if (key := (id(value), kind)) not in self._arrays:
+                    self._arrays[key] = value, [self._typed(item, kind.lower()) for item in value]
+                return self._arrays[key][1]
         elif kind == "s":
             if (domain := to_set(value)) is not None:
                 return domain

@@ -110,6 +110,8 @@ class Tokens:
     def expression(self, depth: int = 0) -> Any:
         """Take an integer, a truth, a set, a list, a term, a string, a `Real` or a `Call`."""
         word = self.take()
+        if word.isdecimal() and word.isascii() and len(word) < 19 and self.peek() != "..":
+            return int(word)
         if word in self._names and self.peek() != "(":
             return self._item(word, depth) if self.peek() == "[" else self._names[word]
         if word == "[":

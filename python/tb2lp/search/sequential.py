@@ -7,7 +7,7 @@ from functools import partial
 
 from tb2lp.backend import Guest
 from tb2lp.network import Network
-from tb2lp.options import Options
+from tb2lp.options import Assignment, Options
 from tb2lp.search.report import ModelSearch
 from tb2lp.threads import JobThread, borrowed_thread
 from tb2lp.toulbar2.session import Session, Snapshot, Stopped
@@ -21,17 +21,19 @@ class SequentialSearch(ModelSearch):
         super().__init__(model, options, start)
         self._session = Session(self.model, self.options, self.found if self.is_heard else None)
         self._session.origin = start
+        self._offered: Assignment | None = None
         self.history, self.lp_sizes = self._session.history, self._session.lp_sizes
         if options.time_limit is not None:
             self._session.deadline = start + options.time_limit
 
     def invite(self, guest: Guest) -> None:
         def turn(work: int) -> None:
-            if self.stopping or (values := guest(work)) is None:
-                return
-            positions = self.with_helpers(self.stated.positions(values))
-            if (cost := self._scale.units(self.model.cost_at(positions))) < self._scale.top:
-                self._session.tell((positions, cost), 0)
+            if not self.stopping and (values := guest(work)) is not None:
+                self._offered = values
+            if self._offered is not None and self._session.snapshot() is not None:
+                positions, self._offered = self.with_helpers(self.stated.positions(self._offered)), None
+                if (cost := self._scale.units(self.model.cost_at(positions))) < self._scale.top:
+                    self._session.tell((positions, cost), 0)
 
         self._session.guest = lambda work: self.hand_over(partial(turn, work))
 

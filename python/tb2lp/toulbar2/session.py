@@ -39,6 +39,9 @@ _SWITCHES = {
     "neighbourhood-search": "neighbourhoodSearch",
 }
 
+_STEPS_PER_TURN = 256
+_WORK_PER_STEP = 50_000
+
 
 class Stopped(Exception):
     """Ends the posting of a session that was told to stop."""
@@ -94,6 +97,7 @@ class Session:
         self._last: Snapshot | None = None
         self._lock = threading.Lock()
         self._stopping = False
+        self._steps = 0
 
     def begin(self, problem: Problem, incumbent: tuple[Sequence[int], int] | None = None) -> None:
         """Start the primal searches, which seek a first solution. It may raise `Stopped`."""
@@ -199,7 +203,10 @@ class Session:
         return self._search
 
     def check_stop(self) -> None:
-        """Raise `Stopped` if the session has been told to stop."""
+        """Raise `Stopped` if the session has been told to stop. It precedes each small step of the set-up."""
+        self._steps += 1
+        if self.guest is not None and self._steps % _STEPS_PER_TURN == 0:
+            self.guest(_STEPS_PER_TURN * _WORK_PER_STEP)
         if self._stopping:
             raise Stopped
 

@@ -26,11 +26,14 @@ def weighted_regular(
     """
     scope, symbols = _letters(encoder, word)
     dead = len(machine.moves)
+    values: dict[int, list[int]] = {}
+    for value, symbol in symbols.items():
+        values.setdefault(symbol, []).append(value)
     moves = [
         (state, value, targets.get(symbol, dead), price(state, symbol) if symbol in targets else 0)
         for state, targets in enumerate([*machine.moves, {}])
-        for value, symbol in symbols.items()
-        if symbol in targets or refusal is not None
+        for symbol in (targets if refusal is None else values)
+        for value in values.get(symbol, ())
     ]
     ends = {} if refusal is None else dict.fromkeys(range(dead + 1), refusal)
     return WeightedRegular(scope, Automaton(dead + 1, [0], ends | dict.fromkeys(machine.ends, 0), moves))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
 from typing import Any
 
@@ -32,10 +32,15 @@ _MOST_TRIED = 4096
 _MOST_EXPONENT = 64
 
 
+def _carry_on() -> None:
+    pass
+
+
 class Builder:
-    """Equal terms that one builder has made are the same object."""
+    """Equal terms of one builder are the same object. `checkpoint` precedes each new one, and may raise."""
 
     def __init__(self) -> None:
+        self.checkpoint: Callable[[], None] = _carry_on
         self._made: dict[object, Term] = {}
 
     def __copy__(self) -> Builder:
@@ -53,6 +58,7 @@ class Builder:
         """Return a term of a kind that has no method here; or its value, if it can have only one."""
         key = kind, (given := tuple(args)), data
         if (term := self._made.get(key)) is None:
+            self.checkpoint()
             term = kind(given, data)
             if term.low == term.high:
                 term = self.constant(term.low)

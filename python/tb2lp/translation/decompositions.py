@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import combinations
-from operator import mul
+from operator import call, mul
 
+from tb2lp.errors import LimitError
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, tasks
 from tb2lp.translation.domains import NOTHING, Domain, at_least, at_most, only
@@ -15,6 +17,8 @@ from tb2lp.translation.terms import Constant, Term
 
 _MOST_COUNTED = 200_000
 """Conditions of a decomposition by values or by times. Beyond that, it goes by pairs."""
+
+_MOST_MOVES = 2_000_000
 
 
 def decomposed(build: Builder, term: Term) -> Term:
@@ -68,7 +72,8 @@ def inverse(build: Builder, forth: Sequence[Term], back: Sequence[Term]) -> list
 
 def table(build: Builder, items: Sequence[Term], rows: Iterable[Sequence[int]]) -> Term:
     """Return whether `items` are one of `rows`."""
-    kept = [row for row in rows if all(map(Domain.holds, (item.possible for item in items), row))]
+    possible = [cache(item.possible.holds) for item in items]
+    kept = [row for row in rows if all(map(call, possible, row))]
     sizes = [item.high - item.low + 1 for item in items]
     if len(items) > 2 or math.prod(sizes) > _MOST_COUNTED:
         return build.make(Regular, items, Machine.of_words(kept, len(items)))
@@ -139,6 +144,10 @@ def _run(build: Builder, word: Sequence[Term], machine: Machine) -> tuple[list[T
     Moves are numbered by state and then by symbol, with one more of each for whatever the machine lacks.
     """
     symbols, dead = _symbols(machine), len(machine.moves)
+    if dead * len(symbols) > _MOST_MOVES:
+        raise LimitError(
+            f"an automaton or a table on wide integers has over {_MOST_MOVES} states times symbols"
+        )
     targets = [own.get(symbol, dead) for own in (*machine.moves, {}) for symbol in (*symbols, None)]  # type: ignore[arg-type]
     state, moves = build.constant(0), []
     for letter in word:

@@ -51,7 +51,7 @@ Kept = TypeVar("Kept", bound=Form)
 
 
 class _StandIn(Term):
-    """The value of a term, in the rows that define it. Of the term itself, the builder might see that all hold."""
+    """A term in the rows that define it. Of the term itself, the builder might see that they all hold."""
 
     __slots__ = ()
 
@@ -74,7 +74,8 @@ class Encoder:
     """Holds the form of each term that has been asked for."""
 
     def __init__(self, program: Program, checkpoint: Callable[[], None]) -> None:
-        self.integers = Integers()
+        self.integers = Integers(checkpoint)
+        program.build.checkpoint = checkpoint
         self.frugal = False
         self.uses = program.uses()
         self._program, self._build, self._checkpoint = program, program.build, checkpoint

@@ -53,14 +53,21 @@ class FiniteDomainSearch:
             for terms, variable, value in program.search
         ]
         self._cutoff = max(objective.low, min(ceiling, objective.high) + 1)
-        self.solver = core.FiniteDomainSolver(self._graph, self._numbers[objective], self._cutoff, phases, seed)
+        self.solver = core.FiniteDomainSolver(
+            self._graph, self._numbers[objective], self._cutoff, phases, seed
+        )
 
     def better(self) -> dict[Term, int] | None:
-        """Return the values of the unknowns in its best solution, if that has improved since the last call."""
+        """Return the values of the unknowns in its best solution, if that is new since the last call."""
         if self.solver.cutoff >= self._cutoff:
             return None
         self._cutoff, values = self.solver.cutoff, self.solver.solution
         return {unknown: values[self._numbers[unknown]] for unknown in self._program.unknowns}
+
+    def suggest(self, hint: Mapping[Term, int]) -> None:
+        """Have it try these values of unknowns first, while it has no solution."""
+        for unknown, value in hint.items():
+            self.solver.suggest(self._numbers[unknown], value)
 
     def tell(self, chosen: Mapping[Term, int]) -> None:
         """Take the values of the unknowns in a solution that was found elsewhere."""
@@ -121,7 +128,9 @@ class FiniteDomainSearch:
 def _fits(term: Term) -> bool:
     if type(term) is Sum:
         parts = zip(term.data[0], term.args, strict=True)
-        return bool(sum(abs(own) * max(-arg.low, arg.high) for own, arg in parts) + abs(term.data[1]) < _LARGEST)
+        return bool(
+            sum(abs(own) * max(-arg.low, arg.high) for own, arg in parts) + abs(term.data[1]) < _LARGEST
+        )
     return fits_cells(term) and (type(term) is not Entry or max(map(abs, term.data)) < _LARGEST)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -41,7 +41,8 @@ def is_identity(linear: Linear) -> bool:
 class Integers:
     """Adds variables to a network, and knows the term that each stands for. `rules` gathers its rules."""
 
-    def __init__(self) -> None:
+    def __init__(self, checkpoint: Callable[[], None]) -> None:
+        self._checkpoint = checkpoint
         self.network = Network()
         self.rules = Lowering(None, self.network, MOST_CELLS)
         self._held: list[_Held] = []
@@ -69,6 +70,7 @@ class Integers:
 
     def restrict(self, linear: Linear, domain: Domain) -> None:
         """Require `linear` to be in `domain`."""
+        self._checkpoint()
         if not (left := domain & Domain.between(*linear.bounds)).ranges:
             self.rules.table((), [math.inf])
             return

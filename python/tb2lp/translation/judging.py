@@ -67,7 +67,7 @@ class Judge:
         """Whether the present search is to stop."""
         return self.outcome.is_final or self.refused is not None
 
-    def take(self, chosen: Values, claimed: Number) -> None:
+    def take(self, chosen: Values, claimed: Number | float) -> None:
         """Report a solution if it is valid and new. Its search has `claimed` that it costs no more."""
         outcome, objective = self.outcome, self._program.objective
         if chosen in (self.accepted, self.refused):
@@ -98,4 +98,8 @@ class Judge:
         if not all(unknown.possible.holds(value) for unknown, value in given.items()):
             return None
         values = evaluate(self._order, given)
-        return values if all(own.holds(values[term]) for term, own in self._program.requirements.items()) else None
+        return (
+            values
+            if all(own.holds(values[term]) for term, own in self._program.requirements.items())
+            else None
+        )

@@ -34,6 +34,7 @@ class Presolved:
     ) -> None:
         self.program = copy.copy(given)
         self.program.build = copy.copy(given.build)  # Or a program that is solved often would grow.
+        self.program.build.checkpoint = checkpoint
         self.images: dict[Unknown, Term] = {unknown: unknown for unknown in given.unknowns}
         self.floor: End = -math.inf
         self.ceiling: End = math.inf

@@ -12,7 +12,7 @@ from typing import Any
 
 from tb2lp import search
 from tb2lp.backend import Backend
-from tb2lp.errors import OptionError, SolverError
+from tb2lp.errors import LimitError, OptionError, SolverError
 from tb2lp.options import OptionKeywords, Options
 from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.layout import some_names
@@ -24,7 +24,7 @@ from tb2lp.translation.posting import Posting
 from tb2lp.translation.presolve import Presolved
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Term, Unknown, evaluate, reachable
-from tb2lp.translation.turns import Turns
+from tb2lp.translation.turns import HaltError, Turns
 
 _LAZY_ROUNDS = 3
 """Refused solutions after which all that is still deferred is stated."""
@@ -90,12 +90,29 @@ class Solving:
         self._prepare(floored)
         if self._presolved.program.is_refuted:
             self._outcome.complete = True
-        elif self._turns is not None and not self._hint:
+        elif self._turns is not None:
+            if (hint := self._image(self._hint)) and len(hint) == len(self._presolved.program.unknowns):
+                self._judge.take(hint, math.inf)
+                self._judge.refused = None
             self._turns.open()
-        if self._judge.halts:
+        try:
+            if not self._judge.halts:
+                self._search_network()
+        except HaltError:
             return
+        except LimitError:
+            if self._turns is None:
+                raise
+            self._turns.finish()
+
+    def _posting_step(self) -> None:
+        self._checkpoint()
+        if self._turns is not None:
+            self._turns.posting_step()
+
+    def _search_network(self) -> None:
         with collector_paused():
-            posting = Posting(self._presolved.program, self._checkpoint, lazy=self._distinct is None)
+            posting = Posting(self._presolved.program, self._posting_step, lazy=self._distinct is None)
         self._search(posting)
         refusals = 1
         while not self._outcome.is_final and self._refine(posting, everything=refusals >= _LAZY_ROUNDS):
@@ -115,7 +132,8 @@ class Solving:
             ceiling = presolved.ceiling if outcome.cost is None else outcome.cost - 1
             with suppress(TooWideError):
                 finite = FiniteDomainSearch(presolved.program, ceiling, self._options.seed, self._checkpoint)
-                self._turns = Turns(finite, self._judge, self._checkpoint)
+                finite.suggest(self._image(self._hint))
+                self._turns = Turns(finite, self._judge, self._checkpoint, self._options.time_limit)
 
     def _search(self, posting: Posting) -> None:
         outcome, presolved, judge = self._outcome, self._presolved, self._judge
@@ -132,7 +150,6 @@ class Solving:
         if self._deadline < math.inf:
             self._checkpoint()
             options["time_limit"] = max(0.0, self._deadline - time.perf_counter())
-        judge.refused = None
         result = search.run(network, replace(self._options, **options), partial(self._run, posting))
         if result.solution is not None and self._distinct is None and not outcome.is_final:
             self._found(posting, result)
@@ -159,12 +176,17 @@ class Solving:
 
     def _start(self, posting: Posting) -> dict[Any, int]:
         """Return values for the network's variables, from the best solution or else the hint."""
-        known, unknowns = self._outcome.values or self._hint, self._presolved.program.unknowns
-        given = self._judge.accepted or {one: known[one.origin] for one in unknowns if one.origin in known}
+        unknowns = self._presolved.program.unknowns
+        given = self._judge.accepted or self._image(self._outcome.values or self._hint)
         integers = posting.encoder.integers
         if given and len(given) == len(unknowns):
             given = evaluate(reachable(integers.terms()), given)
         return integers.written(given)
+
+    def _image(self, values: Values) -> dict[Term, int]:
+        """Return those of the program's values that the presolved unknowns can take."""
+        known = (one for one in self._presolved.program.unknowns if one.origin in values)
+        return {one: values[one.origin] for one in known if one.possible.holds(values[one.origin])}
 
     def _found(self, posting: Posting, found: Solution | Result) -> bool:
         """Judge a solution of the network, and return whether its search is to stop."""
@@ -175,7 +197,7 @@ class Solving:
 
     @collector_paused()
     def _refine(self, posting: Posting, *, everything: bool) -> bool:
-        """State the deferred requirements of the shapes that the refused solution breaks, if it breaks any."""
+        """State the deferred requirements of the shapes that the refused solution breaks, if any."""
         assert self._judge.refused is not None
         deferred = posting.deferred
         values = evaluate(order := reachable(deferred), self._judge.refused)
@@ -183,5 +205,6 @@ class Solving:
         for term in order:
             shapes[term] = hash((type(term), frozenset(shapes[arg] for arg in term.args)))
         if broken := {shapes[term] for term, domain in deferred.items() if not domain.holds(values[term])}:
+            self._judge.refused = None
             posting.enforce([term for term in deferred if everything or shapes[term] in broken])
         return bool(broken)

@@ -1,67 +1,108 @@
-"""Decides how much work the finite-domain search gets. The core counts it; a unit takes about a nanosecond."""
+"""Shares the work between the network and the finite-domain search.
+
+A unit of work takes about a nanosecond. Without a time limit it is counted, so that a search repeats exactly.
+With one it is read off the clock, as some steps of a large network take far longer than they count.
+"""
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable
 
+from tb2lp.errors import LimitError
 from tb2lp.result import Statistics
 from tb2lp.search.report import add_counts
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.judging import Judge, Values
 
 _OPENING = 100_000_000
-_OPENING_PER_TERM = 5_000
-"""About what posting the network takes, which cannot give way."""
+_OPENING_PER_TERM = 1_000
 
 _LEAST_PART = 10_000_000
 _PART_PER_TERM = 1_000
 """Work between two looks at its best solution. Judging one takes about as long."""
 
 _ODDS_AHEAD, _ODDS_BEHIND = 1.0, 0.2
-"""Its work for each unit of the network's search; the second while the best solution comes from that."""
+"""Its work for each unit of the network's; the second while the best solution comes from the network."""
+
+_POSTING_STEP = 30_000
+_MOST_POSTING = 60 * 10**9
+_POSTING_SHARE = 0.2
+"""Of a time limit. A network that takes longer to post would not be set up before the end."""
+
+
+class HaltError(Exception):
+    """The finite-domain search has made the posting of the network needless."""
 
 
 class Turns:
     """Runs a finite-domain search, and gives its solutions and its proof to a judge."""
 
-    def __init__(self, search: FiniteDomainSearch, judge: Judge, checkpoint: Callable[[], None]) -> None:
+    def __init__(
+        self, search: FiniteDomainSearch, judge: Judge, checkpoint: Callable[[], None], limit: float | None
+    ) -> None:
         self._search, self._judge, self._checkpoint = search, judge, checkpoint
+        self._is_timed = limit is not None
+        self._posting_left = min(_MOST_POSTING, math.inf if limit is None else _POSTING_SHARE * limit * 1e9)
         self._part = max(_LEAST_PART, _PART_PER_TERM * search.size)
         self._own: Values | None = None
         self._told: Values | None = None
         self._counted = Statistics()
         self._owed = 0.0
+        self._clock = time.perf_counter_ns()
 
     def open(self) -> None:
         """Search before there is a network."""
         self._run(_OPENING + _OPENING_PER_TERM * self._search.size)
 
+    def finish(self) -> None:
+        """Search alone, to the end."""
+        self._run(math.inf)
+
     def take(self, work: int) -> bool:
         """Search in return for the network's `work`, and return whether that gave a better solution."""
         before = self._judge.accepted
-        self._owed += work * (_ODDS_AHEAD if before is None or before is self._own else _ODDS_BEHIND)
-        if self._owed >= self._part:
-            owed, self._owed = int(self._owed), 0
-            self._run(owed)
+        self._repay(self._spent(work))
         return self._judge.accepted is not before
 
-    def _run(self, work: int) -> None:
+    def posting_step(self) -> None:
+        """Note a small step of posting the network. It raises `LimitError` once there have been too many."""
+        self._posting_left -= (work := self._spent(_POSTING_STEP))
+        if self._posting_left < 0:
+            raise LimitError("the network is too large")
+        self._repay(work)
+        if self._judge.halts:
+            raise HaltError
+
+    def _spent(self, counted: int) -> int:
+        """Return the work since the last call."""
+        before, self._clock = self._clock, time.perf_counter_ns()
+        return self._clock - before if self._is_timed else counted
+
+    def _repay(self, work: int) -> None:
+        best = self._judge.accepted
+        self._owed += work * (_ODDS_AHEAD if best is None or best is self._own else _ODDS_BEHIND)
+        if self._owed >= self._part:
+            self._owed = self._run(self._owed)
+
+    def _run(self, work: float) -> float:
+        """Return what is left of `work`, which is negative if it took more."""
         search, judge, outcome = self._search, self._judge, self._judge.outcome
         if (best := judge.accepted) is not None and best is not self._own and best is not self._told:
             search.tell(best)
             self._told = best
-        for left in range(work, 0, -self._part):
+        while work > 0 and not judge.halts:
             self._checkpoint()
-            exhausted = search.solver.run(min(left, self._part))
+            exhausted = search.solver.run(self._part)
             counts = Statistics(nodes=search.solver.nodes, backtracks=search.solver.failures)
             outcome.stats = add_counts(outcome.stats, add_counts(counts, self._counted, -1))
             self._counted = counts
             if (chosen := search.better()) is not None:
                 self._own = chosen
                 judge.take(chosen, search.solver.cutoff)
-            if judge.halts:
-                return
-            if exhausted:
+            if exhausted and not judge.halts:
                 outcome.complete = True
                 outcome.bound = outcome.bound if outcome.cost is None else outcome.cost
-                return
+            work -= self._spent(self._part)
+        return work
