@@ -113,7 +113,7 @@ bool Propagators::sumByValues(int number, const Term& term) {
 // factor * one + otherFactor * other = total
 bool Propagators::channel(int one, Integer factor, int other, Integer otherFactor, Integer total) {
     const bool alike = std::abs(factor) == std::abs(otherFactor);
-    if (alike && !store_.mayHaveGaps(one) && !store_.mayHaveGaps(other)) return true;
+    if (one == other || (alike && !store_.mayHaveGaps(one) && !store_.mayHaveGaps(other))) return true;
     if (store_.size(one) > store_.size(other)) return channel(other, otherFactor, one, factor, total);
     if (store_.size(one) > kMostPairs) return true;
     auto& [own, theirs, unused] = values_;

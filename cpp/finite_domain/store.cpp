@@ -116,8 +116,9 @@ void Store::noteGap(int term) {
 
 Store::Domain& Store::saved(int term) {
     Domain& domain = domains_[term];
-    if (!isFresh(term)) oldDomains_.emplace_back(term, domain);
-    domain.savedAt = stamp_;
+    if (domain.savedAt < depth()) oldDomains_.emplace_back(term, domain);
+    domain.savedAt = depth();
+    domain.changedAt = stamp_;
     return domain;
 }
 

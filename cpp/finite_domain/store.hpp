@@ -30,7 +30,7 @@ public:
     [[nodiscard]] Integer next(int term, Integer value) const;
 
     /// Whether it has been narrowed since the last `push` or `pop`.
-    [[nodiscard]] bool isFresh(int term) const { return domains_[term].savedAt == stamp_; }
+    [[nodiscard]] bool isFresh(int term) const { return domains_[term].changedAt == stamp_; }
 
     bool clip(int term, Integer from, Integer to) {
         return (from <= low(term) && high(term) <= to) || narrow(term, from, to);
@@ -65,7 +65,8 @@ private:
     struct Domain {
         Integer low;
         Integer high;
-        std::int64_t savedAt = 0;
+        std::int64_t changedAt = 0;
+        int savedAt = 0;  // a depth
         bool gaps = false;
     };
     struct Level {

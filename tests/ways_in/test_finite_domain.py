@@ -10,6 +10,7 @@ import pytest
 import tb2lp
 from tb2lp._loader import core
 from tb2lp.cpmpy import CPM_tb2lp
+from tb2lp.toulbar2 import session
 from tb2lp.translation import turns
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Regular
 from tb2lp.translation.domains import NOTHING, Domain, only
@@ -164,3 +165,21 @@ def test_it_searches_alone_where_the_network_takes_too_long_to_post(monkeypatch)
     monkeypatch.setattr(turns, "_MOST_POSTING", 10**6)
     outcome = Solving(CPM_tb2lp(ruler(7)[0]).native_model, {}).run()
     assert (outcome.complete, outcome.cost, outcome.variables) == (True, 25, 0)
+
+
+@pytest.mark.usefixtures("no_opening")
+def test_a_solution_below_the_floor_leads_to_no_false_proof(monkeypatch):
+    monkeypatch.setattr(turns, "_POSTING_STEP", 0)
+    monkeypatch.setattr(session, "_STEPS_PER_TURN", 1)
+    monkeypatch.setattr(session, "_WORK_PER_STEP", 10**8)
+    x, y, z, w = given = cp.intvar(0, 20, shape=4)
+    solver = CPM_tb2lp(cp.Model(cp.sum(given) >= 15, (x * y + z * w + x) % 7 == 3, minimize=cp.sum(given)))
+    solver.solution_hint(given, [5, 5, 5, 5])
+    assert solver.solve() and solver.objective_value() == 15
+
+
+@pytest.mark.parametrize("most_posting", [0, 10**12])
+def test_a_limit_on_backtracks_ends_both_searches(monkeypatch, most_posting):
+    monkeypatch.setattr(turns, "_MOST_POSTING", most_posting)
+    outcome = Solving(CPM_tb2lp(ruler(11)[0]).native_model, {"backtrack_limit": 20}).run()
+    assert (outcome.complete, outcome.stopped_by) == (False, "backtracks")

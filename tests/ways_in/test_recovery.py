@@ -1,5 +1,6 @@
 """The network is the model that its author meant, whatever variables were needed to say it."""
 
+import itertools
 import math
 from collections import Counter
 
@@ -68,6 +69,14 @@ def test_globals_on_views_need_no_variables_of_their_own():
     assert len(network(model).variables) == 8
     assert functions(model)["SoftAllDifferent", math.inf] == 1
     assert model.solveAll("tb2lp") == 92
+
+
+def test_a_count_that_stands_in_very_many_rows_keeps_its_variable():
+    duty, count, spread = cp.intvar(0, 11, shape=100), cp.intvar(0, 100, shape=12), cp.intvar(0, 100)
+    model = cp.Model([count[one] == cp.Count(duty, one) for one in range(12)], minimize=spread)
+    model += [one - other <= spread for one, other in itertools.permutations(count, 2)]
+    assert len(network(model).variables) == 100 + 12 + 1
+    assert sum(len(one.scope) > 3 for one in network(model).functions) == 12
 
 
 def test_wide_integers_do_not_become_wide_domains():

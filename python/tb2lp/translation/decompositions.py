@@ -12,7 +12,7 @@ from tb2lp.errors import LimitError
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, tasks
 from tb2lp.translation.domains import NOTHING, Domain, at_least, at_most, only
-from tb2lp.translation.slacks import MOST_NARROW
+from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.terms import Constant, Term
 
 _MOST_COUNTED = 200_000

@@ -16,9 +16,9 @@ from tb2lp.expressions.lowering import MOST_PAIR_CELLS
 from tb2lp.translation import terms
 from tb2lp.translation.decompositions import decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, at_least, at_most, only
+from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.integers import MOST_CELLS, Integers, is_identity
 from tb2lp.translation.program import Program
-from tb2lp.translation.slacks import MOST_NARROW
 from tb2lp.translation.terms import Cells, Term, reachable
 from tb2lp.variables import Variable, identity
 

@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Sum, Term, Unknown, reachable, summands, used_by_value
+from tb2lp.translation.terms import Sum, Term, Unknown, summands, used_by_value
+
+MOST_NARROW = 1024
+"""Values up to which an integer that only stands in sums is a variable of the network."""
+
+_FEW_USES = 8
+_MOST_FILL = 1000
 
 
 class Definition(NamedTuple):
@@ -19,7 +25,13 @@ class Definition(NamedTuple):
 
 def definitions(program: Program, domains: Mapping[Unknown, Domain]) -> dict[Unknown, Definition]:
     """Return the definitions by equations. Some of them may form a circle."""
-    by_value = used_by_value(reachable(program.roots()))
+    by_value = used_by_value(uses := program.uses())
+
+    def fills(unknown: Unknown, length: int) -> bool:
+        """Return whether the unknown is better kept than written out in all the sums that it stands in."""
+        many = uses[unknown] > _FEW_USES and uses[unknown] * length > _MOST_FILL
+        return many and length > _FEW_USES and domains[unknown].size <= MOST_NARROW
+
     equations = [
         (term, left.low)
         for term, domain in program.requirements.items()
@@ -33,7 +45,7 @@ def definitions(program: Program, domains: Mapping[Unknown, Domain]) -> dict[Unk
         choices = [
             one
             for one in _candidates(factors, domains, by_value, program.objective)
-            if one not in found and domains[one].size > 1
+            if one not in found and domains[one].size > 1 and not fills(one, len(factors))
         ]
         if choices:
             sign = factors.pop(choices[0])

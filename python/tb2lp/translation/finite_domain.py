@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from tb2lp._loader import core
+from tb2lp.errors import LimitError
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, is_hard_global
 from tb2lp.translation.decompositions import decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, End
@@ -23,15 +24,12 @@ from tb2lp.translation.terms import (
 )
 
 _LARGEST = 2**61
+_MOST_ARGUMENTS = 50_000_000
 _KINDS = core.TermKind.__members__
 
 
-class TooWideError(Exception):
-    """Some term cannot be worked out in 64 bits."""
-
-
 class FiniteDomainSearch:
-    """Seeks solutions that cost at most `ceiling`, in turns. Making it may raise `TooWideError`."""
+    """Seeks solutions that cost at most `ceiling`, in turns. Making it may raise `LimitError`."""
 
     def __init__(self, program: Program, ceiling: End, seed: int, checkpoint: Callable[[], None]) -> None:
         self._program, self._checkpoint = program, checkpoint
@@ -39,8 +37,9 @@ class FiniteDomainSearch:
         self._numbers: dict[Term, int] = {}
         self._machines: dict[Machine, int] = {}
         self._terms: list[Term] = []
+        self._arguments = 0
         self.size = 0
-        """The terms and their arguments."""
+        """The terms and their arguments, without the numbers of arrays."""
         objective = program.objective or program.build.constant(0)
         named = [term for phase in program.search for term in phase.terms]
         self._add([*program.unknowns, *program.requirements, objective, *named])
@@ -80,8 +79,8 @@ class FiniteDomainSearch:
             if term in self._numbers:  # A decomposition has used it.
                 continue
             self._checkpoint()
-            if not _fits(term):
-                raise TooWideError
+            if not _fits(term) or self._arguments > _MOST_ARGUMENTS:
+                raise LimitError("the program is too large for the finite-domain search")
             required = self._program.requirements.get(term, EVERYTHING)
             allowed, low, high = required & term.possible, term.low, term.high
             is_global = isinstance(term, AllDifferent | Cumulative | Regular | PathCost)
@@ -115,6 +114,7 @@ class FiniteDomainSearch:
 
     def _node(self, term: Term, kind: str, args: list[int], *rest: Any) -> int:
         self._terms.append(term)
+        self._arguments += len(args)
         self.size += 1 + len(term.args)
         return self._graph.add(_KINDS[kind], args, *rest)
 

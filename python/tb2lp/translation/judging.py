@@ -70,7 +70,7 @@ class Judge:
     def take(self, chosen: Values, claimed: Number | float) -> None:
         """Report a solution if it is valid and new. Its search has `claimed` that it costs no more."""
         outcome, objective = self.outcome, self._program.objective
-        if chosen in (self.accepted, self.refused):
+        if self.halts or chosen == self.accepted:
             return
         if (values := self._evaluated(chosen)) is None:
             self.refused = chosen

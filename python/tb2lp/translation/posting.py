@@ -23,9 +23,9 @@ from tb2lp.translation.constraints import Cumulative, PathCost, Regular, is_hard
 from tb2lp.translation.decompositions import decomposed
 from tb2lp.translation.domains import TRUE, Domain, at_most
 from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError
+from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.integers import MOST_CELLS, is_identity
 from tb2lp.translation.program import Program, split
-from tb2lp.translation.slacks import MOST_NARROW
 from tb2lp.translation.terms import Cells, Constant, Element, Maximum, Member, Sum, Term, summands
 from tb2lp.variables import Value, Variable
 

@@ -21,7 +21,7 @@ class Phase(NamedTuple):
 
 
 class Program:
-    """Each key of `requirements` must take a value in its set. `search` is its author's order of branching."""
+    """Each key of `requirements` must take a value in its set. `search` is the advised order of branching."""
 
     def __init__(self, build: Builder | None = None) -> None:
         self.build = build or Builder()

@@ -13,12 +13,9 @@ from typing import NamedTuple
 from tb2lp import limits
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import Domain, at_least, at_most
-from tb2lp.translation.equations import Definition
+from tb2lp.translation.equations import MOST_NARROW, Definition
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Constant, Member, Term, Unknown, reachable, summands
-
-MOST_NARROW = 1024
-"""Values up to which an integer that only stands in sums is a variable of the network."""
 
 
 class _Use(NamedTuple):

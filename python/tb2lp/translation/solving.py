@@ -18,7 +18,8 @@ from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.layout import some_names
 from tb2lp.result import Result, Solution
 from tb2lp.search.report import add_counts
-from tb2lp.translation.finite_domain import FiniteDomainSearch, TooWideError
+from tb2lp.toulbar2.settings import check_settings
+from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.judging import Judge, Outcome, Values
 from tb2lp.translation.posting import Posting
 from tb2lp.translation.presolve import Presolved
@@ -57,6 +58,7 @@ class Solving:
         if own := next((name for name in _OWN if name in options), None):
             raise OptionError(f"{own} is for tb2lp's own models only")
         self._options = Options.from_keywords(options)
+        check_settings(self._options.toulbar2, has_globals=False)
         limit = self._options.time_limit
         self._deadline = time.perf_counter() + (math.inf if limit is None else limit)
         self._program, self._on_solution, self._distinct = program, on_solution, distinct
@@ -130,10 +132,10 @@ class Solving:
         self._turns: Turns | None = None
         if self._finite_domain and not presolved.program.is_refuted:
             ceiling = presolved.ceiling if outcome.cost is None else outcome.cost - 1
-            with suppress(TooWideError):
+            with suppress(LimitError):
                 finite = FiniteDomainSearch(presolved.program, ceiling, self._options.seed, self._checkpoint)
                 finite.suggest(self._image(self._hint))
-                self._turns = Turns(finite, self._judge, self._checkpoint, self._options.time_limit)
+                self._turns = Turns(finite, self._judge, self._checkpoint, self._options)
 
     def _search(self, posting: Posting) -> None:
         outcome, presolved, judge = self._outcome, self._presolved, self._judge
@@ -151,7 +153,7 @@ class Solving:
             self._checkpoint()
             options["time_limit"] = max(0.0, self._deadline - time.perf_counter())
         result = search.run(network, replace(self._options, **options), partial(self._run, posting))
-        if result.solution is not None and self._distinct is None and not outcome.is_final:
+        if result.solution is not None and self._distinct is None:
             self._found(posting, result)
         outcome.stats = add_counts(outcome.stats, result.stats)
         if result.lower_bound is not None:
@@ -206,5 +208,7 @@ class Solving:
             shapes[term] = hash((type(term), frozenset(shapes[arg] for arg in term.args)))
         if broken := {shapes[term] for term, domain in deferred.items() if not domain.holds(values[term])}:
             self._judge.refused = None
+            if self._turns is not None:
+                self._turns.resume_posting()
             posting.enforce([term for term in deferred if everything or shapes[term] in broken])
         return bool(broken)

@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable
 
 from tb2lp.errors import LimitError
+from tb2lp.options import Options
 from tb2lp.result import Statistics
 from tb2lp.search.report import add_counts
 from tb2lp.translation.finite_domain import FiniteDomainSearch
@@ -40,10 +41,11 @@ class Turns:
     """Runs a finite-domain search, and gives its solutions and its proof to a judge."""
 
     def __init__(
-        self, search: FiniteDomainSearch, judge: Judge, checkpoint: Callable[[], None], limit: float | None
+        self, search: FiniteDomainSearch, judge: Judge, checkpoint: Callable[[], None], options: Options
     ) -> None:
         self._search, self._judge, self._checkpoint = search, judge, checkpoint
-        self._is_timed = limit is not None
+        self._is_timed = (limit := options.time_limit) is not None
+        self._most_failures = math.inf if options.backtrack_limit is None else options.backtrack_limit
         self._posting_left = min(_MOST_POSTING, math.inf if limit is None else _POSTING_SHARE * limit * 1e9)
         self._part = max(_LEAST_PART, _PART_PER_TERM * search.size)
         self._own: Values | None = None
@@ -59,12 +61,18 @@ class Turns:
     def finish(self) -> None:
         """Search alone, to the end."""
         self._run(math.inf)
+        if not self._judge.halts:
+            self._judge.outcome.stopped_by = "backtracks"
 
     def take(self, work: int) -> bool:
         """Search in return for the network's `work`, and return whether that gave a better solution."""
         before = self._judge.accepted
         self._repay(self._spent(work))
         return self._judge.accepted is not before
+
+    def resume_posting(self) -> None:
+        """Note that the time since the last turn was not spent on posting."""
+        self._spent(0)
 
     def posting_step(self) -> None:
         """Note a small step of posting the network. It raises `LimitError` once there have been too many."""
@@ -92,7 +100,7 @@ class Turns:
         if (best := judge.accepted) is not None and best is not self._own and best is not self._told:
             search.tell(best)
             self._told = best
-        while work > 0 and not judge.halts:
+        while work > 0 and not judge.halts and search.solver.failures < self._most_failures:
             self._checkpoint()
             exhausted = search.solver.run(self._part)
             counts = Statistics(nodes=search.solver.nodes, backtracks=search.solver.failures)
