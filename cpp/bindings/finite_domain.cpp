@@ -40,12 +40,14 @@ void bindFiniteDomain(py::module_& module) {
             return count(self.machines) - 1;
         });
     py::class_<fd::Solver>(module, "FiniteDomainSolver")
-        .def(py::init<std::shared_ptr<Graph>, int, Integer, std::vector<Phase>, std::uint64_t>())
+        .def(py::init<std::shared_ptr<Graph>, int, Integer, std::vector<Phase>, std::uint64_t, bool>())
         .def("run", &fd::Solver::run, Unlocked())
         .def("suggest", &fd::Solver::suggest)
         .def("tell", &fd::Solver::tell)
         .def_property_readonly("cutoff", [](const fd::Solver& self) { return self.known().cutoff; })
         .def_property_readonly("solution", [](const fd::Solver& self) { return self.known().solution; })
+        .def_property_readonly("work", &fd::Solver::work)
+        .def_property_readonly("solutions", [](const fd::Solver& self) { return self.known().solutions; })
         .def_property_readonly("nodes", [](const fd::Solver& self) { return self.known().nodes; })
         .def_property_readonly("failures", [](const fd::Solver& self) { return self.known().failures; });
 }

@@ -35,7 +35,7 @@ std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Con
 void startHeuristics(Search& self, std::function<primal::Problem()> load, std::vector<int> sizes,
                      std::int64_t size, std::int64_t lpSize, std::int64_t nativePlaces, std::uint64_t seed,
                      int variant, bool first, bool recomputed, std::optional<Tuple> infeasibleStart,
-                     std::optional<double> secondsLeft, std::function<void(std::int64_t)> guest) {
+                     std::optional<double> secondsLeft) {
     self.startHeuristics({.load = std::move(load),
                           .sizes = std::move(sizes),
                           .size = size,
@@ -44,8 +44,7 @@ void startHeuristics(Search& self, std::function<primal::Problem()> load, std::v
                           .portfolio = {.seed = seed, .variant = variant, .recomputed = recomputed},
                           .first = first,
                           .infeasibleStart = std::move(infeasibleStart),
-                          .secondsLeft = secondsLeft,
-                          .guest = std::move(guest)});
+                          .secondsLeft = secondsLeft});
 }
 
 }  // namespace
@@ -79,7 +78,8 @@ void bindSearch(py::module_& module) {
              })
         .def("start_heuristics", &startHeuristics, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a,
              "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "first"_a, "recomputed"_a,
-             "infeasible_start"_a, "seconds_left"_a, "guest"_a)
+             "infeasible_start"_a, "seconds_left"_a)
+        .def("invite", &Search::invite)
         .def("improve", &Search::improve, Unlocked())
         .def("finish", &Search::finish, Unlocked())
         .def("tell",

@@ -21,9 +21,10 @@ std::int64_t luby(std::uint64_t place) {
 }  // namespace
 
 Solver::Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff, std::vector<Phase> given,
-               std::uint64_t seed)
+               std::uint64_t seed, bool listing)
     : graph_(std::move(graph)),
-      known_{.objective = objective,
+      known_{.listing = listing,
+             .objective = objective,
              .cutoff = cutoff,
              .solution = {},
              .hint = std::vector<Integer>(graph_->terms.size(), kUnbounded),
@@ -55,7 +56,7 @@ Solver::Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff
     for (const Phase& phase : free_) {
         if (!phase.terms.empty()) pools.emplace_back(phase.terms);
     }
-    if (!pools.empty()) neighbours_.emplace(*graph_, known_, pools);
+    if (!pools.empty() && !listing) neighbours_.emplace(*graph_, known_, pools);
 }
 
 // A term prefers the end that the model tries first, or else the one that lowers the objective.
@@ -78,13 +79,16 @@ void Solver::notePreferences() {
 }
 
 void Solver::tell(std::vector<Integer> solution) {
-    if (solution.size() != graph_->terms.size() || solution[known_.objective] >= known_.cutoff) return;
+    if (known_.listing || solution.size() != graph_->terms.size() ||
+        solution[known_.objective] >= known_.cutoff)
+        return;
     known_.cutoff = solution[known_.objective];
     known_.solution = std::move(solution);
 }
 
 bool Solver::run(std::int64_t work) {
-    while (work > 0 && !isOver_) {
+    const std::int64_t listed = known_.solutions;
+    while (work > 0 && !isOver_ && !(known_.listing && known_.solutions > listed)) {
         const Role role = nextRole(std::min(work, kSlice));
         Lane& lane = lanes_.at(role);
         Tree& tree = lane.tree ? *lane.tree : lane.tree.emplace(*graph_, known_);
@@ -96,6 +100,7 @@ bool Solver::run(std::int64_t work) {
         work_ += spent;
         if (std::exchange(lastCutoff_, known_.cutoff) > known_.cutoff) improvedAt_ = work_;
         lane.owed -= static_cast<double>(spent);
+        givenHasListed_ = givenHasListed_ || (role == kGiven && known_.listing && known_.solutions > listed);
         lane.isRunning = end == Tree::End::Paused;
         if (role != kNear) {
             isOver_ = end == Tree::End::Exhausted;
@@ -116,7 +121,7 @@ Solver::Role Solver::nextRole(std::int64_t work) {
         }
         const auto share = static_cast<double>(work);
         lanes_[kGiven].owed += share;
-        lanes_[kFree].owed += share;
+        lanes_[kFree].owed += givenHasListed_ ? 0 : share;  // It would list the same again.
         lanes_[kNear].owed += neighbours_ && !known_.solution.empty() ? 2 * hope * share : 0;
     }
 }
@@ -124,7 +129,7 @@ Solver::Role Solver::nextRole(std::int64_t work) {
 Run Solver::nextRun(Role role, std::int64_t& work) {
     primal::Random& random = known_.random;
     const std::int64_t runs = ++lanes_.at(role).runs;
-    if (role == kGiven) return {.phases = given_, .fixed = {}};
+    if (role == kGiven) return {.phases = given_, .fixed = {}, .projects = known_.listing};
     const std::span<const Phase> free = std::span(free_).last(random.coin() ? 1 : free_.size());
     const double noise = runs > 1 && random.coin() ? kNoise : 0;
     if (role == kFree || !neighbours_) {

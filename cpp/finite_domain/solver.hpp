@@ -14,8 +14,9 @@ class Solver {
 public:
     /// Minimises the term `objective`, below `cutoff`. `given` is the model's own order; without one, that of
     /// the unknowns is taken.
+    /// If `listing`, each run ends at the next solution, and those that agree on `given` may be left out.
     Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff, std::vector<Phase> given,
-           std::uint64_t seed);
+           std::uint64_t seed, bool listing);
 
     /// Goes on for about so much work. Returns whether no better solution is left.
     bool run(std::int64_t work);
@@ -26,6 +27,7 @@ public:
     /// Takes the values of all terms in a solution that was found elsewhere, if it is better.
     void tell(std::vector<Integer> solution);
 
+    [[nodiscard]] std::int64_t work() const { return work_; }
     [[nodiscard]] const Knowledge& known() const { return known_; }
 
 private:
@@ -52,6 +54,7 @@ private:
     std::int64_t improvedAt_ = 0;
     Integer lastCutoff_ = known_.cutoff;
     std::int64_t freeFailures_ = 0;  // that the last run of the free tree was allowed
+    bool givenHasListed_ = false;
     bool isOver_ = false;
 };
 

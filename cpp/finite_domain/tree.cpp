@@ -22,11 +22,12 @@ void Tree::begin(Run run) {
 }
 
 Tree::End Tree::search(std::int64_t until) {
+    const std::int64_t listed = known_.solutions;
     bool holds = applyCutoff();
     while (true) {
         if (!holds && !backtrack()) return End::Exhausted;
         if (!holds && --run_.failures < 0 && store_.depth() > 0) return End::OutOfFailures;
-        if (store_.work >= until) return End::Paused;
+        if (store_.work >= until || (known_.listing && known_.solutions > listed)) return End::Paused;
         const int term = store_.takeWaiting();
         holds = term < 0 ? advance() : propagators_.run(term);
         store_.endRun();
@@ -156,8 +157,13 @@ void Tree::record() {
     known_.solution.resize(store_.graph().terms.size());
     for (int term = 0; term < count(known_.solution); ++term) known_.solution[term] = store_.low(term);
     store_.work += 2 * std::ssize(known_.solution);
-    known_.cutoff = store_.low(known_.objective);
+    known_.solutions += store_.low(known_.objective) < known_.cutoff ? 1 : 0;
+    if (!known_.listing) known_.cutoff = store_.low(known_.objective);
     run_.sideways = false;
+    while (run_.projects && !path_.empty() && path_.back().cursor.phase == count(run_.phases) - 1) {
+        path_.pop_back();
+        store_.pop();
+    }
 }
 
 // The weights of dom/wdeg go down to the arguments, and on through those that have just been narrowed.

@@ -21,6 +21,7 @@ struct Phase {
 
 /// What the trees of one program share.
 struct Knowledge {
+    bool listing;  // all solutions are wanted, so none lowers the cutoff
     int objective;
     Integer cutoff;                 // what a solution must beat
     std::vector<Integer> solution;  // of all terms; it costs `cutoff`, or is empty
@@ -29,6 +30,7 @@ struct Knowledge {
     std::vector<bool> prefersHigh;  // per term
     primal::Random random;
     double bump = 1;
+    std::int64_t solutions = 0;  // that are listed, or better than all before
     std::int64_t nodes = 0;
     std::int64_t failures = 0;
 };
@@ -40,6 +42,7 @@ struct Run {
     std::vector<int> fixed;  // terms that keep the values of the known solution
     bool sideways = false;   // a solution as good as that one may take its place
     bool guided = false;     // its values are tried first
+    bool projects = false;   // once all phases but the last are fixed, one solution will do
     double noise = 0;        // the share of the decisions that take any value
 };
 
@@ -53,7 +56,7 @@ public:
     /// The last run must have ended.
     void begin(Run run);
 
-    /// Goes on until `work` reaches `until`.
+    /// Goes on until `work` reaches `until`, or a solution is to be listed.
     End search(std::int64_t until);
 
     [[nodiscard]] std::int64_t work() const { return store_.work; }

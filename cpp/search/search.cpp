@@ -24,7 +24,6 @@ void Search::startHeuristics(HeuristicSettings settings) {
     if ((!engine_.isBranchAndBound() && !settings.first) || settings_.enumerate) return;
     for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
     seed_ = settings.portfolio.seed;
-    guest_ = std::move(settings.guest);
     revisionWork_ += parameters.workPerPlace * settings.nativePlaces;
     Scheduler::Hooks hooks{.load = std::move(settings.load),
                            .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
@@ -57,9 +56,17 @@ void Search::tell(std::optional<primal::Solution> solution, Cost bound) {
     toldBound_ = bound;
 }
 
-void Search::poll() {
-    if (const std::int64_t work = scheduler_->work(); guest_ && work - guestHeardAt_ > parameters.guestSlice)
+void Search::giveWayToGuest(std::int64_t work) {
+    if (guest_ && work - guestHeardAt_ > parameters.guestSlice)
         guest_(work - std::exchange(guestHeardAt_, work));
+}
+
+std::int64_t Search::exactWork() const {
+    return (parameters.workPerLpCoefficient * context_->counters.work) + context_->hostWork;
+}
+
+void Search::poll() {
+    giveWayToGuest(scheduler_->work());
     std::unique_lock lock(mutex_);
     const std::optional<primal::Solution> solution = std::exchange(toldSolution_, std::nullopt);
     scheduler_->noteBound(std::max(toldBound_, snapshot_.bound), cutoff_);
@@ -71,7 +78,7 @@ void Search::poll() {
 bool Search::tick() {
     if (!scheduler_ || !posted_ || context_->draining) return false;
     poll();
-    return scheduler_->tick((parameters.workPerLpCoefficient * context_->counters.work) + context_->hostWork);
+    return scheduler_->tick(exactWork());
 }
 
 // If the best solution then meets the bound, there is no need to go on.
@@ -91,7 +98,10 @@ void Search::giveWay() {
 }
 
 void Search::giveWayAtNode() {
-    if (!scheduler_) return;
+    if (!scheduler_) {
+        giveWayToGuest(exactWork());
+        return;
+    }
     const bool owed = tick();
     if (guide_ && (owed || lpHintIsStale_)) {
         if (std::optional<primal::LpHint> lpHint = hulls_ ? hulls_->lpHint() : guide_->lpHint(firstColumn_)) {

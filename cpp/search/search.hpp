@@ -38,8 +38,6 @@ struct HeuristicSettings {
     bool first = false;                    // they go before the tree, however small the model
     std::optional<Tuple> infeasibleStart;  // to be repaired
     std::optional<double> secondsLeft;
-    /// Is told now and then of the work since its last call, and may search meanwhile and `tell` of that.
-    std::function<void(std::int64_t)> guest;
 };
 
 /// A part of the search space, and a bound on it.
@@ -72,6 +70,10 @@ public:
 
     /// Turns the primal searches on, before any posting, and lets them seek a first solution.
     void startHeuristics(HeuristicSettings settings);
+
+    /// `guest` is told now and then of the work since its last call, and may search meanwhile and `tell` of
+    /// that.
+    void invite(std::function<void(std::int64_t)> guest) { guest_ = std::move(guest); }
 
     /// Runs the primal searches alone for some seconds. Returns false if they have nothing to do.
     bool improve(double seconds);
@@ -135,6 +137,8 @@ private:
     void record(const Tuple& values, Cost cost);
     void takeHeuristic(const primal::Solution& solution);
     void poll();
+    void giveWayToGuest(std::int64_t work);
+    [[nodiscard]] std::int64_t exactWork() const;
     [[nodiscard]] bool tick();
     void pay();
     void giveWay();

@@ -120,8 +120,8 @@ class Search:
         recomputed: bool,
         infeasible_start: Sequence[int] | None,
         seconds_left: float | None,
-        guest: Callable[[int], None] | None,
     ) -> None: ...
+    def invite(self, guest: Callable[[int], None] | None, /) -> None: ...
     def improve(self, seconds: float, /) -> bool: ...
     def tell(self, positions: Sequence[int] | None, cost: int, bound: int, /) -> None: ...
     def finish(self) -> None: ...
@@ -157,8 +157,17 @@ class FiniteDomainSolver:
     solution: list[int]
     nodes: int
     failures: int
+    solutions: int
+    work: int
     def __init__(
-        self, graph: TermGraph, objective: int, cutoff: int, given: Sequence[SearchPhase], seed: int, /
+        self,
+        graph: TermGraph,
+        objective: int,
+        cutoff: int,
+        given: Sequence[SearchPhase],
+        seed: int,
+        listing: bool,
+        /,
     ) -> None: ...
     def run(self, work: int, /) -> bool: ...
     def suggest(self, term: int, value: int, /) -> None: ...

@@ -185,8 +185,9 @@ def answer(model, solver, **options):
         assert solver == "ortools" or len(set(found)) == len(found)
         assert solver == "ortools" or model.solve(solver, **options) == bool(found)
         return set(found)
-    if model.solve(solver, **options):
-        note()
+    if not model.solve(solver, **options):
+        return None
+    note()
     return model.objective_value()
 
 

@@ -107,7 +107,7 @@ def test_each_solution_is_valid_and_the_last_is_the_best(first):
             found.append(costs[row])
         while not exhausted:
             exhausted = search.solver.run(rng.choice([100, 3000]))
-            if (chosen := search.better()) is not None:
+            if (chosen := search.latest()) is not None:
                 found.append(costs.get(tuple(chosen.values())))
                 assert found[-1] == search.solver.cutoff, seed
         assert found[-1:] == sorted(costs.values())[:1], seed
@@ -183,3 +183,27 @@ def test_a_limit_on_backtracks_ends_both_searches(monkeypatch, most_posting):
     monkeypatch.setattr(turns, "_MOST_POSTING", most_posting)
     outcome = Solving(CPM_tb2lp(ruler(11)[0]).native_model, {"backtrack_limit": 20}).run()
     assert (outcome.complete, outcome.stopped_by) == (False, "backtracks")
+
+
+def test_two_solutions_of_a_large_model_are_listed_as_soon_as_one():
+    queen = cp.intvar(0, 79, shape=80)
+    model = cp.Model(
+        [cp.AllDifferent([one + step * at for at, one in enumerate(queen)]) for step in (0, 1, -1)]
+    )
+    found = set()
+    model.solveAll("tb2lp", solution_limit=2, display=lambda: found.add(tuple(queen.value())))
+    assert len(found) == 2
+
+
+def test_hidden_variables_do_not_multiply_a_listing(flatzinc):
+    hidden = "".join(f"var 0..9: h{at};\nconstraint int_ne(x, h{at});\n" for at in range(30))
+    lines = flatzinc(f"var 1..2: x :: output_var;\n{hidden}solve satisfy;", "-a").lines
+    assert sorted(lines) == ["----------", "----------", "==========", "x = 1;", "x = 2;"]
+
+
+def test_progress_is_shown_while_it_searches_alone(monkeypatch, capsys):
+    monkeypatch.setattr(turns, "_MOST_POSTING", 0)
+    model, heard = ruler(12)[0], []
+    assert model.solve("tb2lp", time_limit=1, verbose=True, on_progress=heard.append)
+    assert heard[-1].nodes > 0 and heard[-1].lower_bound < model.objective_value() <= heard[-1].cost
+    assert capsys.readouterr().out.endswith("| feasible\n")

@@ -51,6 +51,13 @@ def test_a_global_stays_whole_and_has_gecode_s_solutions(constraint, minizinc, t
     assert f"constraint {WHOLE[constraint]}(" in flat.read_text()
 
 
+def test_a_reified_sliding_sum_holds_just_when_each_window_does(minizinc, tmp_path):
+    (model := tmp_path / "model.mzn").write_text(f"{HEAD}constraint p = sliding_sum(2, 3, 2, x);\n")
+    found = solutions(minizinc("--solver", "tb2lp", "-a", model))
+    model.write_text(f"{HEAD}constraint p = forall(i in 0..2)(x[i] + x[i + 1] in 2..3);\n")
+    assert found == solutions(minizinc("--solver", "gecode", "-G", "std", "-a", model))
+
+
 def test_a_priced_automaton_which_the_standard_library_cannot_reify(minizinc, tmp_path):
     (model := tmp_path / "model.mzn").write_text(
         f"{HEAD}constraint p = regular(x, 3, 2, delta, 1, {{1}});\nsolve maximize 6 * p + sum(x);\n"

@@ -152,6 +152,21 @@ def test_every_predicate_has_a_definition():
     assert DEFINITIONS.keys() == PREDICATES.keys()
 
 
+def listed(text, finite_domain):
+    model, found = parse([text.encode()]), []
+    terms = [output.terms[0] for output in model.outputs]
+
+    def note(now):
+        found.append(tuple(now.values[term] for term in terms))
+
+    assert (
+        Solving(model.program, {}, on_solution=note, distinct=terms, finite_domain=finite_domain)
+        .run()
+        .complete
+    )
+    return sorted(found)
+
+
 @pytest.mark.parametrize("name", DEFINITIONS)
 def test_the_solutions_and_an_optimum_are_those_of_the_definition(name):
     rng = random.Random(name)
@@ -171,11 +186,8 @@ def test_the_solutions_and_an_optimum_are_those_of_the_definition(name):
             if {"": holds, "_reif": holds == values["t"], "_imp": holds >= values["t"]}[suffix]:
                 expected.add(row)
 
-        model, found = parse([f"{text}solve satisfy;".encode()]), []
-        terms = [output.terms[0] for output in model.outputs]
-        listing = Solving(model.program, {}, on_solution=lambda now: found.append(now.values), distinct=terms)  # noqa: B023
-        assert listing.run().complete
-        assert sorted(tuple(values[term] for term in terms) for values in found) == sorted(expected), text
+        for finite_domain in (False, True):
+            assert listed(f"{text}solve satisfy;", finite_domain) == sorted(expected), text
 
         factors = [rng.randint(-5, 5) for _ in domains]
         cost = f"var int: cost;\nconstraint int_lin_eq({[*factors, -1]}, {spelt([*domains, 'cost'])}, 0);\n"

@@ -68,7 +68,7 @@ def test_globals_on_views_need_no_variables_of_their_own():
     )
     assert len(network(model).variables) == 8
     assert functions(model)["SoftAllDifferent", math.inf] == 1
-    assert model.solveAll("tb2lp") == 92
+    assert model.solveAll("tb2lp", finite_domain=False) == 92
 
 
 def test_a_count_that_stands_in_very_many_rows_keeps_its_variable():

@@ -35,7 +35,14 @@ def _parser() -> _Parser:
     add("-p", "--parallel", type=natural, default=1, metavar="N", help="search with N processes")
     add("-r", "--random-seed", type=int, default=1, metavar="N", help="seed the heuristics")
     add("-s", "--statistics", action="store_true", help="print statistics at the end")
-    add("-t", "--time-limit", type=natural, default=0, metavar="MS", help="stop after MS milliseconds")
+    add(
+        "-t",
+        "--time-limit",
+        type=natural,
+        default=0,
+        metavar="MS",
+        help="stop after MS milliseconds; 0 means never",
+    )
     add("-h", "--help", action="store_true", help="print this text")
     return parser
 

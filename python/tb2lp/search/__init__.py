@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import copy
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 from tb2lp.network import Network
 from tb2lp.options import OptionKeywords, Options
-from tb2lp.result import Result
+from tb2lp.result import Progress, Result
 from tb2lp.search.settings import check_settings
 from tb2lp.search.watch import Watch
 
@@ -20,20 +19,18 @@ if TYPE_CHECKING:
 
 def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
     """Check the options and search; see `Model.solve`."""
-    return run(model, Options.from_keywords(keywords), lambda backend: backend.run())
-
-
-def run(model: Network, options: Options, runner: Callable[[Backend], Result]) -> Result:
-    """Return what `runner` makes of the search that `options` ask for, with any progress shown."""
-    start = time.perf_counter()
+    options, start = Options.from_keywords(keywords), time.perf_counter()
     if not options.verbose:
-        return runner(backend_for(model, options, start))
+        return backend_for(model, options, start).run()
     watch = Watch(options.on_progress)
     try:
-        result = runner(backend_for(model, replace(options, on_progress=watch), start))
+        result = backend_for(model, replace(options, on_progress=watch), start).run()
     finally:
         watch.line.clear()
-    watch.end(result)
+    stats = result.stats
+    watch.end(
+        Progress(stats.seconds, result.cost, result.lower_bound, stats.nodes, stats.backtracks), result.status
+    )
     return result
 
 

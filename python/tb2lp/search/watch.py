@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 
 from tb2lp.rendering.live import LiveLine, status_line
-from tb2lp.result import Progress, Result
+from tb2lp.result import Progress
 
 _SECONDS_BETWEEN_LINES = 1.0
 
@@ -32,8 +32,7 @@ class Watch:
         if self._on_progress is not None:
             self._on_progress(now)
 
-    def end(self, result: Result) -> None:
+    def end(self, last: Progress, status: str) -> None:
         """Print the last line."""
         self.line.clear()
-        status = status_line(result.stats.seconds, result.cost, result.lower_bound, result.stats.nodes)
-        self.line.show(f"{status} | {result.status}")
+        self.line.show(f"{status_line(last.seconds, last.cost, last.lower_bound, last.nodes)} | {status}")

@@ -236,6 +236,7 @@ class Session:
             history=self.history,
             seconds_spent=time.perf_counter() - self.origin,
         )
+        search.invite(self.guest)
         with self._lock:
             self._search = search
         self.check_stop()
@@ -261,7 +262,6 @@ class Session:
                 recomputed=options.on_solution is not None,
                 infeasible_start=initial,
                 seconds_left=None if self.deadline is None else self.deadline - time.perf_counter(),
-                guest=self.guest,
             )
 
     def _post(self, problem: Problem, search: core.Search) -> None:

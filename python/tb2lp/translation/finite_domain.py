@@ -10,7 +10,7 @@ from tb2lp.errors import LimitError
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, is_hard_global
 from tb2lp.translation.decompositions import decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, End
-from tb2lp.translation.program import Program
+from tb2lp.translation.program import Phase, Program
 from tb2lp.translation.terms import (
     Constant,
     Entry,
@@ -29,9 +29,19 @@ _KINDS = core.TermKind.__members__
 
 
 class FiniteDomainSearch:
-    """Seeks solutions that cost at most `ceiling`, in turns. Making it may raise `LimitError`."""
+    """Seeks solutions that cost at most `ceiling`, in turns. Making it may raise `LimitError`.
 
-    def __init__(self, program: Program, ceiling: End, seed: int, checkpoint: Callable[[], None]) -> None:
+    With `distinct`, it lists at least one solution for each tuple that those terms can take.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        ceiling: End,
+        seed: int,
+        checkpoint: Callable[[], None],
+        distinct: Sequence[Term] | None = None,
+    ) -> None:
         self._program, self._checkpoint = program, checkpoint
         self._graph = core.TermGraph()
         self._numbers: dict[Term, int] = {}
@@ -41,7 +51,11 @@ class FiniteDomainSearch:
         self.size = 0
         """The terms and their arguments, without the numbers of arrays."""
         objective = program.objective or program.build.constant(0)
-        named = [term for phase in program.search for term in phase.terms]
+        order = [
+            *program.search,
+            *([] if distinct is None else [Phase(distinct, "dom_w_deg", "indomain_min")]),
+        ]
+        named = [term for phase in order for term in phase.terms]
         self._add([*program.unknowns, *program.requirements, objective, *named])
         phases = [
             core.SearchPhase(
@@ -49,18 +63,19 @@ class FiniteDomainSearch:
                 core.VariableChoice.__members__[variable],
                 core.ValueChoice.__members__[value],
             )
-            for terms, variable, value in program.search
+            for terms, variable, value in order
         ]
-        self._cutoff = max(objective.low, min(ceiling, objective.high) + 1)
+        cutoff = max(objective.low, min(ceiling, objective.high) + 1)
         self.solver = core.FiniteDomainSolver(
-            self._graph, self._numbers[objective], self._cutoff, phases, seed
+            self._graph, self._numbers[objective], cutoff, phases, seed, distinct is not None
         )
+        self._solutions = 0
 
-    def better(self) -> dict[Term, int] | None:
-        """Return the values of the unknowns in its best solution, if that is new since the last call."""
-        if self.solver.cutoff >= self._cutoff:
+    def latest(self) -> dict[Term, int] | None:
+        """Return the values of the unknowns in its last solution, if it has found one since the last call."""
+        if self.solver.solutions == self._solutions:
             return None
-        self._cutoff, values = self.solver.cutoff, self.solver.solution
+        self._solutions, values = self.solver.solutions, self.solver.solution
         return {unknown: values[self._numbers[unknown]] for unknown in self._program.unknowns}
 
     def suggest(self, hint: Mapping[Term, int]) -> None:
@@ -72,7 +87,6 @@ class FiniteDomainSearch:
         """Take the values of the unknowns in a solution that was found elsewhere."""
         values = evaluate(self._numbers, chosen)
         self.solver.tell([values[term] for term in self._terms])
-        self._cutoff = self.solver.cutoff
 
     def _add(self, roots: Sequence[Term]) -> None:
         for term in reachable(roots, self._numbers.__contains__):

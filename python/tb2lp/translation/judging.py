@@ -86,7 +86,7 @@ class Judge:
             raise SolverError(f"the search gave a solution the cost {claimed}, but the model says {cost}")
         self.accepted = chosen
         outcome.values, outcome.cost, outcome.solutions = values, cost, outcome.solutions + 1
-        if self._distinct is None and (objective is None or cost <= self._presolved.floor):
+        if self._distinct is None and (objective is None or cost <= outcome.bound):
             outcome.complete, outcome.bound = True, cost
         if self._on_solution(outcome) and not outcome.complete:
             outcome.stopped_by = "callback"

@@ -35,7 +35,7 @@ class Presolved:
         self.program = copy.copy(given)
         self.program.build = copy.copy(given.build)  # Or a program that is solved often would grow.
         self.program.build.checkpoint = checkpoint
-        self.images: dict[Unknown, Term] = {unknown: unknown for unknown in given.unknowns}
+        self.images: dict[Term, Term] = {unknown: unknown for unknown in given.unknowns}
         self.floor: End = -math.inf
         self.ceiling: End = math.inf
         self.guessed: list[Unknown] = []

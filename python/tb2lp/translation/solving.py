@@ -16,9 +16,10 @@ from tb2lp.errors import LimitError, OptionError, SolverError
 from tb2lp.options import OptionKeywords, Options
 from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.layout import some_names
-from tb2lp.result import Result, Solution
+from tb2lp.result import Result, Solution, Statistics
 from tb2lp.search.report import add_counts
 from tb2lp.toulbar2.settings import check_settings
+from tb2lp.translation.clock import Clock, TimeError
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.judging import Judge, Outcome, Values
 from tb2lp.translation.posting import Posting
@@ -32,10 +33,6 @@ _LAZY_ROUNDS = 3
 
 _OWN = ("on_solution", "all_solutions", "diversity", "initial_solution", "fixed", "upper_bound", "checkpoint")
 """The options that speak of the network's variables or costs, which the program's author does not know."""
-
-
-class _TimeError(Exception):
-    """The time limit has passed."""
 
 
 class Solving:
@@ -59,12 +56,11 @@ class Solving:
             raise OptionError(f"{own} is for tb2lp's own models only")
         self._options = Options.from_keywords(options)
         check_settings(self._options.toulbar2, has_globals=False)
-        limit = self._options.time_limit
-        self._deadline = time.perf_counter() + (math.inf if limit is None else limit)
         self._program, self._on_solution, self._distinct = program, on_solution, distinct
-        self._hint = hint or {}
-        self._finite_domain = finite_domain and distinct is None
+        self._hint = hint if hint and distinct is None else {}
+        self._finite_domain = finite_domain
         self._outcome = Outcome()
+        self._clock = Clock(self._options, self._outcome)
 
     def run(self) -> Outcome:
         """Return the outcome; also after Ctrl-C."""
@@ -75,24 +71,31 @@ class Solving:
                 self._solve(floored=False)
             if not outcome.is_final:
                 raise SolverError("the search gave a solution that breaks a constraint of the model")
-        except _TimeError:
+        except TimeError:
             outcome.stopped_by = "time"
         except KeyboardInterrupt:
             outcome.stopped_by = "interrupt"
         if outcome.warning:
             outcome.complete, outcome.bound = False, -math.inf
+        self._clock.stop()
         return outcome
-
-    def _checkpoint(self) -> None:
-        if time.perf_counter() > self._deadline:
-            raise _TimeError
 
     def _solve(self, *, floored: bool) -> None:
         """Search until the outcome is final, or a solution is refused that breaks nothing deferred."""
         self._prepare(floored)
         if self._presolved.program.is_refuted:
             self._outcome.complete = True
-        elif self._turns is not None:
+            return
+        began = self._clock.elapsed()
+        try:
+            self._search_both()
+        finally:
+            self._outcome.stats = add_counts(
+                self._outcome.stats, Statistics(seconds=self._clock.elapsed() - began)
+            )
+
+    def _search_both(self) -> None:
+        if self._turns is not None:
             if (hint := self._image(self._hint)) and len(hint) == len(self._presolved.program.unknowns):
                 self._judge.take(hint, math.inf)
                 self._judge.refused = None
@@ -108,7 +111,7 @@ class Solving:
             self._turns.finish()
 
     def _posting_step(self) -> None:
-        self._checkpoint()
+        self._clock.checkpoint()
         if self._turns is not None:
             self._turns.posting_step()
 
@@ -124,18 +127,25 @@ class Solving:
     @collector_paused()
     def _prepare(self, floored: bool) -> None:
         outcome, listing = self._outcome, self._distinct is not None
-        presolved = Presolved(self._program, self._checkpoint, enumerating=listing, floored=floored)
+        presolved = Presolved(self._program, self._clock.checkpoint, enumerating=listing, floored=floored)
         if names := some_names([unknown.name for unknown in presolved.guessed]):
             outcome.warning = f"not all values of {names} were searched; narrow them for a proof"
+        if (objective := presolved.program.objective) is not None:
+            outcome.bound = max(outcome.bound, presolved.floor, objective.low)
         self._presolved = presolved
         self._judge = Judge(self._program, presolved, outcome, self._on_solution, self._distinct)
         self._turns: Turns | None = None
         if self._finite_domain and not presolved.program.is_refuted:
             ceiling = presolved.ceiling if outcome.cost is None else outcome.cost - 1
             with suppress(LimitError):
-                finite = FiniteDomainSearch(presolved.program, ceiling, self._options.seed, self._checkpoint)
+                shown = (
+                    [presolved.images.get(term, term) for term in self._distinct or ()] if listing else None
+                )
+                finite = FiniteDomainSearch(
+                    presolved.program, ceiling, self._options.seed, self._clock.checkpoint, shown
+                )
                 finite.suggest(self._image(self._hint))
-                self._turns = Turns(finite, self._judge, self._checkpoint, self._options)
+                self._turns = Turns(finite, self._judge, self._clock.checkpoint, self._options)
 
     def _search(self, posting: Posting) -> None:
         outcome, presolved, judge = self._outcome, self._presolved, self._judge
@@ -149,32 +159,28 @@ class Solving:
             options["initial_solution"] = start
         if presolved.ceiling < math.inf:
             options["upper_bound"] = presolved.ceiling + 1
-        if self._deadline < math.inf:
-            self._checkpoint()
-            options["time_limit"] = max(0.0, self._deadline - time.perf_counter())
-        result = search.run(network, replace(self._options, **options), partial(self._run, posting))
+        own = self._clock.network_options(replace(self._options, **options))
+        backend = search.backend_for(network, own, time.perf_counter())
+        if self._turns is not None:
+            backend.invite(partial(self._turn, posting, backend, self._turns))
+        result, self._clock.network = backend.run(), None
         if result.solution is not None and self._distinct is None:
             self._found(posting, result)
-        outcome.stats = add_counts(outcome.stats, result.stats)
+        outcome.stats = add_counts(outcome.stats, replace(result.stats, seconds=0))
         if result.lower_bound is not None:
             outcome.bound = max(outcome.bound, presolved.floor, int(result.lower_bound))
         if not outcome.is_final and (judge.refused is None or result.stopped_by in ("time", "interrupt")):
             outcome.complete, outcome.stopped_by = result.stopped_by is None, result.stopped_by
 
-    def _run(self, posting: Posting, backend: Backend) -> Result:
-        if self._turns is not None:
-            backend.invite(partial(self._turn, posting, backend, self._turns))
-        return backend.run()
-
     def _turn(self, posting: Posting, backend: Backend, turns: Turns, work: int) -> dict[Any, int] | None:
         try:
             improved = turns.take(work)
-        except _TimeError:
+        except TimeError:
             backend.stop("time")
             return None
         if self._judge.halts:
             backend.stop("callback")
-        return self._start(posting) if improved and not backend.stopping else None
+        return self._start(posting) if improved and self._distinct is None and not backend.stopping else None
 
     def _start(self, posting: Posting) -> dict[Any, int]:
         """Return values for the network's variables, from the best solution or else the hint."""

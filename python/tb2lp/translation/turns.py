@@ -24,6 +24,8 @@ _LEAST_PART = 10_000_000
 _PART_PER_TERM = 1_000
 """Work between two looks at its best solution. Judging one takes about as long."""
 
+_JUDGING = 50_000
+
 _ODDS_AHEAD, _ODDS_BEHIND = 1.0, 0.2
 """Its work for each unit of the network's; the second while the best solution comes from the network."""
 
@@ -102,15 +104,17 @@ class Turns:
             self._told = best
         while work > 0 and not judge.halts and search.solver.failures < self._most_failures:
             self._checkpoint()
+            before = search.solver.work
             exhausted = search.solver.run(self._part)
             counts = Statistics(nodes=search.solver.nodes, backtracks=search.solver.failures)
             outcome.stats = add_counts(outcome.stats, add_counts(counts, self._counted, -1))
             self._counted = counts
-            if (chosen := search.better()) is not None:
+            if (chosen := search.latest()) is not None:
                 self._own = chosen
                 judge.take(chosen, search.solver.cutoff)
             if exhausted and not judge.halts:
                 outcome.complete = True
                 outcome.bound = outcome.bound if outcome.cost is None else outcome.cost
-            work -= self._spent(self._part)
+            judging = 0 if chosen is None else _JUDGING + _PART_PER_TERM * search.size
+            work -= self._spent(search.solver.work - before + judging)
         return work
