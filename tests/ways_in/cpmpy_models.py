@@ -207,7 +207,9 @@ def by_the_network():
 
 @contextmanager
 def in_short_turns():
-    with patch.multiple(turns, _OPENING=0, _OPENING_PER_TERM=0, _LEAST_PART=2000, _PART_PER_TERM=0):
+    with patch.multiple(
+        turns, _OPENING=0, _OPENING_PER_TERM=0, _LEAST_PART=2000, _JUDGING=0, _JUDGING_PER_TERM=0
+    ):
         yield {"parameters": {"guestSlice": 0}}
 
 

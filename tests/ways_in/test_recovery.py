@@ -108,3 +108,11 @@ def test_a_chain_of_definitions_may_be_long():
     assert model.solve("tb2lp", finite_domain=False) and all(
         constraint.value() for constraint in cp.expressions.utils.flatlist(model.constraints)
     )
+
+
+def test_presolve_may_refute_a_model_as_it_makes_the_objective_constant():
+    x, y, z = cp.intvar(0, 2), cp.intvar(1, 6), cp.intvar(1, 8)
+    distance, short, over, cost = cp.intvar(0, 5), cp.intvar(0, 9), cp.intvar(0, 4), cp.intvar(-50, 10**6)
+    model = cp.Model(cp.Table([x, y, z], [[0, 0, 0], [2, 1, 0]]), y + short - over == 2, minimize=cost)
+    model += [distance >= z - 2, distance >= 2 - z, cost == 5 * short - distance]
+    assert not model.solve("tb2lp") and model.status().exitstatus.name == "UNSATISFIABLE"

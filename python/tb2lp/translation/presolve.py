@@ -60,7 +60,7 @@ class Presolved:
     def _take_bounds(self, floored: bool) -> None:
         """The search bounds the objective better than a row does, and seldom goes below a user's floor."""
         program = self.program
-        if program.objective is None:
+        if program.objective is None or program.is_refuted:
             return
         core, factor, constant = affine(program.objective)
         if (domain := program.requirements.get(core)) is None or type(core) is Unknown:

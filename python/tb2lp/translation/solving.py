@@ -136,16 +136,18 @@ class Solving:
         self._judge = Judge(self._program, presolved, outcome, self._on_solution, self._distinct)
         self._turns: Turns | None = None
         if self._finite_domain and not presolved.program.is_refuted:
-            ceiling = presolved.ceiling if outcome.cost is None else outcome.cost - 1
             with suppress(LimitError):
-                shown = (
-                    [presolved.images.get(term, term) for term in self._distinct or ()] if listing else None
-                )
-                finite = FiniteDomainSearch(
-                    presolved.program, ceiling, self._options.seed, self._clock.checkpoint, shown
-                )
-                finite.suggest(self._image(self._hint))
-                self._turns = Turns(finite, self._judge, self._clock.checkpoint, self._options)
+                self._turns = Turns(self._finite_search(), self._judge, self._clock.checkpoint, self._options)
+
+    def _finite_search(self) -> FiniteDomainSearch:
+        presolved, cost, distinct = self._presolved, self._outcome.cost, self._distinct
+        ceiling = presolved.ceiling if cost is None else cost - 1
+        shown = None if distinct is None else [presolved.images.get(term, term) for term in distinct]
+        found = FiniteDomainSearch(
+            presolved.program, ceiling, self._options.seed, self._clock.checkpoint, shown
+        )
+        found.suggest(self._image(self._hint))
+        return found
 
     def _search(self, posting: Posting) -> None:
         outcome, presolved, judge = self._outcome, self._presolved, self._judge

@@ -20,11 +20,11 @@ from tb2lp.translation.judging import Judge, Values
 _OPENING = 100_000_000
 _OPENING_PER_TERM = 1_000
 
-_LEAST_PART = 10_000_000
-_PART_PER_TERM = 1_000
-"""Work between two looks at its best solution. Judging one takes about as long."""
-
 _JUDGING = 50_000
+_JUDGING_PER_TERM = 1_000
+
+_LEAST_PART = 10_000_000
+"""Work between two looks at its best solution, unless judging one takes more."""
 
 _ODDS_AHEAD, _ODDS_BEHIND = 1.0, 0.2
 """Its work for each unit of the network's; the second while the best solution comes from the network."""
@@ -49,7 +49,8 @@ class Turns:
         self._is_timed = (limit := options.time_limit) is not None
         self._most_failures = math.inf if options.backtrack_limit is None else options.backtrack_limit
         self._posting_left = min(_MOST_POSTING, math.inf if limit is None else _POSTING_SHARE * limit * 1e9)
-        self._part = max(_LEAST_PART, _PART_PER_TERM * search.size)
+        self._judging = _JUDGING + _JUDGING_PER_TERM * search.size
+        self._part = max(_LEAST_PART, self._judging)
         self._own: Values | None = None
         self._told: Values | None = None
         self._counted = Statistics()
@@ -115,6 +116,5 @@ class Turns:
             if exhausted and not judge.halts:
                 outcome.complete = True
                 outcome.bound = outcome.bound if outcome.cost is None else outcome.cost
-            judging = 0 if chosen is None else _JUDGING + _PART_PER_TERM * search.size
-            work -= self._spent(search.solver.work - before + judging)
+            work -= self._spent(search.solver.work - before + (0 if chosen is None else self._judging))
         return work
