@@ -17,7 +17,7 @@ from pathlib import Path
 
 from benchmarks import BenchmarkError
 from benchmarks.markdown import standing, table
-from benchmarks.runner import Runner
+from benchmarks.runner import GRACE_SECONDS, Runner
 from benchmarks.runs import Instance, Run, Setup, by_instance
 from benchmarks.solvers import OURS, Task
 from tb2lp.minizinc.registration import register
@@ -101,7 +101,11 @@ def _minizinc(
         f"{1000 * seconds:.0f}",
     ]
     return subprocess.run(
-        [*words, *map(str, files)], capture_output=True, text=True, stdin=subprocess.DEVNULL
+        [*words, *map(str, files)],
+        capture_output=True,
+        text=True,
+        stdin=subprocess.DEVNULL,
+        timeout=1.25 * seconds + GRACE_SECONDS,
     )
 
 
@@ -117,7 +121,10 @@ def _last_solution(output: str) -> tuple[str, int] | None:
 def _run(flags: Sequence[str], files: Sequence[Path], scratch: Path, task: Task) -> Run:
     run = Run(*task.instance, task.setup.name, task.limit, "unknown")
     start = time.perf_counter()
-    finished = _minizinc([*flags, "-s", "-r", str(run.seed)], files, run.limit)
+    try:
+        finished = _minizinc([*flags, "-s", "-r", str(run.seed)], files, run.limit)
+    except subprocess.TimeoutExpired:  # MiniZinc keeps no limit while it works out a solution's output.
+        return replace(run, seconds=run.limit, note="killed after the limit")
     output, run = finished.stdout, replace(run, seconds=time.perf_counter() - start)
     if finished.returncode or "=====ERROR=====" in output:
         return replace(run, status="error", note=finished.stderr.strip().rpartition("\n")[2])

@@ -6,6 +6,7 @@ import argparse
 import math
 import re
 import sys
+import threading
 import time
 from pathlib import Path
 from typing import Any
@@ -109,14 +110,15 @@ def main() -> None:
     }.items():
         highs.setOptionValue(name, value)
     flat = Flat(highs, flags.file.read_text())
-    highs.setOptionValue(
-        "time_limit", max(0.0, flags.t / 1000 - (time.perf_counter() - start) - _SECONDS_TO_PRINT)
-    )
-    # Each is printed at once, as HiGHS may overrun its limit and be killed.
-    highs.cbMipImprovingSolution += lambda event: print(
-        flat.solution(event.data_out.mip_solution), flush=True
-    )
+    left = flags.t / 1000 - (time.perf_counter() - start)
+    highs.setOptionValue("time_limit", max(0.0, left - _SECONDS_TO_PRINT))
+    # HiGHS may overrun its limit and be killed. Only the last is printed, as MiniZinc is slow to read each.
+    found: list[str] = []
+    highs.cbMipImprovingSolution += lambda event: found.append(flat.solution(event.data_out.mip_solution))
+    overdue = threading.Timer(min(left, 1e9), lambda: print(*found[-1:], flush=True))
+    overdue.start()
     highs.run()
+    overdue.cancel()
     info, status = highs.getInfo(), highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:
         print("=====UNSATISFIABLE=====")
