@@ -170,7 +170,7 @@ class Solving:
             self._found(posting, result)
         outcome.stats = add_counts(outcome.stats, replace(result.stats, seconds=0))
         if result.lower_bound is not None:
-            outcome.bound = max(outcome.bound, presolved.floor, int(result.lower_bound))
+            outcome.bound = max(outcome.bound, int(result.lower_bound))
         if not outcome.is_final and (judge.refused is None or result.stopped_by in ("time", "interrupt")):
             outcome.complete, outcome.stopped_by = result.stopped_by is None, result.stopped_by
 
