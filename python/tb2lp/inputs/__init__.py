@@ -1,0 +1,1 @@
+"""The one place that reads users' data: computed numbers, blanks, dates, labels, masks and containers."""
