@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import cpmpy as cp
@@ -17,10 +16,12 @@ from cpmpy.expressions.core import BoolVal, Comparison, Expression, Operator
 from cpmpy.expressions.utils import flatlist, is_any_list
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 
+from tb2lp.inputs.floats import meant
 from tb2lp.translation import decompositions
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Regular
 from tb2lp.translation.domains import NOTHING, SIDES, Domain, only
 from tb2lp.translation.program import Program
+from tb2lp.translation.rounding import whole_sum
 from tb2lp.translation.terms import Quotient, Remainder, Term
 
 
@@ -55,19 +56,19 @@ class Translator:
         self.program.require(self._total(constraint))
         self._known.clear()
 
-    def objective(self, expression: Any, sign: int) -> None:
-        """Minimise `sign` times `expression`, which must then have a value."""
+    def objective(self, expression: Any, sign: int) -> str:
+        """Minimise `sign` times `expression`, which must then have a value. Return a warning, if any."""
+        warning = ""
         if isinstance(expression, functions.FloatSum):
             weights, variables, _ = expression.components()
-            exact = [Fraction(str(weight)) for weight in weights]
-            scale = math.lcm(*(weight.denominator for weight in exact))
-            term = self._build.total(
-                zip(map(self.variable, variables), (int(one * scale) for one in exact), strict=True)
-            )
+            exact = (meant(Decimal(str(weight))) for weight in weights)
+            whole = whole_sum(self._build, zip(map(self.variable, variables), exact, strict=True))
+            term, warning = whole.term, whole.warning
         else:
             term = self._total(expression)
         self.program.objective = self._build.scaled(term, sign)
         self._known.clear()
+        return warning
 
     def _total(self, expression: Any) -> Term:
         term, guards = self._partial(expression)

@@ -61,7 +61,8 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
     def objective(self, expr: Any, minimize: bool) -> None:
         """Set the objective, in place of any earlier one."""
         self._declare(expr.components()[1] if isinstance(expr, FloatSum) else get_variables(expr))
-        self._translator.objective(expr, 1 if minimize else -1)
+        if warning := self._translator.objective(expr, 1 if minimize else -1):
+            warnings.warn(warning, stacklevel=3)
         self.objective_ = expr
 
     def has_objective(self) -> bool:

@@ -1,0 +1,60 @@
+"""States a sum with fractional weights in integers: exactly if that fits, and else rounded."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from tb2lp import limits
+from tb2lp.translation.builder import Builder
+from tb2lp.translation.terms import Term
+
+_DIGITS = 9
+"""Those that the largest weight keeps, if there is room."""
+
+_LEAST_DIGITS = 6
+"""Those that the smallest weight keeps if there is room, and the largest in any case."""
+
+_ROOM = 10**13
+"""The units that a rounded sum may reach. Nearer to the precision of a double, proofs slow down."""
+
+
+class WholeSum(NamedTuple):
+    """`term` counts a sum in steps of `unit`. The difference of two values is off by `error` at most."""
+
+    term: Term
+    unit: Fraction
+    error: Fraction
+
+    @property
+    def warning(self) -> str:
+        """What to tell whoever optimises it; nothing if it is exact."""
+        if not self.error:
+            return ""
+        return (
+            f"the objective's weights are rounded to multiples of {float(self.unit):g}, "
+            f"so an optimum holds to within {10.0 ** math.ceil(math.log10(self.error)):g}"
+        )
+
+
+def whole_sum(build: Builder, parts: Iterable[tuple[Term, Fraction | int]]) -> WholeSum:
+    """Return the sum of terms times their weights."""
+    weighted = [(term, weight) for term, weight in parts if weight]
+    if not (weights := {weight for _, weight in weighted}):
+        return WholeSum(build.constant(0), Fraction(1), Fraction(0))
+    smallest, largest = (Fraction(pick(map(abs, weights))) for pick in (min, max))
+    reach = sum(abs(weight) * max(1, -term.low, term.high) for term, weight in weighted)
+    unit = Fraction(
+        math.gcd(*(weight.numerator for weight in weights)),
+        math.lcm(*(weight.denominator for weight in weights)),
+    )
+    if 4 * reach > unit * limits.MAX_COEFFICIENT and largest > unit * 10**_DIGITS:
+        wanted = min(largest / 10**_DIGITS, smallest / 10**_LEAST_DIGITS)
+        step = min(max(wanted, Fraction(reach, _ROOM)), largest / 10**_LEAST_DIGITS)
+        unit = max(unit, Fraction(10) ** math.ceil(math.log10(step.numerator) - math.log10(step.denominator)))
+    factors = {weight: round(weight / unit) for weight in weights}
+    errors = {weight: abs(factor * unit - weight) for weight, factor in factors.items()}
+    error = sum((errors[weight] * (term.high - term.low) for term, weight in weighted), Fraction(0))
+    return WholeSum(build.total((term, factors[weight]) for term, weight in weighted), unit, error)
