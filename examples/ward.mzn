@@ -22,5 +22,6 @@ var int: cost = 10 * shortage + 3 * wishes_missed + lone_days;
 
 solve minimize cost;
 
-output [format(-4, show(nurse)) ++ concat([[" .", " D", " N"][fix(shift[nurse, day])] | day in 1..days]) ++ "\n"
+array[SHIFT] of string: letter = [" .", " D", " N"];
+output [format(-4, show(nurse)) ++ concat([letter[fix(shift[nurse, day])] | day in 1..days]) ++ "\n"
   | nurse in NURSE] ++ ["cost = \(cost)\n"];

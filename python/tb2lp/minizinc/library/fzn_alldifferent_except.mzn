@@ -1,1 +1,1 @@
-predicate fzn_alldifferent_except(array[int] of var int: items, set of int: free);
+predicate fzn_alldifferent_except(array[int] of var int: xs, set of int: except);

@@ -1,1 +1,1 @@
-predicate fzn_count_eq(array[int] of var int: items, var int: value, var int: total);
+predicate fzn_count_eq(array[int] of var int: xs, var int: value, var int: n);

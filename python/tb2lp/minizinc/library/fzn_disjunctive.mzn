@@ -1,5 +1,5 @@
 include "fzn_cumulative.mzn";
 
-predicate fzn_disjunctive(array[int] of var int: starts, array[int] of var int: durations) =
-  forall(duration in durations)(duration >= 0) /\
-  fzn_cumulative(starts, durations, [1 | duration in durations], 1);
+predicate fzn_disjunctive(array[int] of var int: start, array[int] of var int: duration) =
+  forall(span in duration)(span >= 0) /\
+  fzn_cumulative(start, duration, [1 | span in duration], 1);

@@ -1,1 +1,1 @@
-predicate fzn_global_cardinality(array[int] of var int: items, array[int] of int: values, array[int] of var int: totals);
+predicate fzn_global_cardinality(array[int] of var int: xs, array[int] of int: cover, array[int] of var int: count);

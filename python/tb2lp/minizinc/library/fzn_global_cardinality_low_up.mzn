@@ -1,1 +1,1 @@
-predicate fzn_global_cardinality_low_up(array[int] of var int: items, array[int] of int: values, array[int] of int: lows, array[int] of int: highs);
+predicate fzn_global_cardinality_low_up(array[int] of var int: xs, array[int] of int: cover, array[int] of int: lower_bound, array[int] of int: upper_bound);

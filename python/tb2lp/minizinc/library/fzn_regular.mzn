@@ -1,1 +1,5 @@
-predicate fzn_regular(array[int] of var int: word, int: states, int: symbols, array[int, int] of int: targets, int: start, set of int: ends);
+% A predicate without a body may take no matrix.
+predicate fzn_regular(array[int] of var int: xs, int: Q, int: S, array[int] of int: d, int: q0, set of int: F);
+
+predicate fzn_regular(array[int] of var int: xs, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F) =
+  fzn_regular(xs, Q, S, array1d(d), q0, F);

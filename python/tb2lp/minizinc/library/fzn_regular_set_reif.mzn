@@ -1,1 +1,9 @@
-predicate fzn_regular_set_reif(array[int] of var int: word, int: states, set of int: symbols, array[int, int] of int: targets, int: start, set of int: ends, var bool: holds);
+% A predicate without a body may take no matrix.
+predicate fzn_regular_set_reif(array[int] of var int: xs, int: Q, set of int: S, array[int] of int: d, int: q0, set of int: F, var bool: b);
+
+predicate fzn_regular_set_reif(array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F, var bool: b) =
+  fzn_regular_set_reif(xs, Q, S, array1d(d), q0, F, b);
+
+% The standard library's file of this name also holds this older spelling.
+predicate fzn_regular_reif(array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F, var bool: b) =
+  fzn_regular_set_reif(xs, Q, S, d, q0, F, b);
