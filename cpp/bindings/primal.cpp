@@ -25,7 +25,7 @@ void addSparseTable(Instance& instance, std::vector<int> variables, const Cells&
 void bindPrimal(py::module_& module) {
     py::class_<Instance, std::shared_ptr<Instance>>(module, "Instance")
         .def(py::init<const std::vector<int>&, std::vector<int>>())
-        .def("add", &Instance::add)
+        .def("add", &Instance::add, Unlocked())
         .def("add_table",
              [](Instance& self, std::vector<int> variables, Cells& cells) {
                  self.form.addTable({.variables = std::move(variables), .cells = std::move(cells.costs)});

@@ -13,8 +13,10 @@ Form withoutTables(const Form& form) {
     return rows;
 }
 
-Propagator makePropagator(Form form, bool integral, std::optional<Level> level, bool cutAtOnce,
+Propagator makePropagator(const Form& given, bool integral, std::optional<Level> level, bool cutAtOnce,
                           Definition definition, std::shared_ptr<Context> context, bool assignment) {
+    const py::gil_scoped_release unlocked;
+    Form form = given;
     form.validate();
     const auto rewrite = assignment ? withoutTables : !level && parameters.presolve ? presolve : nullptr;
     Propagator made;
@@ -45,14 +47,16 @@ void bindPropagation(py::module_& module) {
         .value("fdgac", Level::Fdgac)
         .value("edgac", Level::Edgac);
     py::class_<Context, std::shared_ptr<Context>>(module, "Context").def(py::init());
-    py::class_<Propagator>(module, "Propagator")
+    py::class_<Propagator>(module, "Propagator", py::release_gil_before_calling_cpp_dtor())
         .def(py::init(&makePropagator))
         .def_property_readonly("rows",
                                [](const Propagator& self) { return self.function->relaxation().lp().rows(); })
         .def_property_readonly(
             "columns", [](const Propagator& self) { return self.function->relaxation().lp().columns(); })
         .def("post", [](const Propagator& self, const py::handle& wcsp, std::vector<int> scope) {
-            host::post(unwrap<host::Wcsp>(wcsp), std::move(scope), self.function);
+            auto* network = unwrap<host::Wcsp>(wcsp);
+            const py::gil_scoped_release unlocked;
+            host::post(network, std::move(scope), self.function);
         });
 }
 

@@ -6,6 +6,9 @@ namespace {
 
 using namespace py::literals;
 
+/// A table with more is posted without the GIL. For smaller ones, taking that again could cost more.
+constexpr std::size_t kQuickCells = 10'000;
+
 /// The fields of Python's `Snapshot`, with those of its `Statistics`.
 py::dict describe(const Search& search) {
     const Snapshot now = search.snapshot();
@@ -54,12 +57,12 @@ void bindSearch(py::module_& module) {
     py::class_<History, std::shared_ptr<History>>(module, "History")
         .def(py::init())
         .def("add", &History::add)
-        .def_readonly("moments", &History::moments);
+        .def_property_readonly("moments", &History::moments);
     py::class_<Subproblem>(module, "Subproblem")
         .def(py::init<Cost, std::vector<std::vector<int>>>())
         .def_readonly("bound", &Subproblem::bound)
         .def_readonly("domains", &Subproblem::domains);
-    py::class_<Search>(module, "Search")
+    py::class_<Search>(module, "Search", py::release_gil_before_calling_cpp_dtor())
         .def(py::init(&makeSearch), py::keep_alive<1, 2>(), "solver"_a, "context"_a, "on_solution"_a,
              py::kw_only(), "branching"_a, "enumerate"_a, "global_bounds"_a, "gap"_a, "history"_a,
              "seconds_spent"_a)
@@ -68,6 +71,8 @@ void bindSearch(py::module_& module) {
                 Cost otherwise) {
                  std::vector<int> rows;
                  if (tuples) rows.assign(tuples->data(), tuples->data() + tuples->size());
+                 std::optional<py::gil_scoped_release> unlocked;
+                 if (cells.costs.size() > kQuickCells) unlocked.emplace();
                  return self.postTable(std::move(scope), std::move(cells.costs), tuples ? &rows : nullptr,
                                        otherwise);
              })

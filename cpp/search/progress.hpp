@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <mutex>
 #include <tuple>
 #include <vector>
 
@@ -23,19 +24,31 @@ struct Gap {
     }
 };
 
-/// The moments at which the cost or the bound changed. A long history loses every other one.
-struct History {
-    std::vector<std::tuple<double, Cost, Cost, long long, long long>> moments;
+/// The moments at which the cost or the bound changed. A long history loses every other one. Any thread may
+/// use it.
+class History {
+public:
+    using Moments = std::vector<std::tuple<double, Cost, Cost, long long, long long>>;
 
     void add(double seconds, Cost cost, Cost bound, long long nodes, long long backtracks) {
         constexpr std::size_t kLongest = 4'096;
-        if (!moments.empty() && get<1>(moments.back()) == cost && get<2>(moments.back()) == bound) return;
-        if (moments.size() == kLongest) {
-            for (std::size_t at = 0; at < kLongest / 2; ++at) moments[at] = moments[2 * at];
-            moments.resize(kLongest / 2);
+        const std::scoped_lock lock(mutex_);
+        if (!moments_.empty() && get<1>(moments_.back()) == cost && get<2>(moments_.back()) == bound) return;
+        if (moments_.size() == kLongest) {
+            for (std::size_t at = 0; at < kLongest / 2; ++at) moments_[at] = moments_[2 * at];
+            moments_.resize(kLongest / 2);
         }
-        moments.emplace_back(seconds, cost, bound, nodes, backtracks);
+        moments_.emplace_back(seconds, cost, bound, nodes, backtracks);
     }
+
+    [[nodiscard]] Moments moments() const {
+        const std::scoped_lock lock(mutex_);
+        return moments_;
+    }
+
+private:
+    mutable std::mutex mutex_;
+    Moments moments_;
 };
 
 }  // namespace tb2lp

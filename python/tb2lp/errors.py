@@ -37,5 +37,11 @@ class FileMemoryError(FormatError, MemoryError):
     """Memory ran out while a file was read or written."""
 
 
+class WriteWarning(FormatError, UserWarning):
+    """A search could not write its checkpoint or its lines, and went on. `result` is what it returns."""
+
+    result: object = None
+
+
 class SolverError(Error, RuntimeError):
     """The search could not run, or one of its results failed a check."""

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
+
+
+def check_writable(name: str) -> None:
+    """Raise `OSError` if there is no folder to hold such a file, or it may not be written."""
+    path = Path(name)
+    place = path if path.exists() and not path.is_file() else path.resolve().parent
+    if path.is_dir() or not os.access(place, os.W_OK):
+        code = errno.EISDIR if path.is_dir() else errno.EACCES if place.exists() else errno.ENOENT
+        raise OSError(code, f"cannot be written: {os.strerror(code)}", name)
 
 
 @contextmanager

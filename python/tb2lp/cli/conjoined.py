@@ -7,7 +7,7 @@ import math
 from contextlib import ExitStack
 from typing import Any
 
-from tb2lp.cli.console import Console
+from tb2lp.cli.console import Console, warn
 from tb2lp.cli.flags import MOST_DIVERSE
 from tb2lp.cli.problem import NO_SEARCH, Run, announce_saved, save_model
 from tb2lp.cli.request import Request
@@ -57,7 +57,8 @@ def conjoined_run(model: Network, request: Request, console: Console, held: Exit
     options["toulbar2"] = request.settings | thresholds
     if request.scheduler is not None:
         options["client"] = held.enter_context(_connect(request.scheduler))
-    file, transcript = held.enter_context(solution_file(model, request)), Transcript(model, request, console)
+    file = held.enter_context(solution_file(model, request, console))
+    transcript = Transcript(model, request, console)
 
     def on_solution(solution: Solution) -> bool:
         file.add(solution.solution)
@@ -66,19 +67,22 @@ def conjoined_run(model: Network, request: Request, console: Console, held: Exit
         return goal is not None and (solution.cost >= goal if model.maximize else solution.cost <= goal)
 
     def on_progress(progress: Progress) -> None:
-        file.save()
+        file.try_to_save()
         transcript.progress(progress)
 
     def report(result: Result) -> None:
         if result.solution is not None and not options.get("all_solutions"):
             file.add(result.solution)  # It may come from a checkpoint or a .sol file, unannounced.
         held.close()
+        for failure in backend.failed_writes:
+            warn(str(failure))
         transcript.end(result)
         if request.explain:
             console.show(explain(model, result))
 
     options["on_solution"], options["on_progress"] = on_solution, on_progress
-    return Run(backend_for(model, Options(**options), console.started), report)
+    backend = backend_for(model, Options(**options), console.started)
+    return Run(backend, report)
 
 
 def _start_from(path: str, model: Network, request: Request, console: Console) -> Result:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TextIO
 
 from tb2lp.rendering.layout import printable
 from tb2lp.rendering.live import LiveLine, gap_percent, status_line, write
@@ -11,21 +15,60 @@ from tb2lp.result import Progress
 
 __all__ = ["Console", "gap_percent", "warn"]
 
+STDOUT = "<stdout>"
+
 
 def warn(message: str) -> None:
-    """Print `message` on standard error, as one line."""
-    write(sys.stderr, printable(message) + "\n")
+    """Print `message` on standard error, as one line, if that can be written."""
+    with suppress(OSError):
+        write(_or_nowhere(sys.stderr), printable(message) + "\n")
+
+
+def _or_nowhere(stream: TextIO | None) -> TextIO:
+    """Python has no stream for what the shell has closed."""
+    return io.StringIO() if stream is None else stream
 
 
 class Console(LiveLine):
-    """Where the command's lines go. With `json`, standard output is kept for the JSON object."""
+    """Where the command's lines go. With `json`, standard output is kept for the JSON object.
 
-    def __init__(self, verbosity: int, json: bool) -> None:
-        super().__init__(sys.stderr if json else sys.stdout)
+    A write that fails is noted in `failures`, and the command goes on. Only a closed pipe ends it, unless it
+    `has_files` to write.
+    """
+
+    def __init__(self, verbosity: int, json: bool, has_files: bool = False) -> None:
+        super().__init__(_or_nowhere(sys.stderr if json else sys.stdout))
+        self.failures: dict[str, OSError] = {}
+        """By the name of the file."""
+        self._name = "<stderr>" if json else STDOUT
+        self._has_files = has_files
         self.talks = verbosity >= 0 and not json
         self.live = self.talks and self.can_redraw
         self.started = time.perf_counter()
         """When the command began, which is when its times and its time limit begin."""
+
+    @contextmanager
+    def writing(self, name: str) -> Iterator[None]:
+        """Note a failure to write the file `name`, and go on after the block."""
+        try:
+            yield
+        except OSError as error:
+            if isinstance(error, BrokenPipeError) and not self._has_files:
+                raise
+            self.failures[name] = OSError(error.errno, f"cannot be written: {error.strerror or error}", name)
+
+    def show(self, text: str) -> None:
+        with self.writing(self._name):
+            super().show(text)
+
+    def clear(self) -> None:
+        with self.writing(self._name):
+            super().clear()
+
+    def answer(self, text: str) -> None:
+        """Print the JSON object."""
+        with self.writing(STDOUT):
+            write(_or_nowhere(sys.stdout), text + "\n")
 
     def say(self, line: str) -> None:
         """Print a line of commentary, unless the command is to be quiet."""
@@ -35,4 +78,7 @@ class Console(LiveLine):
     def update(self, progress: Progress) -> None:
         """Redraw the live line."""
         if self.live:
-            self.redraw(status_line(progress.seconds, progress.cost, progress.lower_bound, progress.nodes))
+            with self.writing(self._name):
+                self.redraw(
+                    status_line(progress.seconds, progress.cost, progress.lower_bound, progress.nodes)
+                )

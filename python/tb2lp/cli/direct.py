@@ -14,11 +14,11 @@ from tb2lp.cli.actions import LONG_MAX
 from tb2lp.cli.arguments import OWN_FORMATS
 from tb2lp.cli.console import Console, warn
 from tb2lp.cli.copies import copy_name, copy_problem
-from tb2lp.cli.problem import Run, announce, announce_saved, publish, read_model, shown_path
+from tb2lp.cli.problem import Run, announce, announce_saved, announce_unsaved, publish, read_model, shown_path
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import read_evidence, single_tree, split_restrictions
 from tb2lp.cli.solution_reader import read_solution
-from tb2lp.cli.solutions import keeps_old_solution
+from tb2lp.cli.solutions import write_no_solution
 from tb2lp.errors import FormatError, OptionError
 from tb2lp.formats.compression import split_extension
 from tb2lp.formats.foreign.clauses import check_refutation
@@ -54,14 +54,18 @@ def direct_run(
             warn(warning)
         if result.status == "infeasible" and request.problems[0][1] == "wcnf":
             check_refutation((folder / copies[0]).read_bytes())
-        written = folder / SOLUTIONS
-        if written.exists() and (written.stat().st_size or not keeps_old_solution(request)):
-            publish(written, request.write_path)
+        if request.write_form and (result.cost is not None or result.solution_count):
+            with console.writing(request.write_path):
+                backend.check_saved()
+                publish(folder / SOLUTIONS, request.write_path)
+        else:
+            write_no_solution(request, console)
         if request.dump_form and result.stopped_by is None and (folder / DUMP).exists():
-            publish(folder / DUMP, request.dump_target)
-            announce_saved(request, console)
+            with console.writing(request.dump_target):
+                publish(folder / DUMP, request.dump_target)
+                announce_saved(request, console)
         elif request.dump_form:
-            warn(f"tb2lp: {request.dump_target} is not saved, as the run ended before that")
+            announce_unsaved(request)
         if not backend.reported:
             console.say("No solution found before Toulbar2 was stopped.")
 

@@ -41,6 +41,11 @@ def announce_saved(request: Request, console: Console) -> None:
     console.say(f"Problem saved{moment} in {printable(request.dump_target)}.")
 
 
+def announce_unsaved(request: Request) -> None:
+    """Say that -z has written nothing."""
+    warn(f"tb2lp: {request.dump_target} is not saved, as the run ended before that")
+
+
 def shown_path(path: str) -> str:
     """Return the name of a problem's source in messages."""
     return "<stdin>" if path == "-" else path

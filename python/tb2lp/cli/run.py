@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-import errno
 import json
-import os
-import time
-from contextlib import ExitStack
-from pathlib import Path
+import math
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from importlib import import_module
 
 from tb2lp._version import __version__
 from tb2lp.cli.arguments import OWN_FORMATS
+from tb2lp.cli.conflict import conflict_search, report_conflict
 from tb2lp.cli.conjoined import conjoined_run, prepare
-from tb2lp.cli.console import Console, warn
+from tb2lp.cli.console import STDOUT, Console, warn
 from tb2lp.cli.flags import FLAGS
-from tb2lp.cli.problem import announce, read_model
+from tb2lp.cli.problem import NO_SEARCH, announce, announce_unsaved, read_model
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import is_decomposition, read_bound
+from tb2lp.cli.solutions import write_no_solution
+from tb2lp.cli.termination import Abandoned
+from tb2lp.conflict import Conflict
+from tb2lp.errand import GRACE, Errand
 from tb2lp.errors import OptionError
+from tb2lp.files import check_writable
 from tb2lp.rendering.chart import check_plot
 from tb2lp.rendering.layout import cell
-from tb2lp.result import Result
+from tb2lp.result import Result, StopReason
+from tb2lp.stopping import Stopped, check_stop
 
 WITH_CONFLICT = (
     "--conflict",
@@ -36,8 +42,142 @@ WITH_CONFLICT = (
 )
 
 
-def run(request: Request) -> Result:
-    """Solve the request's problem and print all that it asks for."""
+_SECONDS_TO_INSIST = 2.0
+"""A second Ctrl-C, so long after the first, gives up on a report that nobody reads."""
+
+
+class Command(Errand[Result]):
+    """Reads and solves the request's problem, and prints all that it asks for."""
+
+    def __init__(self, request: Request) -> None:
+        has_files = bool(request.write_form or request.plot or request.options.get("checkpoint"))
+        self._console = Console(request.verbosity, request.json, has_files)
+        super().__init__(request.options.get("time_limit"), self._console.started)
+        self._request = request
+        self._held = ExitStack()
+        self._answer: Result | None = None
+        self._is_reading = True
+        self._interrupts: list[float] = []
+
+    def work(self) -> None:
+        request, console = self._request, self._console
+        reason = _route(request)
+        console.say(f"c tb2lp  version : {__version__}")
+        if request.plot is not None and self.time_limit < math.inf:
+            import_module("matplotlib.figure")  # It would take too long after the limit.
+        try:
+            with self._held:
+                self._answer = self._find_conflict() if request.conflict else self._solve(reason)
+        finally:
+            console.clear()
+
+    def stop(self, reason: StopReason | None) -> None:
+        if reason == "interrupt":
+            self._interrupts.append(self.elapsed())
+        super().stop(reason)
+
+    def is_stopping(self) -> bool:
+        """A small file is still read, so that its errors show and a first solution counts."""
+        return self._is_reading and self.stopping and self.elapsed() >= self.stopped_at + GRACE / 2
+
+    def can_be_left(self) -> bool:
+        return self._is_reading or self._is_abandoned()
+
+    def tick(self) -> None:
+        if self._is_abandoned():
+            raise Abandoned
+
+    def result(self) -> Result:
+        request, console = self._request, self._console
+        result = self._report_unread() if self._answer is None else self._answer
+        if not request.conflict:
+            if request.json:
+                console.answer(_json(request, result, self.elapsed()))
+            if request.plot is not None:
+                with console.writing(request.plot):
+                    result.plot(request.plot)
+        console.say("end.")
+        _raise_failures(request, result, console)
+        return result
+
+    def _is_abandoned(self) -> bool:
+        return bool(self._interrupts) and self._interrupts[-1] - self._interrupts[0] > _SECONDS_TO_INSIST
+
+    def _end_reading(self) -> None:
+        """From here on the work is waited for, unless it has been left behind already."""
+        was_reading, self._is_reading = self._is_reading, False
+        if was_reading and self.elapsed() >= self.stopped_at + GRACE:
+            raise Stopped
+
+    def _find_conflict(self) -> Result:
+        request, console = self._request, self._console
+        announce(*request.problems[0], console)
+        model = read_model(*request.problems[0], request.precision, request.encoding)
+        search = conflict_search(model, request, console)
+        self._end_reading()
+        return report_conflict(self.run_inner(search), request, console)
+
+    def _solve(self, reason: str | None) -> Result:
+        request, console, model = self._request, self._console, None
+        if reason is None:
+            announce(*request.problems[0], console)
+            model = read_model(*request.problems[0], request.precision, request.encoding)
+            check_stop()
+            readers = {FLAGS[name].reader: word for name, word in request.given.items()}
+            reason = None if model.functions or "tb2lp" in readers else readers.get("either")
+        for name, word in request.given.items():
+            if FLAGS[name].idle and not (reason and FLAGS[name].works_alone):
+                warn(f"tb2lp: {word} has no effect: {FLAGS[name].idle}")
+        if reason is not None:
+            from tb2lp.cli.direct import direct_run
+
+            backend, report = direct_run(request, reason, model, console, self._held)
+        else:
+            assert model is not None
+            if request.start_file is not None and not request.dump_form:
+                self._end_reading()  # Its solution is the best so far.
+            if (answer := prepare(model, request, console)) is not None:
+                return answer
+            backend, report = conjoined_run(model, request, console, self._held)
+        self._end_reading()
+        result = self.run_inner(backend)
+        console.clear()
+        report(result)
+        return result
+
+    def _report_unread(self) -> Result:
+        """Report a stop that came before the search."""
+        request, console, is_late = self._request, self._console, self.stopped_by == "time"
+        with suppress(OSError):  # Work that was left behind may still be using its folder.
+            self._held.close()
+        if request.conflict:
+            stopped = Conflict("unknown", (), False, self.elapsed(), "time" if is_late else "interrupt")
+            return report_conflict(stopped, request, console)
+        if is_late:
+            console.say("Time limit expired... Aborting...")
+        if request.dump_form:
+            announce_unsaved(request)
+        write_no_solution(request, console)
+        console.say(f"No solution found in 0 backtracks and 0 nodes and {self.elapsed():.3f} seconds.")
+        return replace(NO_SEARCH, stopped_by=self.stopped_by)
+
+
+def _raise_failures(request: Request, result: Result, console: Console) -> None:
+    """Tell of each write that has failed. A solution that may have been lost goes to standard error."""
+    failures = sorted(console.failures.values(), key=lambda error: not isinstance(error, BrokenPipeError))
+    outlet = console.failures.get(request.write_path if request.write_form else STDOUT)
+    if result.solution is not None and outlet is not None and not isinstance(outlet, BrokenPipeError):
+        values = " ".join(map(str, result.solution))
+        warn(f"tb2lp: the best solution costs {cell(result.cost)}, and has the value indices {values}")
+    for error in failures[:-1]:
+        if not isinstance(error, BrokenPipeError):
+            warn(f"{error.filename}: {error.strerror}")
+    if failures:
+        raise failures[-1]
+
+
+def _route(request: Request) -> str | None:
+    """Check the request, read its bound, and return why Toulbar2 must handle it alone, if it must."""
     _check_request(request)
     if request.bound_file is not None:
         request.options["upper_bound"] = read_bound(request.bound_file)
@@ -48,58 +188,7 @@ def run(request: Request) -> Result:
     for name, word in request.given.items():
         if reason and FLAGS[name].reader == "tb2lp":
             raise OptionError(f"{word} cannot work with {reason}, which Toulbar2 handles alone")
-
-    console = Console(request.verbosity, request.json)
-    console.say(f"c tb2lp  version : {__version__}")
-    if request.conflict:
-        return _conflict(request, console)
-    try:
-        result = _solve(request, reason, console)
-    finally:
-        console.clear()
-    if request.json:
-        print(_json(request, result, time.perf_counter() - console.started), flush=True)
-    if request.plot is not None:
-        result.plot(request.plot)
-    console.say("end.")
-    return result
-
-
-def _conflict(request: Request, console: Console) -> Result:
-    from tb2lp.cli.conflict import report_conflict
-
-    announce(*request.problems[0], console)
-    result = report_conflict(
-        read_model(*request.problems[0], request.precision, request.encoding), request, console
-    )
-    console.say("end.")
-    return result
-
-
-def _solve(request: Request, reason: str | None, console: Console) -> Result:
-    model = None
-    if reason is None:
-        announce(*request.problems[0], console)
-        model = read_model(*request.problems[0], request.precision, request.encoding)
-        readers = {FLAGS[name].reader: word for name, word in request.given.items()}
-        reason = None if model.functions or "tb2lp" in readers else readers.get("either")
-    for name, word in request.given.items():
-        if FLAGS[name].idle and not (reason and FLAGS[name].works_alone):
-            warn(f"tb2lp: {word} has no effect: {FLAGS[name].idle}")
-    with ExitStack() as held:
-        if reason is not None:
-            from tb2lp.cli.direct import direct_run
-
-            backend, report = direct_run(request, reason, model, console, held)
-        else:
-            assert model is not None
-            if (answer := prepare(model, request, console)) is not None:
-                return answer
-            backend, report = conjoined_run(model, request, console, held)
-        result = backend.run()
-        console.clear()
-        report(result)
-    return result
+    return reason
 
 
 def _why_direct(request: Request) -> str | None:
@@ -146,19 +235,11 @@ def _check_request(request: Request) -> None:
         raise OptionError(f"{request.start_file} cannot be combined with {request.given['-x']}")
     if request.plot is not None:
         check_plot(request.plot)
-        _check_writable(request.plot)
+        check_writable(request.plot)
     if request.write_form:
-        _check_writable(request.write_path)
+        check_writable(request.write_path)
     if request.dump_form:
-        _check_writable(request.dump_target)
-
-
-def _check_writable(name: str) -> None:
-    path = Path(name)
-    place = path if path.exists() and not path.is_file() else path.resolve().parent
-    if path.is_dir() or not os.access(place, os.W_OK):
-        code = errno.EISDIR if path.is_dir() else errno.EACCES if place.exists() else errno.ENOENT
-        raise OSError(code, f"cannot be written: {os.strerror(code)}", name)
+        check_writable(request.dump_target)
 
 
 def _json(request: Request, result: Result, seconds: float) -> str:

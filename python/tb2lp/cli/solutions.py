@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TextIO
 
+from tb2lp.cli.console import Console, warn
 from tb2lp.cli.request import Request
 from tb2lp.formats.atomic import replace_atomically
 from tb2lp.network import Network
@@ -45,12 +46,17 @@ class SolutionFile:
         self._listing = listing
         self._unsaved: Sequence[int] | None = None
         self.empty = True
+        self.failure: OSError | None = None
+        """Why a write has failed during the search."""
 
     def add(self, positions: Sequence[int]) -> None:
         """Take a new solution. The best is only noted, as solutions can come faster than a disk syncs."""
         self.empty = False
         if self._listing is not None:
-            self._listing.write(self._line(positions))
+            try:
+                self._listing.write(self._line(positions))
+            except OSError as error:
+                self.failure = self.failure or error
         elif self._request.write_form:
             self._unsaved = positions
 
@@ -61,6 +67,15 @@ class SolutionFile:
                 stream.write(self._line(self._unsaved))
             self._unsaved = None
 
+    def try_to_save(self) -> None:
+        """Do the same during the search. After a failure, the next call tries again."""
+        try:
+            self.save()
+        except OSError as error:
+            if self.failure is None:
+                warn(f"{self._request.write_path}: cannot be written for now: {error.strerror or error}")
+            self.failure = error
+
     def _line(self, positions: Sequence[int]) -> str:
         return (
             solution_line(self._model, positions, self._request.write_form, self._request.show_hidden) + "\n"
@@ -68,17 +83,28 @@ class SolutionFile:
 
 
 @contextmanager
-def solution_file(model: Network, request: Request) -> Iterator[SolutionFile]:
-    """Yield the file of -w for the time of a search. A search without a solution leaves it empty."""
+def solution_file(model: Network, request: Request, console: Console) -> Iterator[SolutionFile]:
+    """Yield the file of -w for the time of a search. A list with a gap does not replace the old file."""
     if request.write_form and request.options.get("all_solutions"):
-        with replace_atomically(request.write_path) as listing:
-            yield SolutionFile(model, request, listing)
+        with ExitStack() as draft:
+            file = SolutionFile(model, request, draft.enter_context(replace_atomically(request.write_path)))
+            yield file
+            with console.writing(request.write_path), draft.pop_all():
+                if file.failure is not None:
+                    raise file.failure
         return
     file = SolutionFile(model, request, None)
     try:
         yield file
     finally:
-        file.save()
-    if request.write_form and file.empty and not keeps_old_solution(request):
-        with replace_atomically(request.write_path):
+        with console.writing(request.write_path):
+            file.save()
+    if file.empty:
+        write_no_solution(request, console)
+
+
+def write_no_solution(request: Request, console: Console) -> None:
+    """Leave the file of -w empty, unless the search starts from it."""
+    if request.write_form and not keeps_old_solution(request):
+        with console.writing(request.write_path), replace_atomically(request.write_path):
             pass

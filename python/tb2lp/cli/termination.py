@@ -10,6 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 
+class Abandoned(Exception):
+    """The user will not wait for the report."""
+
+
 @contextmanager
 def terminating_gently() -> Iterator[threading.Event]:
     """Yield an event that the first SIGTERM sets. `timeout` sends two at once, which count as one."""

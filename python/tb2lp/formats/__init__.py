@@ -16,6 +16,7 @@ from typing import BinaryIO
 from tb2lp.errors import FileMemoryError, FormatError
 from tb2lp.formats.compression import split_extension
 from tb2lp.network import Network
+from tb2lp.stopping import stoppable
 
 __all__ = ["detect", "read_network", "write"]
 
@@ -75,7 +76,7 @@ def write(model: Network, path: str | os.PathLike[str]) -> None:
             raise FormatError("the name must end in .cfn, .wcsp, .lp or .mps; .gz, .xz or .bz2 may follow")
         with replace_atomically(name) as stream:
             if extension in _OWN:
-                stream.writelines(cfn_text(model) if _OWN[extension] == "cfn" else wcsp_text(model))
+                stream.writelines(stoppable((cfn_text if _OWN[extension] == "cfn" else wcsp_text)(model)))
             else:
                 (write_lp if extension == ".lp" else write_mps)(model, stream)
 

@@ -15,6 +15,7 @@ from typing import Any, BinaryIO
 from tb2lp import limits
 from tb2lp.errors import FormatError
 from tb2lp.formats.compression import ARCHIVE_ERRORS, decompressing
+from tb2lp.stopping import check_stop
 
 CHUNK = 1 << 17
 """Bytes handled at a time: few enough for the arrays made from them to stay in the cache."""
@@ -109,6 +110,7 @@ def _content(stream: BinaryIO) -> Iterator[bytes]:
     size = 0
     try:
         while chunk := content.read(CHUNK):
+            check_stop()
             held.append(chunk)
             size += len(chunk)
             if size <= limits.MAX_ARCHIVE_RATIO * raw.taken:

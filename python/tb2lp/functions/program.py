@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, Max, Node, Within
 from tb2lp.costs import Cost
+from tb2lp.stopping import stoppable
 
 _MOST_RELATED = 16
 """Values up to which an inequality of two variables gets a row per value, and not one large coefficient."""
@@ -48,7 +49,7 @@ class Program:
     def rows(self, charges: Iterable[Charge]) -> list[Charge]:
         """Return the flat rows for these charges on sums of integers, and those that new helpers need."""
         self._rows = []
-        for excess, weight in charges:
+        for excess, weight in stoppable(charges):
             if weight and excess.most > 0:
                 self._rows.append(Charge(self._flat(excess), weight))
         return self._rows
@@ -65,7 +66,7 @@ class Program:
     def _flat(self, linear: Linear) -> Linear:
         """Return a sum over variables and helpers that is never less than `linear`."""
         parts = [Linear(linear.constant, linear.terms)]
-        for node, factor in linear.nodes.items():
+        for node, factor in stoppable(linear.nodes.items()):
             stand_in = self._stand_in(node)
             if type(node) is not Helper and (stand_in, factor > 0) not in self._tied:
                 self._tied.add((stand_in, factor > 0))

@@ -13,6 +13,7 @@ from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.assignments import find_assignment
 from tb2lp.plan.knapsacks import as_knapsacks
+from tb2lp.stopping import stoppable
 from tb2lp.tables import Table
 from tb2lp.variables import Variable
 
@@ -94,13 +95,13 @@ def _group(
     dominant = len(wide) > _MOST_TABLES_PER_VARIABLE * len(model.variables)
     functions: list[LinearCostFunction] = []
     knapsacks: list[NativeFunction] = []
-    for function in given:
+    for function in stoppable(given):
         handed = as_knapsacks(function) if tuned and dominant and options.conjoin == "auto" else None
         functions += [function] if handed is None else []
         knapsacks += handed or []
 
     if options.conjoin == "none" and len(functions) > 1:
-        groups = [Group([function]) for function in functions]
+        groups = [Group([function]) for function in stoppable(functions)]
         groups += [Group([], wide)] if wide and options.tables == "all" else []
     elif (functions or tables) and (
         options.tables == "all" or (tuned and alone and not dominant and _pay(model, wide))
@@ -108,7 +109,7 @@ def _group(
         whole = not model.native_functions and not any(variable.interval for variable in model.variables)
         groups = [Group(functions, tables, tuple(model.variables) if whole else (), whole)]
     else:
-        groups = [Group(members) for members in conjunctions(functions, options.conjoin)]
+        groups = [Group(members) for members in stoppable(conjunctions(functions, options.conjoin))]
     return Grouping(groups, knapsacks)
 
 
@@ -127,7 +128,7 @@ def conjunctions(functions: Sequence[LinearCostFunction], conjoin: str) -> list[
         return at
 
     first_user: dict[Variable, int] = {}
-    for at, function in enumerate(functions):
+    for at, function in enumerate(stoppable(functions)):
         for variable in function.scope:
             leaders[leader(at)] = leader(first_user.setdefault(variable, at))
     linked: dict[int, list[LinearCostFunction]] = {}
@@ -147,4 +148,4 @@ def _pay(model: Network, tables: Sequence[Table]) -> bool:
 
 
 def _cells(tables: Iterable[Table]) -> int:
-    return sum(math.prod(table.shape) for table in tables)
+    return sum(math.prod(table.shape) for table in stoppable(tables))

@@ -17,6 +17,7 @@ from tb2lp.functions.program import Program
 from tb2lp.functions.rows import by_value, sum_function
 from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.stopping import stoppable
 from tb2lp.variables import HIDDEN, Value, Variable
 
 MOST_HELPER_VALUES = 64
@@ -34,7 +35,7 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[S
     program = Program()
     variables: dict[Node, Variable] = {}
     functions: list[LinearCostFunction] = []
-    for function in model.functions:
+    for function in stoppable(model.functions):
         charges = list(function.charges()) if isinstance(function, Composite) else []
         nodes = [node for charge in charges for node in charge.excess.all_nodes()]
         if not nodes or any(node.most - node.least >= MOST_HELPER_VALUES for node in nodes):
@@ -44,7 +45,7 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[S
         for helper in program.helpers[len(variables) :]:
             name, index = f"{HIDDEN}\0{len(variables)}", len(model.variables) + len(variables)
             variables[helper] = Variable(name, range(helper.most + 1), index)
-        for excess, weight in rows:
+        for excess, weight in stoppable(rows):
             scope = [*excess.terms, *map(variables.__getitem__, excess.nodes)]
             amounts = [by_value(one.domain, lookup) for one, lookup in excess.terms.items()]
             coefficients: list[int | FrozenMap[Value, int]] = [*amounts, *map(int, excess.nodes.values())]
@@ -63,6 +64,6 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[S
 
     def extended(positions: Sequence[int]) -> list[int]:
         value = Evaluation(lambda variable: positions[variable.index])
-        return [*positions, *(int(helper.meaning(value)) for helper in program.helpers)]
+        return [*positions, *(int(helper.meaning(value)) for helper in stoppable(program.helpers))]
 
     return expanded, extended

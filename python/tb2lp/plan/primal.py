@@ -9,9 +9,11 @@ from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.functions.compiled import ScaledForm
 from tb2lp.functions.linear import SoftLinear
+from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.problem import Problem, build_form
 from tb2lp.plan.restated import restate, restated_size
+from tb2lp.stopping import Stopped, stoppable
 from tb2lp.tables import Table
 from tb2lp.variables import Value
 
@@ -37,7 +39,15 @@ def primal_size(problem: Problem) -> int | None:
 
 
 def load(problem: Problem) -> core.PrimalProblem:
-    """Return the model in internal costs. It has no instance if these leave the core's range."""
+    """Return the model in internal costs. It has no instance after a stop, or if these are out of range."""
+    try:
+        with collector_paused():
+            return _load(problem)
+    except Stopped:
+        return core.PrimalProblem(None, lambda _: limits.MAX_COST)
+
+
+def _load(problem: Problem) -> core.PrimalProblem:
     model = problem.model
     symbols: dict[Value, int] = {}
     instance = core.Instance(
@@ -50,13 +60,13 @@ def load(problem: Problem) -> core.PrimalProblem:
     )
     joined = {table for members in problem.groups for table in members.tables}
     dense: list[tuple[list[int], Callable[[Sequence[int]], int]]] = []
-    for table in model.tables:
+    for table in stoppable(model.tables):
         if table.scope and table not in joined:
             dense += _add_table(instance, problem, table)
 
     grouped = {function for members in problem.groups for function in members.functions}
     hard = [function for function in model.functions if function not in grouped]
-    for function in model.native_functions:
+    for function in stoppable(model.native_functions):
         restated = restate(function)
         if isinstance(restated, SoftLinear):
             hard.append(restated)
@@ -66,14 +76,14 @@ def load(problem: Problem) -> core.PrimalProblem:
         shaped = cells.reshape([len(variable.domain) for variable in function.scope])
         dense.append((scope, lambda positions, shaped=shaped: int(shaped[*positions])))  # type: ignore[misc]
 
-    parts = [(members, *problem.compile(at)) for at, members in enumerate(problem.groups)]
+    parts = [(members, *problem.compile(at)) for at, members in enumerate(stoppable(problem.groups))]
     if hard:
         members = Group(hard)
         parts.append(
             (members, *problem.compile_group(members, ScaledForm(build_form(members), problem.scale.digits)))
         )
     fits = True
-    for members, form, definition in parts:
+    for members, form, definition in stoppable(parts):
         scope = [variable.index for variable in members.scope]
         fits = fits and instance.add(form, scope)
         dense.append((scope, definition))

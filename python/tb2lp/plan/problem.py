@@ -19,6 +19,7 @@ from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group, group
+from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
 
 Compiled: TypeAlias = tuple[core.Form, Callable[[Sequence[int]], int]]
@@ -70,7 +71,7 @@ class Problem:
         if model.native_functions and digits > (model.precision or 0):
             keyword = model.native_functions[0].keyword
             raise ModelError(f"the {keyword!r} function cannot be mixed with costs of more decimal places")
-        self.forms = [ScaledForm(form, digits) for form in forms]
+        self.forms = [ScaledForm(form, digits) for form in stoppable(forms)]
         sign = -1 if model.maximize else 1
 
         offset = sum(form.floor for form in self.forms)
@@ -80,7 +81,7 @@ class Problem:
         self._compiled: dict[int, Compiled] = {}
         self.lp_size = sum(form.size for form in forms)
         self.table_cells = 0
-        for table in model.tables:
+        for table in stoppable(model.tables):
             self.table_cells += table.span[2]
             if (extremes := _extremes(table)) is None:
                 feasible = False
@@ -144,7 +145,7 @@ class Problem:
         """Return the same for any functions and tables of the model."""
         form = scaled.compile(self.scale.top)
         places = {variable: place for place, variable in enumerate(members.scope)}
-        for table in members.tables:
+        for table in stoppable(members.tables):
             if math.prod(table.shape) > limits.MAX_FORM_SIZE:
                 raise LimitError(f"{table!r} has more than {limits.MAX_FORM_SIZE} cells, too many for an LP")
             scope = [places[variable] for variable in table.scope]
@@ -164,7 +165,7 @@ class Problem:
 def build_form(members: Group, checkpoint: Callable[[], None] = lambda: None) -> LinearForm:
     """Return the conjunction of a group's functions."""
     form = LinearForm(members.scope, checkpoint)
-    for part in members.parts:
+    for part in stoppable(members.parts):
         part.linearize(form)
     return form
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -12,6 +13,7 @@ from typing import Literal
 import numpy as np
 
 from tb2lp.conflict import Conflict, Rule
+from tb2lp.errand import Errand, run_through_ctrl_c
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.cardinality import SoftGlobalCardinality
 from tb2lp.functions.extremes import MaxWeight, MinWeight
@@ -21,8 +23,10 @@ from tb2lp.functions.regular import SoftRegular
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
 from tb2lp.origins import Origin
-from tb2lp.search import backend_for
+from tb2lp.plan.garbage import collector_paused
+from tb2lp.search.solving import backend_for, frozen_copy
 from tb2lp.search.starts import fixing
+from tb2lp.stopping import check_stop, stoppable
 from tb2lp.tables import FORBIDDEN, Table
 
 _Member = Table | LinearCostFunction | NativeFunction
@@ -45,59 +49,69 @@ class _Candidate:
         return Rule(self.name, file, line or None, tuple(names))
 
 
-class _TimeIsUp(Exception):
-    """The time limit has come."""
-
-
 def find_conflict(
     model: Network, time_limit: float | None, seed: int = 1, fixed: Assignment | None = None
 ) -> Conflict:
     """See `Model.find_conflict`."""
-    if fixed is not None:
-        model, tables = copy.copy(model), fixing(model.partial_positions(fixed))
-        model.tables = [*model.tables, *(replace(table, name="fixed") for table in tables)]
-    return _Finder(model, Options(time_limit=time_limit, seed=seed, on_solution=lambda _: True)).find()
+    return run_through_ctrl_c(lambda: conflict_finder(model, time_limit, seed, fixed, time.perf_counter()))
 
 
-class _Finder:
-    def __init__(self, model: Network, options: Options) -> None:
-        self._start = time.perf_counter()
-        self._model, self._options = model, options
-        self._clashing = _candidates(model)
+def conflict_finder(
+    model: Network, time_limit: float | None, seed: int, fixed: Assignment | None, start: float
+) -> Errand[Conflict]:
+    """Return that search, whose clock runs from `start`."""
+    options = Options(time_limit=time_limit, seed=seed, on_solution=lambda _: True)
+    return _Finder(frozen_copy(model), options, fixed, start)
+
+
+class _Finder(Errand[Conflict]):
+    """Runs one search for each set of rules that it tries."""
+
+    def __init__(self, model: Network, options: Options, fixed: Assignment | None, start: float) -> None:
+        super().__init__(options.time_limit, start)
+        self._model, self._options, self._fixed = model, options, fixed
+        self._clashing: list[_Candidate] = []
         """The smallest set so far."""
-        self._hard = {member for candidate in self._clashing for member in candidate.members}
-        self._bare = {one: _costless(one) for one in self._hard if isinstance(one, Table)}
+        self._rules: dict[_Candidate, Rule] = {}
+        self._hard: set[_Member] = set()
+        self._bare: dict[_Member, Table] = {}
         self._patience = math.inf
+        self._verdict: Literal["infeasible", "feasible", "unknown"] = "unknown"
+        self._minimal = False
 
-    def find(self) -> Conflict:
-        clash, minimal = None, False
-        stopped_by: Literal["time", "interrupt"] | None = None
-        try:
+    def work(self) -> None:
+        model = self._model
+        with collector_paused():
+            if self._fixed is not None:
+                model.tables += fixing(model.partial_positions(self._fixed), "fixed")
+            self._clashing = _candidates(model)
+            self._rules = {one: one.rule() for one in stoppable(self._clashing)}
+            self._hard = {member for candidate in self._clashing for member in candidate.members}
+            self._bare = {one: _costless(one) for one in stoppable(self._hard) if isinstance(one, Table)}
+        clash = self._clash(self._clashing)
+        if clash is False and model.bound is not None:
+            self._clashing.append(bound := _Candidate(f"the bound {float(model.bound):.15g}", None))
+            self._rules[bound] = bound.rule()
             clash = self._clash(self._clashing)
-            if clash is False and self._model.bound is not None:
-                clash = None
-                self._clashing.append(_Candidate(f"the bound {float(self._model.bound):.15g}", None))
-                clash = self._clash(self._clashing)
-            if clash:
-                self._patience = max(_LEAST_PATIENCE, 2 * self._elapsed())
-                self._shrink(lambda candidate: candidate.name, settled=lambda group: False)
-                names = [candidate.name for candidate in self._clashing]
-                self._shrink(
-                    lambda candidate: candidate, settled=lambda group: names.count(group[0].name) == 1
-                )
-                minimal = True
-        except _TimeIsUp:
-            stopped_by = "time"
-        except KeyboardInterrupt:
-            stopped_by = "interrupt"
-        if not clash:
-            status: Literal["unknown", "feasible"] = "unknown" if clash is None else "feasible"
-            return Conflict(status, (), False, self._elapsed(), stopped_by)
-        rules = tuple(one.rule() for one in self._clashing)
-        return Conflict("infeasible", rules, minimal, self._elapsed(), stopped_by)
+        self._verdict = "infeasible" if clash else "unknown" if clash is None else "feasible"
+        if clash:
+            self._patience = max(_LEAST_PATIENCE, 2 * self._elapsed())
+            self._shrink(lambda candidate: candidate.name, settled=lambda group: False)
+            names = Counter(candidate.name for candidate in self._clashing)
+            self._shrink(lambda candidate: candidate, settled=lambda group: names[group[0].name] == 1)
+            self._minimal = True
+
+    def result(self) -> Conflict:
+        verdict, minimal = self._verdict, self._minimal
+        rules = tuple(map(self._rules.__getitem__, self._clashing)) if verdict == "infeasible" else ()
+        stopped_by: Literal["time", "interrupt"] | None = None
+        if self.stopped_by in ("time", "interrupt") and not (minimal or verdict == "feasible"):
+            stopped_by = "time" if self.stopped_by == "time" else "interrupt"
+        return Conflict(verdict, rules, minimal, self.elapsed(), stopped_by)
 
     def _elapsed(self) -> float:
-        return time.perf_counter() - self._start
+        """The clock by which the time is shared out among the searches."""
+        return self.elapsed()
 
     def _shrink(
         self, key: Callable[[_Candidate], object], settled: Callable[[Sequence[_Candidate]], bool]
@@ -126,17 +140,15 @@ class _Finder:
 
     def _clash(self, candidates: Sequence[_Candidate]) -> bool | None:
         """Return whether these rules have no solution, or None if that takes too long to tell."""
-        limit = self._options.time_limit
-        left = math.inf if limit is None else limit - self._elapsed()
-        if left <= 0:
-            raise _TimeIsUp
-        seconds = min(left, self._patience)
+        check_stop()
+        network = self._network(candidates)
+        seconds = max(0.0, min(self.time_limit - self._elapsed(), self._patience))
         options = replace(self._options, time_limit=None if seconds == math.inf else seconds)
-        result = backend_for(self._network(candidates), options, time.perf_counter()).run()
-        if result.stopped_by == "interrupt":
-            raise KeyboardInterrupt
-        if result.status == "unknown" and seconds == left:
-            raise _TimeIsUp
+        result = self.run_inner(backend_for(network, options, time.perf_counter()))
+        if result.stopped_by == "interrupt" or (result.status == "unknown" and seconds < self._patience):
+            self.stop(result.stopped_by)
+        if result.status == "unknown":
+            check_stop()
         return None if result.status == "unknown" else result.status == "infeasible"
 
     def _network(self, candidates: Sequence[_Candidate]) -> Network:
@@ -152,7 +164,7 @@ class _Finder:
         network.functions += [part for part, _ in _parts(model) if part not in self._hard]
         network.tables = [
             one if one in kept or one not in self._hard else _lenient(one, model.maximize)
-            for one in model.tables
+            for one in stoppable(model.tables)
         ]
         return network
 
@@ -164,11 +176,11 @@ def _parts(model: Network) -> Iterator[tuple[LinearCostFunction, LinearCostFunct
 def _candidates(model: Network) -> list[_Candidate]:
     """Return what may forbid a tuple, rule by rule, in the order of their lines."""
     origins = model.origins.by_member()
-    found: list[tuple[_Member, _Member]] = [(one, one) for one in model.tables if _forbids(one)]
-    found += [pair for pair in _parts(model) if _may_forbid(pair[0])]
+    found: list[tuple[_Member, _Member]] = [(one, one) for one in stoppable(model.tables) if _forbids(one)]
+    found += [pair for pair in stoppable(_parts(model)) if _may_forbid(pair[0])]
     found += [(one, one) for one in model.native_functions]
     candidates: dict[object, _Candidate] = {}
-    for member, holder in found:
+    for member, holder in stoppable(found):
         origin = origins.get(holder)
         key = origin if origin is not None and origin.kind == "rule" else member
         if key not in candidates:

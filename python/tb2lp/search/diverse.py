@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 from tb2lp.backend import Backend
 from tb2lp.errors import OptionError
@@ -14,19 +13,14 @@ from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.result import Progress, Result, Solution, Statistics
 from tb2lp.search.report import add_counts
+from tb2lp.search.starts import Maker, fixing
 from tb2lp.variables import HIDDEN, Variable
 
 
 class DiverseSearch(Backend):
     """Runs one search of `make` for each solution, and adds a hard function to `model` after each."""
 
-    def __init__(
-        self,
-        model: Network,
-        options: Options,
-        start: float,
-        make: Callable[[Network, Options, float], Backend],
-    ) -> None:
+    def __init__(self, model: Network, options: Options, start: float, make: Maker) -> None:
         super().__init__(options, start)
         self._model = model
         self._scope = [variable for variable in model.variables if not variable.name.startswith(HIDDEN)]
@@ -37,15 +31,17 @@ class DiverseSearch(Backend):
         self._spent = Statistics()
         self._current: Backend | None = None
 
-    def search(self) -> None:
-        single = replace(self.options, all_solutions=False, diversity=0, on_solution=None, on_progress=None)
+    def work(self) -> None:
+        if self.options.fixed is not None:
+            self._model.tables += fixing(self._model.partial_positions(self.options.fixed))
+        single = replace(
+            self.options, all_solutions=False, diversity=0, on_solution=None, on_progress=None, fixed=None
+        )
         while self._first is None or not self.stopping:
             limit = single.backtrack_limit
             options = replace(single, backtrack_limit=limit and max(0, limit - self._spent.backtracks))
             self._current = self._make(self._model, options, self.start)
-            if self.stopping:
-                self.interrupt()
-            result = self._current.run()
+            result = self.run_inner(self._current)
             self._current, self._first = None, self._first or result
             self._spent = spent = add_counts(self._spent, result.stats)
             self.stopped_by = self.stopped_by or result.stopped_by
@@ -54,14 +50,14 @@ class DiverseSearch(Backend):
             progress = Progress(
                 self.elapsed(), result.cost, result.lower_bound, spent.nodes, spent.backtracks
             )
-            self.announce(partial(Solution, result.cost, result.solution, result.values, progress))
+            self.announce(Solution(result.cost, result.solution, result.values, progress))
             if result.stopped_by or not self._scope:
                 return
             self._model.add(_far_from(self._scope, result.solution, self.options.diversity))
 
-    def interrupt(self) -> None:
-        if (current := self._current) is not None:
-            current.stop(self.stopped_by)
+    def can_be_left(self) -> bool:
+        """Each search ends in time by itself."""
+        return False
 
     def progress(self) -> Progress | None:
         """The bounds of the later searches do not hold for the model."""

@@ -3,24 +3,35 @@
 from __future__ import annotations
 
 import math
+import threading
+import time
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import astuple, replace
-from functools import partial
 
 from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.backend import Backend
-from tb2lp.costs import Cost, Number, digits_of, to_cost, to_number
+from tb2lp.costs import Number, digits_of, to_cost, to_number
 from tb2lp.errors import LimitError, SolverError
 from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.helpers import with_helpers
 from tb2lp.plan.problem import CostScale, Problem
 from tb2lp.result import ConjunctionReport, Progress, Result, Solution, Statistics, Status, StopReason
+from tb2lp.search.audit import Audit, audit, audit_seconds
+from tb2lp.search.starts import Maker, completion, fixing
+from tb2lp.stopping import check_stop
 from tb2lp.toulbar2.session import Snapshot
-from tb2lp.variables import Value
+from tb2lp.variables import Value, Variable
+
+_SLOW_PLAN = 0.25
+"""Seconds of planning from which the last audit may take long enough to matter."""
+
+_FREE_AUDIT = 0.1
+"""Seconds of that audit that may come after the time limit."""
 
 
 def add_counts(one: Statistics, other: Statistics, sign: int = 1) -> Statistics:
@@ -31,49 +42,121 @@ def add_counts(one: Statistics, other: Statistics, sign: int = 1) -> Statistics:
 class ModelSearch(Backend):
     """A back end that searches a network in internal costs. `complete` means that nothing is left open."""
 
-    def __init__(self, model: Network, options: Options, start: float) -> None:
-        self.stated = model
-        """The model as the user knows it. `model` may have helper variables after its own."""
-        self.model, self.with_helpers = with_helpers(model, options)
-        if self.model is not model and options.initial_solution is not None:
-            positions = self.with_helpers(model.positions(options.initial_solution))
-            values = [one.domain[at] for one, at in zip(self.model.variables, positions, strict=True)]
-            options = replace(options, initial_solution=values)
+    def __init__(self, model: Network, options: Options, start: float, make: Maker) -> None:
         super().__init__(options, start)
+        self.stated = self.model = model
+        """The first is the model as the user knows it. The second may get helper variables after its own."""
+        self.with_helpers: Callable[[Sequence[int]], list[int]] = list
         self.is_heard = options.on_solution is not None or bool(options.all_solutions)
         self.complete = False
         self.history = core.History()
         self.lp_sizes: list[tuple[int, int]] = []
+        self.deadline = self.time_limit
+        """When a search with a solution is stopped, so that its audit ends with the time limit."""
+        self._make = make
+        self._has_read_options = False
+        self._initial: tuple[int, ...] | None = None
         self._groups: Sequence[Group] = ()
         self._scale: CostScale
-        self._verified: tuple[Sequence[int], int] | None = None
-        self._best: tuple[tuple[int, ...], int] | None = None
+        self._auditing = threading.RLock()
+        self._audited: Audit | None = None
+        self._of_initial: Audit | None = None
+        self._best: tuple[Audit, int] | None = None
+
+    @abstractmethod
+    def search(self) -> None:
+        """Search `model`, by `options` that fix nothing and whose initial solution is whole."""
 
     @abstractmethod
     def snapshot(self) -> Snapshot | None:
         """Return the state of the search, if it has one yet. Any thread may call it."""
 
-    def plan(self, check_stop: Callable[[], None]) -> Problem:
+    def work(self) -> None:
+        model, options = self.stated, self.options
+        fixed = {} if options.fixed is None else model.partial_positions(options.fixed)
+        tables = fixing(fixed)
+        given = None
+        if options.initial_solution is not None:
+            given = model.partial_positions(options.initial_solution) | fixed
+            self._initial = tuple([given.get(variable, 0) for variable in model.variables])
+        self._has_read_options = True
+        if given is not None and len(given) < len(model.variables):
+            self._complete(given)
+        model.tables = [*model.tables, *tables]
+        if self._initial is not None:
+            # A stop may leave no other solution, and no time for this.
+            self._of_initial = self._audit(self._initial)
+        with collector_paused():
+            self.model, self.with_helpers = with_helpers(model, options)
+        values = None
+        if self._initial is not None:
+            positions = self.with_helpers(self._initial)
+            values = [one.domain[at] for one, at in zip(self.model.variables, positions, strict=True)]
+        if values is not None or options.fixed is not None:
+            self.options = replace(options, initial_solution=values, fixed=None)
+        self.search()
+
+    def can_be_left(self) -> bool:
+        return self._has_read_options
+
+    def _complete(self, given: Mapping[Variable, int]) -> None:
+        """If a brief search finds no solution, the first values stay, and the search proper repairs them."""
+
+        def take(found: Solution) -> bool:
+            self._initial = found.solution
+            return True
+
+        check_stop()
+        brief = self._make(self.stated, completion(self.options, given, take), time.perf_counter())
+        self._initial = self.run_inner(brief).solution or self._initial
+
+    def plan(self, checkpoint: Callable[[], None]) -> Problem:
         """Return the model as the search needs it. No snapshot may come before this."""
-        problem = Problem(self.model, self.options, check_stop)
+        problem = Problem(self.model, self.options, checkpoint)
         self._groups, self._scale = problem.groups, problem.scale
+        if self.options.time_limit is not None and self.elapsed() > _SLOW_PLAN:
+            self.deadline -= max(0.0, audit_seconds(self.stated) - _FREE_AUDIT)
         return problem
+
+    def tick(self) -> None:
+        if not self.stopping and self.elapsed() >= self.deadline and (now := self.snapshot()) and now.best:
+            self.stop("time")
+        super().tick()
 
     def found(self, positions: Sequence[int], cost: int, depth: int) -> None:
         """Announce a solution, once its cost has been recomputed."""
         before = self._best
         if (best := self._settled(positions, cost)) is not before:
-            self.announce(partial(self._solution, *best, depth))
+            own, progress = best[0].positions, self.progress()
+            assert progress is not None
+            self.announce(Solution(self._scale.number(best[1]), own, self._values(own), progress, depth))
 
-    def _settled(self, positions: Sequence[int], cost: int) -> tuple[tuple[int, ...], int]:
-        """Return a solution without its helpers, which may overstate its cost; or a better earlier one."""
-        own = tuple(positions[: len(self.stated.variables)])
-        if self.model is self.stated:
-            return own, cost
-        cost = min(cost, self._scale.units(self.stated.cost_at(own)))
-        if self._best is None or cost < self._best[1]:
-            self._best = own, cost
-        return self._best
+    def _audit(self, positions: tuple[int, ...]) -> Audit:
+        """The work and `result` may both want the same one, and then share it."""
+        with self._auditing:
+            if self._audited is None or self._audited.positions != positions:
+                self._audited = audit(self.stated, positions)
+            return self._audited
+
+    def _settled(self, positions: Sequence[int], claimed: int) -> tuple[Audit, int]:
+        """Return a checked solution without its helpers, which may overstate its cost; or a better one."""
+        model, scale = self.stated, self._scale
+        with self._auditing:
+            found = self._audit(tuple(positions[: len(model.variables)]))
+            if self.model is not model:
+                claimed = min(claimed, scale.units(found.objective))
+                if self._best is not None and claimed >= self._best[1]:
+                    return self._best
+            # Only Toulbar2 knows what its own functions add, which is never negative.
+            excess = scale.sign * (scale.objective(claimed) - found.objective)
+            if excess < 0 or (excess > 0 and not model.native_functions):
+                raise SolverError(
+                    f"the search gave the solution {list(found.positions)} the cost {scale.number(claimed)}, "
+                    f"but by the definitions it costs {found.objective}; "
+                    "run check_function on any functions of your own"
+                )
+            self._best = found, claimed
+            return self._best
 
     def progress(self) -> Progress | None:
         now = self.snapshot()
@@ -82,20 +165,22 @@ class ModelSearch(Backend):
         )
 
     def result(self) -> Result:
+        complete = self.complete  # Were it read later, it might not hold for the snapshot.
         now, limit = self.snapshot(), self.options.backtrack_limit
         stats = replace(now.stats if now else Statistics(), seconds=self.elapsed())
         if now is None:
             return self._or_initial(Result("unknown", None, None, None, None, {}, {}, stats, self.stopped_by))
-        status: Status = "infeasible" if self.complete else "unknown"
+        status: Status = "infeasible" if complete else "unknown"
         best, cost, costs = None, None, {}
         if now.best is not None:
-            best, units = self._settled(now.best, now.cost)
+            found, units = self._settled(now.best, now.cost)
             if units < now.cost:
                 self.history.add(self.elapsed(), units, min(now.bound, units), stats.nodes, stats.backtracks)
             now = now._replace(cost=units)
-            cost, costs = self._scale.number(now.cost), self._verify(best, now.cost, itemised=True)
+            best, cost = found.positions, self._scale.number(units)
+            costs = _itemised(found, self._scale.digits)
             status = "optimal" if now.bound >= now.cost else "feasible"
-        elif self.complete and self._scale.clipped:
+        elif complete and self._scale.clipped:
             digits = self._scale.digits
             hint = f"round the costs, which have {digits} decimal places" if digits else "lower the costs"
             raise LimitError(
@@ -104,7 +189,7 @@ class ModelSearch(Backend):
             )
         spent = limit is not None and stats.backtracks >= limit
         stopped_by: StopReason | None = self.stopped_by or ("backtracks" if spent else "incomplete")
-        if self.complete:
+        if complete:
             stopped_by = "gap" if status == "feasible" else None
         result = Result(
             status=status,
@@ -129,12 +214,6 @@ class ModelSearch(Backend):
         # An enumeration ends with nothing left open.
         return Progress(seconds, number, self._bound(min(bound, cost)), nodes, backtracks)
 
-    def _solution(self, positions: tuple[int, ...], cost: int, depth: int) -> Solution:
-        progress = self.progress()
-        assert progress is not None
-        self._verify(positions, cost, itemised=False)
-        return Solution(self._scale.number(cost), positions, self._values(positions), progress, depth)
-
     def _conjunctions(self, bound: Number | None) -> Iterator[ConjunctionReport]:
         for members, sizes in zip(self._groups, self.lp_sizes, strict=False):
             names = tuple(part.name or type(part).__name__ for part in members.parts)
@@ -146,60 +225,27 @@ class ModelSearch(Backend):
     def _values(self, positions: Sequence[int]) -> Mapping[str, Value]:
         return {one.name: one.shown(at) for one, at in zip(self.stated.variables, positions, strict=True)}
 
-    def _verify(self, positions: Sequence[int], claimed: int, *, itemised: bool) -> dict[str, Number]:
-        """Check a cost against the definitions. If `itemised`, return each named table's and function's."""
-        named: dict[str, Cost] = {}
-
-        def noted(name: str | None, cost: Cost) -> Cost:
-            if itemised and name is not None:
-                named[name] = named.get(name, 0) + cost
-            return cost
-
-        model, scale = self.stated, self._scale
-        if (
-            (positions, claimed) == self._verified
-            and not model.functions
-            and all(table.name is None for table in model.tables)
-        ):
-            return {}
-        values = [variable.domain[at] for variable, at in zip(model.variables, positions, strict=True)]
-        tables: Cost = 0
-        for table in model.tables:
-            tables += (cost := table.cost_at([positions[variable.index] for variable in table.scope]))
-            if table.name is not None:  # A rule has a cost, even where its table holds that as a loss.
-                noted(table.name, -cost if model.maximize and model.origins.is_rule(table) else cost)
-        penalties: Cost = 0
-        for function in model.functions:
-            cost = sum(
-                noted(part.name, to_cost(part.cost([values[variable.index] for variable in part.scope])))
-                for part in function.parts
-            )
-            penalties += cost if function.parts == (function,) else noted(function.name, cost)
-        actual = math.inf if math.inf in (tables, penalties) else tables + scale.sign * penalties
-        # Only Toulbar2 knows what its own functions add, which is never negative.
-        excess = -math.inf if actual == math.inf else scale.sign * (scale.objective(claimed) - actual)
-        if excess < 0 or (excess > 0 and not model.native_functions):
-            raise SolverError(
-                f"the search gave the solution {list(positions)} the cost {scale.number(claimed)}, but by "
-                f"the definitions it costs {actual}; run check_function on any functions of your own"
-            )
-        self._verified = positions, claimed
-        return {name: to_number(cost, scale.digits) for name, cost in named.items()}
-
     def _or_initial(self, result: Result) -> Result:
         """Return `result`, with the initial solution if the search was stopped before it could take it."""
-        model, options = self.stated, self.options
-        if result.status != "unknown" or options.initial_solution is None or model.native_functions:
+        model, initial = self.stated, self._initial
+        if initial is None or result.status in ("optimal", "infeasible") or model.native_functions:
             return result
-        best = tuple(self.model.positions(options.initial_solution)[: len(model.variables)])
-        cost, sign = model.cost_at(best), -1 if model.maximize else 1
-        bounds = [sign * bound for bound in (model.bound, options.upper_bound) if bound is not None]
-        if sign * cost >= min(bounds, default=math.inf):
+        found, sign = self._of_initial or self._audit(initial), -1 if model.maximize else 1
+        rivals = (model.bound, self.options.upper_bound, result.cost and to_cost(result.cost))
+        if sign * found.objective >= min((sign * one for one in rivals if one is not None), default=math.inf):
             return result
-        digits = max(digits_of(cost), model.precision or 0, *(table.digits for table in model.tables))
-        self._scale = CostScale(digits, sign, int(sign * cost * 10**digits), 1, clipped=False)
-        result = replace(
-            result, status="feasible", cost=self._scale.number(0), solution=best, solution_count=1
+        digits = max(digits_of(found.objective), model.precision or 0, *{one.digits for one in model.tables})
+        return replace(
+            result,
+            status="feasible",
+            cost=to_number(found.objective, digits),
+            solution=initial,
+            values=self._values(initial),
+            costs=_itemised(found, digits),
+            solution_count=result.solution_count + 1,
+            arrays=tuple(model.arrays),
         )
-        costs = self._verify(best, 0, itemised=True)
-        return replace(result, values=self._values(best), costs=costs, arrays=tuple(model.arrays))
+
+
+def _itemised(found: Audit, digits: int) -> dict[str, Number]:
+    return {name: to_number(cost, digits) for name, cost in found.named.items()}

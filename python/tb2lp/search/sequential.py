@@ -2,57 +2,80 @@
 
 from __future__ import annotations
 
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from functools import partial
 
 from tb2lp.backend import Guest
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
 from tb2lp.search.report import ModelSearch
-from tb2lp.threads import JobThread, borrowed_thread
-from tb2lp.toulbar2.session import Session, Snapshot, Stopped
-from tb2lp.toulbar2.tuning import stack_for
+from tb2lp.search.starts import Maker
+from tb2lp.stopping import Stopped, heeding
+from tb2lp.threads import SMALL_STACK, USUAL_STACK, JobThread
+from tb2lp.toulbar2.session import Session, Snapshot
+from tb2lp.toulbar2.tuning import affordable, stack_for
 
 
 class SequentialSearch(ModelSearch):
     """Runs one session, without the GIL."""
 
-    def __init__(self, model: Network, options: Options, start: float) -> None:
-        super().__init__(model, options, start)
-        self._session = Session(self.model, self.options, self.found if self.is_heard else None)
-        self._session.origin = start
+    def __init__(self, model: Network, options: Options, start: float, make: Maker) -> None:
+        super().__init__(model, options, start, make)
+        self._session: Session | None = None
+        self._invited: Guest | None = None
         self._offered: Assignment | None = None
-        self.history, self.lp_sizes = self._session.history, self._session.lp_sizes
-        if options.time_limit is not None:
-            self._session.deadline = start + options.time_limit
 
     def invite(self, guest: Guest) -> None:
-        def turn(work: int) -> None:
-            if not self.stopping and (values := guest(work)) is not None:
-                self._offered = values
-            if self._offered is not None and self._session.snapshot() is not None:
-                positions, self._offered = self.with_helpers(self.stated.positions(self._offered)), None
-                if (cost := self._scale.units(self.model.cost_at(positions))) < self._scale.top:
-                    self._session.tell((positions, cost), 0)
+        """The search waits during each turn, which comes after so much counted work."""
+        self._invited = guest
 
-        self._session.guest = lambda work: self.hand_over(partial(turn, work))
-
-    def thread(self) -> AbstractContextManager[JobThread]:
-        plain = not (self.options.toulbar2 or self.model.native_functions)
-        return borrowed_thread(stack_for(self.model, self.options), reusable=plain)
+    def stack(self) -> int:
+        """Only a session whose every setting the next one resets may have the thread that is kept."""
+        return (
+            SMALL_STACK if self.options.toulbar2 or self.model.native_functions else affordable(USUAL_STACK)
+        )
 
     def search(self) -> None:
+        session = Session(self.model, self.options, self.found if self.is_heard else None)
+        session.origin = self.start
+        if (guest := self._invited) is not None:
+            session.guest = lambda work: self.hand_over(partial(self._turn, session, guest, work))
+        self.history, self.lp_sizes, self._session = session.history, session.lp_sizes, session
+        if self.stopping:
+            session.stop()
+        if (stack := stack_for(self.model, self.options)) <= self.stack():
+            self._run(session)
+            return
+        thread = JobThread(stack)
         try:
-            with suppress(Stopped):
-                self._session.begin(self.plan(self._session.check_stop))
-                self._session.open()
-                self.complete = self._session.run()
-            self._session.finish()
+            thread.submit(self._run, session).result()
         finally:
-            self._session.close()
+            thread.shutdown()
+
+    def _run(self, session: Session) -> None:
+        try:
+            with suppress(Stopped), heeding(self.is_stopping):
+                problem = self.plan(session.check_stop)
+                if self.options.time_limit is not None:
+                    session.deadline = self.start + self.deadline
+                session.begin(problem)
+                session.open()
+                self.complete = session.run()
+            session.finish()
+        finally:
+            session.close()
+
+    def _turn(self, session: Session, guest: Guest, work: int) -> None:
+        if not self.stopping and (values := guest(work)) is not None:
+            self._offered = values
+        if self._offered is not None and not self.stopping and session.snapshot() is not None:
+            positions, self._offered = self.with_helpers(self.stated.positions(self._offered)), None
+            if (cost := self._scale.units(self.model.cost_at(positions))) < self._scale.top:
+                session.tell((positions, cost), 0)
 
     def interrupt(self) -> None:
-        self._session.stop()
+        if self._session is not None:
+            self._session.stop()
 
     def snapshot(self) -> Snapshot | None:
-        return self._session.snapshot()
+        return None if self._session is None else self._session.snapshot()

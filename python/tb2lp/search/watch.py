@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from tb2lp.errors import FormatError
 from tb2lp.rendering.live import LiveLine, status_line
 from tb2lp.result import Progress
 
@@ -12,27 +14,62 @@ _SECONDS_BETWEEN_LINES = 1.0
 
 
 class Watch:
-    """Shows a search's live line. Where none can be redrawn, it prints one a second if there is news."""
+    """Shows a search's live line. Where none can be redrawn, it prints one a second if there is news.
 
-    def __init__(self, on_progress: Callable[[Progress], object] | None) -> None:
-        self.line = LiveLine(sys.stdout)
+    Output that is closed or full stops nothing. Its first failure is added to `failures`.
+    """
+
+    def __init__(
+        self, on_progress: Callable[[Progress], object] | None, failures: list[FormatError] | None = None
+    ) -> None:
         self._on_progress = on_progress
+        self._failures = failures
         self._printed: Progress | None = None
+        self._line: LiveLine | None = None
+        with self._writing():
+            self._line = None if sys.stdout is None else LiveLine(sys.stdout)
 
     def __call__(self, now: Progress) -> None:
-        status, last = status_line(now.seconds, now.cost, now.lower_bound, now.nodes), self._printed
-        if self.line.can_redraw:
-            self.line.redraw(status)
+        if self._line is not None:
+            with self._writing():
+                self._show(self._line, now)
+        if self._on_progress is not None:
+            self._on_progress(now)
+
+    def clear(self) -> None:
+        """Remove the live line."""
+        if self._line is not None:
+            with self._writing():
+                self._line.clear()
+
+    def end(self, last: Progress, status: str) -> None:
+        """Print the last line."""
+        self.clear()
+        if self._line is not None:
+            with self._writing():
+                self._line.show(f"{_status(last)} | {status}")
+
+    def _show(self, line: LiveLine, now: Progress) -> None:
+        last = self._printed
+        if line.can_redraw:
+            line.redraw(_status(now))
         elif last is None or (
             now.seconds >= last.seconds + _SECONDS_BETWEEN_LINES
             and (now.cost, now.lower_bound) != (last.cost, last.lower_bound)
         ):
             self._printed = now
-            self.line.show(status)
-        if self._on_progress is not None:
-            self._on_progress(now)
+            line.show(_status(now))
 
-    def end(self, last: Progress, status: str) -> None:
-        """Print the last line."""
-        self.line.clear()
-        self.line.show(f"{status_line(last.seconds, last.cost, last.lower_bound, last.nodes)} | {status}")
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, ValueError) as error:  # The second is for a stream that Python has closed.
+            failures, self._failures = self._failures, None
+            if failures is not None:
+                cause = getattr(error, "strerror", None) or error
+                failures.append(FormatError(f"cannot be written: {cause}", "<stdout>"))
+
+
+def _status(now: Progress) -> str:
+    return status_line(now.seconds, now.cost, now.lower_bound, now.nodes)

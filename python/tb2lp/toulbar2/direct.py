@@ -91,7 +91,12 @@ class DirectSearch(Backend):
         """Whether the child lived to report. If not, it has found nothing."""
         return "status" in self._facts
 
-    def search(self) -> None:
+    def check_saved(self) -> None:
+        """Raise `OSError` if the child could not write all of its file of solutions."""
+        if code := self._facts.get("unsaved"):
+            raise OSError(code, f"{os.strerror(code)}, in {self._folder}")
+
+    def work(self) -> None:
         with (self._folder / "errors").open("w+b") as errors:
             with _start(self._folder, errors) as child:
                 try:
@@ -101,16 +106,18 @@ class DirectSearch(Backend):
             errors.seek(0)
             self.warnings = errors.read().decode(errors="replace").splitlines()
 
-    def interrupt(self) -> None:
-        """Do nothing: `search` watches `stopping`."""
+    def can_be_left(self) -> bool:
+        """The work ends the child in time."""
+        return False
 
     def progress(self) -> Progress:
         return replace(self._history[-1], seconds=self.elapsed())
 
     def result(self) -> Result:
-        facts, stop = self._facts, self.stopped_by
+        facts = self._facts
+        stop = self.stopped_by or ("interrupt" if self._status == -signal.SIGINT else None)
         if not self.reported and stop is None:
-            raise self._failure()
+            raise self._cause_of_death()
         cost, bound, root = (facts.get(key) and _number(facts[key]) for key in ("cost", "bound", "root"))
         solution = None if cost is None else tuple(facts["solution"])
         stats = Statistics(self.elapsed(), facts.get("nodes", 0), facts.get("backtracks", 0))
@@ -159,7 +166,7 @@ class DirectSearch(Backend):
         changes |= {"backtracks": int(backtracks or 0), "nodes": int(nodes or 0)}
         self._history.append(replace(self.progress(), **changes))
 
-    def _failure(self) -> Error:
+    def _cause_of_death(self) -> Error:
         """Return the error that explains a child's end without a result."""
         if self._status == -signal.SIGKILL:
             return SolverError("Toulbar2 was killed, perhaps for lack of memory")

@@ -6,6 +6,7 @@ Toulbar2 prints its usual lines. What the parent must know exactly goes on lines
 from __future__ import annotations
 
 import ctypes
+import errno
 import json
 import math
 import os
@@ -106,7 +107,10 @@ def _run(job: Job) -> None:
         print("No solution found by initial propagation!", flush=True)
         facts["status"] = "infeasible"
     if job.write_form:
-        _close_solutions(option)
+        try:
+            _close_solutions(option)
+        except OSError as error:
+            facts["unsaved"] = error.errno
     _tell(**facts)
 
 
@@ -160,9 +164,11 @@ def _outcome(solver: Any, scale: _Scale, option: Any) -> dict[str, Any]:
 
 def _close_solutions(option: Any) -> None:
     """Close the file, and cut off what a longer solution left behind the last one."""
-    libc = ctypes.CDLL(None)
+    libc, file = ctypes.CDLL(None, use_errno=True), exported("solutionFile", ctypes.c_void_p)
     libc.ftell.restype = ctypes.c_long
-    end = libc.ftell(exported("solutionFile", ctypes.c_void_p))
+    if libc.fflush(file) or libc.ferror(file):
+        raise OSError(ctypes.get_errno() or errno.EIO, SOLUTIONS)
+    end = libc.ftell(file)
     option.closeSolution()
     os.truncate(SOLUTIONS, end)
 

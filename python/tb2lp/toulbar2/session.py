@@ -20,6 +20,7 @@ from tb2lp.plan.grouping import LEAST_GLOBAL_ARITY
 from tb2lp.plan.primal import load, primal_size
 from tb2lp.plan.problem import Problem
 from tb2lp.result import Statistics
+from tb2lp.stopping import Stopped
 from tb2lp.tables import Table
 from tb2lp.toulbar2.library import core, pytb2
 from tb2lp.toulbar2.native import post_native
@@ -41,10 +42,6 @@ _SWITCHES = {
 
 _STEPS_PER_TURN = 256
 _WORK_PER_STEP = 50_000
-
-
-class Stopped(Exception):
-    """Ends the posting of a session that was told to stop."""
 
 
 class Snapshot(NamedTuple):
@@ -96,7 +93,7 @@ class Session:
         self._propagators: list[core.Propagator] = []
         self._last: Snapshot | None = None
         self._lock = threading.Lock()
-        self._stopping = False
+        self.stopping = False
         self._steps = 0
 
     def begin(self, problem: Problem, incumbent: tuple[Sequence[int], int] | None = None) -> None:
@@ -178,17 +175,18 @@ class Session:
     def close(self) -> None:
         """Free the solver, keeping its last snapshot."""
         with self._lock:
-            if self._search is not None:
-                self._last = _snapshot(self._search, self._solver.wcsp.getNbDEE())
+            if (search := self._search) is not None:
+                self._last = _snapshot(search, self._solver.wcsp.getNbDEE())
                 pytb2.store.restore(0)
             self._search = None
-        self._propagators.clear()
+        del search
         self._solver = self._on_solution = self.guest = None
+        self._propagators.clear()  # They go last, as our own objects are freed without the GIL.
 
     def stop(self) -> None:
         """Have the session end as soon as it can. It cannot search again."""
         with self._lock:
-            self._stopping = True
+            self.stopping = True
             if self._search is not None:
                 self._search.stop()
 
@@ -207,7 +205,7 @@ class Session:
         self._steps += 1
         if self.guest is not None and self._steps % _STEPS_PER_TURN == 0:
             self.guest(_STEPS_PER_TURN * _WORK_PER_STEP)
-        if self._stopping:
+        if self.stopping:
             raise Stopped
 
     def _start(self, problem: Problem) -> core.Search:

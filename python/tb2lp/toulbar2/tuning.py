@@ -66,6 +66,10 @@ def stack_for(model: Network, options: Options) -> int:
     for variable in model.variables:
         size = len(variable.domain)
         need += 32 * size + 64 * _FRAME if variable.interval and halves else size * (_FRAME + 8 * size)
+    return affordable(max(USUAL_STACK, need + USUAL_STACK // 2))
+
+
+def affordable(stack: int) -> int:
+    """Return so many bytes of stack, or the fewer that the process can spare."""
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    most = _LARGEST_STACK if limit == resource.RLIM_INFINITY else limit // _SHARE_OF_ADDRESS_LIMIT
-    return min(most, max(USUAL_STACK, need + USUAL_STACK // 2))
+    return min(stack, _LARGEST_STACK if limit == resource.RLIM_INFINITY else limit // _SHARE_OF_ADDRESS_LIMIT)

@@ -13,6 +13,7 @@ from tb2lp.costs import Cost, digits_of, from_units
 from tb2lp.errors import FormatError, LimitError
 from tb2lp.functions.form import LinearForm, Row
 from tb2lp.network import Network
+from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
 
 MAX_EXPANDED_CELLS = 100_000
@@ -68,7 +69,7 @@ def integer_program(model: Network) -> IntegerProgram:
         if variable.interval:
             raise FormatError(f"an integer program cannot hold the interval variable {variable.name!r}")
 
-    forms = [function.linear_form() for function in model.functions]
+    forms = [function.linear_form() for function in stoppable(model.functions)]
     places = [table.digits for table in model.tables]
     places += [digits_of(cost) for form in forms for cost in {form.constant, *form.costs}]
     program = IntegerProgram(model.maximize, max(places, default=0))
@@ -77,9 +78,9 @@ def integer_program(model: Network) -> IntegerProgram:
         columns = program.add_columns([0] * size, [1] * size, integer=True)
         program.first_columns.append(columns.start)
         program.rows.append(Row(dict.fromkeys(columns, 1), 1, 1))
-    for table in model.tables:
+    for table in stoppable(model.tables):
         _add_table(program, table)
-    for form in forms:
+    for form in stoppable(forms):
         _add_form(program, form)
     if model.bound is not None:
         _add_bound(program, model.bound)

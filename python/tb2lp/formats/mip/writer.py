@@ -15,6 +15,7 @@ from tb2lp.costs import to_number
 from tb2lp.formats.mip.program import IntegerProgram, integer_program
 from tb2lp.functions.form import Row
 from tb2lp.network import Network
+from tb2lp.stopping import stoppable
 
 _WORDS_PER_LINE = 6
 _COMMENT_WIDTH = 200
@@ -61,7 +62,7 @@ def write_mps(model: Network, stream: TextIO) -> None:
     stream.write("COLUMNS\n")
     for integer, columns in groupby(range(len(names)), key=program.integer.__getitem__):
         stream.write("    MARKER 'MARKER' 'INTORG'\n" if integer else "")
-        for column in columns:
+        for column in stoppable(columns):
             name = names[column]
             stream.write(f"    {name} cost {_signed(program, sign * program.costs[column])}\n")
             stream.writelines(f"    {name} r{row} {coefficient}\n" for row, coefficient in entries[column])
@@ -97,7 +98,7 @@ def _legend(model: Network) -> Iterator[str]:
 
 def _one_sided(rows: Iterable[Row]) -> Iterator[tuple[Iterable[tuple[int, int]], str, int]]:
     """Yield each row as an equation, or as an inequality for each of its bounds."""
-    for terms, lower, upper in rows:
+    for terms, lower, upper in stoppable(rows):
         sides = [("=", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
         yield from ((terms.items(), sense, side) for sense, side in sides if side is not None)
 

@@ -39,6 +39,9 @@ class Channel(Protocol):
     def submit(self, task: Task) -> Future[Report]:
         """Start `task`. If the worker is lost, the future raises `Lost`."""
 
+    def stop(self) -> None:
+        """Have any task end soon, without waiting for that."""
+
     def close(self) -> None:
         """Give up any task, and free the worker."""
 
@@ -58,8 +61,11 @@ class ThreadChannel:
     def submit(self, task: Task) -> Future[Report]:
         return self._thread.submit(self._worker.answer, task)
 
-    def close(self) -> None:
+    def stop(self) -> None:
         self._worker.session.stop()
+
+    def close(self) -> None:
+        self.stop()
         self._thread.shutdown()
         self._worker.close()
 
@@ -90,8 +96,11 @@ class ProcessChannel:
     def submit(self, task: Task) -> Future[Report]:
         return self._thread.submit(self._ask, task)
 
-    def close(self) -> None:
+    def stop(self) -> None:
         self.process.kill()
+
+    def close(self) -> None:
+        self.stop()
         self.process.wait()
         self._thread.shutdown()
         self._connection.close()

@@ -15,13 +15,14 @@ from typing import Any
 from tb2lp import limits
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import FormatError, OptionError
-from tb2lp.files import replacement
+from tb2lp.files import check_writable, replacement
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.problem import CostScale
 from tb2lp.search.parallel.fingerprint import fingerprint
 from tb2lp.search.parallel.messages import RawSolution
 from tb2lp.search.parallel.subproblems import Masks, Subproblem
+from tb2lp.stopping import stoppable
 
 FORMAT = "tb2lp checkpoint"
 VERSION = 1
@@ -33,6 +34,17 @@ _WRITING_SHARE = 0.02
 _KEYS = {"format", "version", "model", "options", "best", "open", "checksum"}
 _COST = re.compile(r"-?[0-9]{1,500}(\.[0-9]{1,17})?")
 _MASK = re.compile(r"[0-9a-f]*")
+
+
+def check_place(path: str | os.PathLike[str]) -> None:
+    """Refuse a path at which no checkpoint can be kept."""
+    name = os.fsdecode(path)
+    try:
+        if Path(name).exists() and not Path(name).is_file():
+            raise FormatError("a checkpoint must be a regular file", name)
+        check_writable(name)
+    except OSError as error:
+        raise FormatError(f"cannot be written: {os.strerror(error.errno or 0)}", name) from error
 
 
 class Checkpoint:
@@ -76,16 +88,15 @@ class Checkpoint:
                 stream.write(json.dumps(content | {"checksum": checksum(content)}).encode() + b"\n")
         except OSError as error:
             raise self._error(f"cannot be written: {error.strerror}") from error
-        end = time.monotonic()
-        self._next = end + max(INTERVAL_SECONDS, (end - start) / _WRITING_SHARE)
+        finally:
+            end = time.monotonic()
+            self._next = end + max(INTERVAL_SECONDS, (end - start) / _WRITING_SHARE)
 
     def read(self) -> tuple[list[Subproblem], RawSolution | None] | None:
         """Return the open subproblems and the best solution, or None if there is no file or it is empty."""
         try:
             if not self._path.exists():
                 return None
-            if not self._path.is_file():
-                raise self._error("a checkpoint must be a regular file")
             data = self._path.read_bytes()
         except OSError as error:
             raise self._error(f"cannot be read: {error.strerror}") from error
@@ -95,7 +106,9 @@ class Checkpoint:
         self._check_search(content)
         if not isinstance(content["open"], list):
             raise self._damaged('"open" is not a list')
-        subproblems = [self._subproblem(entry, number) for number, entry in enumerate(content["open"], 1)]
+        subproblems = [
+            self._subproblem(entry, number) for number, entry in enumerate(stoppable(content["open"]), 1)
+        ]
         return subproblems, None if content["best"] is None else self._best(content["best"])
 
     def _parse(self, data: bytes) -> dict[str, Any]:

@@ -44,6 +44,9 @@ class ClusterChannel:
     def submit(self, task: Task) -> Future[Report]:
         return self._thread.submit(self._ask, task)
 
+    def stop(self) -> None:
+        """Do nothing: cancelling a task waits for the scheduler."""
+
     def close(self) -> None:
         self.closed = True
         if (running := self._running) is not None:
@@ -116,9 +119,13 @@ class Cluster:
         self._channels |= joined
         return list(joined.values())
 
-    def close(self) -> None:
+    def stop(self) -> None:
         """Have the workers free their sessions."""
         self._closing.set()
+
+    def close(self) -> None:
+        """Wait a little for that."""
+        self.stop()
         self._watcher.join(_RELEASE_SECONDS)
         self._job.release()
 

@@ -7,16 +7,17 @@ stopped costs time and never truth.
 from __future__ import annotations
 
 import math
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
 from tb2lp import limits
+from tb2lp.errors import FormatError
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.result import Statistics
 from tb2lp.search.parallel.channels import ThreadChannel
-from tb2lp.search.parallel.checkpoint import Checkpoint
+from tb2lp.search.parallel.checkpoint import Checkpoint, check_place
 from tb2lp.search.parallel.frontier import Frontier
 from tb2lp.search.parallel.messages import Report, Task, pack_job
 from tb2lp.search.parallel.pool import Member, WorkerPool
@@ -24,7 +25,9 @@ from tb2lp.search.parallel.refusals import check_divisible
 from tb2lp.search.parallel.subproblems import Masks, Subproblem
 from tb2lp.search.parallel.worker import Worker
 from tb2lp.search.report import ModelSearch, add_counts
-from tb2lp.toulbar2.session import Snapshot, Stopped
+from tb2lp.search.starts import Maker
+from tb2lp.stopping import check_stop
+from tb2lp.toulbar2.session import Snapshot
 
 SOLO_SECONDS = 0.1
 """A search that ends within this time starts no other worker."""
@@ -41,6 +44,9 @@ SLICE_PER_WORKER = 0.01
 _PROVERS_EDGE = 0.2
 """Workers by which the count of improvers is rounded down, since provers seek solutions too."""
 
+_LAST_REPORT_SECONDS = 0.25
+"""How long the end of a search waits for the worker in this process."""
+
 _TICK = 0.05
 _LARGEST_BATCH = 1_000
 
@@ -48,16 +54,19 @@ _LARGEST_BATCH = 1_000
 class ParallelSearch(ModelSearch):
     """Hands out the open subproblems, and gathers the workers' reports."""
 
-    def __init__(self, model: Network, options: Options, start: float) -> None:
+    def __init__(self, model: Network, options: Options, start: float, make: Maker) -> None:
         check_divisible(model, options)
-        super().__init__(model, options, start)
-        shared = options.workers > 1 or options.client is not None
-        self._job = pack_job(self.model, self.options) if shared else b""
+        if options.checkpoint is not None:
+            check_place(options.checkpoint)
+        super().__init__(model, options, start, make)
+        self._is_saving = False
+        """Whether the last reports, and the last checkpoint, are still to come."""
         self._snapshot: Snapshot | None = None
         self._counts = Statistics()
         self._solution_count = 0
         self._root_bound: int | None = None
         self._checkpoint: Checkpoint | None = None
+        self._write_failure: FormatError | None = None
         self._pool: WorkerPool | None = None
         self._frontier: Frontier
         self._primal_share = 0.0
@@ -65,22 +74,39 @@ class ParallelSearch(ModelSearch):
         self._stopped_at_solution = False  # Nothing that was found after that solution may count.
 
     def search(self) -> None:
-        with suppress(Stopped), closing(self._open()) as pool:
+        worker, job = self._open()
+        with closing(WorkerPool(ThreadChannel(worker), self.options, job)) as pool:
+            self._pool, self._is_saving = pool, True
             try:
-                while not (self._ending or self._frontier.closed):
-                    if self.elapsed() >= SOLO_SECONDS:
-                        pool.grow()
-                    self._dispatch(pool)
-                    self._receive(pool, _TICK)
-                    self._save()
-                self._ending = True
-                pool.close()
-                while pool.has_news:
-                    self._receive(pool, 0)
+                check_stop()  # A search that may have been left behind must not touch the file.
+                if self._checkpoint is not None:
+                    self._checkpoint.write(self._frontier.open_subproblems(), self._frontier.best)
+                try:
+                    self._share(pool, worker)
+                finally:
+                    self._save(now=True)
+                self.complete = self._frontier.closed
             finally:
-                self._pool = None
-                self._save(now=True)
-            self.complete = self._frontier.closed
+                self._pool, self._is_saving = None, False
+
+    def _share(self, pool: WorkerPool, own: Worker) -> None:
+        while not (self._ending or self._frontier.closed):
+            if self.elapsed() >= SOLO_SECONDS:
+                pool.grow()
+            self._dispatch(pool)
+            self._receive(pool, _TICK)
+            self._save()
+        self._ending = True
+        pool.stop()
+        first, deadline = pool.members[0], self.elapsed() + _LAST_REPORT_SECONDS
+        while pool.has_news or (first not in pool.idle and self.elapsed() < deadline):
+            self._receive(pool, _TICK)
+        if first not in pool.idle:
+            self._absorb(own.interim_report())
+            self._publish()
+
+    def can_be_left(self) -> bool:
+        return super().can_be_left() and not self._is_saving
 
     def interrupt(self) -> None:
         self._ending = True
@@ -90,32 +116,27 @@ class ParallelSearch(ModelSearch):
     def snapshot(self) -> Snapshot | None:
         return self._snapshot
 
-    def _open(self) -> WorkerPool:
-        """Read any checkpoint, and make this process's worker; may raise `Stopped`."""
+    def _open(self) -> tuple[Worker, bytes]:
+        """Read any checkpoint. Return this process's worker, and the job for others; may raise `Stopped`."""
         model, options = self.model, self.options
-        problem = self.plan(self._check_stop)
+        job = pack_job(model, options) if options.workers > 1 or options.client is not None else b""
+        problem = self.plan(check_stop)
         subproblems, best = [Subproblem(0, Masks(model.variables).whole)], None
         if options.checkpoint is not None:
             self._checkpoint = Checkpoint(options.checkpoint, model, options, problem.scale)
             subproblems, best = self._checkpoint.read() or (subproblems, best)
         self._frontier = Frontier(problem, options, subproblems, best)
-        self._save(now=True)
         self._publish()
         worker = Worker(model, options, problem)
         self.lp_sizes = worker.session.lp_sizes
-        self._pool = WorkerPool(ThreadChannel(worker), options, self._job)
-        return self._pool
-
-    def _check_stop(self) -> None:
-        if self._ending:
-            raise Stopped
+        return worker, job
 
     def _dispatch(self, pool: WorkerPool) -> None:
         frontier = self._frontier
         incumbent = None if self.options.all_solutions else frontier.best
         limit = self.options.backtrack_limit
         backtracks = None if limit is None else limit - self._counts.backtracks
-        limit_left = None if self.options.time_limit is None else self.options.time_limit - self.elapsed()
+        limit_left = None if self.options.time_limit is None else self.deadline - self.elapsed()
         task = partial(Task, incumbent=incumbent, bound=frontier.bound, seconds_left=limit_left)
         improvers = self._improvers(pool)
         provers = len(pool.members) - len(improvers)
@@ -149,7 +170,7 @@ class ParallelSearch(ModelSearch):
     def _long_slice(self, pool: WorkerPool) -> float:
         """Return the length of a task. It grows with the time spent, and ends before the time limit."""
         workers, elapsed = len(pool.members), self.elapsed()
-        left = math.inf if self.options.time_limit is None else self.options.time_limit - elapsed
+        left = self.deadline - elapsed
         return max(SHORT_SLICE, min(max(LONG_SLICE, SLICE_PER_WORKER * workers), elapsed / 2, 0.8 * left))
 
     def _receive(self, pool: WorkerPool, seconds: float) -> None:
@@ -198,5 +219,15 @@ class ParallelSearch(ModelSearch):
         self.history.add(self.elapsed(), cost, bound, counts.nodes, counts.backtracks)
 
     def _save(self, *, now: bool = False) -> None:
-        if self._checkpoint is not None and (now or self._checkpoint.due):
+        """A failure is noted, and the next try comes when it is due."""
+        if self._checkpoint is None or not (now or self._checkpoint.due):
+            return
+        try:
             self._checkpoint.write(self._frontier.open_subproblems(), self._frontier.best)
+        except FormatError as error:
+            self._write_failure = FormatError(f"{error.cause}; the search went on without it", error.path)
+            if now:
+                self.failed_writes.append(self._write_failure)
+        else:
+            if now and (failure := self._write_failure) is not None:
+                self.failed_writes.append(FormatError(f"{failure.cause} for a while", failure.path))

@@ -24,6 +24,7 @@ from tb2lp.algebra.linear import Linear, Within
 from tb2lp.costs import to_cost
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.network import Network
+from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
 from tb2lp.variables import Variable
 
@@ -41,11 +42,13 @@ def fingerprint(model: Network) -> str:
     """Return the digest, in hexadecimal."""
     return _digest(
         {
-            "domains": [list(variable.domain) for variable in model.variables],
+            "domains": [list(variable.domain) for variable in stoppable(model.variables)],
             "maximize": bool(model.maximize),
             "bound": _plain(model.bound),
-            "tables": sorted(map(_table, model.tables)),
-            "functions": sorted(_function(part) for function in model.functions for part in function.parts),
+            "tables": sorted(map(_table, stoppable(model.tables))),
+            "functions": sorted(
+                _function(part) for function in stoppable(model.functions) for part in function.parts
+            ),
             "native": sorted(
                 _digest([one.keyword, _plain(one.scope), one.parameters, model.precision or 0])
                 for one in model.native_functions

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import dataclasses
+import io
 import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tb2lp._version import __version__
 from tb2lp.errors import OptionError, SolverError
 from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.plan.garbage import collector_paused
 from tb2lp.result import Statistics
 from tb2lp.search.parallel.subproblems import Subproblem
+from tb2lp.stopping import check_stop
 
 
 class RawSolution(NamedTuple):
@@ -63,6 +66,12 @@ class Report:
     can_improve: bool = True
 
 
+class _StoppableBuffer(io.BytesIO):
+    def write(self, data: Any, /) -> int:
+        check_stop()
+        return super().write(data)
+
+
 def pack_job(model: Network, options: Options) -> bytes:
     """Return what a worker in another process needs to know, with the classes that it cannot import."""
     import cloudpickle
@@ -71,7 +80,9 @@ def pack_job(model: Network, options: Options) -> bytes:
         options, initial_solution=None, on_solution=None, on_progress=None, client=None, checkpoint=None
     )
     try:
-        return pickle.dumps((__version__, cloudpickle.dumps((model, theirs))))
+        with collector_paused():
+            cloudpickle.dump((model, theirs), content := _StoppableBuffer())
+        return pickle.dumps((__version__, content.getvalue()))
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise OptionError(f"workers need a copy of the model, but it cannot be pickled: {error}") from error
 

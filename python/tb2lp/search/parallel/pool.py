@@ -47,7 +47,7 @@ class WorkerPool:
         self._options = options
         self._job = job
         self._numbers = itertools.count(1)
-        self._started = False
+        self._started = self._stopped = False
         self._cluster: Cluster | None = None
         self._answers: queue.SimpleQueue[tuple[Member, Future[Report]] | None] = queue.SimpleQueue()
 
@@ -78,7 +78,7 @@ class WorkerPool:
         try:
             report = future.result()
         except Lost as loss:
-            if member in self.members:
+            if member in self.members and not self._stopped:
                 _log.info("%s; its subproblems are searched again", loss)
                 self.members.remove(member)
                 member.channel.close()
@@ -106,10 +106,19 @@ class WorkerPool:
         """Whether `collect` would return at once."""
         return not self._answers.empty()
 
+    def stop(self) -> None:
+        """Tell all workers to stop, and wait for none. The first one's last report can still be collected."""
+        self._stopped = True
+        for member in self.members:
+            member.channel.stop()
+        if self._cluster is not None:
+            self._cluster.stop()
+
     def close(self) -> None:
-        """End all workers. The last report of the one in this process can still be collected."""
+        """End all workers, and wait for that."""
+        self.stop()
         members, self.members = self.members, []
-        for member in members:
+        for member in reversed(members):  # The first may take long.
             member.channel.close()
         if self._cluster is not None:
             self._cluster.close()

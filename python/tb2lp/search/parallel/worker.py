@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from typing import Any
 
@@ -16,8 +16,9 @@ from tb2lp.result import Statistics
 from tb2lp.search.parallel.messages import RawSolution, Report, Task
 from tb2lp.search.parallel.subproblems import Masks, Subproblem
 from tb2lp.search.report import add_counts
-from tb2lp.threads import JobThread
-from tb2lp.toulbar2.session import Session, Snapshot, Stopped
+from tb2lp.stopping import Stopped, heeding
+from tb2lp.threads import Answer, JobThread
+from tb2lp.toulbar2.session import Session, Snapshot
 from tb2lp.toulbar2.tuning import stack_for
 
 
@@ -45,21 +46,30 @@ class Worker:
         if self._beginning is None:
             if task.seconds_left is not None:
                 self.session.deadline = time.perf_counter() + task.seconds_left
-            self._beginning = self._thread.submit(self._begin, incumbent)
+            self._beginning = self._submit(self._begin, incumbent)
         if self._root is None and not task.improving:
-            self._root = self._thread.submit(self._open, self._beginning)
+            self._root = self._submit(self._open, self._beginning)
         self.session.tell(incumbent, task.bound)
         setting_up: Future[Any] = self._root or self._beginning
         if wait([setting_up], task.seconds).not_done or isinstance(setting_up.exception(), Stopped):
             return self._report(ready=False)
         setting_up.result()
-        return self._thread.submit(self._improve if task.improving else self._explore, task).result()
+        return self._submit(self._improve if task.improving else self._explore, task).result()
+
+    def interim_report(self) -> Report:
+        """Return the best solution and the bound, from any thread, while a task that was stopped goes on."""
+        now = self.session.snapshot() or Snapshot()
+        solutions = [] if now.best is None else [RawSolution(now.best[: self._variables], now.cost)]
+        return Report(False, now.bound, now.root_bound, solutions, Statistics())
 
     def close(self) -> None:
         """Stop, and free the solver and its thread."""
         self.session.stop()
         self._thread.submit(self.session.close)
         self._thread.shutdown()
+
+    def _submit(self, job: Callable[..., Answer], *arguments: object) -> Future[Answer]:
+        return self._thread.submit(heeding(lambda: self.session.stopping)(job), *arguments)
 
     def _note(self, positions: list[int], cost: int, depth: int) -> None:
         self._found.append(RawSolution(positions[: self._variables], cost, depth))
