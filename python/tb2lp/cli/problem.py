@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import resource
 import shutil
 import sys
 from collections.abc import Callable
@@ -21,6 +22,8 @@ from tb2lp.result import Result, Statistics
 
 NO_SEARCH = Result("unknown", None, None, None, None, {}, {}, Statistics())
 """The result of a command that stops before any search."""
+
+_M_ARENA_MAX = -8
 
 
 class Run(NamedTuple):
@@ -49,6 +52,13 @@ def announce_unsaved(request: Request) -> None:
 def shown_path(path: str) -> str:
     """Return the name of a problem's source in messages."""
     return "<stdin>" if path == "-" else path
+
+
+def spare_address_space() -> None:
+    """Under `ulimit -v`, have all threads allocate from one arena. Each other one would reserve 64 MB."""
+    limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+    if limited and (configure := getattr(ctypes.CDLL(None), "mallopt", None)):
+        configure(_M_ARENA_MAX, 1)
 
 
 def read_model(path: str, kind: str, precision: int | None, encoding: str | None) -> Network:

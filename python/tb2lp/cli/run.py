@@ -14,7 +14,7 @@ from tb2lp.cli.conflict import conflict_search, report_conflict
 from tb2lp.cli.conjoined import conjoined_run, prepare
 from tb2lp.cli.console import STDOUT, Console, warn
 from tb2lp.cli.flags import FLAGS
-from tb2lp.cli.problem import NO_SEARCH, announce, announce_unsaved, read_model
+from tb2lp.cli.problem import NO_SEARCH, announce, announce_unsaved, read_model, spare_address_space
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import is_decomposition, read_bound
 from tb2lp.cli.solutions import write_no_solution
@@ -58,6 +58,7 @@ class Command(Errand[Result]):
         self._answer: Result | None = None
         self._is_reading = True
         self._interrupts: list[float] = []
+        spare_address_space()
 
     def work(self) -> None:
         request, console = self._request, self._console
