@@ -14,6 +14,7 @@ from pathlib import Path
 
 import tb2lp
 from tb2lp.formats.text import read_lines
+from tb2lp.minizinc.float_predicates import FLOAT_PREDICATES
 from tb2lp.minizinc.predicates import PREDICATES
 from tb2lp.minizinc.reader import parse
 from tb2lp.translation.solving import Solving
@@ -22,7 +23,8 @@ from tb2lp.translation.terms import evaluate, reachable
 CORPUS = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("samples/*.fzn"))]
 
 _WORDS = (
-    "0 1 2 3 -1 -0 +1 32768 2147483648 9223372036854775807 99999999999999999999 0.5 1e9 0x 0o9 "
+    "0 1 2 3 -1 -0 +1 32768 2147483648 9223372036854775807 99999999999999999999 0.5 1e9 "
+    "1e300 1e-200 1.4142135623730951 0x 0o9 "
     "1..0 1..3 .. . - "
     '{ } {} [ ] [] ( ) " "" : :: , ; = % /* é true false var array of set int bool float constraint solve '
     "satisfy maximize predicate output_var output_array a b c p grid"
@@ -46,7 +48,7 @@ def edited(rng):
             rng.choice(_PIECES) + b" " + content[start:end],
             str(rng.randint(-1, 4)).encode(),
             rng.choice(tokens)[0],
-            rng.choice([*PREDICATES]).encode(),
+            rng.choice([*PREDICATES, *FLOAT_PREDICATES]).encode(),
             rng.randbytes(rng.randrange(3)),
         )
         content = content[:start] + rng.choice(edits) + content[end:]

@@ -127,7 +127,7 @@ def test_an_unbounded_search_claims_no_proof(flatzinc):
     [
         ("var float: z;", "no floats"),
         ("var 0.0..1.5: z;", "no floats"),
-        ("constraint float_le(1.0, 2.0);", "float_le: tb2lp has no floats"),
+        ("constraint float_le(x, 2.0);", "float_le: expected a float"),
         ("constraint int_le(x, 0.5);", "no floats"),
         ("var set of 1..3: z;", "no set variables"),
         ("constraint int_le(x, z);", "int_le: z is not declared"),
@@ -170,12 +170,39 @@ def test_a_file_reads_alike_however_it_was_saved(command, save):
     assert command("model.fzn").out.startswith(BEST)
 
 
-@pytest.mark.parametrize("flags", ["-timer=3", "-n", "-t -5", "other.fzn"])
+@pytest.mark.parametrize(
+    "flags", ["-timer=3", "-n", "-t -5", "other.fzn", "--tables some", "--relative-gap nan"]
+)
 def test_a_wrong_flag_points_to_the_right_ones(flatzinc, flags):
     outcome = flatzinc(SHIFTS, *flags.split())
     assert outcome.status == 2
     assert "tb2lp model.fzn --help" in outcome.err
     assert "--time-limit MS" in flatzinc(SHIFTS, "--help").out
+
+
+def test_the_progress_goes_to_standard_error(flatzinc):
+    outcome = flatzinc(f"{PAIR}solve maximize x;", "-v")
+    assert (outcome.status, outcome.out) == (0, "x = 2;\ny = 3;\n----------\n==========\n")
+    first, *_, last = outcome.err.splitlines()
+    assert "read 3 variables and 1 constraint" in first
+    assert "cost 2 | bound 2 | gap 0.0%" in last
+
+
+@pytest.mark.parametrize("gap", ["--absolute-gap=900", "--relative-gap=0.9"])
+def test_a_gap_ends_the_search_without_a_proof(flatzinc, gap):
+    assert flatzinc(cut(), gap).lines[-1] == "----------"
+
+
+def test_tb2lp_s_own_flags_reach_the_search(flatzinc, monkeypatch):
+    given, make = {}, Solving.__init__
+    monkeypatch.setattr(
+        Solving, "__init__", lambda *args, **more: (given.update(args[2]), make(*args, **more))[1]
+    )
+    wanted = {"consistency": "edgac", "conjoin": "none", "tables": "all", "disable": ["cuts", "hulls"]}
+    flags = ["--consistency", "edgac", "--conjoin=none", "--tables", "all", "--disable", "cuts, hulls"]
+    assert flatzinc(f"{PAIR}solve maximize x;", *flags).lines[-1] == "=========="
+    assert {name: given[name] for name in wanted} == wanted
+    assert "did you mean 'cuts'?" in flatzinc(SHIFTS, "--disable", "cut").err
 
 
 def test_a_minizinc_model_is_sent_to_minizinc(command):

@@ -36,14 +36,16 @@ _OTHER_NAMES = {
 _OWN_FLAGS = ("--encoding", "--json", "--plot", "--version")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EXTENSION_FLAG = re.compile(r"--(\w+?)(?:gz|bz2|xz)?(_log)?_ext")
+_FLATZINC_JSON = re.compile(r"\.fzn\.json(\.(gz|xz|bz2))?$", re.IGNORECASE)
 _EXTENSION_KINDS = {"uai_log": "lg", "wcspXML": "xml", "treedec": "cov", "clusterdec": "dec"}
 
 
 def names_flatzinc(argv: Sequence[str]) -> bool:
-    """Return whether the problem is a .fzn file, whose flags are MiniZinc's and not Toulbar2's."""
+    """Return whether the problem is FlatZinc, whose flags are MiniZinc's and not Toulbar2's."""
     if any(_EXTENSION_FLAG.match(word) or word.startswith("--stdin") for word in argv):
         return False
-    kinds = {_kind(Request(), word) for word in argv if not word.startswith("-")}
+    files = [word for word in argv if not word.startswith("-")]
+    kinds = {"fzn" if _FLATZINC_JSON.search(word) else _kind(Request(), word) for word in files}
     return "fzn" in kinds and kinds.isdisjoint(PROBLEM_FORMATS)
 
 

@@ -8,55 +8,23 @@ import sys
 import threading
 import time
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import TYPE_CHECKING
 
-from tb2lp.errors import OptionError
+from tb2lp.minizinc import flags as flag_table
 from tb2lp.options import OptionKeywords
 from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.live import write
+
+if TYPE_CHECKING:
+    from tb2lp.minizinc.assembly import FlatModel
 
 _GRACE = 0.4
 """Seconds after the time limit at which the best solution is printed, even if the search has not ended."""
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise OptionError(f"{message}; tb2lp model.fzn --help lists the flags for FlatZinc")
-
-
-def _parser() -> _Parser:
-    parser = _Parser(prog="tb2lp", description="Solves a FlatZinc model.", add_help=False, allow_abbrev=False)
-    add = parser.add_argument
-    add("file", metavar="MODEL.fzn")
-    add("-a", "--all-solutions", action="store_true", help="print all solutions, or each better one")
-    add("-i", "--intermediate", action="store_true", help="print each better solution, not only the best")
-    add("-n", "--num-solutions", type=natural, metavar="N", help="as -a, but stop after N; 0 means all")
-    add("-f", "--free-search", action="store_true", help="ignore search annotations")
-    add("-p", "--parallel", type=natural, default=1, metavar="N", help="search with N processes")
-    add("-r", "--random-seed", type=int, default=1, metavar="N", help="seed the heuristics")
-    add("-s", "--statistics", action="store_true", help="print statistics at the end")
-    add(
-        "-t",
-        "--time-limit",
-        type=natural,
-        default=0,
-        metavar="MS",
-        help="stop after MS milliseconds; 0 means never",
-    )
-    add("-h", "--help", action="store_true", help="print this text")
-    return parser
-
-
-def natural(word: str) -> int:
-    """Return a flag's number. The parser's error shows this function's name."""
-    if not 0 <= (number := int(word)) < 2**63:
-        raise ValueError
-    return number
-
-
 def run_flatzinc(argv: Sequence[str]) -> None:
     """Solve the file in `argv`. After Ctrl-C or the time limit, the best solution so far is printed."""
-    start, parser = time.perf_counter(), _parser()
+    start, parser = time.perf_counter(), flag_table.parser()
     flags = parser.parse_args(argv)
     if flags.help:
         _write(parser.format_help())
@@ -81,6 +49,9 @@ def _solve(flags: argparse.Namespace, start: float) -> None:
             raise KeyboardInterrupt
 
     model = read_flatzinc(flags.file, checkpoint)
+    if model.warning:
+        _warn(model.warning)
+    log = output.Log(model, _warn if flags.verbose else None, lambda: time.perf_counter() - start)
     if flags.free_search:
         model.program.search.clear()
     optimising = model.program.objective is not None
@@ -95,7 +66,9 @@ def _solve(flags: argparse.Namespace, start: float) -> None:
             printer.flush()
         return bool(outcome.solutions == flags.num_solutions)
 
-    options = OptionKeywords(workers=max(1, flags.parallel), seed=flags.random_seed % 2**31)
+    options = _options(flags, model)
+    if flags.verbose:
+        options["on_progress"] = log.progress
     if flags.time_limit:
         options["time_limit"] = max(0.0, deadline - time.perf_counter())
     shown = [term for one in model.outputs for term in one.terms] if several and not optimising else None
@@ -111,8 +84,28 @@ def _solve(flags: argparse.Namespace, start: float) -> None:
     if flags.statistics:
         last += output.statistics_text(model, outcome, time.perf_counter() - start)
     _write(last)
+    log.end(outcome)
     if outcome.warning:
-        write(sys.stderr, f"tb2lp: {outcome.warning}\n")
+        _warn(outcome.warning)
+
+
+def _options(flags: argparse.Namespace, model: FlatModel) -> OptionKeywords:
+    options = OptionKeywords(
+        workers=max(1, flags.parallel),
+        seed=flags.random_seed % 2**31,
+        consistency=flags.consistency,
+        conjoin=flags.conjoin,
+        tables=flags.tables,
+        disable=flags.disable,
+    )
+    if model.program.objective is not None:
+        options["absolute_gap"] = flags.absolute_gap // abs(model.unit)
+        options["relative_gap"] = float(flags.relative_gap)
+    return options
+
+
+def _warn(text: str) -> None:
+    write(sys.stderr, f"tb2lp: {text}\n")
 
 
 def _write(text: str) -> None:

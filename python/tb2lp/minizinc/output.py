@@ -5,8 +5,12 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
+from decimal import Decimal
 
-from tb2lp.minizinc.reader import FlatModel
+from tb2lp.minizinc.assembly import FlatModel
+from tb2lp.rendering.layout import counted
+from tb2lp.rendering.live import status_line
+from tb2lp.result import Progress
 from tb2lp.translation.judging import Outcome, Values
 
 
@@ -31,10 +35,47 @@ class Printer:
                 self._held = None
 
 
+class Log:
+    """Tells any `say` of the progress, at most once a second. `elapsed` gives the seconds so far."""
+
+    def __init__(
+        self, model: FlatModel, say: Callable[[str], None] | None, elapsed: Callable[[], float]
+    ) -> None:
+        self._model, self._say, self._elapsed = model, say or (lambda _: None), elapsed
+        self._next = elapsed() + 1
+        sizes = len(model.program.unknowns), len(model.program.requirements)
+        self._say(
+            f"{elapsed():.1f} s | read {counted(sizes[0], 'variable')} and {counted(sizes[1], 'constraint')}"
+        )
+
+    def progress(self, now: Progress) -> None:
+        """Take the state of the search."""
+        if self._elapsed() >= self._next:
+            self._next = self._elapsed() + 1
+            self._line(now.cost, now.lower_bound, now.nodes)
+
+    def end(self, outcome: Outcome) -> None:
+        """Take its last state."""
+        self._line(outcome.cost, None if outcome.bound == -math.inf else outcome.bound, outcome.stats.nodes)
+
+    def _line(self, cost: int | Decimal | None, bound: int | Decimal | None, nodes: int) -> None:
+        aimless = self._model.program.objective is None
+        cost, bound = (
+            None if one is None or aimless else Decimal(repr(self._model.objective(int(one))))
+            for one in (cost, bound)
+        )
+        self._say(status_line(self._elapsed(), cost, bound, nodes))
+
+
 def _solution_text(model: FlatModel, values: Values) -> str:
     lines = []
-    for name, terms, boolean, axes in model.outputs:
-        shown = ", ".join(("false", "true")[values[term]] if boolean else str(values[term]) for term in terms)
+    for name, terms, boolean, axes, numbers in model.outputs:
+        if numbers is not None:
+            shown = ", ".join(repr(float(number.at(values[number.term]))) for number in numbers)
+        else:
+            shown = ", ".join(
+                ("false", "true")[values[term]] if boolean else str(values[term]) for term in terms
+            )
         if axes is not None:
             shown = f"array{len(axes)}d({''.join(f'{first}..{last}, ' for first, last in axes)}[{shown}])"
         lines.append(f"{name} = {shown};\n")
@@ -63,9 +104,9 @@ def statistics_text(model: FlatModel, outcome: Outcome, seconds: float) -> str:
     }
     if model.program.objective is not None:
         if outcome.cost is not None:
-            figures["objective"] = model.sign * outcome.cost
+            figures["objective"] = model.objective(outcome.cost)
         if outcome.bound > -math.inf:
-            figures["objectiveBound"] = model.sign * outcome.bound
+            figures["objectiveBound"] = model.objective(outcome.bound)
     return "".join(
         [*(f"%%%mzn-stat: {name}={value}\n" for name, value in figures.items()), "%%%mzn-stat-end\n"]
     )

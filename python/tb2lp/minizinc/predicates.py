@@ -27,7 +27,8 @@ class Predicate(NamedTuple):
     meaning: Callable[..., Requirements]
 
 
-def _pairs(one: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
+def pairs(one: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
+    """Return the items of arrays of one length, place by place."""
     if any(len(other) != len(one) for other in others):
         raise ModelError("the arrays differ in length")
     return list(zip(one, *others, strict=True))
@@ -53,7 +54,7 @@ def _comparison(signature: str, domain: Domain) -> Predicate:
 def _linear(signature: str, domain: Domain) -> Predicate:
     return Predicate(
         signature,
-        lambda build, factors, terms, side: [(build.total([*_pairs(terms, factors), (side, -1)]), domain)],
+        lambda build, factors, terms, side: [(build.total([*pairs(terms, factors), (side, -1)]), domain)],
     )
 
 
@@ -92,19 +93,19 @@ def _count(build: Builder, terms: list[Term], value: Term) -> Term:
 
 
 def _cardinality(build: Builder, terms: list[Term], values: list[int], counts: list[Term]) -> Requirements:
-    for value, count in _pairs(values, counts):
+    for value, count in pairs(values, counts):
         yield _same(build, count, build.count(terms, only(value)))
 
 
 def _cardinality_bounds(build: Builder, terms: list[Term], *columns: list[int]) -> Requirements:
-    for value, low, high in _pairs(*columns):
+    for value, low, high in pairs(*columns):
         yield build.count(terms, only(value)), Domain.between(low, high)
 
 
 def _bin_loads(
     build: Builder, loads: list[Term], bins: list[Term], weights: list[int], first: int
 ) -> Requirements:
-    items = _pairs(bins, weights)
+    items = pairs(bins, weights)
     yield from ((place, Domain.between(first, first + len(loads) - 1)) for place in bins)
     for at, load in enumerate(loads, first):
         yield _same(
@@ -163,7 +164,7 @@ def _cost_regular(build: Builder, word: list[Term], states: int, symbols: int, *
 def _cumulative(
     build: Builder, starts: list[Term], durations: list[Term], demands: list[Term], most: Term
 ) -> Term:
-    _pairs(starts, durations, demands)
+    pairs(starts, durations, demands)
     return build.make(Cumulative, [*starts, *durations, *demands, most])
 
 
@@ -221,6 +222,12 @@ PREDICATES: dict[str, Predicate] = {
 }
 
 
+def reified(build: Builder, requirements: Requirements, condition: Term, suffix: str) -> tuple[Term, Domain]:
+    """Return the requirement that `condition` implies the others; and for "reif", that they imply it."""
+    holds = build.every([build.member(*one) for one in requirements])
+    return build.difference(condition, holds), only(0) if suffix == "reif" else at_most(0)
+
+
 @lru_cache(maxsize=256)
 def predicate(name: str, arity: int) -> Predicate | None:
     """Return the predicate of this name. Each has the forms `_reif` and `_imp` too, with a Boolean more."""
@@ -233,7 +240,6 @@ def predicate(name: str, arity: int) -> Predicate | None:
         return None
 
     def meaning(build: Builder, *args: Any) -> Requirements:
-        holds = build.every([build.member(*one) for one in inner.meaning(build, *args[:-1])])
-        return [(build.difference(args[-1], holds), only(0) if suffix == "reif" else at_most(0))]
+        return [reified(build, inner.meaning(build, *args[:-1]), args[-1], suffix)]
 
     return Predicate(f"{inner.signature}b", meaning)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tb2lp._version import __version__
 from tb2lp.files import replacement
+from tb2lp.minizinc.flags import EXTRAS, STANDARD
 
 
 def register(folder: Path | None = None) -> Path:
@@ -27,7 +28,8 @@ def register(folder: Path | None = None) -> Path:
         "mznlib": str(Path(__file__).resolve().with_name("library")),
         "executable": str(launcher.absolute()),
         "tags": ["cp", "int"],
-        "stdFlags": ["-a", "-i", "-n", "-f", "-p", "-r", "-s", "-t"],
+        "stdFlags": STANDARD,
+        "extraFlags": [[extra.flag, extra.help, extra.kind, extra.default] for extra in EXTRAS],
         "supportsMzn": False,
         "supportsFzn": True,
         "needsSolns2Out": True,

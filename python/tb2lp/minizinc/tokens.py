@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from itertools import islice
+from bisect import bisect_right
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
+from itertools import chain, islice, repeat
 from typing import Any, NamedTuple
 
 from tb2lp import limits
-from tb2lp.errors import FormatError
-from tb2lp.formats.text import BLANK
+from tb2lp.errors import FormatError, ModelError
 from tb2lp.translation.domains import Domain
 
 _TOKEN = re.compile(
@@ -23,6 +25,10 @@ _TOKEN = re.compile(
 _INTEGER = re.compile(r"[-+]?(?:0x[0-9A-Fa-f]+|0o[0-7]+|\d+)", re.ASCII)
 _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _LARGEST = 2**63 - 1
+_LEAST_EXPONENT, _MOST_EXPONENT, _MOST_DIGITS = -290, 308, 400
+
+_BATCH = 4096
+"""Words between two checkpoints."""
 
 
 class Call(NamedTuple):
@@ -31,47 +37,74 @@ class Call(NamedTuple):
     name: str
     args: list[Any]
 
+    def axes(self) -> list[Range]:
+        """Return the ranges of an `output_array`."""
+        given = self.args[0] if [*map(type, self.args)] == [list] else []
+        sets = [*map(to_set, given)]
+        if not sets or any(one is None or len(one.ranges) > 1 for one in sets):
+            raise ModelError("output_array takes a list of ranges")
+        return [
+            axis if type(axis) is Range else Range(*axis.ranges[0]) if axis.ranges else Range(1, 0)
+            for axis in given
+        ]
 
-class Real(NamedTuple):
-    """A floating-point number, or a range or a set of them."""
 
-    text: str
+class Reals(NamedTuple):
+    """A set of floats, as ranges."""
+
+    ranges: list[tuple[Decimal, Decimal]]
 
 
 class Tokens:
-    """Reads words and expressions. `names` has the values of the names declared so far."""
+    """Reads words and expressions, and counts in `at` the words taken.
 
-    def __init__(self, content: bytes, names: Mapping[str, Any]) -> None:
-        self._text = (content if content.isascii() else re.sub(BLANK, b" ", content)).decode(errors="replace")
-        self._words = [*filter(None, _TOKEN.findall(self._text)), ""]
-        self._names = names
+    `names` has the values of the names declared so far. `checkpoint` is called every so often, and may raise.
+    """
+
+    def __init__(self, text: str, names: Mapping[str, Any], checkpoint: Callable[[], None]) -> None:
+        self._text, self._names, self.checkpoint = text, names, checkpoint
+        self._marks = [(0, 0)]
+        """For each batch, the number of its first word and where in the text it starts."""
+        self._following = chain(chain.from_iterable(self._batches()), repeat("")).__next__
+        self._last, self._next = "", self._following()
         self.at = 0
+
+    def _batches(self) -> Iterator[list[str]]:
+        matches = _TOKEN.finditer(self._text)
+        while batch := [*islice(matches, _BATCH)]:
+            self.checkpoint()
+            words = [word for found in batch if (word := found[1])]
+            self._marks.append((self._marks[-1][0] + len(words), batch[-1].end()))
+            yield words
 
     def error(self, cause: str, at: int | None = None) -> FormatError:
         """Return an error on the line of a word; by default, of the last one taken."""
-        words = (found.start() for found in _TOKEN.finditer(self._text) if found[1])
-        place = min(len(self._words) - 2, self.at - 1 if at is None else at)
-        start = next(islice(words, max(0, place), None), 0)
+        place = max(0, min(self._marks[-1][0] - 1, self.at - 1 if at is None else at))
+        first, offset = self._marks[bisect_right(self._marks, place, key=lambda mark: mark[0]) - 1]
+        words = (found.start() for found in _TOKEN.finditer(self._text, offset) if found[1])
+        start = next(islice(words, place - first, None), 0)
         return FormatError(cause, line=self._text.count("\n", 0, start) + 1)
 
     def unexpected(self, wanted: str) -> FormatError:
         """Return an error for the last word taken."""
-        word = self._words[min(self.at, len(self._words)) - 1]
-        return self.error(f"expected {wanted}, but " + (f"found {word[:40]!r}" if word else "the file ends"))
+        found = f"found {self._last[:40]!r}" if self._last else "the file ends"
+        return self.error(f"expected {wanted}, but {found}")
 
     def peek(self) -> str:
         """Return the next word, which is empty at the end."""
-        return self._words[self.at] if self.at < len(self._words) else ""
+        return self._next
 
     def take(self) -> str:
         """Return the next word, and pass it."""
-        word = self.peek()
+        self._last = word = self._next
+        self._next = self._following()
         self.at += 1
         return word
 
     def skip(self, word: str) -> bool:
         """Pass the next word if it is this one."""
-        self.at += (found := self.peek() == word)
+        if found := self._next == word:
+            self.take()
         return found
 
     def expect(self, word: str) -> None:
@@ -92,14 +125,14 @@ class Tokens:
             found.append(self.expression())
         return [one for one in found if isinstance(one, Call)]
 
-    def listed(self, closing: str, depth: int = 0) -> list[Any]:
-        """Take expressions with commas between them, up to the `closing` bracket."""
+    def listed(self, closing: str, depth: int = 0, item: Callable[[int], Any] | None = None) -> list[Any]:
+        """Take expressions, or what `item` takes at a depth, with commas between them up to a bracket."""
         if depth > limits.MAX_NESTING:
             raise self.error(f"brackets are nested more than {limits.MAX_NESTING} deep")
-        items = []
+        items, take = [], item or self.expression
         while not self.skip(closing):
-            items.append(self.expression(depth + 1))
-            if len(items) > limits.MAX_VARIABLES:
+            items.append(take(depth + 1))
+            if item is None and len(items) > limits.MAX_VARIABLES:
                 raise self.error(f"a list has more than {limits.MAX_VARIABLES} items")
             if (word := self.take()) == closing:
                 break
@@ -108,20 +141,20 @@ class Tokens:
         return items
 
     def expression(self, depth: int = 0) -> Any:
-        """Take an integer, a truth, a set, a list, a term, a string, a `Real` or a `Call`."""
+        """Take an integer, a truth, a set, a list, a term, a string, a `Decimal`, `Reals` or a `Call`."""
         word = self.take()
-        if word.isdecimal() and word.isascii() and len(word) < 19 and self.peek() != "..":
+        if word.isdecimal() and word.isascii() and len(word) < 19 and self._next != "..":
             return int(word)
-        if word in self._names and self.peek() != "(":
-            return self._item(word, depth) if self.peek() == "[" else self._names[word]
+        if word in self._names and self._next != "(":
+            return self._item(word, depth) if self._next == "[" else self._names[word]
         if word == "[":
             return self.listed("]", depth)
         if word == "{":
             values = self.listed("}", depth)
-            if any(isinstance(value, Real) for value in values):
-                return Real("{...}")
-            if any(type(value) is not int for value in values):
-                raise self.error("a set holds integers only")
+            if not (kinds := {*map(type, values)}) <= {int, Decimal}:
+                raise self.error("a set holds numbers only")
+            if Decimal in kinds:
+                return Reals([(Decimal(value), Decimal(value)) for value in values])
             return Domain.of(values)
         if word in ("true", "false"):
             return word == "true"
@@ -129,17 +162,24 @@ class Tokens:
             return Call(word, self.listed(")", depth) if self.skip("(") else [])
         if len(word) > 1 and word[0] == word[-1] == '"':
             return word
-        first = self._number(word)
+        first = self.number(word)
         if not self.skip(".."):
             return first
-        last = self._number(self.take())
-        return Real("..") if Real in (type(first), type(last)) else Range(first, last)
+        last = self.number(self.take())
+        if Decimal in (type(first), type(last)):
+            return Reals([(Decimal(first), Decimal(last))])
+        return Range(first, last)
 
-    def _number(self, word: str) -> Any:
+    def number(self, word: str) -> Any:
+        """Return the last word taken as an integer or a `Decimal`."""
         if not _INTEGER.fullmatch(word):
             if not word.lstrip("+-")[:1].isdigit() or not word.isascii():
                 raise self.unexpected("a value")
-            return Real(word)
+            with suppress(InvalidOperation):
+                real = Decimal(word)
+                if len(word) <= _MOST_DIGITS and _LEAST_EXPONENT <= real.adjusted() <= _MOST_EXPONENT:
+                    return real
+            raise self.error(f"a float is out of range: {word[:40]}")
         if len(word) > 40 or abs(number := int(word, 0 if "x" in word or "o" in word else 10)) > _LARGEST + 1:
             raise self.error(f"an integer has more than 64 bits: {word[:40]}")
         return number

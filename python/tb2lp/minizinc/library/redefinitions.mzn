@@ -1,2 +1,5 @@
 % tb2lp has no set variables, so MiniZinc makes Booleans of them.
 include "nosets.mzn";
+
+% The standard library has no reified xorall.
+predicate array_bool_xor_reif(array[int] of var bool: xs, var bool: b);
