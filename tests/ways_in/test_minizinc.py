@@ -153,12 +153,14 @@ DECIMALS = {
     "var {0.5, 1.5, 4.0}: f; constraint f * x[1] <= 4.6; solve maximize f + x[1]": 5,
     "var 0.0..9.0: f; constraint forall(k in 0..4)(x[1] = k -> f = abs(k - 2.25)); solve minimize f": 0.25,
     "constraint x[1] / x[2] > 1.3; solve minimize max([0.5 * x[1], [2.5, 1.25, 3.0][x[2]], 0.75])": 1.5,
+    "solve minimize piecewise_linear(1.0 * x[1], [0.5, 2.5, 3.5], [4.0, 1.0, 4.5])": 1.75,
+    "solve maximize piecewise_linear(0.5 * x[1], [0.0, 1.25], [1.0, 1.75], [0.0, 7.0], [1.0, 6.0])": 6.5,
 }
 
 
 @pytest.mark.parametrize("items", DECIMALS, ids=title)
 def test_decimals_on_integer_variables_are_exact(items, minizinc, strictly, tmp_path):
-    (model := tmp_path / "model.mzn").write_text(f"array[1..4] of var 0..4: x; {items};")
+    (model := tmp_path / "model.mzn").write_text(f'include "globals.mzn"; array[1..4] of var 0..4: x; {items};')
     finished = minizinc("--solver", "tb2lp", *strictly, "--output-mode", "dzn", "--output-objective", model)
     (best,) = solutions(finished)
     assert float(re.search(r"_objective = (.*);", best)[1]) == DECIMALS[items]
