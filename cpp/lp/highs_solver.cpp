@@ -22,6 +22,10 @@ struct HighsSolver::Mirror {
     std::int64_t pivots = 0;
     std::function<void()> meanwhile;
     std::exception_ptr failure;  // of the context's pause; it must not pass through HiGHS
+
+    void rethrow() {
+        if (failure) std::rethrow_exception(std::exchange(failure, nullptr));
+    }
 };
 
 HighsSolver::HighsSolver(Context& context) : context_(context), mirror_(std::make_unique<Mirror>()) {
@@ -160,9 +164,10 @@ void HighsSolver::solve(DualSimplex& lp, std::int64_t pivotLimit, std::function<
     mirror_->meanwhile = std::move(meanwhile);
     highs.run();
     mirror_->meanwhile = nullptr;
-    if (mirror_->failure) std::rethrow_exception(std::exchange(mirror_->failure, nullptr));
+    mirror_->rethrow();
     countPivots(highs.getInfo().simplex_iteration_count);
     read(lp, answer);
+    mirror_->rethrow();  // To find a ray, HiGHS may have solved again.
     if (answer.status == LpStatus::Failed) highs.clearSolver();
 }
 

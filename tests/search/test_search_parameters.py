@@ -1,5 +1,6 @@
 """The table of the search's parameters."""
 
+import math
 import re
 from pathlib import Path
 
@@ -33,11 +34,15 @@ def test_a_parameter_steers_its_own_solve_and_no_later_one():
 
 @pytest.mark.parametrize("end", ["least", "most"])
 def test_the_end_of_any_range_leaves_the_optimum_right(end):
-    models = [(model, reference(model).least) for model in (build("cars 8"), ward(staff=4, days=7))]
+    models = [(model, reference(model).least) for model in (build("cars 8"), ward(staff=2, days=14))]
+    assert all(optimum < math.inf for _, optimum in models)
     for name, row in PARAMETERS.items():
         for model, optimum in models:
             result = model.solve(parameters={"eagerHeuristics": 1, name: getattr(row, end)}, time_limit=0.2)
-            assert (result.lower_bound or 0) <= optimum <= (result.cost or optimum), name
+            assert result.status != "infeasible", name
+            assert result.lower_bound is None or result.lower_bound <= optimum, name
+            assert result.cost is None or optimum <= result.cost, name
+            assert result.status != "optimal" or result.cost == optimum, name
 
 
 @pytest.mark.parametrize(

@@ -160,7 +160,8 @@ DECIMALS = {
 
 @pytest.mark.parametrize("items", DECIMALS, ids=title)
 def test_decimals_on_integer_variables_are_exact(items, minizinc, strictly, tmp_path):
-    (model := tmp_path / "model.mzn").write_text(f'include "globals.mzn"; array[1..4] of var 0..4: x; {items};')
+    model = tmp_path / "model.mzn"
+    model.write_text(f'include "globals.mzn"; array[1..4] of var 0..4: x; {items};')
     finished = minizinc("--solver", "tb2lp", *strictly, "--output-mode", "dzn", "--output-objective", model)
     (best,) = solutions(finished)
     assert float(re.search(r"_objective = (.*);", best)[1]) == DECIMALS[items]
