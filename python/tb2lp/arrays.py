@@ -6,15 +6,21 @@ import itertools
 import math
 import numbers
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+
+import numpy as np
 
 from tb2lp import limits
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Condition, Operand, Sum, Summand, listed, to_linear
 from tb2lp.errors import LimitError, ModelError, OptionError
+from tb2lp.inputs.cells import described, integer, is_blank, is_pandas, moment, scalar
+from tb2lp.inputs.containers import Labelled, is_container, is_mask, is_set, labelled, members, selected
+from tb2lp.inputs.containers import flatten as flatten
+from tb2lp.inputs.labels import Places, spread
 from tb2lp.rendering.layout import Grid, Page
-from tb2lp.suggestions import closest
 from tb2lp.variables import Value, Variable
 
 if TYPE_CHECKING:
@@ -23,34 +29,33 @@ if TYPE_CHECKING:
 Labels: TypeAlias = tuple[Any, ...]
 
 
-def flatten(items: Any) -> Iterator[Any]:
-    """Yield what lists and arrays hold at any depth, or the item itself if it is neither."""
-    if isinstance(items, Array):
-        yield from items.flat
-    elif isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
-        yield items
-    else:
-        for item in items:
-            yield from (item,) if type(item) is Variable else flatten(item)
+_BEFORE_PANDAS = 5_000
+"""With this `__pandas_priority__`, a Series or a DataFrame leaves its operators to the other operand."""
 
 
-class Axis:
+class Axis(Places):
     """The labels along one direction of an array."""
 
-    def __init__(self, labels: Iterable[Hashable]) -> None:
-        self.labels: Labels = tuple(labels)
-        self.places = {label: place for place, label in enumerate(self.labels)}
+    flags = False
+    """Whether the labels were given as False and True, which then are no mask."""
 
     @staticmethod
-    def checked(given: object, what: str) -> Axis:
+    def checked(given: Any, what: str) -> Axis:
         """Return the axis that a user has given as labels or as a size."""
-        if isinstance(given, numbers.Integral) and int(given) >= 0:
-            given = range(int(given))
-        if isinstance(given, str | set | frozenset) or not isinstance(given, Iterable):
+        if (size := integer(given)) is not None and size >= 0:
+            given = range(size)
+        if isinstance(given, set | frozenset) or not is_container(given):
             raise ModelError(
-                f"{what}: an axis is a list of labels or a size, as in [nurses, 28], not {given!r}"
+                f"{what}: an axis is a list of labels or a size, as in [nurses, 28], not {described(given)}"
             )
-        labels = [*itertools.islice(given, limits.MAX_VARIABLES + 1)]
+        items = given if isinstance(given, Mapping) else members(given, what)
+        labels = [
+            *itertools.islice(
+                items.squeezed() if isinstance(items, Labelled) else items, limits.MAX_VARIABLES + 1
+            )
+        ]
+        if odd := [one for one in labels if isinstance(one, Labelled) or (one is not None and is_blank(one))]:
+            raise ModelError(f"{what}: an axis takes a list of labels, and {described(odd[0])} is no label")
         if len(labels) > limits.MAX_VARIABLES:
             raise LimitError(f"a model has at most {limits.MAX_VARIABLES} variables")
         try:
@@ -60,34 +65,42 @@ class Axis:
         if len(axis.places) < len(labels):
             repeated = next(label for at, label in enumerate(axis.labels) if axis.places[label] != at)
             raise ModelError(f"{what}: an axis repeats the label {repeated!r}")
+        if is_mask(labels):
+            axis.flags = True
         return axis
+
+    def held(self, label: Any) -> int | None:
+        """Return the place of a label; a date may be spelt in any way."""
+        place = self.exactly(scalar(label))
+        return self.find(label) if place is None and moment(label) is not None else place
 
     def place(self, label: Any, what: str) -> int:
         """Return the place of `label`, or raise `ModelError`."""
         if isinstance(label, Operand):
             raise ModelError(f"{what}: an index is a label, not {label!r}; see tb2lp.lookup and implies")
-        if isinstance(label, Hashable) and label in self.places:
-            return self.places[label]
-        words = [one for one in self.labels if isinstance(one, str)]
-        alike = [one for one in self.labels if str(one) == str(label).strip()]
-        if (close := alike[0] if alike else closest(str(label), words)) is not None:
-            hint = f"did you mean {close!r}?"
-        else:
-            hint = (
-                f"the labels run from {self.labels[0]!r} to {self.labels[-1]!r}" if self.labels else "empty"
+        if (place := self.held(label)) is None:
+            self.refuse(label, what)
+        return place
+
+    def _listed(self, key: Any, what: str) -> list[int]:
+        table = labelled(key)
+        table = table if table is None or table.kind == "dict" else table.squeezed()
+        labels = list(members(key, what) if table is None else table.items)
+        if is_mask(labels) and not is_set(key) and not (self.flags and (table is None or table.numbered)):
+            return selected(
+                range(len(self.labels)), labels if table is None else self.arranged(table, what), what
             )
-        raise ModelError(f"{what} has no label {label!r} on that axis; {hint}")
+        places = [self.place(label, what) for label in (key if isinstance(key, Mapping) else labels)]
+        if len(set(places)) < len(places):
+            raise ModelError(f"{what}: an index lists a label twice")
+        return sorted(places) if is_set(key) else places
 
     def select(self, key: Any, what: str) -> Sequence[int]:
-        """Return the places of a slice or a list of labels."""
+        """Return the places of a slice, a list of labels or a mask."""
         if not isinstance(key, slice):
-            places = [self.place(label, what) for label in key]
-            if len(set(places)) < len(places):
-                raise ModelError(f"{what}: an index lists a label twice")
-            return places
-        if not isinstance(key.step, int | None) or key.step == 0:
+            return self._listed(key, what)
+        if not (step := 1 if key.step is None else integer(key.step)):
             raise ModelError(f"{what}: the step of a slice is an integer other than 0, not {key.step!r}")
-        step = key.step or 1
         start, stop = (self._end(end, step, what) for end in (key.start, key.stop))
         if step > 0 and isinstance(start, int) and isinstance(stop, int) and start < 0 <= stop:
             raise ModelError(
@@ -99,25 +112,28 @@ class Axis:
     def _end(self, end: Any, step: int, what: str) -> int | None:
         if end is None or not self.labels:
             return None
-        if _is_label(end, self) or isinstance(end, str | Operand):
+        when = moment(end)
+        if self.held(end) is not None or (isinstance(end, str | Operand) and when is None) or is_blank(end):
             return self.place(end, what)
-        try:
-            if not isinstance(end, numbers.Integral) or int(end) >= 0 or any(one < 0 for one in self.labels):
-                before: int = sum(label < end for label in self.labels)
-                return before if step > 0 else before - 1 if before else -len(self.labels) - 1
-        except TypeError:
-            pass
-        return int(end) if isinstance(end, numbers.Integral) else self.place(end, what)
+        labels, whole = self.labels, integer(end)
+        if when is not None:
+            labels, end = tuple(map(moment, labels)), when
+        with suppress(TypeError, ValueError):
+            if whole is None or whole >= 0 or any(one < 0 for one in labels):
+                before = sum(bool(label < end) for label in labels)
+                return before if step > 0 else before - 1 if before else -len(labels) - 1
+        return self.place(end, what) if whole is None else whole
 
 
 class Array(Sequence[Any]):
     """Variables under labels, made by `Model.add_array`. Indexing gives a variable or a smaller array.
 
-    An index is a label, a list of labels, or a slice, which ends before its second label. Iterating gives the
-    rows, or the variables of a single row.
+    An index is a label, a list of labels, a mask, or a slice, which ends before its second label. Iterating
+    gives the rows, or the variables of a single row.
     """
 
     __array_ufunc__ = None
+    __pandas_priority__ = _BEFORE_PANDAS
 
     def __init__(self, name: str, axes: Sequence[Axis], flat: Sequence[Variable]) -> None:
         self.name = name
@@ -146,7 +162,17 @@ class Array(Sequence[Any]):
                 return self.flat[offset]
             except (KeyError, TypeError):
                 pass
-        return self._select((key,) if len(axes) == 1 and _is_label(key, axes[0]) else keys)
+        if len(axes) > 1 and (isinstance(key, np.ndarray) or is_pandas(key, "DataFrame")) and key.ndim > 1:
+            return self._masked(key)
+        return self._select((key,) if len(axes) == 1 and axes[0].held(key) is not None else keys)
+
+    def _masked(self, mask: object) -> Array:
+        """Return the variables that a mask of all axes selects, labelled by tuples."""
+        what = f"the array {self.name!r}"
+        if not is_mask(flags := spread(mask, self._axes, what)):
+            raise ModelError(f"{what}: an index with several axes must be a mask of True and False")
+        labels = selected([*itertools.product(*self.axes)], flags, what)
+        return Array(self.name, [Axis(labels)], selected(self.flat, flags, what))
 
     def _select(self, keys: tuple[Any, ...]) -> Any:
         what = f"the array {self.name!r}"
@@ -157,7 +183,7 @@ class Array(Sequence[Any]):
             assert isinstance(axis, Axis)
             size = len(axis.labels)
             places: Sequence[int]
-            if isinstance(key, slice | Iterable) and not isinstance(key, str) and not _is_label(key, axis):
+            if isinstance(key, slice) or (is_container(key) and axis.exactly(key) is None):
                 places = axis.select(key, what)
                 kept.append(axis if places == range(size) else Axis(axis.labels[at] for at in places))
             else:
@@ -192,30 +218,30 @@ class Array(Sequence[Any]):
 
     def count(self, value: Value | Iterable[Value]) -> Sum:  # type: ignore[override]
         """Return the number of variables that take a value, or one of a list, as `tb2lp.count` does."""
-        return Sum(Linear.total(map(to_linear, self.isin(flatten(value)))))
+        return Sum(Linear.total(map(to_linear, self.isin(counted(value, self.flat)))))
 
     def isin(self, values: Iterable[Value]) -> Conditions:
         """Return for each variable the condition that it takes one of `values`."""
-        given = list(listed(values))
-        return Conditions(variable.isin(given) for variable in self.flat)
+        given = listed(values, self.flat)
+        return Conditions((variable.isin(given) for variable in self.flat), self._axes)
 
     def __eq__(self, other: object) -> Conditions:  # type: ignore[override]
-        return _pairwise(operator.eq, self.flat, other)
+        return _pairwise(operator.eq, self.flat, other, self._axes)
 
     def __ne__(self, other: object) -> Conditions:  # type: ignore[override]
-        return _pairwise(operator.ne, self.flat, other)
+        return _pairwise(operator.ne, self.flat, other, self._axes)
 
     def __le__(self, other: object) -> Conditions:
-        return _pairwise(operator.le, self.flat, other)
+        return _pairwise(operator.le, self.flat, other, self._axes)
 
     def __lt__(self, other: object) -> Conditions:
-        return _pairwise(operator.lt, self.flat, other)
+        return _pairwise(operator.lt, self.flat, other, self._axes)
 
     def __ge__(self, other: object) -> Conditions:
-        return _pairwise(operator.ge, self.flat, other)
+        return _pairwise(operator.ge, self.flat, other, self._axes)
 
     def __gt__(self, other: object) -> Conditions:
-        return _pairwise(operator.gt, self.flat, other)
+        return _pairwise(operator.gt, self.flat, other, self._axes)
 
     __hash__ = object.__hash__
 
@@ -231,31 +257,55 @@ class Array(Sequence[Any]):
         return f"<Array {self.name!r}: {' by '.join(map(str, self.shape))}>"
 
 
-def _is_label(key: object, axis: Axis) -> bool:
-    try:
-        return key in axis.places
-    except TypeError:
-        return False
+def counted(values: Any, variables: Sequence[Variable]) -> list[Any]:
+    """Return the values to count, given as one or as lists of them."""
+    return list(flatten(listed(values, variables, "count") if is_container(values) else values))
 
 
-def _pairwise(combine: Callable[[Any, Any], Condition], own: Sequence[Any], other: object) -> Conditions:
-    if isinstance(other, str) or not isinstance(other, Iterable):
-        return Conditions(combine(one, other) for one in own)
-    others = list(flatten(other))
-    if len(others) != len(own):
+def _partners(other: Any, count: int, axes: Sequence[Axis] | None) -> Sequence[Any]:
+    """Return an item of `other` for each of so many places. Arrays and conditions are paired in order."""
+    if not is_container(other):
+        return [scalar(other)] * count
+    if is_set(other):
+        raise ModelError("a set has no order to pair its items by; for one of several values, write isin")
+    if isinstance(other, Array | Conditions):
+        items = other.flat if isinstance(other, Array) else other._conditions
+        shapes = [[len(axis.labels) for axis in own or ()] for own in (axes, other._axes)]
+        if len(items) == count and (shapes[0] == shapes[1] or sorted(shapes[0]) != sorted(shapes[1])):
+            return items
+        if len(items) == count and max(shapes[0]) < count:
+            raise ModelError(f"the shapes {tuple(shapes[0])} and {tuple(shapes[1])} cannot be paired")
+        other = items
+    if type(other) in (list, tuple) and len(other) != count and not any(map(is_container, other)):
         raise ModelError(
-            f"{len(own)} items cannot be paired with {len(others)}; for one of several values, write isin"
+            f"{count} items cannot be paired with {len(other)}; for one of several values, write isin"
         )
-    return Conditions(map(combine, own, others))
+    return spread(other, axes or [Axis(range(count))], "the array", reshape=True)
+
+
+def _pairwise(
+    combine: Callable[[Any, Any], Condition], own: Sequence[Any], other: Any, axes: Sequence[Axis] | None
+) -> Conditions:
+    others = _partners(other, len(own), axes)
+    for one, partner in zip(own, others, strict=True):
+        if type(partner) not in (Variable, str, int) and (is_blank(partner) or is_container(partner)):
+            raise ModelError(
+                f"{one!r} is paired with {described(partner)}; select the places that have a value by a "
+                "mask, or give solve the values as fixed="
+            )
+    return Conditions(map(combine, own, others), axes)
 
 
 class Conditions:
     """A condition for each variable of an array. `require`, `prefer`, `any`, `all` and `sum` take them."""
 
     __array_ufunc__ = None
+    __pandas_priority__ = _BEFORE_PANDAS
 
-    def __init__(self, conditions: Iterable[Condition]) -> None:
-        self._conditions = tuple(conditions)
+    _axes: Sequence[Axis] | None = None
+
+    def __init__(self, conditions: Iterable[Condition], axes: Sequence[Axis] | None = None) -> None:
+        self._conditions, self._axes = tuple(conditions), axes
 
     def __iter__(self) -> Iterator[Condition]:
         return iter(self._conditions)
@@ -264,16 +314,18 @@ class Conditions:
         return len(self._conditions)
 
     def __invert__(self) -> Conditions:
-        return Conditions(~one for one in self)
+        return Conditions((~one for one in self), self._axes)
 
     def __and__(self, other: object) -> Conditions:
-        return _pairwise(operator.and_, self._conditions, other)
+        return _pairwise(operator.and_, self._conditions, other, self._axes)
 
     def __or__(self, other: object) -> Conditions:
-        return _pairwise(operator.or_, self._conditions, other)
+        return _pairwise(operator.or_, self._conditions, other, self._axes)
 
-    def __mul__(self, factor: Summand) -> list[Sum]:
-        return [one * factor for one in self]
+    __rand__, __ror__ = __and__, __or__
+
+    def __mul__(self, factor: Summand | Iterable[Any]) -> list[Sum]:
+        return [*map(operator.mul, self, _partners(factor, len(self), self._axes))]
 
     __rmul__ = __mul__
 
@@ -284,7 +336,7 @@ class Conditions:
 
     def implies(self, other: object) -> Conditions:
         """Return for each condition that it implies `other`, or its partner among `other`."""
-        return _pairwise(Condition.implies, self._conditions, other)
+        return _pairwise(Condition.implies, self._conditions, other, self._axes)
 
     def _value_in(self, values: Mapping[str, Value]) -> list[bool]:
         return [one._value_in(values) for one in self]

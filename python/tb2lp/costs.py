@@ -1,15 +1,15 @@
-"""Exact costs: integers, decimal fractions, and infinity for what is forbidden."""
+"""Exact costs: integers, fractions, and infinity for what is forbidden."""
 
 from __future__ import annotations
 
 import math
-import numbers
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import TypeAlias
 
 from tb2lp import limits
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.inputs.cells import described, exact_number
 
 Cost: TypeAlias = int | Fraction | float
 """A cost as tb2lp holds it. The only float among them is `math.inf`."""
@@ -19,23 +19,14 @@ Number: TypeAlias = int | Decimal
 
 
 def to_cost(number: object, what: str = "a cost") -> Cost:
-    """Return `number` exactly. A float counts as the decimal that it prints as."""
+    """Return `number` exactly. A float counts as the decimal or the simple fraction that it stands for."""
     if type(number) is int:
         return number
-    if isinstance(number, numbers.Integral):
-        return int(number)
-    if not isinstance(number, numbers.Real | Decimal):
-        raise ModelError(f"{what} must be a number, not {number!r}")
-    if not isinstance(number, Fraction):
-        decimal = Decimal(str(number))
-        if decimal.is_nan():
-            raise ModelError(f"{what} must be a number, not NaN")
-        if decimal.is_infinite():
-            return float(decimal)
-        if decimal and abs(decimal.adjusted()) > 400:
-            raise LimitError(f"{what} is out of range: {number}")
-        number = Fraction(decimal)
-    return number.numerator if number.denominator == 1 else number
+    if (cost := exact_number(number)) is None:
+        raise ModelError(f"{what} must be a number, not {described(number)}")
+    if isinstance(cost, float) and cost != number:
+        raise LimitError(f"{what} is out of range: {number}")
+    return cost
 
 
 def to_weight(number: object, what: str = "weight") -> Cost:
@@ -65,6 +56,14 @@ def digits_of(cost: Cost) -> int:
 def from_units(units: int, digits: int) -> Cost:
     """Return the cost that is `units` times the last of `digits` decimal places."""
     return to_cost(Fraction(units, 10**digits)) if digits else units
+
+
+def reported(cost: Cost, digits: int = 0) -> Number:
+    """Return a finite cost with at least `digits` places; or to 28 digits, if it is no short decimal."""
+    exact = Fraction(cost)
+    if 10**limits.MAX_DIGITS % exact.denominator:
+        return Context(prec=28).divide(Decimal(exact.numerator), Decimal(exact.denominator))
+    return to_number(to_cost(exact), max(digits, digits_of(exact)))
 
 
 def to_number(cost: Cost, digits: int) -> Number:

@@ -16,7 +16,7 @@ from tb2lp.costs import Cost, to_weight
 from tb2lp.expressions import rules
 from tb2lp.network import Network
 from tb2lp.options import Assignment, OptionKeywords
-from tb2lp.result import Result, Solution
+from tb2lp.result import Result
 from tb2lp.variables import Value
 
 if TYPE_CHECKING:
@@ -66,13 +66,13 @@ class Model(Network):
 
         return find_conflict(self, time_limit, fixed=fixed)
 
-    def explain(self, result: Result) -> str:
-        """Return what the solution pays for, the largest costs first, and the LPs of its search."""
+    def explain(self, result: Assignment) -> str:
+        """Return what a result or any assignment pays for, the largest costs first, and a search's LPs."""
         return display.explain(self, result)
 
     def draw(
         self,
-        result: Result | Solution,
+        result: Assignment,
         array: Array,
         path: str | os.PathLike[str] | None = None,
         *,

@@ -5,18 +5,22 @@ from __future__ import annotations
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from tb2lp import limits
 from tb2lp.algebra.operands import Condition, Operand
-from tb2lp.arrays import Array, Axis, Conditions
+from tb2lp.arrays import Array, Axis
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.native import NativeFunction
+from tb2lp.inputs.cells import UNSET, described, integer
+from tb2lp.inputs.containers import gathered, in_order, is_container, labelled
+from tb2lp.inputs.labels import Places
 from tb2lp.options import Assignment
-from tb2lp.origins import Origin, Origins, calling_line
+from tb2lp.origins import Origin, Origins, calling_line, warn
+from tb2lp.scopes import check_ordered
 from tb2lp.tables import Table, make_table
 from tb2lp.valuations import by_name
 from tb2lp.variables import Value, Variable, check_name, to_domain, to_scope
@@ -34,14 +38,19 @@ class Network:
         precision: int | None = None,
     ) -> None:
         check_name(name, "a model")
-        if maximize not in (False, True):
-            raise ModelError(f"maximize is True or False, not {maximize!r}")
-        if not isinstance(precision, int | None) or not 0 <= (precision or 0) <= limits.MAX_DIGITS:
-            raise ModelError(f"precision must be 0 to {limits.MAX_DIGITS} decimal places, not {precision!r}")
+        if integer(maximize) not in (0, 1):
+            raise ModelError(f"maximize is True or False, not {described(maximize)}")
+        if (
+            not isinstance(precision, numbers.Integral | None)
+            or not 0 <= (precision or 0) <= limits.MAX_DIGITS
+        ):
+            raise ModelError(
+                f"precision must be 0 to {limits.MAX_DIGITS} decimal places, not {described(precision)}"
+            )
         self.name = name
-        self.maximize = maximize
+        self.maximize = bool(maximize)
         self.bound = None if bound is None else to_cost(bound, "bound")
-        self.precision = precision
+        self.precision = integer(precision)
         self.variables: list[Variable] = []
         self.tables: list[Table] = []
         self.functions: list[LinearCostFunction] = []
@@ -65,28 +74,36 @@ class Network:
     ) -> Variable:
         """Add a variable over integers or strings, in any order and with any holes."""
         if not isinstance(name, str) or not name:
-            raise ModelError(f"a variable's name is a non-empty string, not {name!r}")
+            raise ModelError(f"a variable's name is a non-empty string, not {described(name)}")
         if name in self._by_name:
             raise ModelError(f"the model already has a variable named {name!r}")
+        if type(interval) is not bool and integer(interval) not in (0, 1):
+            raise ModelError(f"variable {name!r}: interval is True or False, not {described(interval)}")
         return self._append(name, to_domain(domain, name, interval), labels, interval)
 
     def add_variables(self, prefix: str, count: int, domain: Iterable[Value]) -> list[Variable]:
         """Add `count` variables named `prefix0`, `prefix1`, ... over the same domain."""
         check_name(prefix, "a list of variables")
-        if not isinstance(count, numbers.Integral) or count < 0:
-            raise ModelError(f"variables {prefix!r}: the count is a non-negative integer, not {count!r}")
+        if (size := integer(count)) is None or size < 0:
+            raise ModelError(
+                f"variables {prefix!r}: the count is a non-negative integer, not {described(count)}"
+            )
         values = to_domain(domain, prefix)
-        self._check_room(int(count), int(count) * len(values))
-        return self._append_all([f"{prefix}{number}" for number in range(count)], values)
+        self._check_room(size, size * len(values))
+        _check_shared(domain, [Axis(range(size))], f"variables {prefix!r}")
+        return self._append_all([f"{prefix}{number}" for number in range(size)], values)
 
     def add_array(self, name: str, axes: Iterable[int | Iterable[Any]], domain: Iterable[Value]) -> Array:
         """Add a variable for each combination of labels. An axis is a list of labels, or a size."""
         check_name(name, "an array")
         what = f"the array {name!r}"
-        if isinstance(axes, str | range) or not isinstance(axes, Iterable):
-            raise ModelError(f"{what}: axes are a list, with labels or a size for each; write [{axes!r}]")
-        if not (checked := [Axis.checked(axis, what) for axis in axes]):
+        if isinstance(axes, range) or not is_container(axes):
+            raise ModelError(
+                f"{what}: axes are a list, with labels or a size for each; write [{described(axes)}]"
+            )
+        if not (checked := [Axis.checked(axis, what) for axis in in_order(axes, f"{what}: the axes")]):
             raise ModelError(f"{what} has no axis; add_variable makes a single variable")
+        _check_shared(domain, checked, what)
         values, count = to_domain(domain, name), math.prod(len(axis.labels) for axis in checked)
         self._check_room(count, count * len(values))
         words = itertools.product(*([*map(str, axis.labels)] for axis in checked))
@@ -106,17 +123,19 @@ class Network:
     def variable(self, name: str) -> Variable:
         """Return the variable called `name`."""
         if not isinstance(name, str) or name not in self._by_name:
-            raise ModelError(f"the model has no variable named {name!r}")
+            raise ModelError(f"the model has no variable named {described(name)}")
         return self._by_name[name]
 
     def add_table(
-        self, scope: Iterable[Variable], costs: object, *, default: Cost = 0, name: str | None = None
+        self, scope: Iterable[Variable], costs: object, *, default: Cost = UNSET, name: str | None = None
     ) -> Table:
         """Add a cost for each tuple of `scope`. An infinite cost forbids the tuple.
 
         `costs` is a nested list or array with one axis per variable, a flat one in which the last variable
-        changes fastest, or a dict from tuples of values to costs, other tuples costing `default`.
+        changes fastest, a Series or a DataFrame labelled by values, or a dict from tuples of values to costs.
+        Other tuples cost `default`; only a dict may leave any out unless that is given.
         """
+        check_ordered(scope, "add_table")
         variables = to_scope(scope, "add_table")
         self._check_owned(variables)
         if name is not None:
@@ -128,13 +147,15 @@ class Network:
 
     def add(self, *functions: LinearCostFunction | Iterable[LinearCostFunction]) -> None:
         """Add cost functions or conjunctions, given one by one or in lists."""
-        added = [one for given in functions for one in (given if isinstance(given, Iterable) else (given,))]
+        added = gathered(functions)
         for function in added:
-            if isinstance(function, Operand | Conditions):
+            if isinstance(function, Operand):
                 method = "require(...) or model.prefer" if isinstance(function, Condition) else "add_cost"
                 raise ModelError(f"add takes cost functions, not {function!r}; write model.{method}(...)")
             if not isinstance(function, LinearCostFunction):
-                raise ModelError(f"add takes cost functions such as SoftAllDifferent, not {function!r}")
+                raise ModelError(
+                    f"add takes cost functions such as SoftAllDifferent, not {described(function)}"
+                )
             self._check_owned(function.scope)
         self.functions += added
         self.origins.note(added, Origin(*calling_line(), "call"))
@@ -153,7 +174,8 @@ class Network:
 
     def partial_positions(self, values: Assignment) -> dict[Variable, int]:
         """Return the value indices of the variables that an assignment has."""
-        named = [(self.variable(name), value) for name, value in by_name(values, self.variables).items()]
+        given = by_name(values, self.variables, self.arrays)
+        named = [(self.variable(name), value) for name, value in given.items()]
         return {variable: variable.position(value) for variable, value in named}
 
     def positions(self, values: Assignment) -> list[int]:
@@ -193,9 +215,7 @@ class Network:
     def _append(
         self, name: str, domain: Sequence[Value], labels: Iterable[str] | None, interval: bool
     ) -> Variable:
-        if not isinstance(labels, Iterable | None):
-            raise ModelError(f"variable {name!r}: labels are a list of strings, not {labels!r}")
-        names = None if labels is None else tuple(labels)
+        names = None if labels is None else _value_names(labels, domain, f"variable {name!r}")
         for label in names or ():
             check_name(label, "a value")
         if names is not None and not len(set(names)) == len(names) == len(domain):
@@ -218,3 +238,30 @@ class Network:
         for variable in scope:
             if self._by_name.get(variable.name) is not variable:
                 raise ModelError(f"{variable!r} belongs to another model")
+
+
+def _value_names(labels: Any, domain: Sequence[Value], what: str) -> tuple[str, ...]:
+    if not isinstance(labels, Iterable):
+        raise ModelError(f"{what}: labels are a list of strings, not {described(labels)}")
+    places, table = Places(domain), labelled(labels)
+    if table is None:
+        return tuple(labels if isinstance(labels, str) else in_order(labels, f"{what}: the labels"))
+    if table.kind == "dict" and all(places.find(key) is None for key in table.keys):
+        return tuple(table.keys)
+    return tuple(places.arranged(table.squeezed(), f"{what}: the domain"))
+
+
+def _check_shared(domain: object, axes: Sequence[Axis], what: str) -> None:
+    """A dict's keys can be a domain, so a dict of several domains must be told from it."""
+    table = labelled(domain) if isinstance(domain, Mapping) else None
+    if table is None or not table.items or not all(map(is_container, table.items)):
+        return
+    cause = (
+        f"{what}: all variables share one domain, and that of a dict is its keys; write list(...) if that is "
+        "meant, or else give all the values, and require(x[label].isin(values)) for each label"
+    )
+    firsts = [key[0] if isinstance(key, tuple) and key else key for key in table.keys]
+    if any(axis.find(key) is not None for axis in axes for key in firsts):
+        raise ModelError(cause)
+    if not any(isinstance(item, Mapping | tuple) for item in table.items):
+        warn(cause)

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypedDict, cast, get_args
 
 from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import ModelError, OptionError
+from tb2lp.inputs.cells import described, exact_number, integer, is_flag
+from tb2lp.inputs.containers import is_container
 from tb2lp.result import Progress, Result, Solution
 from tb2lp.suggestions import closest
 
 Consistency: TypeAlias = Literal["auto", "gac", "fdgac", "edgac"]
 Selection: TypeAlias = Literal["auto", "all", "none"]
-Assignment: TypeAlias = Mapping[Any, Any] | Sequence[Any] | Result | Solution
+Assignment: TypeAlias = Mapping[Any, Any] | Iterable[Any] | Result | Solution
 
 TECHNIQUES = {
     "cuts": "cutting planes on the conjunction",
@@ -33,6 +36,17 @@ TECHNIQUES = {
     "fast-resolve": "re-solving below Highs::run, from restored bases",
 }
 """The parts of the tuned path that `disable` can switch off."""
+
+
+_INTEGERS = (
+    "backtrack_limit",
+    "all_solutions",
+    "diversity",
+    "local_search_first",
+    "verbose",
+    "seed",
+    "workers",
+)
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -124,6 +138,7 @@ class Options:
         return Options(**keywords)
 
     def __post_init__(self) -> None:
+        self._read_plainly()
         _check_choice("consistency", self.consistency, get_args(Consistency))
         _check_choice("conjoin", self.conjoin, get_args(Selection))
         _check_choice("tables", self.tables, get_args(Selection))
@@ -171,20 +186,45 @@ class Options:
                 "local_search_first (-i, -pils) needs the local search, so no enumeration and no disabling"
             )
 
+    def _read_plainly(self) -> None:
+        """Make lists of what can be read only once, and plain numbers of NumPy's and of 3.0."""
+        for name in ("initial_solution", "fixed"):
+            object.__setattr__(self, name, _lasting(getattr(self, name)))
+        if is_container(self.disable) and not isinstance(self.disable, list | set | frozenset):
+            object.__setattr__(self, "disable", tuple(self.disable))
+        for name in _INTEGERS:
+            if (whole := integer(given := getattr(self, name))) is not None:
+                object.__setattr__(self, name, bool(whole) if is_flag(given) else whole)
+        for name in ("time_limit", "relative_gap"):
+            if isinstance(given := getattr(self, name), datetime.timedelta) and name == "time_limit":
+                object.__setattr__(self, name, given.total_seconds())
+            elif type(given) not in (int, float) and (number := exact_number(given)) is not None:
+                object.__setattr__(self, name, float(number))
+        if not isinstance(self.checkpoint, str | os.PathLike | None):
+            raise OptionError(f"checkpoint takes a file's name, not {described(self.checkpoint)}")
+
     @property
     def enumerates(self) -> bool:
         """Whether one search lists the solutions. Diverse ones take a search each."""
         return bool(self.all_solutions) and not self.diversity
 
 
+def _lasting(given: Any) -> Any:
+    if isinstance(given, Iterator):
+        given = list(given)
+    if type(given) is dict and any(map(is_container, given.values())):
+        return {key: _lasting(item) for key, item in given.items()}
+    return [*map(_lasting, given)] if type(given) is list and any(map(is_container, given)) else given
+
+
 def _check_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
-    if value not in choices:
+    if not isinstance(value, str) or value not in choices:
         close = closest(str(value), choices)
         hint = f"did you mean {close!r}?" if close else f"choose from {', '.join(choices)}"
-        raise OptionError(f"{what} cannot be {value!r}; {hint}")
+        raise OptionError(f"{what} cannot be {described(value)}; {hint}")
 
 
 def _check_range(name: str, value: Any, kind: type, least: float, most: float) -> None:
     if not isinstance(value, kind) or not least <= cast(float, value) <= most:
         noun = "an integer" if kind is numbers.Integral else "a number"
-        raise OptionError(f"{name} must be {noun} from {least} to {most}, not {value!r}")
+        raise OptionError(f"{name} must be {noun} from {least} to {most}, not {described(value)}")

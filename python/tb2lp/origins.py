@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -23,12 +24,27 @@ class Origin:
         return f"{'rule' if self.kind == 'rule' else what} at {PurePath(self.file).name}:{self.line}"
 
 
+def is_ours(frame: FrameType) -> bool:
+    """Return whether a frame runs tb2lp's own code."""
+    return str(frame.f_globals.get("__name__")).startswith("tb2lp.")
+
+
+def _caller() -> tuple[FrameType, int]:
+    frame, depth = sys._getframe(1), 1
+    while frame.f_back is not None and is_ours(frame):
+        frame, depth = frame.f_back, depth + 1
+    return frame, depth
+
+
 def calling_line() -> tuple[str, int]:
     """Return the file and the line from which tb2lp has been called."""
-    frame: FrameType = sys._getframe(1)
-    while frame.f_back is not None and str(frame.f_globals.get("__name__")).startswith("tb2lp."):
-        frame = frame.f_back
+    frame = _caller()[0]
     return frame.f_code.co_filename, frame.f_lineno
+
+
+def warn(message: str) -> None:
+    """Warn of something at the line from which tb2lp has been called."""
+    warnings.warn(message, stacklevel=_caller()[1])
 
 
 class Origins:

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar, ov
 from tb2lp.arrays import Array
 from tb2lp.costs import Number
 from tb2lp.errors import ModelError
+from tb2lp.inputs.cells import described, is_pandas
+from tb2lp.inputs.containers import in_order, is_container
 from tb2lp.rendering.chart import plot_course
 from tb2lp.rendering.layout import Grid, Page, cell, counted
 from tb2lp.variables import Value, Variable
@@ -92,7 +94,8 @@ class _Assignment:
         return iter(self.values)
 
     def __contains__(self, variable: object) -> bool:
-        return (variable.name if isinstance(variable, Variable) else variable) in self.values
+        name = variable.name if isinstance(variable, Variable) else variable
+        return isinstance(name, str) and name in self.values
 
     def keys(self) -> KeysView[str]:
         """Return the variables' names, so that `dict` of this has their values."""
@@ -114,8 +117,14 @@ class _Assignment:
                 "there is no solution to read a value from; check the status first. "
                 "If it is infeasible, model.find_conflict() names the rules that clash"
             )
-        if isinstance(key, list | tuple):
-            return [self[one] for one in key]
+        if isinstance(key, Mapping):
+            return {label: self[one] for label, one in key.items()}
+        if is_pandas(key, "Series"):
+            return key.map(self.__getitem__)
+        if is_pandas(key, "DataFrame"):
+            return key.apply(self.__getitem__)
+        if is_container(key) and not hasattr(key, "_value_in"):
+            return [self[one] for one in in_order(key, "what is read from a solution")]
         name = key.name if isinstance(key, Variable) else key
         try:
             return self.values[name] if isinstance(name, str) else key._value_in(self.values)
@@ -123,7 +132,7 @@ class _Assignment:
             name = error.args[0]
         except AttributeError:
             pass
-        raise ModelError(f"the solution has no variable {name!r}")
+        raise ModelError(f"the solution has no variable {described(name)}")
 
 
 @dataclass(frozen=True)

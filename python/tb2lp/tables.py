@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 from tb2lp import limits
 from tb2lp.costs import Cost, digits_of, from_units, to_cost
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.inputs.cells import UNSET, described, is_blank
+from tb2lp.inputs.containers import is_container, labelled
+from tb2lp.inputs.labels import Places, spread
 from tb2lp.variables import Variable
 
 Cells: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -118,35 +121,72 @@ def make_table(
         rows = [_positions(scope, key, what) for key in costs]
         if len(set(rows)) < len(rows):
             raise ModelError(f"{what}: a tuple is listed twice")
-        cells, digits = _to_units([*costs.values(), default], what, precision)
+        given = [cost if default is UNSET or not is_blank(cost) else default for cost in costs.values()]
+        cells, digits = _to_units([*given, default], what, precision)
         tuples = np.array(rows, dtype=np.int16).reshape(len(rows), len(scope))
         return Table(scope, cells[:-1], digits, tuples, int(cells[-1]), name)
 
     if callable(costs):
         raise ModelError(f"{what}: costs are a list, an array or a dict, not a function")
-    if default != 0:
-        raise ModelError(f"{what}: default goes with a dict of costs; a list or an array gives every tuple")
     shape = tuple(len(variable.domain) for variable in scope)
-    try:
-        array = np.asarray(costs, dtype=None if isinstance(costs, np.ndarray) else object)
-    except ValueError:
-        raise ModelError(f"{what}: expected costs of shape {shape}, but their rows differ in shape") from None
-    if array.shape not in (shape, (math.prod(shape),)):
-        raise ModelError(
-            f"{what}: expected costs of shape {shape} or a flat list of {math.prod(shape)}, "
-            f"but found shape {array.shape}"
-        )
+    fills = default is not UNSET
+    listed: Any
+    if type(costs) is np.ndarray and costs.dtype.kind in "iubf" and not np.isnan(costs).any():
+        if costs.shape not in (shape, (math.prod(shape),)):
+            raise ModelError(
+                f"{what}: expected costs of shape {shape} or a flat list of {math.prod(shape)}, "
+                f"but found shape {costs.shape}"
+            )
+        listed, blanks = costs.ravel(), 0
+    else:
+        if scope and not is_container(costs):
+            raise ModelError(f"{what}: expected costs of shape {shape}, not {described(costs)}")
+        has_labels = labelled(costs) is not None
+        axes = [Places(one.labels or one.domain, one.name) for one in scope]
+        listed = spread(costs, axes, what, partial=fills and has_labels)
+        if any(map(is_container, listed)):
+            raise ModelError(f"{what}: expected costs of shape {shape}, but their rows differ from that")
+        empty = [at for at, cost in enumerate(listed) if is_blank(cost)]
+        if empty and not fills:
+            where = [
+                one.shown(int(at)) for one, at in zip(scope, np.unravel_index(empty[0], shape), strict=True)
+            ]
+            raise ModelError(
+                f"{what}: the cost of {tuple(where)} must be a number, not {described(listed[empty[0]])}; "
+                "say what blanks cost, as in default=0 or default=math.inf"
+            )
+        for at in empty:
+            listed[at] = default
+        blanks = len(empty) or has_labels
+    if not blanks and to_cost(default, f"{what}: default") != 0:
+        raise ModelError(f"{what}: default goes with a dict of costs; a list or an array gives every tuple")
+    return table_of(scope, listed, name, precision)
+
+
+def table_of(
+    scope: tuple[Variable, ...], costs: Sequence[Any] | NDArray[Any], name: str | None, precision: int | None
+) -> Table:
+    """Return the table with a cost for each tuple, the last variable changing fastest."""
+    what = _describe(scope)
+    if not isinstance(costs, np.ndarray):
+        cells, digits = _to_units(costs, what, precision)
+        return Table(scope, cells, digits, name=name)
     if (
-        array.dtype.kind in "iub"
-        and -limits.MAX_COST <= int(array.min()) <= int(array.max()) <= limits.MAX_COST
+        costs.dtype.kind != "f"
+        and -limits.MAX_COST <= int(costs.min()) <= int(costs.max()) <= limits.MAX_COST
     ):
-        return Table(scope, array.astype(np.int64).ravel(), name=name)
-    if array.dtype.kind == "f":
-        distinct, places = np.unique(array.ravel(), return_inverse=True)
-        cells, digits = _to_units(list(distinct), what, precision)
-        return Table(scope, cells[places], digits, name=name)
-    cells, digits = _to_units(list(array.flat), what, precision)
-    return Table(scope, cells, digits, name=name)
+        return Table(scope, costs.astype(np.int64), name=name)
+    distinct, places = np.unique(costs, return_inverse=True)
+    cells, digits = _to_units(list(distinct), what, precision)
+    return Table(scope, cells[places], digits, name=name)
+
+
+def narrowed(cells: NDArray[np.int64]) -> Cells:
+    """Return the same cells in the fewest bytes."""
+    allowed = cells[cells != FORBIDDEN]
+    most = int(np.abs(allowed).max(initial=0))
+    kind = next(kind for kind in (np.int8, np.int16, np.int32, np.int64) if most < np.iinfo(kind).max)
+    return np.minimum(cells, np.iinfo(kind).max).astype(kind)
 
 
 def _describe(scope: Sequence[Variable]) -> str:
@@ -160,7 +200,7 @@ def _positions(scope: tuple[Variable, ...], key: object, what: str) -> tuple[int
     return tuple(variable.position(value) for variable, value in zip(scope, values, strict=True))
 
 
-def _to_units(numbers: list[object], what: str, precision: int | None) -> tuple[NDArray[np.int64], int]:
+def _to_units(numbers: Sequence[object], what: str, precision: int | None) -> tuple[NDArray[np.int64], int]:
     costs = [to_cost(number, f"{what}: a cost") for number in numbers]
     try:
         digits = max(map(digits_of, costs)) if precision is None else precision

@@ -5,16 +5,23 @@ from __future__ import annotations
 import itertools
 import numbers
 import re
-from collections.abc import Iterable, Sequence
+import sys
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from tb2lp import limits
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Clause, Condition, Equality, Operand, listed
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.inputs.cells import described, integer, moment, spelling
+from tb2lp.inputs.containers import Labelled, flatten, is_container, is_set, members
+from tb2lp.origins import is_ours, warn
 from tb2lp.suggestions import closest
 
 Value: TypeAlias = int | str
@@ -52,11 +59,14 @@ class Variable(Operand):
 
     def position(self, value: object) -> int:
         """Return the place of a value or of its label; raise `ModelError` if it has none."""
-        if self.labels is not None and value in self.labels:
+        if self.labels is not None and isinstance(value, str) and value in self.labels:
             return self.labels.index(value)
-        position = self.find(to_value(value))
+        if type(value) not in (int, str) and moment(value) is not None and not self.interval:
+            value = next((one for one in self.shown_values() if spelling(one) == spelling(value)), value)
+            return self.position(value if isinstance(value, str) else spelling(value))
+        position = self.find(to_value(value, f"a value of {self.name!r}"))
         if position is None:
-            raise ModelError(f"{value!r} is not a value of {self!r}")
+            raise ModelError(f"{described(value)} is not a value of {self!r}{_hint(value, (self,))}")
         return position
 
     def shown(self, position: int) -> Value:
@@ -81,7 +91,7 @@ class Variable(Operand):
     def isin(self, values: Iterable[Any]) -> Condition:
         """Return the condition that it takes one of `values`."""
         self._check_enumerated()
-        return Clause({self: self.mask(listed(values))})
+        return Clause({self: self.mask(listed(values, (self,)))})
 
     def __eq__(self, other: object) -> Condition:  # type: ignore[override]
         return self._compared(other, equal=True)
@@ -91,8 +101,16 @@ class Variable(Operand):
 
     __hash__ = object.__hash__
 
+    def __bool__(self) -> bool:
+        if self.find(0) is not None and self.labels is None and not is_ours(sys._getframe(1)):
+            warn(
+                f"the variable {self.name} has no value yet, so in an if, and, or or not it is always True. "
+                "Write a condition such as x == 1, with &, | and ~; or result[x]; or x is not None"
+            )
+        return True
+
     def _compared(self, other: object, equal: bool) -> Condition:
-        if isinstance(other, _COMPARABLE):
+        if isinstance(other, _COMPARABLE) or (isinstance(other, np.ndarray) and not other.ndim):
             return Equality(self, other, equal)
         return NotImplemented  # type: ignore[no-any-return]
 
@@ -121,7 +139,7 @@ class Variable(Operand):
         return f"Variable({self.name!r}, [{listed}])"
 
 
-_COMPARABLE = (str, int, Variable, numbers.Real, Decimal, list, tuple, set, frozenset, range)
+_COMPARABLE = (str, int, Variable, numbers.Real, Decimal, np.bool_, list, tuple, set, frozenset, range)
 
 
 @lru_cache(maxsize=256)
@@ -143,61 +161,78 @@ def places_of(values: Iterable[Any], variables: Sequence[Variable]) -> list[list
     for value, places in zip(given, zip(*found, strict=True), strict=bool(found)):
         if places.count(None) < len(places):
             continue
-        words = [word for one in variables for word in one.shown_values() if isinstance(word, str)]
         if isinstance(value, str) or all(isinstance(one.domain[0], str) for one in variables):
-            hint = f"; did you mean {close!r}?" if (close := closest(str(value), words)) else ""
-            raise ModelError(f"{value!r} is not a value of {variables[0]!r}{hint}")
+            raise ModelError(f"{value!r} is not a value of {variables[0]!r}{_hint(value, variables)}")
     return found
+
+
+def _hint(value: object, variables: Sequence[Variable]) -> str:
+    shown = {spelling(own): own for one in variables if not one.interval for own in one.shown_values()}
+    words = [word for word in shown.values() if isinstance(word, str)]
+    close = shown.get(spelling(value), closest(str(value), words))
+    return "" if close is None else f"; did you mean {close!r}?"
 
 
 def check_name(name: object, what: str) -> None:
     """Refuse a name that is not text."""
     if not isinstance(name, str):
-        raise ModelError(f"the name of {what} is a string, not {name!r}")
+        raise ModelError(f"the name of {what} is a string, not {described(name)}")
 
 
-def to_value(value: object) -> Value:
+def to_value(value: object, what: str = "a value") -> Value:
     """Return `value` as a plain `int` or `str`."""
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, int | numbers.Integral):
-        return int(value)
-    raise ModelError(f"a value must be an integer or a string, not {value!r}")
+    if (number := integer(value)) is None:
+        raise ModelError(f"{what} must be an integer or a string, not {described(value)}")
+    return number
 
 
 def to_domain(values: Iterable[Value], name: str, interval: bool = False) -> Sequence[Value]:
-    """Return the checked domain of the variable `name`, in the order given."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
+    """Return the checked domain of the variable `name`, in the order given. That of a set is sorted."""
+    what = f"variable {name!r}"
+    if not is_container(values):
         raise ModelError(
-            f"variable {name!r}: a domain is a list or a range of values, such as range(3), not {values!r}"
+            f"{what}: a domain is a list or a range of values, such as range(3), not {described(values)}"
         )
     if interval and not (isinstance(values, range) and values.start == 0 and values.step == 1):
-        raise ModelError(f"variable {name!r}: the domain of an interval variable is range(size)")
+        raise ModelError(f"{what}: the domain of an interval variable is range(size)")
     most = limits.MAX_INTERVAL if interval else limits.MAX_DOMAIN
-    domain = values if isinstance(values, range) else tuple(map(to_value, itertools.islice(values, most + 1)))
+    domain: Sequence[Value] = values if isinstance(values, range) else ()
+    if not isinstance(values, range):
+        given = values if isinstance(values, Mapping) else members(values, what)
+        given = given.squeezed() if isinstance(given, Labelled) else given
+        domain = tuple([to_value(one, f"{what}: a value") for one in itertools.islice(given, most + 1)])
     if not domain:
-        raise ModelError(f"variable {name!r}: the domain is empty")
+        raise ModelError(f"{what}: the domain is empty")
     if domain[most:]:
-        raise LimitError(f"variable {name!r}: the domain has more than {most} values")
+        raise LimitError(f"{what}: the domain has more than {most} values")
     if isinstance(domain, tuple):
         if len(set(domain)) < len(domain):
-            raise ModelError(f"variable {name!r}: the domain repeats a value")
+            raise ModelError(f"{what}: the domain repeats a value")
         if len(set(map(type, domain))) > 1:
-            raise ModelError(f"variable {name!r}: the domain mixes integers and strings")
-    return domain
+            raise ModelError(f"{what}: the domain mixes integers and strings")
+    return tuple(sorted(domain)) if is_set(values) else domain
 
 
 def to_scope(variables: Iterable[Variable], what: str, *, intervals: bool = False) -> tuple[Variable, ...]:
-    """Return the scope of `what`, checked to hold distinct variables."""
-    if isinstance(variables, str) or not isinstance(variables, Iterable):
-        raise ModelError(f"{what}: a scope is a list of variables, not {variables!r}")
-    scope = tuple(getattr(variables, "flat", variables))  # An array counts as all its variables.
+    """Return the scope of `what`, checked to hold distinct variables. A set has the order of the model."""
+    scope: tuple[Variable, ...]
+    if type(variables) in (list, tuple):
+        scope = tuple(variables)
+    elif not is_container(variables):
+        raise ModelError(f"{what}: a scope is a list of variables, not {described(variables)}")
+    else:  # An array counts as all its variables.
+        scope = tuple(flatten(variables) if len(getattr(variables, "shape", ())) > 1 else variables)
     for variable in scope:
         if not isinstance(variable, Variable):
-            raise ModelError(f"{what}: a scope holds variables made by the model, not {variable!r}")
+            hint = "; for a dict's variables, write .values()" * isinstance(variables, Mapping)
+            raise ModelError(
+                f"{what}: a scope holds variables made by the model, not {described(variable)}{hint}"
+            )
         if variable.interval and not intervals:
             raise ModelError(f"{what}: {variable.name!r} is an interval variable; it needs an enumerated one")
     if len(set(scope)) < len(scope):
-        repeated = next(variable for at, variable in enumerate(scope) if variable in scope[:at])
+        repeated = next(variable for variable, times in Counter(scope).items() if times > 1)
         raise ModelError(f"{what}: the scope repeats the variable {repeated.name!r}")
-    return scope
+    return tuple(sorted(scope, key=lambda variable: variable.index)) if is_set(variables) else scope

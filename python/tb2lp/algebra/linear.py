@@ -6,38 +6,20 @@ A node is the greatest of several such sums, or the truth of a comparison. Nodes
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import lru_cache
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from tb2lp import limits
+from tb2lp.algebra.lookups import Amount as Amount
+from tb2lp.algebra.lookups import Lookup as Lookup
+from tb2lp.algebra.lookups import added, amounts_in, mapped, times
+from tb2lp.algebra.lookups import exact as exact
+from tb2lp.algebra.lookups import extremes as extremes
 from tb2lp.errors import LimitError
 
 if TYPE_CHECKING:
     from tb2lp.variables import Variable
-
-Amount: TypeAlias = int | Fraction
-
-Lookup: TypeAlias = tuple[Amount, ...]
-"""What a variable adds to a sum, by the position of its value."""
-
-
-def exact(amount: Amount) -> Amount:
-    """Return an `int` if the amount is whole."""
-    return amount.numerator if amount.denominator == 1 else amount
-
-
-@lru_cache(maxsize=256)
-def _times(lookup: Lookup, factor: Amount) -> Lookup:
-    return tuple([exact(amount * factor) for amount in lookup])
-
-
-@lru_cache(maxsize=256)
-def extremes(lookup: Lookup) -> tuple[Amount, Amount]:
-    """Return the least and the greatest amount."""
-    return min(lookup), max(lookup)
 
 
 class Linear:
@@ -68,19 +50,22 @@ class Linear:
         constant: Amount = 0
         terms: dict[Variable, Lookup] = {}
         nodes: dict[Node, Amount] = {}
+        repeated: dict[Variable, list[Lookup]] = {}
         for part in parts:
             constant += part.constant
             for variable, lookup in part.terms.items():
-                if variable not in terms:
+                if variable in terms:
+                    repeated.setdefault(variable, [terms[variable]]).append(lookup)
+                else:
                     terms[variable] = lookup
-                    continue
-                terms[variable] = lookup = tuple(map(operator.add, terms[variable], lookup))
-                if lookup.count(lookup[0]) == len(lookup):
-                    constant += terms.pop(variable)[0]
             for node, factor in part.nodes.items():
                 nodes[node] = nodes.get(node, 0) + factor
                 if not nodes[node]:
                     del nodes[node]
+        for variable, lookups in repeated.items():
+            terms[variable] = added(lookups)
+            if len(set(amounts_in(terms[variable]))) == 1:
+                constant += terms.pop(variable)[0]
         return Linear(exact(constant), terms, nodes)
 
     def __add__(self, other: Linear | Amount) -> Linear:
@@ -102,7 +87,7 @@ class Linear:
             return self if factor else Linear()
         return Linear(
             exact(self.constant * factor),
-            {variable: _times(lookup, factor) for variable, lookup in self.terms.items()},
+            {variable: times(lookup, factor) for variable, lookup in self.terms.items()},
             {node: exact(own * factor) for node, own in self.nodes.items()},
         )
 
@@ -135,15 +120,15 @@ class Linear:
         """The variable, if this is a look-up of just one."""
         return next(iter(self.terms)) if len(self.terms) == 1 and not self.nodes else None
 
-    def lookup(self, variable: Variable) -> Iterator[Amount]:
-        """Yield the whole amount for each value of `variable`, on which alone it depends."""
+    def lookup(self, variable: Variable) -> Lookup:
+        """Return the whole amount for each value of `variable`, on which alone it depends."""
         own = self.terms.get(variable) or (0,) * len(variable.domain)
-        return (exact(amount + self.constant) for amount in own)
+        return mapped(lambda amount: exact(amount + self.constant), own)
 
     def numbers(self) -> Iterator[Amount]:
         """Yield the amounts and factors in it, not the constant."""
         for lookup in set(self.terms.values()):
-            yield from lookup
+            yield from amounts_in(lookup)
         yield from self.nodes.values()
 
     def all_nodes(self) -> list[Node]:
@@ -177,16 +162,21 @@ def common_unit(numbers: Iterable[Amount]) -> Amount:
     return exact(Fraction(math.gcd(*(number.numerator for number in distinct)) or 1, denominator(distinct)))
 
 
-def check_size(linear: Linear) -> None:
-    """Refuse a sum of integers that a row could not hold."""
+def magnitude(linear: Linear) -> Amount:
+    """Return the total of the largest magnitudes of its terms, and of its constant."""
     size = max(linear.constant, -linear.constant)
     size += sum([max(-low, high) for low, high in map(extremes, linear.terms.values())])
     for node, factor in linear.nodes.items():
         size += max(factor, -factor) * max(1, -node.least, node.most)
-    if 4 * size > limits.MAX_COEFFICIENT:
+    return size
+
+
+def check_size(linear: Linear) -> None:
+    """Refuse a sum of integers that a row could not hold."""
+    if 4 * magnitude(linear) > limits.MAX_COEFFICIENT:
         raise LimitError(
-            f"a sum can exceed {limits.MAX_COEFFICIENT // 4} of its smallest steps; its numbers are too "
-            "large, or one such as 7 / 3 has many decimal places, and needs round(7 / 3, 2)"
+            f"a sum can exceed {limits.MAX_COEFFICIENT // 4} of its smallest steps; divide its numbers "
+            "by a common unit, or round them"
         )
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numbers
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -12,11 +12,16 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, denominator, exact
+from tb2lp.algebra.linear import Evaluation, Linear, denominator
+from tb2lp.algebra.lookups import Amount, exact, indicator, mapped
+from tb2lp.algebra.rounding import fitted
 from tb2lp.algebra.simplify import greatest, product, within
-from tb2lp.costs import Number, digits_of, to_cost, to_number
-from tb2lp.errors import LimitError, ModelError
-from tb2lp.origins import calling_line
+from tb2lp.algebra.truth import joins_operands
+from tb2lp.costs import Number, reported, to_cost
+from tb2lp.errors import ModelError
+from tb2lp.inputs.cells import described, integer, is_blank, is_flag, scalar
+from tb2lp.inputs.containers import is_container, is_mask, labelled, members, selected
+from tb2lp.origins import calling_line, is_ours, warn
 from tb2lp.rendering.layout import some_names
 
 if TYPE_CHECKING:
@@ -29,7 +34,7 @@ _NUMBERS = (int, float, Fraction, Decimal, numbers.Real, np.bool_)
 
 def to_amount(given: object, what: str = "an amount") -> Amount:
     """Return a finite number exactly."""
-    amount = to_cost(bool(given) if isinstance(given, np.bool_) else given, what)
+    amount = to_cost(given, what)
     if isinstance(amount, float):
         raise ModelError(f"{what} must be finite; state what is forbidden with require")
     return amount
@@ -39,15 +44,17 @@ def to_linear(given: object) -> Linear:
     """Return a variable, a sum, a condition or a number as a sum."""
     if isinstance(given, Operand):
         return given._linear()
-    if isinstance(given, _NUMBERS):
+    if isinstance(given := scalar(given), _NUMBERS):
         return Linear(to_amount(given))
     if isinstance(given, str):
         raise ModelError(
             f"{given!r} is no amount; write x == {given!r}, which counts 0 or 1, "
             f"or tb2lp.count(variables, {given!r})"
         )
-    hint = "; tb2lp.sum adds up a list or an array" if isinstance(given, Iterable) else ""
-    raise ModelError(f"expected a sum, a condition, an integer variable or a number, not {given!r}{hint}")
+    hint = "; tb2lp.sum adds up a list or an array" if is_container(given) else ""
+    raise ModelError(
+        f"expected a sum, a condition, an integer variable or a number, not {described(given)}{hint}"
+    )
 
 
 class Operand:
@@ -96,9 +103,9 @@ class Operand:
         return self._mapped("%", lambda amount: exact(amount % by))
 
     def __pow__(self, exponent: int) -> Sum:
-        if not isinstance(exponent, int) or not 0 <= exponent <= 64:
+        if (power := integer(exponent)) is None or not 0 <= power <= 64:
             raise ModelError(f"an exponent is an integer from 0 to 64, not {exponent!r}")
-        return self._mapped("**", lambda amount: amount**exponent)
+        return self._mapped("**", lambda amount: amount**power)
 
     def _mapped(self, symbol: str, function: Callable[[Amount], Amount]) -> Sum:
         linear = self._linear()
@@ -106,26 +113,26 @@ class Operand:
             return Sum(Linear(function(linear.least)))
         if (variable := linear.variable) is None:
             raise ModelError(f"{symbol} works on one variable, not on a sum of several")
-        return Sum(Linear.of(variable, tuple(map(function, linear.lookup(variable)))))
+        return Sum(Linear.of(variable, mapped(function, linear.lookup(variable))))
 
     def __le__(self, other: Summand) -> Condition:
-        return Comparison(self._linear() - to_linear(other), None, 0)
+        return _compared(self._linear() - to_linear(other), None, 0)
 
     def __ge__(self, other: Summand) -> Condition:
-        return Comparison(self._linear() - to_linear(other), 0, None)
+        return _compared(self._linear() - to_linear(other), 0, None)
 
     def __lt__(self, other: Summand) -> Condition:
-        difference = self._linear() - to_linear(other)
-        return Comparison(difference, None, -_step(difference))
+        difference, moved = _comparable(self._linear() - to_linear(other))
+        return Comparison(difference, None, -moved - _step(difference))
 
     def __gt__(self, other: Summand) -> Condition:
-        difference = self._linear() - to_linear(other)
-        return Comparison(difference, _step(difference), None)
+        difference, moved = _comparable(self._linear() - to_linear(other))
+        return Comparison(difference, moved + _step(difference), None)
 
     def __eq__(self, other: object) -> Condition:  # type: ignore[override]
         if other is None:
             return NotImplemented
-        return Comparison(self._linear() - to_linear(other), 0, 0)
+        return _compared(self._linear() - to_linear(other), 0, 0)
 
     def __ne__(self, other: object) -> Condition:  # type: ignore[override]
         return NotImplemented if other is None else ~(self == other)
@@ -137,11 +144,11 @@ class Operand:
         low, high = to_amount(lower, "a bound of between"), to_amount(upper, "a bound of between")
         if low > high:
             raise ModelError(f"between: the lower bound {lower} is above the upper bound {upper}")
-        return Comparison(self._linear(), low, high)
+        return _compared(self._linear(), low, high)
 
     def isin(self, values: Iterable[Any]) -> Condition:
         """Return the condition that it takes one of `values`."""
-        return any_of(Sum(self._linear()) == value for value in listed(values))
+        return any_of(Sum(self._linear()) == value for value in listed(values, ()))
 
     def __and__(self, other: Any) -> Condition:
         return all_of((self, other))
@@ -165,11 +172,40 @@ class Operand:
         return Evaluation(lambda variable: variable.position(values[variable.name]))(self._linear())
 
 
-def listed(values: Iterable[Any]) -> Iterable[Any]:
-    """Return the argument of `isin`, which is no single value."""
-    if isinstance(values, str) or not isinstance(values, Iterable):
-        raise ModelError(f"isin takes a list of values, such as [{values!r}]")
-    return values
+def listed(values: Any, variables: Sequence[Variable], what: str = "isin") -> list[Any]:
+    """Return some values of `variables`: the items of a list, the keys of a dict, or what a mask selects."""
+    if not is_container(values):
+        raise ModelError(f"{what} takes a list of values, such as [{described(values)}]")
+    if (table := labelled(values)) is not None:
+        table = table if table.kind == "dict" else table.squeezed()
+        if is_mask(table.items) and not table.numbered:
+            return selected(table.keys, table.items, what)
+        items = list(table.keys if table.kind == "dict" else table.items)
+    else:
+        items = list(members(values, what))
+    if variables and len(items) > 1 and is_mask(items):
+        domains = {tuple(one.shown_values()) for one in variables}
+        if not {value for domain in domains for value in domain} <= {0, 1}:
+            if len(domains) > 1:
+                raise ModelError(f"{what}: a mask of values needs variables with the same domain")
+            return selected(domains.pop(), items, what)
+    return items
+
+
+def _comparable(linear: Linear) -> tuple[Linear, Amount]:
+    """Return a sum that a row can hold, and the most that rounding has moved it."""
+    if linear.variable is not None:  # Its table is exact.
+        return linear, 0
+    (terms,), moved = fitted([Linear(0, linear.terms, linear.nodes)])
+    return terms + linear.constant if moved else linear, moved
+
+
+def _compared(linear: Linear, lower: Amount | None, upper: Amount | None) -> Comparison:
+    """The bounds give way by any rounding, which thus rules out nothing that holds."""
+    linear, moved = _comparable(linear)
+    return Comparison(
+        linear, lower if lower is None else lower - moved, upper if upper is None else upper + moved
+    )
 
 
 def _divisor(given: object) -> Amount:
@@ -216,11 +252,7 @@ class Sum(Operand):
         return self._last
 
     def _value_in(self, values: Mapping[str, Value]) -> Number:
-        amount = self._amount_in(values)
-        try:
-            return to_number(amount, digits_of(amount))
-        except LimitError:
-            return Decimal(amount.numerator) / amount.denominator
+        return reported(self._amount_in(values))
 
     def __bool__(self) -> NoReturn:
         raise ModelError("a sum has no value until the model is solved; read it from result[the_sum]")
@@ -283,12 +315,6 @@ class Comparison(Condition):
         return within(self.total, self.lower, self.upper)
 
 
-@lru_cache(maxsize=256)
-def indicator(mask: int, size: int) -> Lookup:
-    """Return 1 for the positions whose bits are set, and 0 for the others."""
-    return tuple(map(int, reversed(f"{mask:0{size}b}")))
-
-
 def complement(mask: int, variable: Variable) -> int:
     """Return the mask of the variable's other values."""
     return mask ^ ((1 << len(variable.domain)) - 1)
@@ -337,14 +363,16 @@ class Equality(Condition):
             raise ModelError(
                 "Python's and, or, and a chain such as x == y == z lose conditions; write & or |"
             )
-        if isinstance(other, list | tuple | set | frozenset | range):
-            raise ModelError(
-                f"a variable takes one value, not {other!r}; write x.isin(values) or ~x.isin(values)"
-            )
         if type(other) is type(variable):
             same = Condition(_same(variable, other))
-        elif isinstance(other, str | int | numbers.Integral):
+        elif isinstance(other, str | int) or integer(other) is not None:
             same = Clause({variable: variable.mask((other,))})
+        elif is_container(other):
+            raise ModelError(
+                f"a variable takes one value, not {described(other)}; write x.isin(values) or ~x.isin(values)"
+            )
+        elif is_blank(other):
+            raise ModelError(f"{variable.name} is compared with {described(other)}; leave that rule out")
         else:
             amount = to_amount(other)
             same = Condition(within(variable._linear(), amount, amount))
@@ -355,13 +383,19 @@ class Equality(Condition):
 
     def __bool__(self) -> bool:
         variable, other = self._variable, self._other
-        self._asked_at = calling_line()
+        self._asked_at, sign = calling_line(), "==" if self._equal else "!="
         if isinstance(other, str | numbers.Number):
-            warnings.warn(
-                f"{variable.name} {'==' if self._equal else '!='} {other!r} is a condition for the model; "
+            warn(
+                f"{variable.name} {sign} {other!r} is a condition for the model; "
                 f"in an if, and, or, not, any or all it is always {not self._equal}. Write &, |, ~, "
-                "tb2lp.any or tb2lp.all; or, for a value of a solution, compare result[x]",
-                stacklevel=2,
+                "tb2lp.any or tb2lp.all; or, for a value of a solution, compare result[x]"
+            )
+        elif (
+            type(other) is type(variable) and not is_ours(asker := sys._getframe(1)) and joins_operands(asker)
+        ):
+            warn(
+                f"Python's and, or, and a chain such as x != y != z lose a condition: {variable.name} {sign} "
+                f"{other.name} only asks here if the two are one variable. Write & or |; or for identity, is"
             )
         return (variable is other) == self._equal
 
@@ -375,11 +409,14 @@ def _same(one: Variable, other: Variable) -> Linear:
         first, second = one.domain, other.domain
     if isinstance(first[0], str) != isinstance(second[0], str):
         raise ModelError(f"{one!r} and {other!r} cannot be compared: one takes strings, the other integers")
+    own, theirs = _codes(first, second)
+    return within(Linear.of(one, own) - Linear.of(other, theirs), 0, 0)
+
+
+@lru_cache(maxsize=64)
+def _codes(first: Sequence[Value], second: Sequence[Value]) -> tuple[tuple[int, ...], tuple[int, ...]]:
     codes = {value: code for code, value in enumerate(dict.fromkeys((*first, *second)))}
-    difference = Linear.of(one, tuple(map(codes.__getitem__, first))) - Linear.of(
-        other, tuple(map(codes.__getitem__, second))
-    )
-    return within(difference, 0, 0)
+    return tuple(map(codes.__getitem__, first)), tuple(map(codes.__getitem__, second))
 
 
 def to_condition(given: object) -> Condition:
@@ -388,13 +425,13 @@ def to_condition(given: object) -> Condition:
         return given._plain()
     if isinstance(given, Condition):
         return given
-    if isinstance(given, bool | np.bool_):
+    if is_flag(given):
         return Clause({}, negated=bool(given))
-    if isinstance(given, Iterable) and not isinstance(given, str):
+    if is_container(given):
         raise ModelError("expected one condition, not several; join them with tb2lp.any or tb2lp.all")
     raise ModelError(
-        f"expected a condition, not {given!r}. Compare it, as in x == 1; and as & and | bind before "
-        "comparisons, put brackets round each: (x == 1) | (y == 2)"
+        f"expected a condition, not {described(given)}. Compare it, as in x == 1; and as & and | bind "
+        "before comparisons, put brackets round each: (x == 1) | (y == 2)"
     )
 
 

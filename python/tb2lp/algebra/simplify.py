@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 
-from tb2lp.algebra.linear import Amount, Linear, Max, Within, common_unit, exact, extremes, rise
+from tb2lp import limits
+from tb2lp.algebra.linear import Linear, Max, Within, common_unit, magnitude, rise
+from tb2lp.algebra.lookups import Amount, amounts_in, combined, exact, extremes, mapped
+from tb2lp.algebra.rounding import fitted
 from tb2lp.errors import ModelError
 
 _MOST_LEVELS = 256
@@ -26,6 +29,8 @@ def greatest(given: Iterable[Linear]) -> Linear:
         return parts[0]
     parts = [part - floor for part in parts]
     unit = common_unit(number for part in parts for number in (part.constant, *part.numbers()))
+    if unit.denominator > 1 and 4 * max(map(magnitude, parts)) / unit > limits.MAX_COEFFICIENT:
+        return greatest(fitted(parts)[0]) + floor
     return Linear(floor, nodes={Max([part * exact(1 / Fraction(unit)) for part in parts]): unit})
 
 
@@ -53,10 +58,10 @@ def _merged(parts: list[Linear]) -> list[Linear]:
             continue
         amounts = part.lookup(variable)
         if variable in merged:
-            amounts = map(max, amounts, merged[variable].lookup(variable))
+            amounts = combined(max, amounts, merged[variable].lookup(variable))
         elif constant is not None:
-            amounts = (max(amount, constant) for amount in amounts)
-        merged[variable] = Linear.of(variable, tuple(amounts))
+            amounts = mapped(partial(max, constant), amounts)
+        merged[variable] = Linear.of(variable, amounts)
     return list(merged.values())
 
 
@@ -70,7 +75,7 @@ def within(linear: Linear, lower: Amount | None, upper: Amount | None) -> Linear
     if low > high or (low, high) == (bottom, top):
         return Linear(int(low <= high))
     if (variable := steps.variable) is not None:
-        return Linear.of(variable, tuple([int(low <= amount <= high) for amount in steps.lookup(variable)]))
+        return Linear.of(variable, mapped(lambda amount: int(low <= amount <= high), steps.lookup(variable)))
     if high == top:
         return _at_least(steps, low)
     if low == bottom:
@@ -91,17 +96,20 @@ def _at_least(steps: Linear, low: int) -> Linear:
 def _raised(linear: Linear) -> Iterator[Linear]:
     """Yield for each term whether it is above its least."""
     for variable, lookup in linear.terms.items():
-        floor = extremes(lookup)[0]
-        yield Linear.of(variable, tuple([int(amount > floor) for amount in lookup]))
+        yield Linear.of(variable, mapped(partial(_is_above, extremes(lookup)[0]), lookup))
     for node, factor in linear.nodes.items():
         yield rise(node, factor)
+
+
+def _is_above(floor: Amount, amount: Amount) -> int:
+    return int(amount > floor)
 
 
 def product(one: Linear, other: Linear) -> Linear:
     """Return the product of two sums, one of which is constant, two-valued, or a look-up of one variable."""
     if (variable := one.variable) is not None and variable is other.variable:
-        amounts = map(operator.mul, one.lookup(variable), other.lookup(variable))
-        return Linear.of(variable, tuple(map(exact, amounts)))
+        amounts = combined(lambda a, b: exact(a * b), one.lookup(variable), other.lookup(variable))
+        return Linear.of(variable, amounts)
     choices = [(levels, rest) for own, rest in ((one, other), (other, one)) if (levels := _levels(own))]
     if not choices:
         raise ModelError(
@@ -116,7 +124,7 @@ def _levels(linear: Linear) -> list[tuple[Amount, Linear]]:
     """Return the amounts that `linear` can take, from the least, each with whether it does."""
     bottom, top = linear.bounds
     if (variable := linear.variable) is not None:
-        amounts = sorted(set(linear.lookup(variable)))
+        amounts = sorted(set(amounts_in(linear.lookup(variable))))
     elif top - bottom in (0, common_unit(linear.numbers())):
         amounts = sorted({bottom, top})
     else:

@@ -6,10 +6,11 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from tb2lp.costs import Cost, Number, charge, digits_of, to_cost, to_number
+from tb2lp.costs import Cost, Number, charge, reported, to_cost
 from tb2lp.errors import ModelError
 from tb2lp.functions.sequences import SoftPattern, SoftRunLength
 from tb2lp.network import Network
+from tb2lp.options import Assignment
 from tb2lp.origins import Origin
 from tb2lp.result import Result, Solution
 from tb2lp.variables import Variable
@@ -24,11 +25,31 @@ class Paid(NamedTuple):
     cost: Cost
 
 
-def payments(model: Network, result: Result | Solution) -> Iterator[Paid]:
-    """Yield what adds up to the solution's cost. A gain counts as a negative cost."""
-    positions = result.solution or ()
-    if len(positions) != len(model.variables):
-        raise ModelError("the result is not of this model: the numbers of variables differ")
+def positions_of(model: Network, given: Assignment) -> Sequence[int]:
+    """Return the value indices of a result, a solution or any full assignment."""
+    if isinstance(given, Result | Solution) and given.solution is not None:
+        if len(given.solution) != len(model.variables):
+            raise ModelError("the result is not of this model: the numbers of variables differ")
+        renamed = given.values.keys() != {one.name for one in model.variables}  # As by a .wcsp file.
+        if renamed and all(
+            at < len(one.domain) for one, at in zip(model.variables, given.solution, strict=True)
+        ):
+            return given.solution
+    return model.positions(given)
+
+
+def shown_cost(model: Network, given: Assignment, paid: Iterable[Paid]) -> Number | str | None:
+    """Return the cost that a result or a solution states, or else that which an assignment has `paid`."""
+    return given.cost if isinstance(given, Result | Solution) else number(objective(model, paid))
+
+
+def objective(model: Network, paid: Iterable[Paid]) -> Cost:
+    """Return what some payments come to."""
+    return sum(one.cost for one in paid) * (-1 if model.maximize else 1)
+
+
+def payments(model: Network, positions: Sequence[int]) -> Iterator[Paid]:
+    """Yield what adds up to the cost at these value indices. A gain counts as a negative cost."""
     origins = model.origins.by_member()
     for function in model.functions:
         for part in function.parts:
@@ -63,4 +84,4 @@ def number(cost: Cost | None) -> Number | str | None:
     if cost is None:
         return None
     exact = to_cost(cost)
-    return "inf" if isinstance(exact, float) else to_number(exact, digits_of(exact))
+    return str(exact) if isinstance(exact, float) else reported(exact)

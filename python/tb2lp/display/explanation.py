@@ -5,37 +5,42 @@ from __future__ import annotations
 import math
 from collections import Counter
 
-from tb2lp.costs import to_cost
-from tb2lp.display.charges import by_name, number, payments
+from tb2lp.display.charges import by_name, number, objective, payments, positions_of, shown_cost
 from tb2lp.network import Network
+from tb2lp.options import Assignment
 from tb2lp.rendering.layout import Grid, Page, cell, counted, some_names
 from tb2lp.result import ConjunctionReport, Result
 
 _MOST_SINGLES = 10
 
 
-def explain(model: Network, result: Result) -> str:
-    """Return the solution's costs by name, the largest first; its largest single costs; and the LPs."""
+def explain(model: Network, result: Assignment) -> str:
+    """Return the costs by name, the largest first; the largest single costs; and the LPs of a search."""
+    pages = _cost_pages(model, result) + ([_lp_page(result)] if isinstance(result, Result) else [])
+    return "\n\n".join(page.text() for page in pages)
+
+
+def _lp_page(result: Result) -> Page:
     lps = ((number, *_sizes(lp)) for number, lp in enumerate(result.conjunctions, 1))
     heading = ("LP", "functions", "tables", "variables", "rows", "columns", "root bound", "members")
     count = len(result.conjunctions)
     headline = f"{counted(count, 'LP')}; bound before branching: {cell(result.root_lower_bound)}"
-    pages = [*_cost_pages(model, result), Page(headline, [Grid.abridged(heading, lps, count)])]
-    return "\n\n".join(page.text() for page in pages)
+    return Page(headline, [Grid.abridged(heading, lps, count)])
 
 
-def _cost_pages(model: Network, result: Result) -> list[Page]:
-    if result.solution is None:
+def _cost_pages(model: Network, result: Assignment) -> list[Page]:
+    if isinstance(result, Result) and result.solution is None:
         hint = " find_conflict, or --conflict, names the rules that clash." * (result.status == "infeasible")
         return [Page(f"There is no solution to explain.{hint}", [])]
-    totals = by_name(payments(model, result))
+    paid = list(payments(model, positions_of(model, result)))
+    totals, stated = by_name(paid), shown_cost(model, result, paid)
     costly = [(name, len(own), number(total)) for name, total, own in totals if own]
     grid = Grid.abridged(("name", "times", "cost"), costly, len(costly))
     sense = " (it is maximised; below, a gain is a negative cost)" if model.maximize else ""
-    pages = [Page(f"Cost of the solution: {cell(result.cost)}{sense}", [grid])]
+    pages = [Page(f"Cost of the solution: {cell(stated)}{sense}", [grid])]
 
-    now = sum(total for _, total, _ in totals) * (-1 if model.maximize else 1)
-    if not model.native_functions and result.cost is not None and now != to_cost(result.cost):
+    now = objective(model, paid)
+    if not model.native_functions and number(now) != stated:
         pages.append(
             Page(f"The model has changed since that solve, and now gives it {cell(number(now))}.", [])
         )

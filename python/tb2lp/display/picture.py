@@ -8,12 +8,14 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from tb2lp.arrays import Array
-from tb2lp.display.charges import Paid, by_name, number, payments
+from tb2lp.display.charges import Paid, by_name, number, payments, positions_of, shown_cost
 from tb2lp.errors import ModelError
+from tb2lp.inputs.cells import described
 from tb2lp.network import Network
+from tb2lp.options import Assignment
 from tb2lp.rendering.layout import cell
 from tb2lp.rendering.roster import Mark, Roster, draw_roster
-from tb2lp.result import Result, Solution
+from tb2lp.result import Result
 from tb2lp.variables import Value, Variable
 
 if TYPE_CHECKING:
@@ -24,19 +26,23 @@ _MOST_NAMES = 9
 
 def draw(
     model: Network,
-    result: Result | Solution,
+    result: Assignment,
     array: Array,
     path: str | os.PathLike[str] | None,
     blank: Value | None,
 ) -> Figure:
     """See `Model.draw`."""
     if not isinstance(array, Array) or len(array.shape) > 2 or not array.flat:
-        raise ModelError(f"draw takes an array of one or two axes, such as shift or x[0], not {array!r}")
+        raise ModelError(
+            f"draw takes an array of one or two axes, such as shift or x[0], not {described(array)}"
+        )
     model._check_owned(array.flat)
-    values = result[array]
+    positions = positions_of(model, result)
+    paid = list(payments(model, positions))
+    values = [variable.shown(positions[variable.index]) for variable in array.flat]
     rows, columns = array.axes if len(array.shape) == 2 else ((array.name,), *array.axes)
     places = {variable: divmod(at, len(columns)) for at, variable in enumerate(array.flat)}
-    costly = [total for total in by_name(one for one in payments(model, result) if one.cost > 0) if total[2]]
+    costly = [total for total in by_name(one for one in paid if one.cost > 0) if total[2]]
 
     key, marks = [], []
     for rank, (name, total, own) in enumerate(costly[:_MOST_NAMES], 1):
@@ -49,10 +55,10 @@ def draw(
     first = array.flat[0]
     status = f"{result.status}, " if isinstance(result, Result) else ""
     roster = Roster(
-        title=f"{cell(model.name)}: {status}cost {cell(result.cost)}",
+        title=f"{cell(model.name)}: {status}cost {cell(shown_cost(model, result, paid))}",
         rows=[cell(str(label)) for label in rows],
         columns=[cell(str(label)) for label in columns],
-        cells=list(values) if len(array.shape) == 2 else [list(values)],
+        cells=[values[at : at + len(columns)] for at in range(0, len(values), len(columns))],
         values=first.shown_values(),
         blank=None if blank is None else first.shown(first.position(blank)),
         marks=marks,

@@ -8,14 +8,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from tb2lp import limits
-from tb2lp.algebra.linear import Amount, Linear, Lookup
-from tb2lp.algebra.operands import Condition, Sum, all_of, any_of, to_amount, to_linear
+from tb2lp.algebra.linear import Linear
+from tb2lp.algebra.lookups import Amount, Lookup, amounts_in, listing
+from tb2lp.algebra.operands import Clause, Condition, Sum, all_of, any_of, to_amount, to_linear
 from tb2lp.algebra.simplify import greatest, least
-from tb2lp.arrays import Array, Conditions, flatten
+from tb2lp.arrays import Array, Conditions, counted
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.inputs.cells import UNSET, described, is_blank, is_pandas
+from tb2lp.inputs.containers import flatten, in_order, is_container, labelled
+from tb2lp.inputs.labels import entries
 from tb2lp.options import Assignment
+from tb2lp.origins import warn
+from tb2lp.scopes import as_values
 from tb2lp.valuations import by_name
-from tb2lp.variables import Value, Variable, places_of
+from tb2lp.variables import Value, Variable, places_of, to_value
 
 
 def _variables(scope: object, what: str) -> list[Variable]:
@@ -23,52 +29,80 @@ def _variables(scope: object, what: str) -> list[Variable]:
     for variable in variables:
         if not isinstance(variable, Variable):
             hint = "; tb2lp.sum counts conditions" if isinstance(variable, Condition) else ""
-            raise ModelError(f"{what} takes variables first, not {variable!r}{hint}")
+            raise ModelError(f"{what} takes variables first, not {described(variable)}{hint}")
     return variables
 
 
 def _looked_up(variables: Sequence[Variable], amounts: Mapping[Any, Amount], default: Amount | None) -> Sum:
-    kinds = {(one.domain, one.labels): one for one in variables}
+    kinds = _kinds(variables)
     lookups: dict[object, Lookup] = {}
     for (kind, variable), places in zip(kinds.items(), places_of(amounts, [*kinds.values()]), strict=True):
-        found = dict(zip(places, amounts.values(), strict=True))
-        own = [found.get(place, default) for place in range(len(variable.domain))]
-        if None in own:
-            missing = variable.shown(own.index(None))
+        found = {place: own for place, own in zip(places, amounts.values(), strict=True) if place is not None}
+        if default is None and len(found) < len(variable.domain):
+            missing = variable.shown(next(at for at in itertools.count() if at not in found))
             raise ModelError(f"lookup: there is no amount for {missing!r}; list it, or give a default")
-        lookups[kind] = tuple(amount or 0 for amount in own)
-    return Sum(Linear.total(Linear.of(one, lookups[one.domain, one.labels]) for one in variables))
+        lookups[kind] = listing(len(variable.domain), default or 0, found)
+    return Sum(Linear.total(Linear.of(one, lookups[id(one.domain), one.labels]) for one in variables))
+
+
+def _kinds(variables: Sequence[Variable]) -> dict[object, Variable]:
+    return {(id(one.domain), one.labels): one for one in variables}
 
 
 def count(scope: Variable | Iterable[Any], values: Value | Iterable[Value]) -> Sum:
     """Return the number of variables that take a value, or one of a list of values."""
-    return _looked_up(_variables(scope, "count"), dict.fromkeys(flatten(_keys(values)), 1), 0)
-
-
-def _keys(values: Any) -> Any:
-    return values.keys() if isinstance(values, Mapping) else values
+    variables = _variables(scope, "count")
+    return _looked_up(variables, dict.fromkeys(map(to_value, counted(values, variables)), 1), 0)
 
 
 def lookup(
-    scope: Variable | Iterable[Any], amounts: Mapping[Any, Any] | Sequence[Any], default: Any = 0
+    scope: Variable | Iterable[Any], amounts: Mapping[Any, Any] | Sequence[Any], default: Any = UNSET
 ) -> Sum:
     """Return the amount for the value of a variable, or the total for several.
 
-    `amounts` is a dict by value, or a list for the values 0, 1, ... A value that it lacks has the amount
-    `default`; with None, that is an error.
+    `amounts` is a dict or a Series by value, or a list for the values 0, 1, ... A value that it lacks has the
+    amount `default`; with None, that is an error. A blank needs a `default` to be given.
     """
-    if isinstance(amounts, str) or not isinstance(amounts, Iterable):
-        raise ModelError(f"lookup takes a dict from values to amounts, not {amounts!r}")
-    pairs = amounts.items() if hasattr(amounts, "items") else enumerate(amounts)
-    exact = {value: to_amount(amount, f"lookup: the amount of {value!r}") for value, amount in pairs}
-    fallback = None if default is None else to_amount(default, "lookup: the default")
-    return _looked_up(_variables(scope, "lookup"), exact, fallback)
+    if not is_container(amounts):
+        raise ModelError(f"lookup takes a dict from values to amounts, not {described(amounts)}")
+    variables = _variables(scope, "lookup")
+    pairs: Iterable[tuple[Any, Any]]
+    if (table := labelled(amounts)) is None or (table := entries(table.squeezed(), "lookup")).numbered:
+        pairs = enumerate(listed := in_order(table or amounts, "lookup: the amounts"))
+        _check_covers(len(listed), [*_kinds(variables).values()], default)
+    else:
+        pairs = zip(as_values(table, variables), table.items, strict=True)
+    exact = {
+        value: to_amount(amount, f"lookup: the amount of {value!r}")
+        for value, amount in pairs
+        if default is UNSET or not is_blank(amount)
+    }
+    return _looked_up(
+        variables, exact, None if default is None else to_amount(default, "lookup: the default")
+    )
+
+
+def _check_covers(size: int, variables: Sequence[Variable], default: object) -> None:
+    """A list that lacks values may have been meant in the domain's order."""
+    for variable in variables:
+        if isinstance(variable.domain[0], str):
+            raise ModelError(f"lookup: {variable!r} takes strings; give the amounts as a dict by value")
+        beyond = next((value for value in variable.domain if not 0 <= int(value) < size), None)
+        if beyond is not None and default is UNSET:
+            cause = (
+                f"lookup: a list has the amounts of the values 0 to {size - 1}, but {variable!r} can take "
+                f"{beyond}; give a dict by value, such as dict(zip(x.domain, amounts)), or a default"
+            )
+            if size == len(variable.domain) or all(one.find(0) is None for one in variables):
+                raise ModelError(cause)
+            warn(f"{cause}. It gets 0")
+            return
 
 
 def changes(scope: Variable | Iterable[Any], earlier: Assignment) -> Sum:
     """Return the number of variables that differ from an `earlier` solution, of those that it has."""
     variables = _variables(scope, "changes")
-    values = by_name(earlier, variables)
+    values = by_name(earlier, variables, [scope] if isinstance(scope, Array) else ())
     known = [one for one in variables if one.name in values]
     if variables and not known:
         raise ModelError(
@@ -84,7 +118,9 @@ def all_different(items: Iterable[Any]) -> Conditions:
     """
     holders: dict[tuple[object, ...], list[Condition]] = {}
     room = limits.MAX_FORM_SIZE
-    for item in items.flat if isinstance(items, Array) else items:
+    if not is_container(items):
+        raise ModelError(f"all_different takes a list of variables, sums or tuples, not {described(items)}")
+    for item in flatten(items) if isinstance(items, Array) or is_pandas(items, "DataFrame") else items:
         choices = [_choices(part) for part in flatten(item)]
         if (room := room - math.prod(map(len, choices))) < 0:
             raise LimitError(f"all_different: the items can take over {limits.MAX_FORM_SIZE} values in all")
@@ -96,10 +132,15 @@ def all_different(items: Iterable[Any]) -> Conditions:
 def _choices(item: object) -> dict[object, Condition]:
     """Return the values that a variable or a sum may take, each with the condition that it does."""
     if isinstance(item, Variable):
-        return {value: item.isin([value]) for value in item.shown_values()}
+        return {value: Clause({item: 1 << place}) for place, value in enumerate(item.shown_values())}
     linear = to_linear(item)
+    if (variable := linear.variable) is not None:
+        masks: dict[Amount, int] = {}
+        for place, amount in enumerate(linear.lookup(variable)):
+            masks[amount] = masks.get(amount, 0) | 1 << place
+        return {amount: Clause({variable: masks[amount]}) for amount in sorted(masks)}
     amounts = {linear.constant}
-    terms = [set(lookup) for lookup in linear.terms.values()]
+    terms = [set(amounts_in(lookup)) for lookup in linear.terms.values()]
     for node, factor in linear.nodes.items():
         terms.append({factor * value for value in range(node.least, node.most + 1)[: limits.MAX_DOMAIN + 1]})
     for term in terms:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import SoftFormula, per_step, whole
 from tb2lp.functions.rows import clause_function, row_function
 from tb2lp.network import Network
-from tb2lp.tables import FORBIDDEN, Table, make_table
+from tb2lp.tables import FORBIDDEN, Table, narrowed, table_of
 from tb2lp.variables import Variable
 
 _MOST_PAIR_ROWS = 8
@@ -71,7 +72,7 @@ class Lowering:
             cells = np.array([FORBIDDEN if cost == math.inf else cost for cost in signed], dtype=np.int64)
             self.members.append(Table(scope, cells, name=self._name))
         else:
-            self.members.append(make_table(scope, signed, 0, self._name, self._precision))
+            self.members.append(table_of(scope, signed, self._name, self._precision))
 
     def _comparison(self, linear: Linear, lower: Amount | None, upper: Amount | None, weight: Cost) -> None:
         if weight == math.inf:  # The bounds may then be rounded to what the sum can reach.
@@ -176,23 +177,28 @@ class Lowering:
         """Charge `weight` times each tuple's amount: by a table, or by a row for each class of values."""
         if weight == math.inf:
             amounts = np.minimum(amounts, 1)
-        levels = np.unique(amounts[amounts > 0]).tolist()
-        if not levels:
+        if not (top := int(amounts.max())):
             return
-        if len(scope) == 2 and len(levels) == 1:
+        levels = [0, top] if top == 1 else np.unique(np.append(amounts, 0)).tolist()
+        if len(scope) == 2 and len(levels) == 2:
             for (first, second), broken in ((scope, amounts > 0), (scope[::-1], amounts.T > 0)):
                 kinds: dict[int, int] = {}
                 for place, line in enumerate(broken):
                     if partners := _mask(line):
                         kinds[partners] = kinds.get(partners, 0) | 1 << place
-                if len(kinds) <= _MOST_PAIR_ROWS:
+                    if len(kinds) > _MOST_PAIR_ROWS:
+                        break
+                else:
                     for partners, own in kinds.items():
                         masks = {first: complement(own, first), second: complement(partners, second)}
                         clause = Clause({one: mask for one, mask in masks.items() if mask})
-                        self.condition(clause, charge(weight, levels[0]))
+                        self.condition(clause, charge(weight, top))
                     return
-        costs = {level: charge(weight, level) for level in (0, *levels)}
-        self.table(scope, [*map(costs.__getitem__, amounts.ravel().tolist())])
+        self.table(scope, [charge(weight, level) for level in levels])
+        table = self.members.pop()
+        assert isinstance(table, Table)
+        places = amounts.ravel() if top == 1 else np.searchsorted(levels, amounts.ravel())
+        self.members.append(replace(table, block=narrowed(table.wide_cells()).take(places)))
 
 
 def _mask(flags: NDArray[np.bool_]) -> int:

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Condition, Sum, to_condition, to_linear
-from tb2lp.arrays import flatten
 from tb2lp.costs import Cost
 from tb2lp.errors import ModelError
 from tb2lp.expressions.lowering import Lowering
 from tb2lp.functions.base import LinearCostFunction
+from tb2lp.inputs.cells import described, is_flag
+from tb2lp.inputs.containers import flatten
 from tb2lp.network import Network
 from tb2lp.origins import Origin, calling_line
 from tb2lp.variables import check_name
@@ -51,7 +50,7 @@ def _commit(model: Network, rules: list[Lowering], name: str | None) -> None:
 
 
 def _refuse(given: Any, method: str) -> None:
-    if isinstance(given, bool | np.bool_):
+    if is_flag(given):
         raise ModelError(
             f"{method} got Python's {given}, not a condition on variables. Write &, |, ~, isin, tb2lp.any "
             "and tb2lp.all for and, or, not, in, any and all; and tb2lp.sum where a list may be empty"
@@ -63,5 +62,6 @@ def _refuse(given: Any, method: str) -> None:
     if isinstance(given, Sum):
         raise ModelError(f"{method} takes a condition; compare the sum, as in s <= 4, or write add_cost")
     if isinstance(given, Iterable | None):
-        raise ModelError(f"{method} takes a condition or a list of them, not {given!r}")
+        hint = "; for a dict's conditions, write .values()" * isinstance(given, dict)
+        raise ModelError(f"{method} takes a condition or a list of them, not {described(given)}{hint}")
     to_condition(given)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from tb2lp.costs import Cost
 from tb2lp.functions.parameters import FrozenMap, Parameters
+from tb2lp.inputs.containers import is_mask, labelled, selected, single
+from tb2lp.inputs.labels import Places, spread
 from tb2lp.variables import Value
 
 
@@ -19,6 +21,22 @@ class Transition(NamedTuple):
     symbol: Value
     target: int
     cost: Cost = 0
+
+
+def _states(check: Parameters, given: object, what: str, count: int) -> list[tuple[object, object]]:
+    """Return some states, each with its cost."""
+    if isinstance(given, Mapping):
+        return list(given.items())
+    states: Sequence[object] = [*map(single, check.items(given, what, ordered=False))]
+    table = labelled(given)
+    if len(states) > 1 and is_mask(states):
+        states = selected(range(count), spread(table or states, [Places(range(count))], what), what)
+    elif table and not table.numbered and table.keys != states and set(table.keys) <= set(range(count)):
+        raise check.error(
+            f"the {what} are a {table.kind}, which may list states or give their costs; "
+            "write .tolist() or .to_dict()"
+        )
+    return [(state, 0) for state in states]
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -45,10 +63,7 @@ class Automaton:
         count = check.integer(states, "the number of states", least=1)
 
         def priced(given: object, what: str) -> FrozenMap[int, Cost]:
-            listed = given if isinstance(given, Mapping) else None
-            pairs = (
-                listed.items() if listed is not None else [(one, 0) for one in check.items(given, f"{what}s")]
-            )
+            pairs = _states(check, given, f"{what}s", count)
             costs = {
                 check.index(state, f"one {what} state", count): check.cost(cost, f"one {what} cost")
                 for state, cost in pairs
@@ -56,9 +71,11 @@ class Automaton:
             return FrozenMap((state, cost) for state, cost in costs.items() if cost < math.inf)
 
         moves = []
-        for number, given in enumerate(check.items(transitions, "transitions")):
+        for number, given in enumerate(check.items(transitions, "transitions", ordered=False)):
             what = f"transition {number}"
-            move = Transition(*check.items(given, f"{what} (source, symbol, target[, cost])", 3, 4))
+            move = Transition(
+                *check.record(given, f"{what} (source, symbol, target[, cost])", Transition._fields, 3)
+            )
             moves.append(
                 Transition(
                     check.index(move.source, f"the source state of {what}", count),

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from tb2lp.costs import Cost
 from tb2lp.errors import ModelError
 from tb2lp.functions.form import LinearForm
+from tb2lp.inputs.cells import described
+from tb2lp.inputs.containers import gathered
 from tb2lp.variables import Value, Variable, to_scope
 
 
@@ -66,7 +68,7 @@ class LinearCostFunction(ABC):
         """
         from tb2lp.functions.compiled import approximate_minimum
 
-        return approximate_minimum(self.linear_form(), unary_costs or {})
+        return approximate_minimum(self.linear_form(), {} if unary_costs is None else unary_costs)
 
     def __and__(self, other: LinearCostFunction) -> Conjunction:
         return conjoin(self, other)
@@ -106,11 +108,10 @@ def conjoin(
 ) -> Conjunction:
     """Return the conjunction of the functions, given one by one or in lists."""
     parts: list[LinearCostFunction] = []
-    for given in functions:
-        for function in given if isinstance(given, Iterable) else (given,):
-            if not isinstance(function, LinearCostFunction):
-                raise ModelError(f"only linear cost functions can be conjoined, not {function!r}")
-            parts += function.parts
+    for function in gathered(functions):
+        if not isinstance(function, LinearCostFunction):
+            raise ModelError(f"only linear cost functions can be conjoined, not {described(function)}")
+        parts += function.parts
     if not parts:
         raise ModelError("a conjunction needs at least one function")
     return Conjunction(tuple(parts), name=name)

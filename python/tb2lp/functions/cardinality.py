@@ -45,10 +45,12 @@ class SoftGlobalCardinality(LinearCostFunction):
                 check.symbol(value),
                 tuple(
                     check.weight(weight, f"a weight of value {value!r}")
-                    for weight in check.items(pair, f"the weights (shortage, excess) of value {value!r}", 2)
+                    for weight in check.record(
+                        pair, f"the weights (shortage, excess) of value {value!r}", ("shortage", "excess")
+                    )
                 ),
             )
-            for value, pair in check.entries(self.value_weights, "value_weights")
+            for value, pair in check.entries(self.value_weights, "value_weights", self.scope)
         )
         if self.measure != "weighted" and value_weights:
             raise check.error(f"value_weights need the measure 'weighted', not {self.measure!r}")
@@ -132,7 +134,7 @@ class SoftExtendedCardinality(LinearCostFunction):
             raise check.error("there is no variable to count")
         counters: FrozenMap[Value, Variable] = FrozenMap(
             (check.value(value, variables), to_scope([counter], type(self).__name__)[0])
-            for value, counter in check.entries(self.counters, "counters")
+            for value, counter in check.entries(self.counters, "counters", variables)
         )
         check.numeric(counters.values())
         check.choice(self.measure, "measure", ("var", "val"))

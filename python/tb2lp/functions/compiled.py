@@ -10,6 +10,9 @@ from tb2lp._loader import core
 from tb2lp.costs import Cost, digits_of, from_units
 from tb2lp.errors import LimitError, ModelError, SolverError
 from tb2lp.functions.form import LinearForm
+from tb2lp.inputs.cells import described
+from tb2lp.inputs.labels import entries
+from tb2lp.scopes import as_values
 from tb2lp.variables import Value, Variable
 
 
@@ -65,13 +68,13 @@ class ScaledForm:
 
 def approximate_minimum(form: LinearForm, unary_costs: Mapping[Variable, Mapping[Value, Cost]]) -> Cost:
     """Add `unary_costs` to `form` and return the certified minimum of its LP, rounded up."""
-    if not isinstance(unary_costs, Mapping) or not all(
-        isinstance(variable, Variable) and isinstance(costs, Mapping)
-        for variable, costs in unary_costs.items()
-    ):
-        raise ModelError(f"unary costs are a dict such as {{x: {{value: cost}}}}, not {unary_costs!r}")
-    for variable, costs in unary_costs.items():
-        for value, cost in costs.items():
+    what = "unary costs are a dict such as {x: {value: cost}}, so each level"
+    by_variable = entries(unary_costs, what)
+    for variable, costs in zip(by_variable.keys, by_variable.items, strict=True):
+        if not isinstance(variable, Variable):
+            raise ModelError(f"unary costs are a dict by variable, not by {described(variable)}")
+        by_value = entries(costs, what)
+        for value, cost in zip(as_values(by_value, [variable]), by_value.items, strict=True):
             form.add_cost(form.indicator(variable, variable.domain[variable.position(value)]), cost)
     digits = form_digits(form)
     scaled = ScaledForm(form, digits)

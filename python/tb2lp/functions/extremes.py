@@ -28,7 +28,7 @@ class _Extreme(LinearCostFunction):
         scope = set(self.scope)
         weights: dict[tuple[Variable, Value], Cost] = {}
         for key, given in check.entries(self.weights, "weights"):
-            variable, value = check.items(key, "a key (variable, value) of weights", 2)
+            variable, value = check.record(key, "a key (variable, value) of weights", ("variable", "value"))
             if not isinstance(variable, Variable) or variable not in scope:
                 raise check.error(f"weights name {variable!r}, which is not in the scope")
             what = f"the weight of {variable.name!r} = {value!r}"

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from tb2lp import limits
+from tb2lp.algebra.operands import listed
 from tb2lp.costs import Cost, charge, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.parameters import ByValue, FrozenMap
 from tb2lp.functions.sums import Amounts, IndicatorSum
-from tb2lp.variables import Value, Variable
+from tb2lp.inputs.cells import described, integer
+from tb2lp.inputs.containers import in_order, is_container
+from tb2lp.inputs.labels import entries, spread
+from tb2lp.scopes import ScopePlaces
+from tb2lp.variables import Value, Variable, to_value
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,8 +103,11 @@ class _AmountsByDomain(dict[Variable, Amounts]):
         return self[variable]
 
 
-def _weighing(weights: Mapping[Value, int]) -> _Weighing:
-    return tuple(weights), tuple(weights.values())
+def _weighing(weights: object) -> _Weighing:
+    if isinstance(weights, Mapping):
+        return tuple(weights), tuple(weights.values())
+    table = entries(weights, "the weights of values")
+    return tuple(table.keys), tuple(table.items)
 
 
 def _total(firsts: list[int], amounts: list[Amounts]) -> Expression:
@@ -152,6 +159,8 @@ class LinearForm:
 
     def count(self, variables: Iterable[Variable], values: Iterable[Value]) -> Expression:
         """Return the number of `variables` that take one of `values`."""
+        if type(values) not in (tuple, list):
+            values = [*map(to_value, listed(values, (), "count"))]
         return self._sum_alike(variables, (tuple(values), None))
 
     def weighted(self, variables: Iterable[Variable], weights: Mapping[Value, int]) -> Expression:
@@ -160,12 +169,17 @@ class LinearForm:
 
     def linear(self, variables: Sequence[Variable], coefficients: Sequence[int | ByValue[int]]) -> Expression:
         """Return a sum with a coefficient per variable: a factor of its value, or a dict of weights."""
+        if type(variables) not in (tuple, list) or type(coefficients) not in (tuple, list):
+            given, variables = variables, in_order(variables, "the variables of a sum")
+            coefficients = spread(coefficients, [ScopePlaces(variables, given)], "the sum")
         firsts, amounts = self._firsts(variables), []
         for first, coefficient in zip(firsts, coefficients, strict=True):
             known = self._known.get(id(coefficient))
             if known is None:
                 known = self._by_domain(
-                    coefficient if isinstance(coefficient, int) else _weighing(coefficient)
+                    _weighing(coefficient)
+                    if is_container(coefficient)
+                    else _integer(coefficient, "a coefficient")
                 )
                 if isinstance(coefficient, FrozenMap):
                     self._known[id(coefficient)] = known
@@ -326,10 +340,9 @@ def _form_cost(number: object) -> Cost:
 def _integer(number: int, what: str) -> int:
     if type(number) is int and -limits.MAX_COEFFICIENT <= number <= limits.MAX_COEFFICIENT:
         return number
-    try:
-        number = operator.index(number)
-    except TypeError:
-        raise ModelError(f"{what} must be an integer, not {number!r}") from None
+    if (whole := integer(number)) is None:
+        raise ModelError(f"{what} must be an integer, not {described(number)}")
+    number = whole
     if abs(number) > limits.MAX_COEFFICIENT:
         raise LimitError(f"{what} exceeds {limits.MAX_COEFFICIENT}: {number}")
     return number

@@ -9,7 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from tb2lp.algebra.linear import Evaluation, Linear, check_size, denominator
-from tb2lp.algebra.operands import indicator, to_amount, to_linear
+from tb2lp.algebra.lookups import indicator
+from tb2lp.algebra.operands import to_amount, to_linear
 from tb2lp.algebra.simplify import greatest, least
 from tb2lp.costs import Cost, charge, to_cost, to_weight
 from tb2lp.errors import LimitError
@@ -19,6 +20,7 @@ from tb2lp.functions.gaps import Goal
 from tb2lp.functions.parameters import Parameters
 from tb2lp.functions.program import Charge, Program
 from tb2lp.functions.rows import by_value
+from tb2lp.inputs.containers import flatten
 from tb2lp.variables import Value, Variable
 
 
@@ -102,7 +104,7 @@ class SoftSpread(Composite):
 
     def __post_init__(self) -> None:
         check = Parameters(self)
-        given = check.items(self.sums, "sums")
+        given = flatten(check.items(self.sums, "sums", ordered=False))
         sums = tuple(one if isinstance(one, Linear) else to_linear(one) for one in given)
         tolerance = to_amount(check.weight(self.tolerance, "tolerance"), "SoftSpread: tolerance")
         scope = dict.fromkeys(variable for one in sums for variable in one.scope())
@@ -150,7 +152,7 @@ class SoftValuesUsed(Composite):
         return charge(self.weight, self.violation(values))
 
     def charges(self) -> Iterator[Charge]:
-        LinearForm(()).reserve(sum(len(one.domain) ** 2 for one in self.scope) // 8)
+        LinearForm(()).reserve(sum(len(one.domain) for one in self.scope))
         takers: dict[Value, list[Linear]] = {}
         for one in self.scope:
             for place, value in enumerate(one.domain):

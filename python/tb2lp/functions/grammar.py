@@ -68,17 +68,21 @@ class Grammar:
         count = check.integer(symbols, "the number of symbols", least=1)
 
         def terminal(given: object, what: str) -> Terminal:
-            symbol, value, weight = Terminal(*check.items(given, f"{what} (symbol, value[, weight])", 2, 3))
+            symbol, value, weight = Terminal(
+                *check.record(given, f"{what} (symbol, value[, weight])", Terminal._fields, 2)
+            )
             symbol = check.index(symbol, f"the symbol of {what}", count)
             return Terminal(symbol, check.symbol(value), check.weight(weight, f"the weight of {what}"))
 
         def production(given: object, what: str) -> Production:
-            rule = Production(*check.items(given, f"{what} (symbol, left, right[, weight])", 3, 4))
+            rule = Production(
+                *check.record(given, f"{what} (symbol, left, right[, weight])", Production._fields, 3)
+            )
             symbol, left, right = (check.index(one, f"a symbol of {what}", count) for one in rule[:3])
             return Production(symbol, left, right, check.weight(rule.weight, f"the weight of {what}"))
 
-        leaves = enumerate(check.items(terminals, "terminals"))
-        branches = enumerate(check.items(productions, "productions"))
+        leaves = enumerate(check.items(terminals, "terminals", ordered=False))
+        branches = enumerate(check.items(productions, "productions", ordered=False))
         check.store(
             symbols=count,
             start=check.index(start, "the start symbol", count),
@@ -100,6 +104,7 @@ class SoftGrammar(LinearCostFunction):
     weight: Cost = 1
 
     def __post_init__(self) -> None:
+        Parameters(self).ordered_scope()
         super().__post_init__()
         check = Parameters(self)
         if not isinstance(self.grammar, Grammar):

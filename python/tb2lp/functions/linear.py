@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from tb2lp.costs import Cost, charge
@@ -10,6 +10,7 @@ from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
 from tb2lp.functions.parameters import ByValue, Parameters
+from tb2lp.inputs.containers import Labelled, labelled, single
 from tb2lp.variables import Value
 
 
@@ -30,17 +31,19 @@ class SoftLinear(LinearCostFunction):
     penalty: Penalty = "linear"
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         check = Parameters(self)
+        super().__post_init__()
         check_penalty(check, self.penalty)
         coefficients: list[int | ByValue[int]] = []
-        listed = check.items(self.coefficients, "coefficients", len(self.scope))
+        listed = check.per_variable(self.coefficients, "coefficients", self.scope)
         checked: dict[int, ByValue[int]] = {}
         for variable, given in zip(self.scope, listed, strict=True):
             what = f"the coefficient of {variable.name!r}"
+            if isinstance(given, Labelled) and (given.numbered or variable.find(given.keys[0]) is None):
+                given = single(given)
             if id(given) in checked:
                 coefficients.append(checked[id(given)])
-            elif isinstance(given, Mapping):
+            elif labelled(given) is not None:
                 checked[id(given)] = check.amounts(given, what, self.scope)
                 coefficients.append(checked[id(given)])
             else:

@@ -32,7 +32,7 @@ class SoftOverlap(LinearCostFunction):
 
     def __post_init__(self) -> None:
         check = Parameters(self)
-        check.halves(self.first, self.second)
+        check.halves(self.first, self.second, paired=True)
         super().__post_init__()
         check_penalty(check, self.penalty)
         check.store(

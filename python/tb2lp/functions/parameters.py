@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
-import numbers
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
+from tb2lp.algebra.operands import listed
 from tb2lp.costs import Cost, digits_of, to_cost, to_weight
 from tb2lp.errors import ModelError
+from tb2lp.inputs.cells import described, integer, is_blank, is_pandas
+from tb2lp.inputs.containers import in_order, is_container, is_set, labelled, members
+from tb2lp.inputs.labels import entries, record
+from tb2lp.scopes import ScopePlaces, as_values, check_ordered
 from tb2lp.suggestions import closest
 from tb2lp.variables import Value, Variable, to_scope
 
@@ -74,6 +78,8 @@ class Parameters:
     def __init__(self, owner: object) -> None:
         self._owner = owner
         self._name = type(owner).__name__
+        self._scope = getattr(owner, "scope", None)
+        """As the user gave it, if this is made before the scope is checked."""
 
     def store(self, **fields: object) -> None:
         """Replace fields by their checked form."""
@@ -87,7 +93,7 @@ class Parameters:
     def choice(self, word: object, what: str, choices: Sequence[str]) -> None:
         """Refuse a `word` that is not among `choices`."""
         if not isinstance(word, str) or word not in choices:
-            raise self.error(f"{what} must be one of {', '.join(map(repr, choices))}, not {word!r}")
+            raise self.error(f"{what} must be one of {', '.join(map(repr, choices))}, not {described(word)}")
 
     def weight(self, number: object, what: str = "weight") -> Cost:
         """Return a cost that is not negative."""
@@ -103,11 +109,11 @@ class Parameters:
 
     def integer(self, number: object, what: str, least: int | None = None) -> int:
         """Return an integer that is at least `least`."""
-        if not isinstance(number, int | numbers.Integral):
-            raise self.error(f"{what} must be an integer, not {number!r}")
-        if least is not None and int(number) < least:
-            raise self.error(f"{what} must be at least {least}, but is {number}")
-        return int(number)
+        if (whole := integer(number)) is None:
+            raise self.error(f"{what} must be an integer, not {described(number)}")
+        if least is not None and whole < least:
+            raise self.error(f"{what} must be at least {least}, but is {whole}")
+        return whole
 
     def index(self, number: object, what: str, count: int) -> int:
         """Return an integer in `range(count)`."""
@@ -116,24 +122,46 @@ class Parameters:
             raise self.error(f"{what} is {index}, outside 0..{count - 1}")
         return index
 
-    def items(self, given: object, what: str, *lengths: int) -> tuple[Any, ...]:
-        """Return the items of a list, whose length is one of `lengths` if any are given."""
-        if isinstance(given, str | Mapping) or not isinstance(given, Iterable):
-            raise self.error(f"{what} must be a list, not {given!r}")
-        items = tuple(given)
-        if lengths and len(items) not in lengths:
+    def items(self, given: object, what: str, *, ordered: bool = True) -> tuple[Any, ...]:
+        """Return the items of a list. Unless they are `ordered`, a set will do, and a DataFrame has rows."""
+        return tuple((in_order if ordered else members)(given, f"{self._name}: {what}"))
+
+    def record(self, given: object, what: str, fields: Sequence[str], least: int | None = None) -> list[Any]:
+        """Return an item for each of `fields`, or for at `least` so many of them."""
+        items = record(given, fields, f"{self._name}: {what}")
+        lengths = range(least or len(fields), len(fields) + 1)
+        if len(items) not in lengths:
             raise self.error(f"{what} must have {' or '.join(map(str, lengths))} items, not {len(items)}")
+        return items[:least] if least and is_blank(items[-1]) else items
+
+    def per_variable(self, given: object, what: str, scope: Sequence[Variable]) -> Sequence[Any]:
+        """Return an item for each variable: by its labels, if it has any."""
+        if (table := labelled(given)) is not None:
+            return ScopePlaces(scope, self._scope).arranged(table, f"{self._name}: the scope of the {what}")
+        items = self.items(given, what)
+        if len(items) != len(scope):
+            raise self.error(f"{what} must have {len(scope)} items, not {len(items)}")
+        if is_set(self._scope) and any(repr(item) != repr(items[0]) for item in items):
+            self.ordered_scope()
         return items
 
-    def entries(self, given: object, what: str) -> ItemsView[Any, Any]:
-        """Return the entries of a dict."""
-        if not isinstance(given, Mapping):
-            raise self.error(f"{what} must be a dict, not {given!r}")
-        return given.items()
+    def ordered_scope(self) -> None:
+        """Refuse a set as the scope."""
+        check_ordered(self._scope, self._name)
+
+    def entries(self, given: object, what: str, variables: Sequence[Variable] = ()) -> list[tuple[Any, Any]]:
+        """Return the entries of a dict, a Series or a DataFrame; by value, if there are `variables`."""
+        if type(given) in (dict, FrozenMap):
+            return list(given.items())  # type: ignore[attr-defined]
+        table = entries(given, f"{self._name}: {what}")
+        keys = as_values(table, variables)
+        if table.numbered and variables and not set(keys) <= values_of(variables).keys():
+            raise self.error(f"{what}: the {table.kind} has no labels; give it the values as its index")
+        return list(zip(keys, table.items, strict=True))
 
     def range(self, pair: object, what: str, least: int | None = None) -> tuple[int, int]:
         """Return the bounds (lower, upper) of `what`, which do not cross."""
-        given = self.items(pair, f"the bounds (lower, upper) of {what}", 2)
+        given = self.record(pair, f"the bounds (lower, upper) of {what}", ("lower", "upper"))
         lower = self.integer(given[0], f"the lower bound of {what}", least)
         upper = self.integer(given[1], f"the upper bound of {what}")
         if lower > upper:
@@ -141,10 +169,11 @@ class Parameters:
         return lower, upper
 
     def count_range(self, pair: object, what: str, most: int) -> tuple[int, int]:
-        """Return the bounds of a count that cannot exceed `most`. None stands for no bound."""
-        lower, upper = self.items(pair, f"the bounds (lower, upper) of {what}", 2)
-        lower = 0 if lower is None else self.integer(lower, f"the lower bound of {what}", 0)
-        return self.range((lower, max(lower, most) if upper is None else upper), what, least=0)
+        """Return the bounds of a count that cannot exceed `most`. A blank stands for no bound."""
+        lower, upper = self.record(pair, f"the bounds (lower, upper) of {what}", ("lower", "upper"))
+        lower = 0 if is_blank(lower) else self.integer(lower, f"the lower bound of {what}", 0)
+        endless = is_blank(upper) or (isinstance(upper, float) and upper == math.inf)
+        return self.range((lower, max(lower, most) if endless else upper), what, least=0)
 
     def symbol(self, value: object) -> Value:
         """Return an integer or a string."""
@@ -164,7 +193,12 @@ class Parameters:
 
     def values(self, given: object, what: str, variables: Sequence[Variable]) -> tuple[Value, ...]:
         """Return distinct values for `variables`; those of a set are sorted."""
-        values = dict.fromkeys(self.value(value, variables) for value in self.items(given, what))
+        if not is_container(given):
+            raise self.error(f"{what} must be a list, not {described(given)}")
+        items = (
+            given if type(given) is tuple and not given else listed(given, variables, f"{self._name}: {what}")
+        )
+        values = dict.fromkeys(self.value(value, variables) for value in items)
         if isinstance(given, set | frozenset):
             return tuple(sorted(values, key=lambda value: (isinstance(value, str), value)))
         return tuple(values)
@@ -174,7 +208,7 @@ class Parameters:
         return _shared_amounts(
             tuple(
                 (self.value(value, variables), self.integer(amount, f"{what}[{value!r}]"))
-                for value, amount in self.entries(given, what)
+                for value, amount in self.entries(given, what, variables)
             )
         )
 
@@ -182,7 +216,7 @@ class Parameters:
         """Return a dict from values to the bounds on their counts."""
         return FrozenMap(
             (self.value(value, variables), self.count_range(pair, f"value {value!r}", len(variables)))
-            for value, pair in self.entries(given, "bounds")
+            for value, pair in self.entries(given, "bounds", variables)
         )
 
     def numeric(self, variables: Iterable[Variable], remedy: str = "give it a domain of integers") -> None:
@@ -193,9 +227,14 @@ class Parameters:
                     f"{variable!r} takes strings, but its values must be integers here; {remedy}"
                 )
 
-    def halves(self, first: Iterable[Variable], second: Iterable[Variable]) -> None:
+    def halves(self, first: Iterable[Variable], second: Iterable[Variable], *, paired: bool = False) -> None:
         """Store two lists of equal length as `first` and `second`, and both together as `scope`."""
         left, right = to_scope(first, self._name), to_scope(second, self._name)
+        if paired:
+            check_ordered(first, self._name)
+            check_ordered(second, self._name)
+            if is_pandas(first, "Series") and (table := labelled(second)) and table.kind == "Series":
+                right = tuple(ScopePlaces(left, first).arranged(table, f"{self._name}: the first list"))
         if len(left) != len(right):
             raise self.error(f"the two lists must be equally long, not {len(left)} and {len(right)}")
         self.store(first=left, second=right, scope=left + right)

@@ -28,6 +28,7 @@ class _Regular(LinearCostFunction):
     automaton: Automaton
 
     def __post_init__(self) -> None:
+        Parameters(self).ordered_scope()
         super().__post_init__()
         check = Parameters(self)
         if not isinstance(self.automaton, Automaton):

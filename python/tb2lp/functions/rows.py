@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
-from tb2lp.algebra.linear import Linear, Lookup, check_size
-from tb2lp.algebra.operands import indicator
+from tb2lp.algebra.linear import Linear, check_size
+from tb2lp.algebra.lookups import Lookup, indicator, mapped, nonzero
 from tb2lp.costs import Cost
 from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.base import LinearCostFunction
@@ -21,7 +21,7 @@ Function = TypeVar("Function", SoftAmong, SoftLinear)
 @lru_cache(maxsize=256)
 def by_value(domain: Sequence[Value], lookup: Lookup) -> FrozenMap[Value, int]:
     """Return the amounts other than zero, which are whole."""
-    return FrozenMap((value, int(amount)) for value, amount in zip(domain, lookup, strict=True) if amount)
+    return FrozenMap((domain[place], int(amount)) for place, amount in nonzero(lookup))
 
 
 def _made(kind: type[Function], **fields: object) -> Function:
@@ -76,12 +76,17 @@ def sum_function(
 
 def _counted(terms: Mapping[Variable, Lookup], sign: int) -> tuple[Value, ...] | None:
     """Return the values of which `sign` times the sum is the count, if there are such."""
-    amounts: dict[Value, object] = {}
-    for domain, lookup in dict.fromkeys([(one.domain, lookup) for one, lookup in terms.items()]):
-        for value, amount in zip(domain, lookup, strict=True):
-            if amount not in (0, sign) or amounts.setdefault(value, amount) != amount:
+    kinds = {(id(one.domain), lookup): one for one, lookup in terms.items()}
+    values: dict[Value, None] = {}
+    for (_, lookup), variable in kinds.items():
+        for place, amount in nonzero(lookup):
+            if amount != sign:
                 return None
-    return tuple(value for value, amount in amounts.items() if amount)
+            values[variable.domain[place]] = None
+    for (_, lookup), variable in kinds.items() if len(kinds) > 1 else ():
+        if any((at := variable.find(value)) is not None and not lookup[at] for value in values):
+            return None
+    return tuple(values)
 
 
 @lru_cache(maxsize=1024)
@@ -89,8 +94,8 @@ def _failing(domain: Sequence[Value], mask: int) -> tuple[FrozenMap[Value, int],
     """Return the shortest terms, and the constant, of a sum that is 1 unless the value is in `mask`."""
     taken = indicator(mask, len(domain))
     if 2 * mask.bit_count() < len(domain):
-        return by_value(domain, tuple([-amount for amount in taken])), 1
-    return by_value(domain, tuple([1 - amount for amount in taken])), 0
+        return by_value(domain, mapped(lambda amount: -amount, taken)), 1
+    return by_value(domain, mapped(lambda amount: 1 - amount, taken)), 0
 
 
 def clause_function(masks: Mapping[Variable, int], weight: Cost, name: str | None) -> SoftLinear:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
 
@@ -13,7 +13,8 @@ from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.parameters import Parameters
-from tb2lp.variables import Value
+from tb2lp.inputs.containers import single
+from tb2lp.variables import Value, to_scope
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +27,11 @@ class _Resource(LinearCostFunction):
     weight: Cost = 1
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         check = Parameters(self)
+        super().__post_init__()
         check.numeric(self.scope)
         for what in ("durations", "demands"):
-            given = check.items(getattr(self, what), what, len(self.scope))
+            given = map(single, check.per_variable(getattr(self, what), what, self.scope))
             check.store(**{what: tuple(check.integer(one, f"each of the {what}", least=0) for one in given)})
         check.store(
             capacity=check.integer(self.capacity, "capacity", least=0), weight=check.weight(self.weight)
@@ -111,6 +112,7 @@ class SoftDisjunctive(_Resource):
     capacity: int = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        LinearCostFunction.__post_init__(self)
-        Parameters(self).store(demands=(1,) * len(self.scope), capacity=1)
+        if isinstance(self.scope, Iterator):
+            Parameters(self).store(scope=tuple(self.scope))
+        Parameters(self).store(demands=(1,) * len(to_scope(self.scope, "SoftDisjunctive")), capacity=1)
         super().__post_init__()

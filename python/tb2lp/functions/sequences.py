@@ -13,6 +13,8 @@ from tb2lp.costs import Cost, charge
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import LinearForm
 from tb2lp.functions.parameters import FrozenMap, Parameters
+from tb2lp.inputs.cells import is_blank
+from tb2lp.inputs.containers import is_container
 from tb2lp.variables import Value, Variable
 
 End: TypeAlias = Literal["open", "closed"]
@@ -41,6 +43,7 @@ class SequenceFunction(LinearCostFunction):
     """A price for each occurrence of some patterns in the scope, after the values before it."""
 
     def __post_init__(self) -> None:
+        Parameters(self).ordered_scope()
         if len(getattr(self.scope, "shape", ())) > 1:
             raise Parameters(self).error(
                 "the scope is one sequence; add a function for each row of the array"
@@ -100,7 +103,7 @@ class SoftPattern(SequenceFunction):
         super().__post_init__()
         check = Parameters(self)
         pattern = tuple(
-            None if item is None else check.values(_listed(item), "an item of the pattern", self.scope)
+            None if is_blank(item) else check.values(_listed(item), "an item of the pattern", self.scope)
             for item in check.items(self.pattern, "the pattern")
         )
         if not pattern:
@@ -149,7 +152,11 @@ class SoftRunLength(SequenceFunction):
         check = Parameters(self)
         before = self._checked_before(self.before)
         lower, upper = check.count_range((self.lower, self.upper), "a run", len(before) + len(self.scope))
-        ends = (self.ends,) * 2 if isinstance(self.ends, str) else check.items(self.ends, "ends", 2)
+        ends = (
+            (self.ends,) * 2
+            if isinstance(self.ends, str)
+            else tuple(check.record(self.ends, "ends", ("start", "finish")))
+        )
         for end in ends:
             check.choice(end, "ends", ("open", "closed"))
         values = check.values(_listed(self.values), "values", self.scope)
@@ -186,4 +193,4 @@ class SoftRunLength(SequenceFunction):
 
 
 def _listed(item: object) -> object:
-    return (item,) if isinstance(item, str) or not isinstance(item, Iterable) else item
+    return item if is_container(item) else (item,)

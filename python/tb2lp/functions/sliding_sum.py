@@ -28,11 +28,16 @@ class SoftSlidingSum(LinearCostFunction):
     value_weights: ByValue[int] | None = None
 
     def __post_init__(self) -> None:
+        Parameters(self).ordered_scope()
         super().__post_init__()
         check = Parameters(self)
         windows = []
-        for number, window in enumerate(check.items(self.windows, "windows")):
-            first, length, *bounds = check.items(window, f"window {number} (first, length, lower, upper)", 4)
+        for number, window in enumerate(check.items(self.windows, "windows", ordered=False)):
+            first, length, *bounds = check.record(
+                window,
+                f"window {number} (first, length, lower, upper)",
+                ("first", "length", "lower", "upper"),
+            )
             first = check.index(first, f"the first place of window {number}", len(self.scope))
             length = check.integer(length, f"the length of window {number}", least=1)
             if first + length > len(self.scope):

@@ -6,8 +6,8 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-_WRITTEN_DIGITS = 12
-"""Significant digits up to which a double is taken to have been written, not computed."""
+_WRITTEN_DIGITS, _WRITTEN_PLACES = 12, 9
+"""Significant digits, or decimal places, up to which a number is taken to be written, not computed."""
 
 _NOISE = Fraction(1, 10**14)
 """The relative error of a few operations on doubles, or of a spreadsheet's 15 digits."""
@@ -15,7 +15,7 @@ _NOISE = Fraction(1, 10**14)
 _LAST_BITS = Fraction(1, 2**50)
 
 _SIMPLE = 10**10
-"""Numerator times denominator. One number in 10,000 is that close to so simple a fraction by chance."""
+"""Numerator times denominator. One number in 1,000 is that close to so simple a fraction by chance."""
 
 
 @lru_cache(maxsize=4096)
@@ -27,7 +27,7 @@ def meant(printed: Decimal) -> Fraction:
     """
     number = Fraction(printed)
     short = Fraction(Context(prec=_WRITTEN_DIGITS).plus(printed))
-    if short == number or number.denominator == 1:
+    if short == number or 10**_WRITTEN_PLACES % number.denominator == 0:
         return number
     size = abs(number)
     most = int((_SIMPLE / size) ** 0.5)

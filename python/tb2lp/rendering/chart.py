@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib.util
-import io
 import os
 from collections.abc import Sequence
 from decimal import Decimal
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from tb2lp.errors import OptionError
 from tb2lp.files import replacement
+from tb2lp.inputs.cells import described
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,6 +24,8 @@ def check_plot(path: str | os.PathLike[str] | None) -> None:
     """Raise `OptionError` unless a plot can be drawn, and saved under a name such as `path`."""
     if importlib.util.find_spec("matplotlib") is None:
         raise OptionError("plots need matplotlib; install it, or tb2lp with its extra [plot]")
+    if not isinstance(path, str | os.PathLike | None):
+        raise OptionError(f"a plot is saved under a file's name, not {described(path)}")
     if path is not None and PurePath(path).suffix.lower() not in _IMAGE_FORMATS:
         raise OptionError(f"{path}: the name of a plot ends in one of {', '.join(_IMAGE_FORMATS)}")
 
@@ -62,25 +64,15 @@ def plot_course(
 
 def new_figure(width: float, height: float) -> Figure:
     """Return an empty figure of so many inches."""
-    from matplotlib.figure import Figure
-
-    class NotebookFigure(Figure):
-        """A figure that a notebook shows although pyplot, with its global state, was never loaded."""
-
-        def _repr_png_(self) -> bytes:
-            return _image(self, "png")
+    from tb2lp.rendering.figure import NotebookFigure
 
     return NotebookFigure(figsize=(width, height), dpi=120, layout="constrained")
 
 
 def save(figure: Figure, path: str | os.PathLike[str] | None) -> None:
     """Write the figure to `path`, if there is one."""
+    from tb2lp.rendering.figure import image
+
     if path is not None:
         with replacement(Path(path)) as stream:
-            stream.write(_image(figure, PurePath(path).suffix.lower()[1:]))
-
-
-def _image(figure: Figure, image_format: str) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format=image_format)
-    return image.getvalue()
+            stream.write(image(figure, PurePath(path).suffix.lower()[1:]))
