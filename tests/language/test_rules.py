@@ -182,7 +182,7 @@ def test_a_hard_bound_may_be_any_float_and_a_soft_one_says_how_to_round(ward):
     nights = shift["ann"].count("night")
     model.require([nights <= 7 / 3, nights >= 0.1 * 3, nights.between(4 / 3, 14 / 3)])
     assert [(one.lower, one.upper) for one in model.functions] == [(0, 2), (1, 7), (2, 4)]
-    with pytest.raises(tb2lp.LimitError, match="round"):
+    with pytest.raises(tb2lp.LimitError, match="a multiple of 3"):
         model.prefer(nights <= 7 / 3)
     with pytest.raises(tb2lp.LimitError, match="a multiple of 3"):
         model.prefer(nights / 3 >= 1)

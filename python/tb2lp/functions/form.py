@@ -337,12 +337,11 @@ def _form_cost(number: object) -> Cost:
     return cost
 
 
-def _integer(number: int, what: str) -> int:
+def _integer(number: object, what: str) -> int:
     if type(number) is int and -limits.MAX_COEFFICIENT <= number <= limits.MAX_COEFFICIENT:
         return number
     if (whole := integer(number)) is None:
         raise ModelError(f"{what} must be an integer, not {described(number)}")
-    number = whole
-    if abs(number) > limits.MAX_COEFFICIENT:
-        raise LimitError(f"{what} exceeds {limits.MAX_COEFFICIENT}: {number}")
-    return number
+    if abs(whole) > limits.MAX_COEFFICIENT:
+        raise LimitError(f"{what} exceeds {limits.MAX_COEFFICIENT}: {whole}")
+    return whole

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -22,7 +22,9 @@ _FILLS = (
 )
 _BLANK, _MARK = "#f8fafc", "#dc2626"
 _ROW_INCHES, _LETTER_INCHES, _MOST_INCHES = 0.3, 0.065, 60
-_MOST_WRITTEN = 5_000
+_MOST_LABELS = 400
+_Point = tuple[float, float]
+_MOST_WRITTEN = 20_000
 """Cells up to which each has its value written in it."""
 
 
@@ -70,15 +72,18 @@ def draw_roster(roster: Roster, path: str | os.PathLike[str] | None) -> Figure:
         min(_MOST_INCHES, head + foot + height * _ROW_INCHES),
     )
     axes = figure.subplots()
-    colours = [[to_rgb(fills.get(value, _BLANK)) for value in row] for row in roster.cells]
+    shades = {value: to_rgb(fills.get(value, _BLANK)) for value in (*taken, roster.blank)}
+    colours = [[shades[value] for value in row] for row in roster.cells]
     axes.pcolormesh(colours, edgecolors="white", linewidth=1)
     if height * width <= _MOST_WRITTEN:
+        centres = defaultdict(list)
         for row, line in enumerate(roster.cells):
             for column, value in enumerate(line):
-                _write(axes, column + 0.5, row + 0.5, words.get(value, ""), fontsize=7, color="#1e293b")
+                centres[words.get(value, "")].append((column + 0.5, row + 0.5))
+        _stamp(axes, centres, 7, "#1e293b")
     plain: dict[str, Any] = {"fontsize": 8, "parse_math": False}
-    axes.set_xticks([at + 0.5 for at in range(width)], roster.columns, rotation=90 * upright, **plain)
-    axes.set_yticks([at + 0.5 for at in range(height)], roster.rows, **plain)
+    axes.set_xticks(*_ticks(roster.columns), rotation=90 * upright, **plain)
+    axes.set_yticks(*_ticks(roster.rows), **plain)
     axes.set(xlim=(0, width), ylim=(height, 0))
     axes.tick_params(length=0, labeltop=True, labelbottom=False)
     axes.spines[:].set_visible(False)
@@ -89,9 +94,37 @@ def draw_roster(roster: Roster, path: str | os.PathLike[str] | None) -> Figure:
     return figure
 
 
-def _write(axes: Axes, x: float, y: float, text: str, **style: Any) -> None:
-    if text:
-        axes.text(x, y, text, **{"ha": "center", "va": "center", "parse_math": False, **style})
+def _ticks(labels: Sequence[str]) -> tuple[list[float], Sequence[str]]:
+    """Return the places and the labels of an axis: all of them, or as many as the largest figure can show."""
+    step = -(-len(labels) // _MOST_LABELS)
+    return [at + 0.5 for at in range(0, len(labels), step)], labels[::step]
+
+
+def _stamp(axes: Axes, centres: Mapping[str, Sequence[_Point]], size: float, ink: str, box: str = "") -> None:
+    """Write each word at all its places, on any `box` of colour. A text for each would take far longer."""
+    from matplotlib.collections import PathCollection
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.patches import BoxStyle
+    from matplotlib.path import Path
+    from matplotlib.textpath import text_to_path
+    from matplotlib.transforms import Affine2D
+
+    font = FontProperties(weight="bold" if box else "normal")
+    inches = Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans
+    for word, places in centres.items():
+        if not word.strip():
+            continue
+        vertices, codes = text_to_path.get_text_path(font, word, ismath=False)
+        glyphs = Path(vertices, codes).transformed(Affine2D().scale(size / text_to_path.FONT_SCALE))
+        extents = glyphs.get_extents()
+        layers = [(glyphs.transformed(Affine2D().translate(-extents.intervalx.mean(), -0.35 * size)), ink)]
+        if box:
+            frame = BoxStyle.Round(0.15)(-extents.width / 2, -size / 2, extents.width, size, size)
+            layers.insert(0, (frame, box))
+        for path, colour in layers:
+            stamps = PathCollection([path], offsets=places, offset_transform=axes.transData, linewidth=0)
+            stamps.set(transform=inches, facecolor=colour, zorder=3, clip_on=False, in_layout=False)
+            axes.add_collection(stamps, autolim=False)
 
 
 def _mark(axes: Axes, roster: Roster) -> None:
@@ -99,31 +132,28 @@ def _mark(axes: Axes, roster: Roster) -> None:
     from matplotlib.patches import Rectangle
 
     height, width = len(roster.rows), len(roster.columns)
-    tags: dict[tuple[float, float, str, str], dict[str, None]] = defaultdict(dict)
-    for rows, columns, label in roster.marks:
+    margins: dict[tuple[float, float, str, str], dict[str, None]] = defaultdict(dict)
+    corners: dict[_Point, dict[str, None]] = defaultdict(dict)
+    for rows, columns, label in dict.fromkeys(roster.marks):
         across, down = len(columns) == width > 1, len(rows) == height > 1
         if across and not down:
             for row in rows:
-                tags[width + 0.15, row + 0.5, "left", "center"][label] = None
+                margins[width + 0.15, row + 0.5, "left", "center"][label] = None
         elif down and not across:
             for column in columns:
-                tags[column + 0.5, height + 0.2, "center", "top"][label] = None
+                margins[column + 0.5, height + 0.2, "center", "top"][label] = None
         elif not across:
             corner = columns.start + 0.04, rows.start + 0.05
             size = len(columns) - 0.08, len(rows) - 0.1
-            axes.add_patch(Rectangle(corner, *size, fill=False, edgecolor=_MARK, linewidth=1.4))
-            tags[columns.start + 0.04, rows.start + 0.05, "center", "center"][label] = None
+            axes.add_artist(Rectangle(corner, *size, fill=False, ec=_MARK, linewidth=1.4, in_layout=False))
+            corners[corner][label] = None
+    centres = defaultdict(list)
+    for corner, labels in corners.items():
+        centres[" ".join(labels)].append(corner)
+    _stamp(axes, centres, 6.5, "white", _MARK)
     box = {"boxstyle": "round,pad=0.15", "facecolor": _MARK, "edgecolor": "none"}
-    for (x, y, across_at, down_at), labels in tags.items():
-        style = {
-            "ha": across_at,
-            "va": down_at,
-            "fontsize": 6.5,
-            "color": "white",
-            "weight": "bold",
-            "bbox": box,
-        }
-        _write(axes, x, y, " ".join(labels), **style)
+    for (x, y, ha, va), labels in margins.items():
+        axes.text(x, y, " ".join(labels), ha=ha, va=va, fontsize=6.5, color="white", weight="bold", bbox=box)
 
 
 def _list_key(figure: Figure, roster: Roster, columns: int) -> None:
