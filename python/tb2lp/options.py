@@ -142,7 +142,7 @@ class Options:
         _check_choice("consistency", self.consistency, get_args(Consistency))
         _check_choice("conjoin", self.conjoin, get_args(Selection))
         _check_choice("tables", self.tables, get_args(Selection))
-        if isinstance(self.disable, str) or not isinstance(self.disable, Collection):
+        if not is_container(self.disable):
             raise OptionError(f"disable takes a list of names, not {self.disable!r}")
         for technique in self.disable:
             _check_choice("a name in disable", technique, tuple(TECHNIQUES))

@@ -9,7 +9,7 @@ from tb2lp.arrays import Array
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, is_blank, scalar
 from tb2lp.inputs.containers import flatten, in_order, is_container, labelled
-from tb2lp.inputs.labels import spread
+from tb2lp.inputs.labels import entries, spread
 from tb2lp.result import Result, Solution
 from tb2lp.scopes import ScopePlaces
 from tb2lp.variables import Variable
@@ -89,7 +89,7 @@ def _of_array(array: Array | Variable, given: Any, *, reshape: bool = False) -> 
             return _named(variables, spread(given, array._axes, repr(array), partial=True, reshape=reshape))
         parts = list(zip(array, given, strict=True))
     elif table.kind == "dict" or any(isinstance(key, Variable) or key in names for key in table.keys):
-        table = table if table.kind == "dict" else table.squeezed()
+        table = table if table.kind == "dict" else entries(table.squeezed(), repr(array))
         found = (
             key if isinstance(key, Variable) else names[key] if key in names else array[key]
             for key in table.keys

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 Amount: TypeAlias = int | Fraction
 
-_LEAST_SPARSE = 64
+LEAST_SPARSE = 64
 """Values from which a look-up of few of them is held sparsely."""
 
 
@@ -58,7 +58,7 @@ def exact(amount: Amount) -> Amount:
 
 def listing(size: int, usual: Amount, others: dict[int, Amount]) -> Lookup:
     """Return the look-up with the `usual` amount at all places but some `others`."""
-    if size >= _LEAST_SPARSE and 8 * len(others) <= size:
+    if size >= LEAST_SPARSE and 8 * len(others) <= size:
         return Sparse(size, usual, others.items())
     return tuple([others.get(place, usual) for place in range(size)])
 
@@ -68,7 +68,7 @@ def indicator(mask: int, size: int) -> Lookup:
     """Return 1 for the positions whose bits are set, and 0 for the others."""
     usual = int(2 * mask.bit_count() > size)
     odd = mask ^ ((1 << size) - 1) if usual else mask
-    if size < _LEAST_SPARSE or 8 * odd.bit_count() > size:
+    if size < LEAST_SPARSE or 8 * odd.bit_count() > size:
         return tuple(map(int, reversed(f"{mask:0{size}b}")))
     places = []
     while odd:

@@ -148,7 +148,7 @@ class Operand:
 
     def isin(self, values: Iterable[Any]) -> Condition:
         """Return the condition that it takes one of `values`."""
-        return any_of(Sum(self._linear()) == value for value in listed(values, ()))
+        return any_of(Sum(self._linear()) == Sum(to_linear(value)) for value in listed(values, ()))
 
     def __and__(self, other: Any) -> Condition:
         return all_of((self, other))

@@ -9,7 +9,7 @@ from typing import Any
 
 from tb2lp import limits
 from tb2lp.algebra.linear import Linear
-from tb2lp.algebra.lookups import Amount, Lookup, amounts_in, listing
+from tb2lp.algebra.lookups import LEAST_SPARSE, Amount, Lookup, amounts_in, listing
 from tb2lp.algebra.operands import Clause, Condition, Sum, all_of, any_of, to_amount, to_linear
 from tb2lp.algebra.simplify import greatest, least
 from tb2lp.arrays import Array, Conditions, counted
@@ -134,7 +134,7 @@ def _choices(item: object) -> dict[object, Condition]:
     if isinstance(item, Variable):
         return {value: Clause({item: 1 << place}) for place, value in enumerate(item.shown_values())}
     linear = to_linear(item)
-    if (variable := linear.variable) is not None:
+    if (variable := linear.variable) is not None and len(variable.domain) >= LEAST_SPARSE:
         masks: dict[Amount, int] = {}
         for place, amount in enumerate(linear.lookup(variable)):
             masks[amount] = masks.get(amount, 0) | 1 << place

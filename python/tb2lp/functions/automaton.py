@@ -26,7 +26,8 @@ class Transition(NamedTuple):
 def _states(check: Parameters, given: object, what: str, count: int) -> list[tuple[object, object]]:
     """Return some states, each with its cost."""
     if isinstance(given, Mapping):
-        return list(given.items())
+        mask = is_mask([*given.values()])
+        return [(state, 0 if mask else cost) for state, cost in given.items() if not mask or cost]
     states: Sequence[object] = [*map(single, check.items(given, what, ordered=False))]
     table = labelled(given)
     if len(states) > 1 and is_mask(states):

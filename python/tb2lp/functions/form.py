@@ -106,7 +106,10 @@ class _AmountsByDomain(dict[Variable, Amounts]):
 def _weighing(weights: object) -> _Weighing:
     if isinstance(weights, Mapping):
         return tuple(weights), tuple(weights.values())
-    table = entries(weights, "the weights of values")
+    if (table := entries(weights, "the weights of values")).numbered:
+        raise ModelError(
+            "the weights of values need the values as their labels; write .to_dict() if they are"
+        )
     return tuple(table.keys), tuple(table.items)
 
 
@@ -159,7 +162,7 @@ class LinearForm:
 
     def count(self, variables: Iterable[Variable], values: Iterable[Value]) -> Expression:
         """Return the number of `variables` that take one of `values`."""
-        if type(values) not in (tuple, list):
+        if type(values) is not tuple:
             values = [*map(to_value, listed(values, (), "count"))]
         return self._sum_alike(variables, (tuple(values), None))
 

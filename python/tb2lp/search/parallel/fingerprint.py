@@ -15,13 +15,14 @@ import numbers
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal
 from enum import Enum
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from tb2lp.algebra.linear import Linear, Within
-from tb2lp.costs import to_cost
+from tb2lp.algebra.lookups import Sparse
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.network import Network
 from tb2lp.stopping import stoppable
@@ -114,7 +115,7 @@ def _plain(value: Any, depth: int = 0) -> Any:
     if isinstance(value, Variable):
         return {"variable": value.index}
     if isinstance(value, numbers.Real | Decimal):
-        return {"number": str(to_cost(value)) if value == value else "nan"}
+        return {"number": _number(value)}
     if isinstance(value, Linear):
         return _nested_sum(value)
     if isinstance(value, Enum):
@@ -127,9 +128,16 @@ def _plain(value: Any, depth: int = 0) -> Any:
         return _unordered(value.items(), depth)
     if isinstance(value, Set):
         return _unordered(value, depth)
-    if isinstance(value, list | tuple | range | bytes):
+    if isinstance(value, list | tuple | range | bytes | Sparse):
         return [_plain(item, depth) for item in value]
     return {type(value).__name__: _attributes(value, depth)}
+
+
+def _number(value: Any) -> str:
+    """A float counts as it prints, whatever it may stand for."""
+    if isinstance(value, numbers.Rational):
+        return str(Fraction(int(value.numerator), int(value.denominator)))
+    return str(Fraction(str(value)) if math.isfinite(value) else float(value))
 
 
 def _nested_sum(total: Linear) -> list[Any]:
