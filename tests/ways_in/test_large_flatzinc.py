@@ -11,6 +11,7 @@ import time
 import pytest
 
 from tb2lp.minizinc.reader import parse
+from tb2lp.stopping import heeding
 
 
 def rows(size):
@@ -39,7 +40,7 @@ def as_json(size):
     return json.dumps({"variables": variables, "constraints": rules, "solve": {"method": "satisfy"}})
 
 
-def calls_between_checkpoints(text):
+def calls_between_looks(text):
     counts = [0]
 
     def count(*_):
@@ -47,7 +48,8 @@ def calls_between_checkpoints(text):
 
     sys.setprofile(count)
     try:
-        parse([text.encode()], lambda: counts.append(0))
+        with heeding(lambda: counts.append(0)):
+            parse([text.encode()])
     finally:
         sys.setprofile(None)
     return counts
@@ -55,7 +57,7 @@ def calls_between_checkpoints(text):
 
 @pytest.mark.parametrize("write", [rows, one_line, floats, as_json])
 def test_ten_times_the_file_takes_ten_times_the_work_in_steps_of_the_same_length(write):
-    small, large = (calls_between_checkpoints(write(size)) for size in (600, 6000))
+    small, large = (calls_between_looks(write(size)) for size in (600, 6000))
     assert sum(large) < 11 * sum(small)
     assert max(large) < max(2 * max(small), sum(large) / 20)
 

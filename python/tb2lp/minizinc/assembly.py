@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import ROUND_UP, Context, Decimal
 from fractions import Fraction
@@ -17,6 +16,7 @@ from tb2lp.minizinc.floats import Float, Floats
 from tb2lp.minizinc.predicates import PREDICATES, predicate
 from tb2lp.minizinc.scaled import Scaled
 from tb2lp.minizinc.tokens import Call, Range, Reals, to_set
+from tb2lp.stopping import check_stop
 from tb2lp.suggestions import closest
 from tb2lp.translation.domains import EVERYTHING, Domain
 from tb2lp.translation.program import Program
@@ -38,7 +38,7 @@ _LEAST_KEPT = 64
 """Items from which an array is checked only once, as many constraints may name it."""
 
 _BLOCK = 1024
-"""Items of an array between two checkpoints."""
+"""Items of an array between two looks for a stop."""
 
 
 class Output(NamedTuple):
@@ -78,13 +78,12 @@ class Assembly:
     letter of a predicate's signature.
     """
 
-    def __init__(self, checkpoint: Callable[[], None]) -> None:
+    def __init__(self) -> None:
         self.names: dict[str, Any] = {}
         self.place: Any = None
         self._model = FlatModel()
         self._program = self._model.program
         self._build = self._program.build
-        self._unwatched, self._build.checkpoint = self._build.checkpoint, checkpoint
         self._floats = Floats(self._program, lambda place: setattr(self, "place", place))
         self._variables = 0
         self._shown: list[tuple[str, list[Any], str, list[Range] | None]] = []
@@ -101,7 +100,7 @@ class Assembly:
 
     def restricted(self, given: Any, kind: str, domain: Domain | Reals | None) -> Any:
         """Return a value as `typed` does, and have it lie in `domain`."""
-        self._build.checkpoint()
+        check_stop()
         value = self.typed(given, kind)
         if isinstance(domain, Reals):
             self._floats.restrict(value, domain.ranges, self.place)
@@ -161,7 +160,6 @@ class Assembly:
             model.warning = (
                 f"some floats were rounded; the constraints and the answer hold to within {within:g}"
             )
-        self._build.checkpoint = self._unwatched
         return model
 
     def typed(self, value: Any, kind: str) -> Any:
@@ -198,7 +196,7 @@ class Assembly:
         if (key := (id(items), kind)) not in self._arrays:
             values = []
             for first in range(0, len(items), _BLOCK):
-                self._build.checkpoint()
+                check_stop()
                 values += [self.typed(item, kind) for item in items[first : first + _BLOCK]]
             self._arrays[key] = items, values
         return self._arrays[key][1]
@@ -207,7 +205,7 @@ class Assembly:
         if kind == "f":
             variable: Float = self.restricted(self._floats.declare(name, self.place), kind, domain)
             return variable
-        self._build.checkpoint()
+        check_stop()
         assert not isinstance(domain, Reals)
         return self._program.declare(name, _BOOLEAN if kind == "b" else domain or EVERYTHING)
 

@@ -6,6 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import islice
 
+from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.domains import FALSE
 from tb2lp.translation.narrowing import narrowed
 from tb2lp.translation.program import Program
@@ -22,8 +23,7 @@ class Cases:
         self._program = program
         self._unknowns: dict[Term, list[Unknown]] = {}
         self._requirements: dict[Term, list[Term]] = defaultdict(list)
-        for term in program.requirements:
-            program.build.checkpoint()
+        for term in stoppable(program.requirements):
             self._unknowns[term] = [one for one in reachable([term]) if isinstance(one, Unknown)]
             for unknown in self._unknowns[term]:
                 if unknown.is_boolean:
@@ -44,4 +44,4 @@ class Cases:
         near.requirements = {term: self._program.requirements[term] for term in taken}
         for condition in conditions:
             near.require(condition, FALSE)
-        return near.is_refuted or narrowed(near, near.build.checkpoint) is None
+        return near.is_refuted or narrowed(near, check_stop) is None

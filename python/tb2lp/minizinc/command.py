@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import math
 import sys
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from tb2lp.minizinc import flags as flag_table
 from tb2lp.options import OptionKeywords
 from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.live import write
+from tb2lp.stopping import Stopped, heeding
 
 if TYPE_CHECKING:
     from tb2lp.minizinc.assembly import FlatModel
@@ -27,28 +30,42 @@ def run_flatzinc(argv: Sequence[str]) -> None:
     start, parser = time.perf_counter(), flag_table.parser()
     flags = parser.parse_args(argv)
     if flags.help:
-        _write(parser.format_help())
+        write(sys.stdout, parser.format_help())
         return
-    try:
-        _solve(flags, start)
-    except KeyboardInterrupt:  # The search takes its own, so this one came before it.
-        _write("=====UNKNOWN=====\n")
+    written = False
+
+    def answer(text: str) -> None:
+        nonlocal written
+        written = True
+        write(sys.stdout, text)
+
+    with collector_paused():
+        try:
+            _solve(flags, start, answer)
+        except (KeyboardInterrupt, Stopped):  # The search takes its own, so this came before it or after.
+            if not written:
+                answer("=====UNKNOWN=====\n")
+        _put_off_collecting()
 
 
-@collector_paused()
-def _solve(flags: argparse.Namespace, start: float) -> None:
+def _put_off_collecting() -> None:
+    """Freeing the terms of a large model takes seconds, which a process that is about to end can spare."""
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
+    if not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()  # Now they are old, and wait for a full collection.
+
+
+def _solve(flags: argparse.Namespace, start: float, answer: Callable[[str], None]) -> None:
     from tb2lp.minizinc import output  # These load the solvers.
     from tb2lp.minizinc.reader import read_flatzinc
     from tb2lp.translation.judging import Outcome
     from tb2lp.translation.solving import Solving
 
     deadline = start + flags.time_limit / 1000 if flags.time_limit else math.inf
-
-    def checkpoint() -> None:
-        if time.perf_counter() > deadline:
-            raise KeyboardInterrupt
-
-    model = read_flatzinc(flags.file, checkpoint)
+    with heeding(lambda: time.perf_counter() > deadline):
+        model = read_flatzinc(flags.file)
     if model.warning:
         _warn(model.warning)
     log = output.Log(model, _warn if flags.verbose else None, lambda: time.perf_counter() - start)
@@ -58,7 +75,7 @@ def _solve(flags: argparse.Namespace, start: float) -> None:
     several = flags.all_solutions or flags.num_solutions not in (None, 1)
     at_once = several or flags.intermediate or flags.num_solutions == 1
 
-    printer = output.Printer(model, _write)
+    printer = output.Printer(model, answer)
 
     def found(outcome: Outcome) -> bool:
         printer.hold(outcome.values)
@@ -83,7 +100,7 @@ def _solve(flags: argparse.Namespace, start: float) -> None:
     last = output.ending(outcome, exhaustive=optimising or several)
     if flags.statistics:
         last += output.statistics_text(model, outcome, time.perf_counter() - start)
-    _write(last)
+    answer(last)
     log.end(outcome)
     if outcome.warning:
         _warn(outcome.warning)
@@ -106,7 +123,3 @@ def _options(flags: argparse.Namespace, model: FlatModel) -> OptionKeywords:
 
 def _warn(text: str) -> None:
     write(sys.stderr, f"tb2lp: {text}\n")
-
-
-def _write(text: str) -> None:
-    write(sys.stdout, text)

@@ -15,6 +15,7 @@ from tb2lp.minizinc.cases import Cases
 from tb2lp.minizinc.float_predicates import Function, Relation, Row, element
 from tb2lp.minizinc.predicates import reified
 from tb2lp.minizinc.scaled import Arithmetic, Scaled, is_computed
+from tb2lp.stopping import check_stop
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Constant, Term, Unknown
@@ -108,7 +109,7 @@ class Floats:
     def state(self) -> None:
         """Give each variable its value, and require all the rest."""
         while self._ready or self._with_new_cases:
-            self._program.build.checkpoint()
+            check_stop()
             if not self._ready:
                 self._define_by_cases(self._with_new_cases.popitem()[0])
             elif not (constraint := heapq.heappop(self._ready)[2]).stated:

@@ -11,6 +11,7 @@ from tb2lp.errors import ModelError
 from tb2lp.minizinc.assembly import NO_SETS, Assembly, FlatModel
 from tb2lp.minizinc.floats import Float
 from tb2lp.minizinc.tokens import Call, Range, Reals, Tokens
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
 
 _KINDS = {"int": "i", "bool": "b", "float": "f"}
@@ -26,7 +27,7 @@ def read_json(tokens: Tokens, assembly: Assembly) -> FlatModel:
     document = _value(tokens, 0)
     if tokens.take():
         raise tokens.unexpected("nothing after the closing brace")
-    return _Document(tokens, assembly).read(document)
+    return _Document(assembly).read(document)
 
 
 def _value(tokens: Tokens, depth: int) -> Any:
@@ -60,8 +61,8 @@ def _string(tokens: Tokens, word: str) -> str:
 
 
 class _Document:
-    def __init__(self, tokens: Tokens, assembly: Assembly) -> None:
-        self._assembly, self._checkpoint = assembly, tokens.checkpoint
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly = assembly
         self._kinds: dict[str, str] = {}
 
     def read(self, document: dict[Any, Any]) -> FlatModel:
@@ -97,7 +98,7 @@ class _Document:
 
     def _members(self, document: dict[Any, Any], key: str) -> dict[str, dict[Any, Any]]:
         members = self._field(document, key, dict, {})
-        return {name: self._field(members, name, dict) for name in members if name is not _PLACE}
+        return {name: self._field(members, name, dict) for name in stoppable(members) if name is not _PLACE}
 
     def _variable(self, name: str, fields: dict[Any, Any]) -> None:
         assembly, spelt = self._assembly, self._field(fields, "type", str)
@@ -134,8 +135,7 @@ class _Document:
         if type(value) is str:
             return self._assembly.names[value] if value in self._assembly.names else Call(value, [])
         if type(value) is list:
-            self._checkpoint()
-            return [self._expression(item) for item in value]
+            return [*map(self._expression, stoppable(value))]
         if type(value) is not dict:
             return value
         if "set" in value:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp.errors import ModelError
+from tb2lp.stopping import stoppable
 from tb2lp.translation import decompositions
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular
@@ -124,7 +125,7 @@ def _inverse(
 
 
 def _table(build: Builder, terms: list[Term], cells: list[Term]) -> Term:
-    if not terms or len(cells) % len(terms) or any(cell.low != cell.high for cell in cells):
+    if not terms or len(cells) % len(terms) or any(cell.low != cell.high for cell in stoppable(cells)):
         raise ModelError("the table needs a fixed value for each variable in each row")
     numbers = [cell.low for cell in cells]
     return decompositions.table(

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any, BinaryIO, cast
+from typing import Any
 
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.formats import blaming_file
@@ -16,31 +15,26 @@ from tb2lp.minizinc.floats import Float
 from tb2lp.minizinc.json_reader import read_json
 from tb2lp.minizinc.tokens import Call, Range, Reals, Tokens, to_set
 from tb2lp.plan.garbage import collector_paused
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.terms import Term
 
 
-def read_flatzinc(path: str, checkpoint: Callable[[], None] = lambda: None) -> FlatModel:
+def read_flatzinc(path: str) -> FlatModel:
     """Return the model in a file of text or JSON, compressed or not. Any failure raises `FormatError`."""
     with blaming_file(path, "read"), Path(path).open("rb") as stream:
-
-        def read(size: int) -> bytes:
-            checkpoint()  # One line of an archive can take seconds to unpack.
-            return stream.read(size)
-
-        return parse(read_lines(cast(BinaryIO, SimpleNamespace(read=read))), checkpoint)
+        return parse(read_lines(stream))
 
 
 @collector_paused()
-def parse(lines: Iterable[bytes], checkpoint: Callable[[], None] = lambda: None) -> FlatModel:
-    """Return the model in these runs of lines. `checkpoint` is called every so often, and may raise."""
+def parse(lines: Iterable[bytes]) -> FlatModel:
+    """Return the model in these runs of lines. It heeds a stop."""
     runs = []
-    for run in lines:
-        checkpoint()
+    for run in stoppable(lines):
         runs.append((run if run.isascii() else re.sub(BLANK, b" ", run)).decode(errors="replace"))
-    text, assembly = "".join(runs), Assembly(checkpoint)
+    text, assembly = "".join(runs), Assembly()
     del runs
-    tokens = Tokens(text, assembly.names, checkpoint)
+    tokens = Tokens(text, assembly.names)
     try:
         return read_json(tokens, assembly) if tokens.peek() == "{" else _Reader(tokens, assembly).read()
     except (ModelError, LimitError) as error:

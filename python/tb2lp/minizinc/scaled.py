@@ -6,17 +6,16 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.inputs.floats import meant
+from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import Domain, at_most
 from tb2lp.translation.terms import Constant, Entry, Quotient, Term, affine, summands, tabulate
-
-Item = TypeVar("Item")
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
@@ -106,15 +105,14 @@ class Arithmetic:
     def total(self, parts: Iterable[Scaled]) -> Scaled:
         """Return the sum."""
         varying, offset, error = [], _ZERO, _ZERO
-        for part in parts:
-            self.build.checkpoint()
+        for part in stoppable(parts):
             offset += part.offset
             if part.is_fixed:
                 error += part.error
             else:
                 varying.append(part._replace(offset=_ZERO))
         terms, unit, errors = self._aligned(varying, sum, _MOST_UNITS)
-        return self.scaled(self.build.add(terms), unit, offset, sum(self._paced(errors), error))
+        return self.scaled(self.build.add(terms), unit, offset, sum(stoppable(errors), error))
 
     def product(self, one: Scaled, other: Scaled) -> Scaled:
         """Return `one * other`."""
@@ -155,7 +153,7 @@ class Arithmetic:
             raise LimitError("the argument is too large; give it a narrower domain")
         results = {}
         for at, cell in enumerate(np.atleast_1d(cells).tolist()):
-            self.build.checkpoint()
+            check_stop()
             if (result := self._image(function, value.at(cell), value.error)) is not None:
                 results[at] = result
         index, spare = self.build.scaled(anchor, 1, -anchor.low), self.number(0)
@@ -208,13 +206,13 @@ class Arithmetic:
 
         The unit is a power of ten if an exact one would make the magnitudes `combine` to more than `most`.
         """
-        reach = Fraction(combine(value.reach for value in self._paced(values)))
+        reach = Fraction(combine(value.reach for value in stoppable(values)))
         finest = _ZERO if most == math.inf else reach / int(most)
         if not any(value.error for value in values):
-            units = (abs(value.unit) for value in self._paced(values) if not value.is_fixed)
+            units = (abs(value.unit) for value in stoppable(values) if not value.is_fixed)
             finest = min(finest, max(units, default=finest * _SHORT_FACTOR) / _SHORT_FACTOR)
         unit = _ZERO
-        for value in self._paced(values):
+        for value in stoppable(values):
             unit = _common_unit(unit, value.offset)
             unit = unit if value.is_fixed else _common_unit(unit, value.unit)
             if 0 < unit < finest:
@@ -223,7 +221,7 @@ class Arithmetic:
                     math.log10(coarse.numerator) - math.log10(coarse.denominator)
                 )
                 break
-        counted = [self._counted(value, unit or _ONE) for value in self._paced(values)]
+        counted = [self._counted(value, unit or _ONE) for value in stoppable(values)]
         return [term for term, _ in counted], unit or _ONE, [error for _, error in counted]
 
     def _counted(self, value: Scaled, unit: Fraction) -> tuple[Term, Fraction]:
@@ -248,7 +246,7 @@ class Arithmetic:
         if size >= _UNBOUNDED:
             raise ModelError("its numbers have to be rounded, so each of its variables needs bounds")
         if type(term) is Entry:
-            entries = [build.constant(round(entry * factor)) for entry in self._paced(term.data)]
+            entries = [build.constant(round(entry * factor)) for entry in stoppable(term.data)]
             return build.element(term.args[0], entries), _ONE / 2
         if size <= abs(factor):
             return build.scaled(term, round(factor)), abs(factor - round(factor)) * size
@@ -257,11 +255,6 @@ class Arithmetic:
             Quotient, (build.scaled(term, near.numerator), build.constant(near.denominator))
         )
         return quotient, abs(factor - near) * size + 1
-
-    def _paced(self, values: Iterable[Item]) -> Iterable[Item]:
-        for value in values:
-            self.build.checkpoint()
-            yield value
 
 
 def _size(term: Term) -> int:

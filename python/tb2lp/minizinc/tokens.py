@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from tb2lp import limits
 from tb2lp.errors import FormatError, ModelError
+from tb2lp.stopping import check_stop
 from tb2lp.translation.domains import Domain
 
 _TOKEN = re.compile(
@@ -28,7 +29,7 @@ _LARGEST = 2**63 - 1
 _LEAST_EXPONENT, _MOST_EXPONENT, _MOST_DIGITS = -290, 308, 400
 
 _BATCH = 4096
-"""Words between two checkpoints."""
+"""Words between two looks for a stop."""
 
 
 class Call(NamedTuple):
@@ -58,11 +59,11 @@ class Reals(NamedTuple):
 class Tokens:
     """Reads words and expressions, and counts in `at` the words taken.
 
-    `names` has the values of the names declared so far. `checkpoint` is called every so often, and may raise.
+    `names` has the values of the names declared so far.
     """
 
-    def __init__(self, text: str, names: Mapping[str, Any], checkpoint: Callable[[], None]) -> None:
-        self._text, self._names, self.checkpoint = text, names, checkpoint
+    def __init__(self, text: str, names: Mapping[str, Any]) -> None:
+        self._text, self._names = text, names
         self._marks = [(0, 0)]
         """For each batch, the number of its first word and where in the text it starts."""
         self._following = chain(chain.from_iterable(self._batches()), repeat("")).__next__
@@ -72,7 +73,7 @@ class Tokens:
     def _batches(self) -> Iterator[list[str]]:
         matches = _TOKEN.finditer(self._text)
         while batch := [*islice(matches, _BATCH)]:
-            self.checkpoint()
+            check_stop()
             words = [word for found in batch if (word := found[1])]
             self._marks.append((self._marks[-1][0] + len(words), batch[-1].end()))
             yield words
