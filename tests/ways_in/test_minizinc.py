@@ -80,10 +80,10 @@ def test_a_global_stays_whole_and_has_gecode_s_solutions_plain_reified_and_half_
     for suffix, items, expected in [
         ("", "bool: p = true; constraint", holding),
         ("_reif", "var bool: p; constraint p <->", {(one, (one, True) in holding) for one in ALL}),
-        ("_imp", "var bool: p; constraint p ->", holding | {(one, False) for one in ALL}),
+        ("_reif", "var bool: p; constraint p ->", holding | {(one, False) for one in ALL}),
     ]:
         found, flat = listed("tb2lp", f"{items} ({constraint})")
-        assert found == expected, suffix
+        assert found == expected, items
         if not suffix or constraint in WHOLE_WHEN_REIFIED:
             assert f"constraint {WHOLE[constraint]}{suffix}(" in flat
 
@@ -94,9 +94,15 @@ def test_a_decomposition_has_gecode_s_solutions(constraint, listed):
     assert listed("tb2lp", items)[0] == listed("plain", items)[0]
 
 
-def test_the_library_declares_just_the_half_reified_globals_that_are_tested():
-    library = "".join(path.read_text() for path in (ROOT / "python/tb2lp/minizinc/library").iterdir())
-    assert set(re.findall(r"predicate (\w+)_imp", library)) == set(WHOLE_WHEN_REIFIED.values())
+def test_a_soft_global_is_reified_in_full(minizinc, tmp_path):
+    """Half reification would leave a Boolean to search for each rule, and hide that it is soft."""
+    (model := tmp_path / "model.mzn").write_text(
+        """include "globals.mzn"; array[1..3, 1..6] of var 1..2: x; array[1..3] of var bool: broken;
+        constraint forall(i in 1..3)(broken[i] \\/ regular(row(x, i), 2, 2, [|1, 2|1, 0|], 1, 1..2));
+        solve minimize 2 * sum(broken) - sum(x);"""
+    )
+    minizinc("--solver", "tb2lp", "-c", "--fzn", flat := tmp_path / "flat.fzn", "--no-output-ozn", model)
+    assert (flat.read_text().count("constraint fzn_regular_reif("), "_imp" in flat.read_text()) == (3, False)
 
 
 def test_the_example_is_proved_and_its_solution_accepted_as_data(minizinc, strictly, tmp_path):

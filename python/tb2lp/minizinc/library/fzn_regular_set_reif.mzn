@@ -7,8 +7,3 @@ predicate fzn_regular_set_reif(array[int] of var int: xs, int: Q, set of int: S,
 % The standard library's file of this name also holds this older spelling.
 predicate fzn_regular_reif(array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F, var bool: b) =
   fzn_regular_set_reif(xs, Q, S, d, q0, F, b);
-
-predicate fzn_regular_set_imp(array[int] of var int: xs, int: Q, set of int: S, array[int] of int: d, int: q0, set of int: F, var bool: b);
-
-predicate fzn_regular_set_imp(array[int] of var int: xs, int: Q, set of int: S, array[int, int] of int: d, int: q0, set of int: F, var bool: b) =
-  fzn_regular_set_imp(xs, Q, S, array1d(d), q0, F, b);

@@ -3,8 +3,3 @@ predicate fzn_table_bool_reif(array[int] of var bool: xs, array[int] of bool: tu
 
 predicate fzn_table_bool_reif(array[int] of var bool: xs, array[int, int] of bool: tuples, var bool: b) =
   fzn_table_bool_reif(xs, array1d(tuples), b);
-
-predicate fzn_table_bool_imp(array[int] of var bool: xs, array[int] of bool: tuples, var bool: b);
-
-predicate fzn_table_bool_imp(array[int] of var bool: xs, array[int, int] of bool: tuples, var bool: b) =
-  fzn_table_bool_imp(xs, array1d(tuples), b);
