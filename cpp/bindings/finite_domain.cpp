@@ -14,6 +14,7 @@ void bindFiniteDomain(py::module_& module) {
         .value("Quotient", Kind::Quotient)
         .value("Remainder", Kind::Remainder)
         .value("Element", Kind::Element)
+        .value("ValuesUsed", Kind::ValuesUsed)
         .value("AllDifferent", Kind::AllDifferent)
         .value("Cumulative", Kind::Cumulative)
         .value("Regular", Kind::Regular);

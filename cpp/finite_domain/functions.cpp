@@ -50,6 +50,8 @@ bool Propagators::run(int number) {
             return remainder(number, term.args[0], term.args[1]);
         case Kind::Element:
             return element(number, term);
+        case Kind::ValuesUsed:
+            return valuesUsed(number, term);
         case Kind::AllDifferent:
             return allDifferent(term);
         case Kind::Cumulative:

@@ -4,13 +4,63 @@
 
 namespace tb2lp::fd {
 
+namespace {
+
+bool isInside(std::span<const Integer> edges, Integer value) {
+    return (std::ranges::upper_bound(edges, value) - edges.begin()) % 2 == 1;
+}
+
+}  // namespace
+
+// The fixed arguments use some values, and each open one may add another.
+bool Propagators::valuesUsed(int number, const Term& term) {
+    auto& [used, open, unused] = values_;
+    used.clear();
+    open.clear();
+    store_.work += 15 * std::ssize(term.args);
+    for (const int arg : term.args) {
+        if (!store_.isFixed(arg)) {
+            open.push_back(arg);
+        } else if (!isInside(term.data, store_.low(arg))) {
+            used.push_back(store_.low(arg));
+        }
+    }
+    std::ranges::sort(used);
+    used.erase(std::ranges::unique(used).begin(), used.end());
+    if (!store_.clip(number, std::ssize(used), std::ssize(used) + std::ssize(open))) return false;
+    const bool noMore = store_.high(number) == std::ssize(used);
+    if (!noMore && store_.low(number) < std::ssize(used) + std::ssize(open)) return true;
+    for (const Integer place : open) {
+        const auto arg = static_cast<int>(place);
+        store_.work += 5 * std::ssize(used);
+        if (!noMore) {
+            for (const Integer value : used) {
+                if (!store_.remove(arg, value, value)) return false;
+            }
+            continue;
+        }
+        // What lies between the values that are used or do not count goes.
+        Integer from = -kUnbounded;
+        auto value = used.begin();
+        for (auto edge = term.data.begin(); value != used.end() || edge != term.data.end();) {
+            const bool isUsed = edge == term.data.end() || (value != used.end() && *value < *edge);
+            const Integer to = (isUsed ? *value : *edge) - 1;
+            if (from <= to && !store_.remove(arg, from, to)) return false;
+            from = isUsed ? *value++ + 1 : *(edge + 1);
+            edge += isUsed ? 0 : 2;
+        }
+        if (!store_.lower(arg, from - 1)) return false;
+    }
+    return true;
+}
+
 // What was fixed at an earlier level has been taken from the others already.
 bool Propagators::allDifferent(const Term& term) {
     store_.work += 3 * std::ssize(term.args);
     for (const int& arg : term.args) {
         if (!store_.isFixed(arg) || !store_.isFresh(arg)) continue;
         const Integer value = store_.low(arg);
-        if ((std::ranges::upper_bound(term.data, value) - term.data.begin()) % 2 == 1) continue;
+        if (isInside(term.data, value)) continue;
         store_.work += 5 * std::ssize(term.args);
         for (const int& other : term.args) {
             if (&other != &arg && store_.has(other, value) && !store_.remove(other, value, value))

@@ -22,6 +22,7 @@ enum class Kind : std::uint8_t {
     Quotient,
     Remainder,
     Element,
+    ValuesUsed,    // `data` has the edges of the values that do not count
     AllDifferent,  // `data` has the edges of the values that may be shared
     Cumulative,
     Regular,  // `data` has the number of a machine

@@ -42,6 +42,7 @@ private:
     bool element(int number, const Term& term);
 
     // globals.cpp
+    bool valuesUsed(int number, const Term& term);
     bool allDifferent(const Term& term);
     bool fillPermutation(const Term& term);
     bool cumulative(const Term& term);
