@@ -16,7 +16,7 @@ from cpmpy.expressions.utils import argval
 from cpmpy.transformations.get_variables import get_variables_model
 
 import tb2lp.cpmpy  # noqa: F401
-from tb2lp.translation import turns
+from tb2lp.translation import fill, turns
 
 COMPARISONS = [operator.eq, operator.ne, operator.le, operator.lt, operator.ge, operator.gt]
 
@@ -74,6 +74,7 @@ class Generator:
                 lambda: cp.Count(self.several(depth), rng.choice([0, 1, self.number(0)])),
                 lambda: cp.Among(self.several(depth), rng.sample(range(4), 2)),
                 lambda: cp.NValue(self.small(3)),
+                lambda: cp.NValueExcept(rng.sample(self.small(4), 3), rng.randint(0, 2)),
             ]
         )()
 
@@ -125,6 +126,9 @@ class Generator:
                 lambda: cp.Circuit([one for one in self.integers if one.ub - one.lb < 10]),
                 lambda: cp.Increasing(self.several(depth)),
                 lambda: cp.LexLess(self.several(0, 2, 2), self.several(0, 2, 2)),
+                lambda: cp.LexLessEq(self.small(3), self.small(3)),
+                lambda: cp.Precedence(self.small(4), rng.sample(range(3), 2)),
+                lambda: cp.AllEqualExceptN(self.small(3), rng.sample(range(3), rng.randint(1, 2))),
                 lambda: cp.NoOverlap(rng.sample(self.integers, count), durations),
                 lambda: cp.Cumulative(
                     self.small(count),
@@ -213,7 +217,13 @@ def in_short_turns():
         yield {"parameters": {"guestSlice": 0}}
 
 
-WAYS = [by_default, by_the_network, in_short_turns]
+@contextmanager
+def without_copies():
+    with patch.multiple(fill, SHORT=1, FEW_COPIES=0, _SPARE=0):
+        yield {"finite_domain": False}
+
+
+WAYS = [by_default, by_the_network, in_short_turns, without_copies]
 """The finite-domain search ends a small model before the network exists, and so needs holding back."""
 
 

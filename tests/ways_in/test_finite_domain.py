@@ -12,7 +12,7 @@ from tb2lp._loader import core
 from tb2lp.cpmpy import CPM_tb2lp
 from tb2lp.toulbar2 import session
 from tb2lp.translation import turns
-from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Regular
+from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Regular, ValuesUsed
 from tb2lp.translation.domains import NOTHING, Domain, only
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.program import Phase, Program
@@ -64,6 +64,7 @@ def random_program(rng):
     functions = [
         lambda: build.total((one, rng.choice([1, -1, 1, -1, 2, -3])) for one in some(rng.randint(1, 5))),
         lambda: build.maximum(some(3)),
+        lambda: build.make(ValuesUsed, some(4), rng.choice([NOTHING, Domain.of([0, 2, 3])])),
         lambda: build.product(rng.choice(pool[:5]), *some(1)),
         lambda: build.make(rng.choice([Quotient, Remainder]), some(2)),
         lambda: build.element(*some(1), some(4)),
@@ -101,7 +102,7 @@ def test_each_solution_is_valid_and_the_last_is_the_best(first):
     for seed in range(first, first + 300):
         program = random_program(rng := random.Random(seed))
         costs, found = costs_by_enumeration(program), []
-        search, exhausted = FiniteDomainSearch(program, math.inf, seed, lambda: None), False
+        search, exhausted = FiniteDomainSearch(program, math.inf, seed), False
         if costs and rng.random() < 0.3:
             search.tell(dict(zip(program.unknowns, row := rng.choice([*costs]), strict=True)))
             found.append(costs[row])

@@ -13,7 +13,7 @@ from tb2lp.translation.presolve import Presolved
 
 
 def network(model):
-    presolved = Presolved(CPM_tb2lp(model).native_model, lambda: None, enumerating=False, floored=True)
+    presolved = Presolved(CPM_tb2lp(model).native_model, enumerating=False, floored=True)
     return Posting(presolved.program, lambda: None, lazy=False).network()
 
 

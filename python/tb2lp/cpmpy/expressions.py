@@ -2,103 +2,118 @@
 
 from __future__ import annotations
 
-import copy
+import math
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import Any
 
 import cpmpy as cp
 import numpy as np
 from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions import globalconstraints as constraints
 from cpmpy.expressions import globalfunctions as functions
-from cpmpy.expressions.core import BoolVal, Comparison, Expression, Operator
-from cpmpy.expressions.utils import flatlist, is_any_list
+from cpmpy.expressions.core import BoolVal, Comparison, Operator
 from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 
-from tb2lp.inputs.floats import meant
+from tb2lp.cpmpy.walking import inside_out, is_compound, leaves, with_leaves
+from tb2lp.inputs.cells import described, exact_number, integer
+from tb2lp.stopping import stoppable
 from tb2lp.translation import decompositions
-from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Regular
-from tb2lp.translation.domains import NOTHING, SIDES, Domain, only
+from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Regular, ValuesUsed
+from tb2lp.translation.domains import NOTHING, SIDES, Domain, at_most, only
 from tb2lp.translation.program import Program
 from tb2lp.translation.rounding import whole_sum
 from tb2lp.translation.terms import Quotient, Remainder, Term
 
 
-class _Partial(NamedTuple):
-    """A term, and the conditions under which its expression has a value."""
-
-    term: Term
-    guards: tuple[Term, ...]
-
-
 class Translator:
-    """Adds expressions to a program. One without a value makes the nearest condition around it false."""
+    """Adds expressions to a program. One without a value makes the nearest condition around it false.
+
+    Whatever has been cut short may be done again.
+    """
 
     def __init__(self) -> None:
         self.program = Program()
+        self.variables: list[Any] = []
+        """The user's; some may be there twice."""
         self._build = self.program.build
-        self._variables: dict[str, Term] = {}
-        self._known: dict[int, tuple[Any, _Partial]] = {}
-        """By identity, with the expression itself to keep that alive."""
+        self._named: dict[str, Term] = {}
+        self._known: dict[int, Term] = {}
+        """By identity. `_alive` keeps each from passing to another expression."""
+        self._alive: list[Any] = []
+        self._guards: dict[int, Term] = {}
+        """The conditions under which expressions have a value, unless they always do."""
 
     def variable(self, variable: Any) -> Term:
         """Return the term of a CPMpy variable, which its name identifies."""
         if isinstance(variable, NegBoolView):
             return self._build.negation(self.variable(variable._bv))
-        if variable.name not in self._variables:
+        if variable.name not in self._named:
             domain = Domain.between(int(variable.lb), int(variable.ub))
-            self._variables[variable.name] = self.program.declare(variable.name, domain)
-        return self._variables[variable.name]
+            self._named[variable.name] = self.program.declare(variable.name, domain)
+        return self._named[variable.name]
 
-    def require(self, constraint: Any) -> None:
-        """Add a constraint."""
-        self.program.require(self._total(constraint))
-        self._known.clear()
+    def require(self, constraint: Any, *, own: bool = True) -> None:
+        """Add a constraint. Its variables are the user's `own`, or else a decomposition's."""
+        parts = [constraint]
+        while parts:
+            if isinstance(part := parts.pop(), Operator) and part.name == "and":
+                parts += reversed(part.args)
+            else:
+                self.program.require(self._total(part, own))
 
     def objective(self, expression: Any, sign: int) -> str:
         """Minimise `sign` times `expression`, which must then have a value. Return a warning, if any."""
         warning = ""
         if isinstance(expression, functions.FloatSum):
-            weights, variables, _ = expression.components()
-            exact = (meant(Decimal(str(weight))) for weight in weights)
-            whole = whole_sum(self._build, zip(map(self.variable, variables), exact, strict=True))
+            terms = [self._total(item, True) for item in expression.vars]
+            weights = map(_weight, stoppable(expression.coeffs))
+            whole = whole_sum(self._build, zip(terms, weights, strict=True))
             term, warning = whole.term, whole.warning
         else:
-            term = self._total(expression)
+            term = self._total(expression, True)
         self.program.objective = self._build.scaled(term, sign)
-        self._known.clear()
         return warning
 
-    def _total(self, expression: Any) -> Term:
-        term, guards = self._partial(expression)
+    def _total(self, expression: Any, own: bool) -> Term:
+        self._translate(expression, own)
+        guards: list[Term] = []
+        (term,) = self._terms([expression], guards)
         for guard in guards:
             self.program.require(guard)
         return term
 
-    def _partial(self, expression: Any) -> _Partial:
-        if isinstance(expression, _NumVarImpl):
-            return _Partial(self.variable(expression), ())
-        if isinstance(expression, BoolVal) or not isinstance(expression, Expression):
-            return _Partial(self._build.constant(_integer(expression)), ())
-        if id(expression) not in self._known:
-            guards: list[Term] = []
-            term = self._term(expression, guards)
-            if guards and expression.is_bool():
-                term, guards = self._build.every([term, *guards]), []
-            self._known[id(expression)] = expression, _Partial(term, tuple(dict.fromkeys(guards)))
-        return self._known[id(expression)][1]
+    def _translate(self, root: Any, own: bool) -> None:
+        for expression in stoppable(inside_out(root, self._known)):
+            self._alive.append(expression)
+            if isinstance(expression, _NumVarImpl):
+                term = self.variable(expression)
+                if not own:
+                    continue
+                self.variables.append(expression._bv if type(expression) is NegBoolView else expression)
+            else:
+                guards: list[Term] = []
+                term = self._term(expression, guards)
+                if guards and expression.is_bool():
+                    term = self._build.every([term, *guards])
+                elif guards and not (guard := self._build.every(guards)).low:
+                    self._guards[id(expression)] = guard
+            self._known[id(expression)] = term
 
     def _terms(self, expressions: Iterable[Any], guards: list[Term]) -> list[Term]:
-        parts = [*map(self._partial, flatlist(expressions))]
-        guards += (guard for part in parts for guard in part.guards if not guard.low)
-        return [part.term for part in parts]
+        """Return the terms of numbers and of expressions that have been translated."""
+        items, known = leaves(expressions), self._known
+        if self._guards:
+            guards += filter(None, map(self._guards.get, map(id, items)))
+        return [known.get(id(item)) or self._leaf(item) for item in items]
+
+    def _leaf(self, item: Any) -> Term:
+        return self.variable(item) if isinstance(item, _NumVarImpl) else self._build.constant(_integer(item))
 
     def _term(self, expression: Any, guards: list[Term]) -> Term:
         if isinstance(expression, Comparison):
-            return self._build.member(
-                self._build.difference(*self._terms(expression.args, guards)), SIDES[expression.name]
-            )
+            one, other = self._terms(expression.args, guards)
+            return self._build.compared(one, other, SIDES[expression.name])
         if isinstance(expression, Operator):
             return self._operator(expression, guards)
         # A subclass of the user's may mean something else than its base.
@@ -159,6 +174,10 @@ class Translator:
                 return build.add(build.equal(term, terms[-1]) for term in terms[:-1])
             case "among":
                 return build.count(self._terms(args[0], guards), _set(args[1]))
+            case "nvalue":
+                return build.make(ValuesUsed, dict.fromkeys(terms), NOTHING)
+            case "nvalue_except":
+                return build.make(ValuesUsed, dict.fromkeys(terms[:-1]), _set([args[1]]))
         return None
 
     def _constraint(self, expression: Any, guards: list[Term]) -> Iterator[Term]:
@@ -173,6 +192,14 @@ class Translator:
                 yield build.make(AllDifferent, self._terms(args, guards), NOTHING)
             case "alldifferent_except_n":
                 yield build.make(AllDifferent, terms(0), _set(args[1]))
+            case "allequal_except_n":
+                yield build.member(build.make(ValuesUsed, dict.fromkeys(terms(0)), _set(args[1])), at_most(1))
+            case "circuit":
+                yield from decompositions.circuit(build, self._terms(args, guards))
+            case "precedence":
+                yield from decompositions.precedence(build, terms(0), [*map(_integer, args[1])])
+            case "lex_less" | "lex_lesseq":
+                yield decompositions.lexically_ordered(build, terms(0), terms(1), strictly=name == "lex_less")
             case "indomain":
                 yield build.member(terms(0)[0], _set(args[1]))
             case "xor":
@@ -181,12 +208,13 @@ class Translator:
                 yield decompositions.table(build, terms(0), np.asarray(args[1], dtype=int).tolist())
             case "regular":
                 moves = [
-                    (state, int(symbol), target) for (state, symbol), target in expression.trans_dict.items()
+                    (state, _integer(symbol), target)
+                    for (state, symbol), target in expression.trans_dict.items()
                 ]
                 yield build.make(Regular, terms(0), Machine.of(moves, args[2], args[3]))
             case "mdd":
                 moves = [
-                    (state, int(symbol), target)
+                    (state, _integer(symbol), target)
                     for state, own in expression.mapping.items()
                     for symbol, target in own.items()
                 ]
@@ -198,8 +226,9 @@ class Translator:
             case "gcc":
                 items = terms(0)
                 for value, count in zip(args[1], terms(2), strict=True):
-                    yield build.equal(count, build.count(items, only(int(value))))
-                yield from (build.member(item, _set(args[1])) for item in items if expression.closed)
+                    yield build.equal(count, build.count(items, only(_integer(value))))
+                cover = _set(args[1])
+                yield from (build.member(item, cover) for item in items if expression.closed)
             case "cumulative" | "no_overlap":
                 starts, durations = terms(0), terms(1)
                 ones = [build.constant(1)] * (len(starts) + 1)
@@ -212,36 +241,39 @@ class Translator:
 
     def _decomposed(self, expression: Any, guards: list[Term]) -> Term:
         if not isinstance(expression, constraints.GlobalConstraint | functions.GlobalFunction):
-            raise NotSupportedError(f"tb2lp cannot state {expression}, a {type(expression).__name__}")
-        before = len(guards)
-        args = tuple(self._without_partials(arg, guards) for arg in expression.args)
-        if len(guards) > before:
-            expression = copy.copy(expression)
-            expression.update_args(args)
-        value, defining = expression.decompose()
-        for constraint in flatlist(defining):
-            self.program.require(self._total(constraint))
+            raise NotSupportedError(f"tb2lp cannot state {expression.name}, a {type(expression).__name__}")
+        value, defining = with_leaves(expression, lambda item: self._plain(item, guards)).decompose()
+        for constraint in leaves([defining]):
+            self.require(constraint, own=False)
+        self._translate(value, False)
         terms = self._terms([value], guards)
         return self._build.every(terms) if expression.is_bool() else terms[0]
 
-    def _without_partials(self, arg: Any, guards: list[Term]) -> Any:
-        """Put variables for expressions that may lack a value, which a decomposition takes for granted."""
-        if is_any_list(arg) and getattr(arg, "dtype", object) == object:  # noqa: E721
-            items = [self._without_partials(item, guards) for item in arg]
-            return cp.cpm_array(items) if isinstance(arg, np.ndarray) and items else items
-        if not isinstance(arg, Expression) or not (part := self._partial(arg)).guards:
-            return arg
-        guards += part.guards
-        stand_in = cp.intvar(part.term.low, part.term.high)
-        self._variables[stand_in.name] = part.term
+    def _plain(self, item: Any, guards: list[Term]) -> Any:
+        """A decomposition needs arguments that are shallow, have values, and are no floats."""
+        if isinstance(item, float | np.floating):
+            return item if (whole := integer(item)) is None else whole
+        if not is_compound(item):
+            return item
+        (term,) = self._terms([item], guards)
+        stand_in = cp.boolvar() if item.is_bool() else cp.intvar(term.low, term.high)
+        self._named[stand_in.name] = term
         return stand_in
 
 
-def _integer(number: Any) -> int:
-    value = number.value() if isinstance(number, BoolVal) else number
-    if not isinstance(value, int | float | np.integer | np.floating | np.bool_) or value % 1:
-        raise NotSupportedError(f"tb2lp takes integers, not {number!r}; for an objective, use FloatSum")
-    return int(value)
+def _weight(given: Any) -> int | Fraction:
+    if (number := exact_number(given)) is None or isinstance(number, float):
+        raise NotSupportedError(f"the weights of a FloatSum must be finite, not {given}")
+    # A `FloatSum` makes a double of a float32. That has few binary digits, and prints as many decimal ones.
+    return Fraction(given) if (math.frexp(given)[0] * 2**24).is_integer() else number
+
+
+def _integer(given: Any) -> int:
+    if (number := integer(given.value() if isinstance(given, BoolVal) else given)) is None:
+        raise NotSupportedError(
+            f"tb2lp takes integers, not {described(given)}; for an objective, use FloatSum"
+        )
+    return number
 
 
 def _set(values: Iterable[Any]) -> Domain:

@@ -4,25 +4,32 @@ from __future__ import annotations
 
 import time
 import warnings
+from collections import deque
+from contextlib import suppress
 from typing import Any, Unpack
 
 from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.globalfunctions import FloatSum
-from cpmpy.expressions.utils import argval, flatlist
-from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
+from cpmpy.expressions.variables import _NumVarImpl
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
-from cpmpy.transformations.get_variables import get_variables
+from cpmpy.transformations.normalize import toplevel_list
 
 from tb2lp._version import __version__
 from tb2lp.cpmpy.expressions import Translator
+from tb2lp.cpmpy.hints import hinted
+from tb2lp.cpmpy.walking import keep_readable
 from tb2lp.options import OptionKeywords
-from tb2lp.translation.judging import Outcome, Values
+from tb2lp.plan.garbage import collector_paused
+from tb2lp.translation.judging import Outcome
 from tb2lp.translation.solving import Solving
 from tb2lp.translation.terms import Term
 
 
 class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
-    """Takes all of CPMpy's constraints but direct ones. More can be added after a search."""
+    """Takes all of CPMpy's constraints but direct ones. More can be added after a search.
+
+    The model that it is made with is translated when that is first needed, so that a time limit covers it.
+    """
 
     @staticmethod
     def supported() -> bool:
@@ -39,31 +46,48 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             raise ValueError(f"tb2lp has no subsolver {subsolver!r}")
         self._translator = Translator()
         self._hint: dict[Term, int] = {}
+        self._waiting: deque[Any] = deque()
+        self._is_objective_waiting = False
+        self._sign = 1
         self.objective_: Any = None
-        super().__init__(name="tb2lp", cpm_model=cpm_model)
+        super().__init__(name="tb2lp")
+        if cpm_model is not None:
+            self._waiting += toplevel_list(cpm_model.constraints, merge_and=False)
+            self.objective_, self._sign = cpm_model.objective_, 1 if cpm_model.objective_is_min else -1
+            self._is_objective_waiting = self.has_objective()
+
+    @property
+    def user_vars(self) -> set[Any]:
+        """The variables of the constraints and of the objective."""
+        self._catch_up()
+        return set(self._translator.variables)
+
+    @user_vars.setter
+    def user_vars(self, variables: Any) -> None:
+        self._translator.variables[:] = variables
 
     @property
     def native_model(self) -> object:
         """The program that has been stated so far. Its classes are no part of tb2lp's API."""
+        self._catch_up()
         return self._translator.program
 
     def solver_var(self, cpm_var: Any) -> Any:
         """Return what stands for a variable in `native_model`."""
         return self._translator.variable(cpm_var) if isinstance(cpm_var, _NumVarImpl) else cpm_var
 
+    @collector_paused()
     def add(self, cpm_expr: Any) -> CPM_tb2lp:
         """Add a constraint, or a nested list of them."""
-        self._declare(get_variables(cpm_expr))
-        for constraint in self.transform(cpm_expr):
+        self._catch_up()
+        for constraint in toplevel_list(cpm_expr, merge_and=False):
             self._translator.require(constraint)
         return self
 
     def objective(self, expr: Any, minimize: bool) -> None:
         """Set the objective, in place of any earlier one."""
-        self._declare(expr.components()[1] if isinstance(expr, FloatSum) else get_variables(expr))
-        if warning := self._translator.objective(expr, 1 if minimize else -1):
-            warnings.warn(warning, stacklevel=3)
-        self.objective_ = expr
+        self._catch_up()
+        self._state_objective(expr, 1 if minimize else -1)
 
     def has_objective(self) -> bool:
         """Return whether an objective is set."""
@@ -71,15 +95,8 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
 
     def solution_hint(self, cpm_vars: Any, vals: Any) -> None:
         """Have later searches start from these values, which may be partial or break constraints."""
-        variables, values = flatlist([cpm_vars]), flatlist([vals])
-        if len(variables) != len(values):
-            raise ValueError(f"a hint has {len(variables)} variables, but {len(values)} values")
-        self._hint = {}
-        for variable, value in zip(variables, values, strict=True):
-            negated = isinstance(variable, NegBoolView)
-            if value is not None:
-                term = self._translator.variable(~variable if negated else variable)
-                self._hint[term] = int(not value if negated else value)
+        self._catch_up()
+        self._hint = {self._translator.variable(one): value for one, value in hinted(cpm_vars, vals)}
 
     def solve(self, time_limit: float | None = None, display: Any = None, **options: Any) -> bool:
         """Search, and return whether there is a solution. `display` is shown or called for each better one.
@@ -102,10 +119,20 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             raise NotSupportedError("tb2lp does not list all optimal solutions; require the optimum instead")
         return self._search(display, solution_limit, listing=True, time_limit=time_limit, **options).solutions
 
-    def _declare(self, variables: Any) -> None:
-        for variable in variables:
-            self.user_vars.add(variable)
-            self._translator.variable(variable)
+    @collector_paused()
+    def _catch_up(self) -> None:
+        while self._waiting:
+            self._translator.require(self._waiting[0])
+            self._waiting.popleft()
+        if self._is_objective_waiting:
+            self._state_objective(self.objective_, self._sign)
+
+    def _state_objective(self, expr: Any, sign: int) -> None:
+        warning = self._translator.objective(expr, sign)
+        keep_readable(expr)
+        self.objective_, self._sign, self._is_objective_waiting = expr, sign, False
+        if warning:
+            warnings.warn(warning, stacklevel=4)
 
     def _search(
         self,
@@ -120,35 +147,54 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
 
         def found(outcome: Outcome) -> bool:
             if display is not None:
-                self._assign(outcome.values)
+                self._assign(outcome)
                 self.print_display(display)
             return outcome.solutions == most
 
+        def catch_up() -> None:
+            self._catch_up()
+            if listing:
+                terms.extend(map(self._translator.variable, self._translator.variables))
+
         start = time.perf_counter()
-        terms = [*map(self._translator.variable, self.user_vars)]
-        outcome = Solving(
+        terms: list[Term] = []
+        solving = Solving(
             self._translator.program,
             options,
             on_solution=found,
             distinct=terms if listing else None,
             hint=self._hint,
             finite_domain=finite_domain,
-        ).run()
-        self._assign(outcome.values)
+        )
+        outcome = solving.outcome
+        with suppress(KeyboardInterrupt):
+            solving.run(catch_up)
+        while True:
+            with suppress(KeyboardInterrupt):  # The search is over, and its result is not to be lost.
+                self._report(outcome, listing, time.perf_counter() - start)
+                break
+        if outcome.warning:
+            warnings.warn(outcome.warning, stacklevel=3)
+        return outcome
+
+    def _report(self, outcome: Outcome, listing: bool, seconds: float) -> None:
+        self._assign(outcome)
         self.cpm_status = status = SolverStatus(self.name)
-        status.solve_time = time.perf_counter() - start
+        status.solve_time = seconds
         if outcome.values is None:
             status.exitstatus = ExitStatus.UNSATISFIABLE if outcome.complete else ExitStatus.UNKNOWN
         else:
             proved = outcome.complete and (listing or self.has_objective())
             status.exitstatus = ExitStatus.OPTIMAL if proved else ExitStatus.FEASIBLE
-        if outcome.warning:
-            warnings.warn(outcome.warning, stacklevel=3)
-        return outcome
 
-    def _assign(self, values: Values | None) -> None:
-        for variable in self.user_vars:
+    def _assign(self, outcome: Outcome) -> None:
+        values, cost = outcome.values, outcome.cost
+        for variable in self._translator.variables:
             value = None if values is None else values[self._translator.variable(variable)]
             variable._value = bool(value) if value is not None and variable.is_bool() else value
-        cost = None if values is None or self.objective_ is None else argval(self.objective_)
-        self.objective_value_ = None if cost is None or cost % 1 else int(cost)
+        if cost is None or self.objective_ is None:
+            self.objective_value_ = None
+        elif isinstance(self.objective_, FloatSum):
+            self.objective_value_ = None if (total := self.objective_.value()) % 1 else int(total)
+        else:
+            self.objective_value_ = self._sign * cost

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from tb2lp.functions.automaton import Automaton
 from tb2lp.functions.regular import WeightedRegular
+from tb2lp.stopping import stoppable
 from tb2lp.translation.constraints import Machine
 from tb2lp.translation.encoding import Encoder
 from tb2lp.translation.terms import Term
@@ -31,7 +32,7 @@ def weighted_regular(
         values.setdefault(symbol, []).append(value)
     moves = [
         (state, value, targets.get(symbol, dead), price(state, symbol) if symbol in targets else 0)
-        for state, targets in enumerate([*machine.moves, {}])
+        for state, targets in stoppable(enumerate([*machine.moves, {}]))
         for symbol in (targets if refusal is None else values)
         for value in values.get(symbol, ())
     ]
@@ -46,7 +47,7 @@ def _letters(encoder: Encoder, word: Sequence[Term]) -> tuple[list[Variable], Ma
     """
     scope: dict[Variable, None] = {}
     symbols: dict[int, int] = {}
-    for letter in word:
+    for letter in stoppable(word):
         linear = encoder.looked_up(letter)
         if linear is None or (variable := linear.variable) is None or variable in scope:
             break
@@ -57,6 +58,6 @@ def _letters(encoder: Encoder, word: Sequence[Term]) -> tuple[list[Variable], Ma
     else:
         return list(scope), symbols
     scope = {}
-    for letter in word:
+    for letter in stoppable(word):
         scope[encoder.variable(letter, scope)] = None
     return list(scope), {int(value): int(value) for variable in scope for value in variable.domain}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
 from operator import attrgetter
@@ -10,7 +11,9 @@ from typing import Any
 import numpy as np
 
 from tb2lp.errors import LimitError
+from tb2lp.stopping import check_stop
 from tb2lp.translation.domains import EVERYTHING, FALSE, TRUE, Domain, at_most, only
+from tb2lp.translation.fill import Fill
 from tb2lp.translation.terms import (
     Constant,
     Element,
@@ -19,6 +22,7 @@ from tb2lp.translation.terms import (
     Member,
     Product,
     Quotient,
+    StandIn,
     Sum,
     Term,
     affine,
@@ -31,17 +35,17 @@ _MOST_TRIED = 4096
 
 _MOST_EXPONENT = 64
 
-
-def _carry_on() -> None:
-    pass
+_MOST_OPENED = 256
+"""Parts of stand-ins that are written out in the hope that they cancel."""
 
 
 class Builder:
     """Equal terms of one builder are the same object. `checkpoint` precedes each new one, and may raise."""
 
     def __init__(self) -> None:
-        self.checkpoint: Callable[[], None] = _carry_on
+        self.checkpoint: Callable[[], None] = check_stop
         self._made: dict[object, Term] = {}
+        self.fill = Fill()
 
     def __copy__(self) -> Builder:
         copied = Builder()
@@ -70,6 +74,10 @@ class Builder:
     def rebuilt(self, term: Term, args: list[Term]) -> Term:
         """Return the same function of other arguments."""
         match term:
+            case Sum() if len(args) == 1:
+                return self.scaled(args[0], term.data[0][0], term.data[1])
+            case StandIn() if type(affine(args[0])[0]) is not Sum:
+                return args[0]
             case Sum():
                 return self.total(zip(args, term.data[0], strict=True), term.data[1])
             case Maximum():
@@ -83,16 +91,42 @@ class Builder:
         return self.make(type(term), args, term.data)
 
     def total(self, parts: Iterable[tuple[Term, int]], constant: int = 0) -> Term:
-        """Return the sum of terms times their factors."""
-        factors: dict[Term, int] = {}
+        """Return the sum of terms times their factors. One that is copied too often gets a `StandIn`."""
+        cores: dict[Term, int] = {}
         for part, factor in parts:
-            if type(part) is Sum or type(part) is Constant:
-                own, offset = summands(part)
+            if type(part) is Constant:
+                constant += factor * part.low
+            else:
+                core, own, offset = affine(part)
+                cores[core] = cores.get(core, 0) + factor * own
                 constant += factor * offset
-                for term, times in own.items():
+        if len(cores) == 1:
+            return self.scaled(*cores.popitem(), constant)
+        factors: dict[Term, int] = {}
+        written = []
+        for core, factor in cores.items():
+            if type(core) is not Sum:
+                factors[core] = factors.get(core, 0) + factor
+            elif self.fill.allows(core, len(core.args), linear=True):
+                written.append(core)
+                for term, times in zip(core.args, core.data[0], strict=True):
                     factors[term] = factors.get(term, 0) + factor * times
             else:
-                factors[part] = factors.get(part, 0) + factor
+                hidden = self.make(StandIn, (core,))
+                factors[hidden] = factors.get(hidden, 0) + factor
+        hiding = [factor for term, factor in factors.items() if type(term) is StandIn]
+        if len(hiding) > 1 and not sum(hiding):  # As in the difference of two running totals.
+            factors, constant = _opened(factors, constant, _MOST_OPENED) or (factors, constant)
+        result = self._sum(factors, constant)
+        if written and type(core := affine(result)[0]) is Sum:
+            self.fill.inherit(core, (one for one in written if len(one.args) <= 2 * len(core.args)))
+        return result
+
+    def in_full(self, term: Term) -> Term:
+        """Return `term` without stand-ins among its summands."""
+        return self._sum(*_opened(*summands(term), math.inf) or summands(term))
+
+    def _sum(self, factors: dict[Term, int], constant: int) -> Term:
         if 0 in factors.values():
             factors = {term: factor for term, factor in factors.items() if factor}
         if not factors:
@@ -104,6 +138,7 @@ class Builder:
             own_factors = tuple([factor // unit for factor in factors.values()])
             key = frozenset(zip(factors, own_factors, strict=True))
             if key not in self._made:
+                check_stop()
                 self._made[key] = Sum(tuple(factors), (own_factors, 0))
             core = self._made[key]
         return core if (unit, constant) == (1, 0) else self.make(Sum, (core,), ((unit,), constant))
@@ -128,12 +163,24 @@ class Builder:
 
     def maximum(self, terms: Iterable[Term]) -> Term:
         """Return the greatest of `terms`."""
-        parts = [part for term in terms for part in (term.args if type(term) is Maximum else (term,))]
+        parts: list[Term] = []
+        written = []
+        for term in terms:
+            if type(term) is Maximum and self.fill.allows(term, len(term.args), linear=False):
+                written.append(term)
+                parts += term.args
+            else:
+                parts.append(term)
         floor = max(part.low for part in parts)
         kept = list(dict.fromkeys(part for part in parts if part.high > floor))
         if all(part.low < floor for part in kept):
             kept.append(self.constant(floor))
-        return kept[0] if len(kept) == 1 else self.make(Maximum, kept)
+        if len(kept) == 1:
+            return kept[0]
+        result = self.make(Maximum, kept)
+        if written:
+            self.fill.inherit(result, written)
+        return result
 
     def minimum(self, terms: Iterable[Term]) -> Term:
         """Return the least of `terms`."""
@@ -215,13 +262,19 @@ class Builder:
             return term if domain == TRUE else self.scaled(term, -1, 1)
         return self.make(Member, (term,), domain)
 
+    def compared(self, one: Term, other: Term, domain: Domain) -> Term:
+        """Return whether `one - other` is in `domain`."""
+        if type(other) is Constant:
+            return self.member(one, domain.preimage(1, -other.low))
+        return self.member(self.difference(one, other), domain)
+
     def equal(self, one: Term, other: Term) -> Term:
         """Return whether `one == other`."""
-        return self.member(self.difference(one, other), only(0))
+        return self.compared(one, other, only(0))
 
     def ordered(self, one: Term, other: Term, gap: int = 0) -> Term:
         """Return whether `one + gap <= other`."""
-        return self.member(self.difference(one, other), at_most(-gap))
+        return self.compared(one, other, at_most(-gap))
 
     def negation(self, condition: Term) -> Term:
         """Return whether `condition` is false."""
@@ -242,3 +295,24 @@ class Builder:
     def odd(self, conditions: Sequence[Term]) -> Term:
         """Return whether an odd number of `conditions` hold."""
         return self.member(self.add(conditions), Domain.of(range(1, len(conditions) + 1, 2)))
+
+
+def _opened(given: dict[Term, int], constant: int, most: float) -> tuple[dict[Term, int], int] | None:
+    """Return a sum with its stand-ins written out, the outermost first; None if that takes too many parts."""
+    factors = dict(given)
+    waiting = [(-term.number, term) for term in factors if type(term) is StandIn]
+    heapq.heapify(waiting)
+    while waiting:
+        check_stop()
+        hidden = heapq.heappop(waiting)[1]
+        if not (factor := factors.pop(hidden)):
+            continue
+        if (most := most - len(affine(hidden.args[0])[0].args)) < 0:
+            return None
+        own, offset = summands(hidden.args[0])
+        constant += factor * offset
+        for term, times in own.items():
+            if type(term) is StandIn and term not in factors:
+                heapq.heappush(waiting, (-term.number, term))
+            factors[term] = factors.get(term, 0) + factor * times
+    return factors, constant

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from tb2lp.options import Options
+from tb2lp.plan.garbage import collector_paused
 from tb2lp.result import Progress
 from tb2lp.search.watch import Watch
+from tb2lp.stopping import check_stop, heeding
 from tb2lp.translation.judging import Outcome
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 
+_GRACE = 0.4
+"""Seconds after the limit in which a solution is still judged, or Python tidies up."""
 
-class TimeError(Exception):
-    """The time limit has passed."""
+_TIDYING = 0.15
+"""Of the time in which objects are made, what Python may take later to scan or free them, without a check."""
 
 
 class Clock:
@@ -26,6 +32,8 @@ class Clock:
         self._outcome = outcome
         self._start = time.perf_counter()
         self._limit = math.inf if options.time_limit is None else options.time_limit
+        self._end = self._limit
+        self._built, self._building_since = 0.0, math.inf
         self._watch = Watch(options.on_progress) if options.verbose else None
         self._show = self._watch or options.on_progress
         self._next_report = _SECONDS_BETWEEN_REPORTS
@@ -34,17 +42,31 @@ class Clock:
         """Return the seconds so far."""
         return time.perf_counter() - self._start
 
-    def checkpoint(self) -> None:
-        """Show the progress if that is due, and raise `TimeError` after the limit."""
-        if (now := self.elapsed()) > self._limit:
-            raise TimeError
-        if now >= self._next_report:
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        """Pause the cycle collector, and keep back the time that it will need."""
+        with collector_paused():
+            self._building_since = self.elapsed()
+            try:
+                yield
+            finally:
+                self._built += self.elapsed() - self._building_since
+                self._building_since = math.inf
+
+    def is_over(self) -> bool:
+        """Show the progress if that is due, and return whether the limit has passed."""
+        if (now := time.perf_counter() - self._start) >= self._next_report:
             self._report()
+        return now > self._end
+
+    def is_long_over(self) -> bool:
+        """Return whether it is too late even for a solution that has been found."""
+        return time.perf_counter() - self._start > self._limit + _GRACE
 
     def network_options(self, options: Options) -> Options:
         """Return the options for a search of the network that starts now."""
-        self.checkpoint()
-        left = None if self._limit == math.inf else max(0.0, self._limit - self.elapsed())
+        check_stop()
+        left = None if self._limit == math.inf else max(0.0, self._end - self.elapsed())
         return replace(options, time_limit=left, verbose=False, on_progress=self._show and self._hear)
 
     def stop(self) -> None:
@@ -60,9 +82,12 @@ class Clock:
             self._report()
 
     def _report(self) -> None:
-        self._next_report = self.elapsed() + _SECONDS_BETWEEN_REPORTS
+        self._next_report = (now := self.elapsed()) + _SECONDS_BETWEEN_REPORTS
+        built = self._built + max(0.0, now - self._building_since)
+        self._end = self._limit - max(0.0, _TIDYING * built - _GRACE)
         if self._show is not None:
-            self._show(self._progress())
+            with heeding(bool):
+                self._show(self._progress())
 
     def _progress(self) -> Progress:
         outcome, network = self._outcome, self.network or Progress(0, None, None, 0, 0)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, TypeVar
 
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import TRUE, Domain
 from tb2lp.translation.terms import Term
 
@@ -21,6 +22,20 @@ class AllDifferent(Term):
 
     def value(self, args: Sequence[int]) -> int:
         return int(all(count == 1 or self.data.holds(value) for value, count in Counter(args).items()))
+
+
+class ValuesUsed(Term):
+    """How many values outside the domain `data` the arguments take."""
+
+    __slots__ = ()
+
+    def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
+        spans = [Domain.between(*ends) for ends in args]
+        sure = any(not (span & self.data).ranges for span in spans)
+        return int(sure), min(len(args), (Domain.union(spans) & ~self.data).size)
+
+    def value(self, args: Sequence[int]) -> int:
+        return sum(not self.data.holds(value) for value in set(args))
 
 
 class Cumulative(Term):
@@ -64,7 +79,7 @@ class Machine:
         numbers = {start: 0}
         numbered = [
             (numbers.setdefault(source, len(numbers)), symbol, numbers.setdefault(target, len(numbers)))
-            for source, symbol, target in moves
+            for source, symbol, target in stoppable(moves)
         ]
         targets: list[dict[int, int]] = [{} for _ in numbers]
         for source, symbol, target in numbered:
@@ -72,22 +87,23 @@ class Machine:
         return Machine(targets, frozenset(numbers[end] for end in ends if end in numbers), list(numbers))
 
     @staticmethod
-    def of_words(words: Iterable[Sequence[int]], length: int) -> Machine:
+    def of_words(words: Sequence[Sequence[int]]) -> Machine:
         """Return the smallest machine that accepts just these words of one length."""
+        nodes: list[dict[int, int]] = [{}]  # A tree of the words, with each node before its children.
+        for word in stoppable(words):
+            at = 0
+            for symbol in word:
+                if (at := nodes[at].setdefault(symbol, len(nodes))) == len(nodes):
+                    nodes.append({})
         classes: dict[Hashable, int] = {}
-        layer = {tuple(word): -1 for word in words}
-        moves = []
-        for _ in range(length):
-            branches: dict[tuple[int, ...], dict[int, int]] = {}
-            for prefix, state in layer.items():
-                branches.setdefault(prefix[:-1], {})[prefix[-1]] = state
-            layer = {}
-            for prefix, own in branches.items():
-                if (future := frozenset(own.items())) not in classes:
-                    classes[future] = len(classes)
-                    moves += [(classes[future], symbol, target) for symbol, target in own.items()]
-                layer[prefix] = classes[future]
-        return Machine.of(moves, layer.get(()), [-1])
+        states, moves = [0] * len(nodes), []
+        for at in stoppable(reversed(range(len(nodes)))):
+            targets = {symbol: states[child] for symbol, child in nodes[at].items()}
+            if (future := frozenset(targets.items())) not in classes:
+                classes[future] = len(classes)
+                moves += [(classes[future], symbol, target) for symbol, target in targets.items()]
+            states[at] = classes[future]
+        return Machine.of(moves, states[0], [0] if words else [])
 
     def path(self, word: Sequence[int]) -> list[int] | None:
         """Return the state before each symbol, or None if the word is not accepted."""

@@ -5,12 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 from operator import call, mul
 
+from tb2lp import limits
 from tb2lp.errors import LimitError
+from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
-from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, tasks
+from tb2lp.translation.constraints import (
+    AllDifferent,
+    Cumulative,
+    Machine,
+    PathCost,
+    Regular,
+    ValuesUsed,
+    tasks,
+)
 from tb2lp.translation.domains import NOTHING, Domain, at_least, at_most, only
 from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.terms import Constant, Term
@@ -20,16 +30,22 @@ _MOST_COUNTED = 200_000
 
 _MOST_MOVES = 2_000_000
 
+MOST_PAIRS = limits.MAX_FORM_SIZE // 20
+"""Pairs of arguments beyond which no linear form holds their rows."""
 
-def decomposed(build: Builder, term: Term) -> Term:
+
+def decomposed(build: Builder, term: Term, most_pairs: float = math.inf) -> Term:
     """Return a term of the same value whose outermost function is no global constraint."""
     match term:
         case AllDifferent():
             if (counts := _value_counts(build, term)) is not None:
                 return build.member(build.maximum([build.constant(0), *counts]), at_most(1))
+            _check_pairs(len(term.args), most_pairs)
             return build.every(_differences(build, term.args, term.data))
+        case ValuesUsed():
+            return build.add(_firsts(build, term, most_pairs))
         case Cumulative():
-            return build.every(_loads(build, term))
+            return build.every(_loads(build, term, most_pairs))
         case Regular():
             return _run(build, term.args, term.data)[1]
     assert isinstance(term, PathCost)
@@ -40,17 +56,71 @@ def decomposed(build: Builder, term: Term) -> Term:
     return build.product(accepted, build.add(_entry(build, move, prices) for move in moves))
 
 
+def _check_pairs(count: int, most: float) -> None:
+    if math.comb(count, 2) > most:
+        raise LimitError(f"a global constraint on {count} wide integers has too many pairs for a network")
+
+
+def _takers(term: Term) -> dict[int, list[Term]]:
+    """Return the arguments that can take each value outside the domain `term.data`."""
+    takers: dict[int, list[Term]] = {}
+    for arg in stoppable(term.args):
+        for value in (arg.possible & ~term.data).values():
+            takers.setdefault(value, []).append(arg)
+    return takers
+
+
 def _value_counts(build: Builder, term: Term) -> list[Term] | None:
     """Return how many arguments of an `AllDifferent` take each value, if each has few, of one unknown."""
-    counted = [arg.possible & ~term.data for arg in term.args]
-    sizes = [own.size for own in counted]
+    sizes = [(arg.possible & ~term.data).size for arg in term.args]
     if max(sizes) > MOST_NARROW or sum(sizes) > _MOST_COUNTED or any(arg.anchor.args for arg in term.args):
         return None
-    takers: dict[int, list[Term]] = {}
-    for arg, own in zip(term.args, counted, strict=True):
-        for value in own.values():
-            takers.setdefault(value, []).append(arg)
-    return [build.count(own, only(value)) for value, own in takers.items() if len(own) > 1]
+    return [build.count(own, only(value)) for value, own in _takers(term).items() if len(own) > 1]
+
+
+def _firsts(build: Builder, term: Term, most_pairs: float) -> Iterator[Term]:
+    """Yield conditions of which as many hold as values are used: one for each value, or for each argument."""
+    sizes = [(arg.possible & ~term.data).size for arg in term.args]
+    if max(sizes) <= max(MOST_NARROW, len(sizes)):
+        for value, own in _takers(term).items():
+            yield build.some(build.member(arg, only(value)) for arg in own)
+        return
+    _check_pairs(len(term.args), most_pairs)
+    for at, arg in enumerate(term.args):
+        repeats = [build.member(arg, term.data), *(build.equal(arg, other) for other in term.args[:at])]
+        yield build.negation(build.some(repeats))
+
+
+def circuit(build: Builder, successors: Sequence[Term]) -> list[Term]:
+    """Return conditions that the successors of 0, 1, ... form one tour."""
+    tour = [successors[0]]
+    for _ in successors[1:]:
+        tour.append(build.element(tour[-1], successors))
+    return [
+        *(build.member(item, Domain.between(0, len(tour) - 1)) for item in successors),
+        build.member(tour[-1], only(0)),
+        build.make(AllDifferent, tour, NOTHING),
+        build.make(AllDifferent, successors, NOTHING),
+    ]
+
+
+def lexically_ordered(
+    build: Builder, first: Sequence[Term], second: Sequence[Term], *, strictly: bool
+) -> Term:
+    """Return whether one sequence comes before another of its length."""
+    rest = build.constant(int(not strictly))
+    for one, other in zip(reversed(first), reversed(second), strict=True):
+        rest = build.every([build.ordered(one, other), build.some([build.ordered(one, other, 1), rest])])
+    return rest
+
+
+def precedence(build: Builder, items: Sequence[Term], values: Sequence[int]) -> Iterator[Term]:
+    """Yield conditions that each of `values` is only taken after the one before it has been."""
+    for earlier, later in pairwise(values):
+        seen = build.constant(0)
+        for item in items:
+            yield build.ordered(build.member(item, only(later)), seen)
+            seen = build.some([seen, build.member(item, only(earlier))])
 
 
 def inverse(build: Builder, forth: Sequence[Term], back: Sequence[Term]) -> list[Term]:
@@ -73,10 +143,10 @@ def inverse(build: Builder, forth: Sequence[Term], back: Sequence[Term]) -> list
 def table(build: Builder, items: Sequence[Term], rows: Iterable[Sequence[int]]) -> Term:
     """Return whether `items` are one of `rows`."""
     possible = [cache(item.possible.holds) for item in items]
-    kept = [row for row in rows if all(map(call, possible, row))]
+    kept = [row for row in stoppable(rows) if all(map(call, possible, row))]
     sizes = [item.high - item.low + 1 for item in items]
     if len(items) > 2 or math.prod(sizes) > _MOST_COUNTED:
-        return build.make(Regular, items, Machine.of_words(kept, len(items)))
+        return build.make(Regular, items, Machine.of_words(kept))
     steps = [math.prod(sizes[at + 1 :]) for at in range(len(items))]
     cell = build.total(zip(items, steps, strict=True))
     return build.member(cell, Domain.of(sum(map(mul, row, steps)) for row in kept))
@@ -87,7 +157,7 @@ def _differences(build: Builder, items: Sequence[Term], excepted: Domain) -> Ite
         yield build.some([build.negation(build.equal(one, other)), build.member(one, excepted)])
 
 
-def _loads(build: Builder, term: Term) -> Iterator[Term]:
+def _loads(build: Builder, term: Term, most_pairs: float) -> Iterator[Term]:
     """Yield conditions that the load is within the capacity: at each time, or else at each start."""
     capacity, zero = term.args[-1], build.constant(0)
     active = [
@@ -101,9 +171,9 @@ def _loads(build: Builder, term: Term) -> Iterator[Term]:
     times = range(min(start.low for start, _, _ in active), max(start.high for start, _, _ in active) + 1)
     plain = all(type(duration) is Constant for _, duration, _ in active)
     by_time = plain and (times.stop - times.start) ** 2 * len(active) <= 20 * _MOST_COUNTED
-    if not by_time and all(
-        one[2].low + other[2].low > capacity.high for one, other in combinations(active, 2)
-    ):
+    _check_pairs(0 if by_time else len(active), most_pairs)
+    lightest = sorted(demand.low for _, _, demand in active)[:2]
+    if not by_time and (len(active) < 2 or sum(lightest) > capacity.high):
         yield from _one_at_a_time(build, active, capacity)
         return
     for time in map(build.constant, times) if by_time else dict.fromkeys(start for start, _, _ in active):

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,6 +32,17 @@ class Domain(NamedTuple):
         ranges: list[tuple[int, int]] = []
         for value in sorted(set(values)):
             ranges.append((ranges.pop()[0] if ranges and ranges[-1][1] + 1 == value else value, value))
+        return Domain(tuple(ranges))
+
+    @staticmethod
+    def union(domains: Iterable[Domain]) -> Domain:
+        """Return the values that are in any of `domains`."""
+        ranges: list[tuple[End, End]] = []
+        for low, high in sorted(own for domain in domains for own in domain.ranges):
+            if ranges and low <= ranges[-1][1] + 1:
+                ranges[-1] = ranges[-1][0], max(ranges[-1][1], high)
+            else:
+                ranges.append((low, high))
         return Domain(tuple(ranges))
 
     @property
@@ -63,16 +75,19 @@ class Domain(NamedTuple):
         return np.asarray(np.searchsorted(np.array(edges, dtype=np.int64), values, side="right") % 2 == 1)
 
     def __and__(self, other: Domain) -> Domain:
-        mine, theirs, common = self.ranges, other.ranges, []
-        first = second = 0
-        while first < len(mine) and second < len(theirs):
-            low, high = max(mine[first][0], theirs[second][0]), min(mine[first][1], theirs[second][1])
-            if low <= high:
-                common.append((low, high))
-            if mine[first][1] == high:
-                first += 1
-            else:
-                second += 1
+        few, many = self.ranges, other.ranges
+        if len(few) > len(many):
+            few, many = many, few
+        if len(few) == len(many) == 1:
+            return Domain.between(max(few[0][0], many[0][0]), min(few[0][1], many[0][1]))
+        common: list[tuple[End, End]] = []
+        for low, high in few:
+            first, end = bisect_left(many, low, key=itemgetter(1)), bisect_right(many, (high, math.inf))
+            if first < end:
+                start = len(common)
+                common += many[first:end]
+                common[start] = max(low, common[start][0]), common[start][1]
+                common[-1] = common[-1][0], min(high, common[-1][1])
         return Domain(tuple(common))
 
     def __invert__(self) -> Domain:
@@ -83,6 +98,8 @@ class Domain(NamedTuple):
 
     def preimage(self, factor: int, constant: int) -> Domain:
         """Return the integers x for which `factor * x + constant` is in the set."""
+        if factor == 1 and not constant:
+            return self
         shifted = [(low - constant, high - constant) for low, high in self.ranges]
         if factor < 0:
             shifted, factor = [(-high, -low) for low, high in reversed(shifted)], -factor

@@ -7,10 +7,10 @@ keeps an optimum but not every solution.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import TRUE
 from tb2lp.translation.equations import Definition
 from tb2lp.translation.program import Program
@@ -21,24 +21,23 @@ _MOST_PAIRS = 10_000
 _FORBIDDEN = np.iinfo(np.int64).max
 
 
-def eliminations(program: Program, checkpoint: Callable[[], None]) -> dict[Unknown, Definition]:
+def eliminations(program: Program) -> dict[Unknown, Definition]:
     """Return their definitions, which form no circle. The program is told which pairs leave one a value."""
     costs = summands(program.objective or program.build.constant(0))[0]
     roots = list(dict.fromkeys([*program.requirements, *costs]))
     scopes: dict[Term, frozenset[Term] | None] = {}
-    for term in reachable(roots):
+    for term in stoppable(reachable(roots)):
         parts = [frozenset([term])] if type(term) is Unknown else [scopes[arg] for arg in term.args]
         scope = None if None in parts else frozenset().union(*filter(None, parts))
         scopes[term] = scope if scope is not None and len(scope) <= 3 else None
     kept = set(reachable(root for root in roots if scopes[root] is None))
     buckets: dict[Term, list[Term]] = {}
-    for root in roots:
+    for root in stoppable(roots):
         for one in scopes[root] or ():
             buckets.setdefault(one, []).append(root)
 
     found = {}
-    for unknown in reversed(program.unknowns):
-        checkpoint()
+    for unknown in stoppable(reversed(program.unknowns)):
         bucket = buckets.get(unknown, [])
         if unknown in kept or not any(root in costs for root in bucket):
             continue

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Container, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -10,13 +11,16 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from tb2lp.algebra import cells, simplify
-from tb2lp.algebra.linear import Linear, Lookup, check_size
+from tb2lp.algebra.linear import Linear, Lookup, Node, check_size
+from tb2lp.algebra.lookups import Amount, Sparse, listing, mapped
 from tb2lp.errors import LimitError
 from tb2lp.expressions.lowering import MOST_PAIR_CELLS
+from tb2lp.stopping import stoppable
 from tb2lp.translation import terms
-from tb2lp.translation.decompositions import decomposed
+from tb2lp.translation.decompositions import MOST_PAIRS, decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, at_least, at_most, only
 from tb2lp.translation.equations import MOST_NARROW
+from tb2lp.translation.fill import Fill
 from tb2lp.translation.integers import MOST_CELLS, Integers, is_identity
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Cells, Term, reachable
@@ -50,22 +54,6 @@ Form: TypeAlias = Linear | Grid
 Kept = TypeVar("Kept", bound=Form)
 
 
-class _StandIn(Term):
-    """A term in the rows that define it. Of the term itself, the builder might see that they all hold."""
-
-    __slots__ = ()
-
-    def __init__(self, term: Term) -> None:
-        super().__init__((term,))
-        self.anchor = self
-
-    def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
-        return args[0]
-
-    def value(self, args: Sequence[int]) -> int:
-        return args[0]
-
-
 class HelperError(Exception):
     """A term needs a helper variable, while the encoder is `frugal`."""
 
@@ -82,15 +70,11 @@ class Encoder:
         self._forms: dict[Term, Form] = {}
         self._scopes: dict[Term, tuple[Variable, ...] | None] = {}
         self._costly: set[Term] = set()
-        by_value = terms.used_by_value(self.uses)
-        for unknown in program.unknowns:
-            size = unknown.possible.size
-            summed = size <= _ALWAYS_NARROW or (
-                size <= MOST_NARROW and size * self.uses[unknown] <= _MOST_TERMS
-            )
-            narrow = summed or (size <= MOST_BY_VALUE and unknown in by_value)
-            make = self.integers.narrow if narrow else self.integers.wide
-            self._keep(unknown, make(unknown, unknown.possible))
+        self._fill = Fill()
+        self._lengths: dict[Node, int] = {}
+        self._by_value = terms.used_by_value(self.uses)
+        for unknown in stoppable(program.unknowns):
+            self._keep(unknown, self._integer(unknown, unknown.possible))
 
     def has_form(self, term: Term) -> bool:
         """Return whether `term` has been encoded."""
@@ -180,6 +164,13 @@ class Encoder:
             )
         return True
 
+    def _integer(self, term: Term, domain: Domain) -> Linear:
+        """Return a new integer: one variable if its uses make that worth while, and else binary digits."""
+        size = domain.size
+        summed = size <= _ALWAYS_NARROW or (size <= MOST_NARROW and size * self.uses[term] <= _MOST_TERMS)
+        narrow = summed or (size <= MOST_BY_VALUE and term in self._by_value)
+        return (self.integers.narrow if narrow else self.integers.wide)(term, domain)
+
     def _keep(self, term: Term, form: Kept) -> Kept:
         self._forms[term] = form
         if isinstance(form, Grid):
@@ -203,7 +194,7 @@ class Encoder:
             return Linear(term.low)
         if isinstance(term, terms.Member) and _is_lookup(forms[0]):
             return member(forms[0], term.data)  # type: ignore[arg-type]
-        summed = isinstance(term, terms.Sum | terms.Maximum | terms.Member)
+        summed = isinstance(term, terms.Sum | terms.StandIn | terms.Maximum | terms.Member)
         ragged = isinstance(term, terms.Member) and len(term.data.ranges) > _MOST_RANGES
         if (not summed or ragged or Grid in map(type, forms)) and (form := self._tabulated(term)) is not None:
             return form
@@ -230,11 +221,30 @@ class Encoder:
 
     def _summed(self, term: Term) -> Linear:
         if isinstance(term, terms.Member):
+            self._copied(term.args[0])
             return member(self.for_set(term.args[0], term.data), term.data)
-        parts = [*map(self.linear, term.args)]
+        for arg in term.args:
+            if type(arg) is type(term) is terms.Maximum and self.linear(arg).nodes:
+                self._fill.exhaust(arg)  # The builder has declined to write it out.
+        parts = [*map(self._copied, stoppable(term.args))]
+        self._fill.inherit(term, term.args)
         if isinstance(term, terms.Sum):
             return Linear.total(map(Linear.__mul__, parts, term.data[0])) + int(term.data[1])
-        return simplify.greatest(parts)
+        return parts[0] if isinstance(term, terms.StandIn) else simplify.greatest(parts)
+
+    def _copied(self, term: Term) -> Linear:
+        """Return `term` as a sum to write into another; as a helper, once that is done too often."""
+        linear = self.linear(term)
+        if not self._fill.allows(term, self._length(linear), linear=not linear.nodes):
+            linear = self._keep(term, self._named(term, self._integer))
+            self._fill.forget(term)
+        return linear
+
+    def _length(self, linear: Linear) -> int:
+        for node in linear.nodes:
+            if node not in self._lengths:
+                self._lengths[node] = sum(map(self._length, node.parts))
+        return len(linear.terms) + sum(map(self._lengths.__getitem__, linear.nodes))
 
     def _by_values(self, term: Term) -> Form:
         """Return a function that is not piecewise linear, and whose arguments have many variables."""
@@ -242,7 +252,7 @@ class Encoder:
         if not isinstance(
             term, terms.Product | terms.Quotient | terms.Remainder | terms.Entry | terms.Element
         ):
-            return self.form(decomposed(build, term))
+            return self.form(decomposed(build, term, MOST_PAIRS))
         moving = [arg for arg in term.args if arg.low < arg.high]
         unary = term.anchor is not term
         if unary and all(map(self.looked_up, moving)) and (form := self._tabulated(term)) is not None:
@@ -276,7 +286,7 @@ class Encoder:
 
     def _quotient(self, term: Term) -> Linear:
         build, (dividend, divisor) = self._build, term.args
-        stand_in = _StandIn(term)
+        stand_in = terms.StandIn((term,))  # Of the term itself, the builder might see that the rows hold.
         quotient = self._keep(stand_in, self._fresh(term, term.possible))
         rest = build.difference(dividend, build.product(stand_in, divisor))
         undefined = build.member(divisor, only(0))
@@ -351,15 +361,35 @@ def _few(variables: list[Variable]) -> tuple[Variable, ...] | None:
     return tuple(variables) if len(variables) <= 2 else None
 
 
+@lru_cache(maxsize=64)
+def _ranked(lookup: Lookup) -> tuple[list[Amount], list[int]]:
+    """Return the amounts from the least, and the place of each."""
+    return sorted(lookup), sorted(range(len(lookup)), key=lookup.__getitem__)
+
+
 @lru_cache(maxsize=4096)
 def _holding(lookup: Lookup, constant: int, domain: Domain) -> Lookup:
-    return tuple([int(domain.holds(int(amount) + constant)) for amount in lookup])
+    """Many conditions on one variable hold for few of its values each, or fail for few."""
+    if isinstance(lookup, Sparse):
+        return mapped(lambda amount: int(domain.holds(int(amount) + constant)), lookup)
+    amounts, places = _ranked(lookup)
+
+    def stretches(values: Domain) -> list[range]:
+        ranges = values.preimage(1, constant).ranges
+        return [range(bisect_left(amounts, low), bisect_right(amounts, high)) for low, high in ranges]
+
+    usual = int(2 * sum(map(len, stretches(domain))) > len(lookup))
+    rare = stretches(~domain if usual else domain)
+    return listing(len(lookup), usual, {places[at]: 1 - usual for stretch in rare for at in stretch})
 
 
 def member(linear: Linear, domain: Domain) -> Linear:
     """Return 1 if `linear` is in `domain`, else 0."""
     if (variable := linear.variable) is not None:
-        return Linear.of(variable, _holding(linear.terms[variable], linear.constant, domain))
+        holds = _holding(linear.terms[variable], linear.constant, domain)
+        if isinstance(holds, Sparse) and holds.usual:  # A row then lists only the values that fail.
+            return Linear.of(variable, mapped(lambda amount: amount - 1, holds)) + 1
+        return Linear.of(variable, holds)
     possible = Domain.between(*linear.bounds)
     inside, outside = domain & possible, ~domain & possible
     if len(outside.ranges) < len(inside.ranges):

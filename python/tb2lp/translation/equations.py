@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import NamedTuple
 
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
+from tb2lp.translation.fill import FEW_COPIES, SHORT
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Sum, Term, Unknown, summands, used_by_value
 
 MOST_NARROW = 1024
 """Values up to which an integer that only stands in sums is a variable of the network."""
 
-_FEW_USES = 8
 _MOST_FILL = 1000
 
 
@@ -23,25 +24,29 @@ class Definition(NamedTuple):
     settles: Mapping[Term, Domain | None]
 
 
-def definitions(program: Program, domains: Mapping[Unknown, Domain]) -> dict[Unknown, Definition]:
-    """Return the definitions by equations. Some of them may form a circle."""
+def definitions(
+    program: Program, domains: Mapping[Unknown, Domain], kept: Container[Unknown]
+) -> dict[Unknown, Definition]:
+    """Return the definitions by equations, but for those of the origins `kept`. Some may form a circle."""
     by_value = used_by_value(uses := program.uses())
 
     def fills(unknown: Unknown, length: int) -> bool:
         """Return whether the unknown is better kept than written out in all the sums that it stands in."""
-        many = uses[unknown] > _FEW_USES and uses[unknown] * length > _MOST_FILL
-        return many and length > _FEW_USES and domains[unknown].size <= MOST_NARROW
+        many = uses[unknown] > FEW_COPIES and uses[unknown] * length > _MOST_FILL
+        return many and length > SHORT and domains[unknown].size <= MOST_NARROW
 
     equations = [
         (term, left.low)
-        for term, domain in program.requirements.items()
+        for term, domain in stoppable(program.requirements.items())
         if type(term) is Sum and (left := domain & term.possible).size == 1
     ]
     # An equation with one unknown has no other way to be of use.
     equations.sort(key=lambda equation: sum(type(arg) is Unknown for arg in equation[0].args) > 1)
     found: dict[Unknown, Definition] = {}
-    for term, value in equations:
+    for term, value in stoppable(equations):
         factors = summands(term)[0]
+        if any(isinstance(one, Unknown) and one.origin in kept for one in factors):
+            continue
         choices = [
             one
             for one in _candidates(factors, domains, by_value, program.objective)

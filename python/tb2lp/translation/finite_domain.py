@@ -2,12 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from tb2lp._loader import core
 from tb2lp.errors import LimitError
-from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular, is_hard_global
+from tb2lp.stopping import stoppable
+from tb2lp.translation.constraints import (
+    AllDifferent,
+    Cumulative,
+    Machine,
+    PathCost,
+    Regular,
+    ValuesUsed,
+    is_hard_global,
+)
 from tb2lp.translation.decompositions import decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, End
 from tb2lp.translation.program import Phase, Program
@@ -15,6 +24,7 @@ from tb2lp.translation.terms import (
     Constant,
     Entry,
     Member,
+    StandIn,
     Sum,
     Term,
     Unknown,
@@ -39,10 +49,9 @@ class FiniteDomainSearch:
         program: Program,
         ceiling: End,
         seed: int,
-        checkpoint: Callable[[], None],
         distinct: Sequence[Term] | None = None,
     ) -> None:
-        self._program, self._checkpoint = program, checkpoint
+        self._program = program
         self._graph = core.TermGraph()
         self._numbers: dict[Term, int] = {}
         self._machines: dict[Machine, int] = {}
@@ -69,14 +78,23 @@ class FiniteDomainSearch:
         self.solver = core.FiniteDomainSolver(
             self._graph, self._numbers[objective], cutoff, phases, seed, distinct is not None
         )
-        self._solutions = 0
+        self._solutions, self._is_listing = 0, distinct is not None
+
+    @property
+    def has_listed(self) -> bool:
+        """Whether it lists solutions, and `latest` must take one before it goes on."""
+        return self._is_listing and self.solver.solutions > self._solutions
 
     def latest(self) -> dict[Term, int] | None:
         """Return the values of the unknowns in its last solution, if it has found one since the last call."""
         if self.solver.solutions == self._solutions:
             return None
-        self._solutions, values = self.solver.solutions, self.solver.solution
-        return {unknown: values[self._numbers[unknown]] for unknown in self._program.unknowns}
+        values = self.solver.solution
+        chosen: dict[Term, int] = {
+            unknown: values[self._numbers[unknown]] for unknown in self._program.unknowns
+        }
+        self._solutions = self.solver.solutions
+        return chosen
 
     def suggest(self, hint: Mapping[Term, int]) -> None:
         """Have it try these values of unknowns first, while it has no solution."""
@@ -89,10 +107,9 @@ class FiniteDomainSearch:
         self.solver.tell([values[term] for term in self._terms])
 
     def _add(self, roots: Sequence[Term]) -> None:
-        for term in reachable(roots, self._numbers.__contains__):
+        for term in stoppable(reachable(roots, self._numbers.__contains__)):
             if term in self._numbers:  # A decomposition has used it.
                 continue
-            self._checkpoint()
             if not _fits(term) or self._arguments > _MOST_ARGUMENTS:
                 raise LimitError("the program is too large for the finite-domain search")
             required = self._program.requirements.get(term, EVERYTHING)
@@ -115,7 +132,9 @@ class FiniteDomainSearch:
                 return "Unknown", [], ()
             case Sum():
                 return kind, args, (*term.data[0], term.data[1])
-            case Member() | AllDifferent():
+            case StandIn():
+                return "Sum", args, (1, 0)
+            case Member() | AllDifferent() | ValuesUsed():
                 return kind, args, _edges(term.data)
             case Entry():
                 constants = {item: self._program.build.constant(item) for item in term.data}
@@ -134,7 +153,9 @@ class FiniteDomainSearch:
 
     def _machine(self, machine: Machine) -> int:
         if machine not in self._machines:
-            moves = [[move for move in own.items() if abs(move[0]) < _LARGEST] for own in machine.moves]
+            moves = [
+                [move for move in own.items() if abs(move[0]) < _LARGEST] for own in stoppable(machine.moves)
+            ]
             self._machines[machine] = self._graph.add_machine(moves, [*machine.ends])
         return self._machines[machine]
 

@@ -12,6 +12,7 @@ from tb2lp.algebra.operands import Comparison, Condition
 from tb2lp.algebra.simplify import within
 from tb2lp.expressions.lowering import Lowering
 from tb2lp.network import Network
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.terms import Term
 from tb2lp.variables import Variable, identity
@@ -89,7 +90,7 @@ class Integers:
             term: int(variables[0].domain[positions[variables[0].index]])
             if low is None
             else low + sum(positions[digit.index] << place for place, digit in enumerate(variables))
-            for term, variables, low in self._held
+            for term, variables, low in stoppable(self._held)
         }
 
     def terms(self) -> list[Term]:
@@ -99,7 +100,7 @@ class Integers:
     def written(self, values: Mapping[Term, int]) -> dict[Variable, int]:
         """Return values for the variables of those terms that have one within their reach."""
         given = {}
-        for term, variables, low in self._held:
+        for term, variables, low in stoppable(self._held):
             if (value := values.get(term)) is None:
                 continue
             if low is None and variables[0].find(value) is not None:

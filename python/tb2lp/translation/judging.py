@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from tb2lp.costs import Number
 from tb2lp.errors import SolverError
 from tb2lp.result import Statistics, StopReason
+from tb2lp.stopping import Stopped, heeding, stoppable
 from tb2lp.translation.domains import End
 from tb2lp.translation.presolve import Presolved
 from tb2lp.translation.program import Program
@@ -43,23 +44,29 @@ class Outcome:
 
 
 class Judge:
-    """Takes values of the presolved unknowns. It keeps the last that it has `accepted`, and any `refused`."""
+    """Takes values of the presolved unknowns. It keeps the last that it has `accepted`, and any `refused`.
+
+    It gives up a solution only once it `is_late`.
+    """
 
     def __init__(
         self,
         program: Program,
-        presolved: Presolved,
         outcome: Outcome,
         on_solution: Callable[[Outcome], object],
         distinct: Collection[Term] | None,
+        is_late: Callable[[], bool],
     ) -> None:
         self.outcome = outcome
         self.accepted: Values | None = None
         self.refused: Values | None = None
-        self._program, self._presolved = program, presolved
-        self._on_solution, self._distinct = on_solution, distinct
-        self._order = reachable([*program.roots(), *program.unknowns, *(distinct or ())])
-        self._images = reachable(presolved.images.values())
+        self.pending: tuple[Values, Number | float] | None = None
+        """What it has yet to take, as Ctrl-C may come in the midst of that."""
+        self._program, self._on_solution, self._distinct = program, on_solution, distinct
+        self._is_late = is_late
+        self._images: Mapping[Term, Term] | None = None
+        self._order: list[Term] = []
+        self._image_order: list[Term] = []
         self._seen: set[Hashable] = set()
 
     @property
@@ -67,12 +74,24 @@ class Judge:
         """Whether the present search is to stop."""
         return self.outcome.is_final or self.refused is not None
 
+    def attend(self, presolved: Presolved) -> None:
+        """Take values of this form's unknowns from now on. At first it takes those of the program's own."""
+        self._images, self._image_order, self.accepted, self.refused = presolved.images, [], None, None
+
     def take(self, chosen: Values, claimed: Number | float) -> None:
         """Report a solution if it is valid and new. Its search has `claimed` that it costs no more."""
         outcome, objective = self.outcome, self._program.objective
         if self.halts or chosen == self.accepted:
             return
-        if (values := self._evaluated(chosen)) is None:
+        self.pending = chosen, claimed
+        try:
+            with heeding(self._is_late):
+                values = self._evaluated(chosen)
+        except Stopped:
+            self.pending, outcome.stopped_by = None, "time"
+            return
+        self.pending = None
+        if values is None:
             self.refused = chosen
             return
         cost = 0 if objective is None else values[objective]
@@ -81,6 +100,8 @@ class Judge:
                 return
             self._seen.add(key)
         elif outcome.cost is not None and cost >= outcome.cost:
+            if self.accepted is None and cost == outcome.cost:  # The best one, in a new form.
+                self.accepted = chosen
             return
         if cost > claimed:
             raise SolverError(f"the search gave a solution the cost {claimed}, but the model says {cost}")
@@ -88,18 +109,20 @@ class Judge:
         outcome.values, outcome.cost, outcome.solutions = values, cost, outcome.solutions + 1
         if self._distinct is None and (objective is None or cost <= outcome.bound):
             outcome.complete, outcome.bound = True, cost
-        if self._on_solution(outcome) and not outcome.complete:
-            outcome.stopped_by = "callback"
+        with heeding(bool):
+            if self._on_solution(outcome) and (outcome.warning or not outcome.complete):
+                outcome.stopped_by = "callback"
 
-    def _evaluated(self, chosen: Values) -> Values | None:
+    def _evaluated(self, given: Values) -> Values | None:
         """Return the values of the program's terms, unless they break a domain or a requirement."""
-        images = evaluate(self._images, chosen)
-        given = {unknown: images[image] for unknown, image in self._presolved.images.items()}
-        if not all(unknown.possible.holds(value) for unknown, value in given.items()):
+        program = self._program
+        if self._images is not None:
+            self._image_order = self._image_order or reachable(self._images.values())
+            images = evaluate(self._image_order, given)
+            given = {unknown: images[image] for unknown, image in stoppable(self._images.items())}
+        if not all(unknown.possible.holds(value) for unknown, value in stoppable(given.items())):
             return None
+        self._order = self._order or reachable([*program.roots(), *program.unknowns, *(self._distinct or ())])
         values = evaluate(self._order, given)
-        return (
-            values
-            if all(own.holds(values[term]) for term, own in self._program.requirements.items())
-            else None
-        )
+        holds = all(own.holds(values[term]) for term, own in stoppable(program.requirements.items()))
+        return values if holds else None

@@ -5,94 +5,197 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
 
-from tb2lp.translation.domains import Domain, End
+from tb2lp.stopping import check_stop, heeding, stoppable
+from tb2lp.translation.constraints import Regular
+from tb2lp.translation.domains import EVERYTHING, Domain, End
+from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Maximum, Member, Product, Sum, Term, Unknown, reachable
+from tb2lp.translation.terms import (
+    ENDLESS,
+    Element,
+    Maximum,
+    Member,
+    Product,
+    Quotient,
+    StandIn,
+    Sum,
+    Term,
+    Unknown,
+    affine,
+    reachable,
+)
 
 _PASSES = 10
 _SPARE_WORK = 200_000
 """With `_PASSES` over all terms, the arguments that may be looked at. Bounds can creep for ever."""
 
+_FAR = ENDLESS >> 10
+"""A bound beyond this only echoes a missing one, and is not passed on."""
 
-class _EmptyError(Exception):
+
+class EmptyError(Exception):
     """Some term has no value left."""
 
 
-def narrowed(program: Program, checkpoint: Callable[[], None]) -> dict[Unknown, Domain] | None:
+def narrowed(program: Program, checkpoint: Callable[[], Any]) -> dict[Unknown, Domain] | None:
     """Return a set for each unknown that holds its values in all solutions, or None if there is none."""
     try:
-        return _Narrowing(program).run(checkpoint)
-    except _EmptyError:
+        with nullcontext() if checkpoint is check_stop else heeding(checkpoint):
+            return Narrowing(program).domains()
+    except EmptyError:
         return None
 
 
-class _Narrowing:
+class Narrowing:
+    """The values that are left to each term of a program. Whatever narrows them may raise `EmptyError`."""
+
     def __init__(self, program: Program) -> None:
-        self._program = program
+        self.program = program
         terms = reachable([*program.roots(), *program.unknowns])
-        self._bounds = {term: (term.low, term.high) for term in terms}
-        self._sets: dict[Term, Domain] = {unknown: unknown.possible for unknown in program.unknowns}
-        self._users: dict[Term, list[Term]] = {term: [] for term in terms}
-        for term in terms:
+        self.bounds = {term: (term.low, term.high) for term in stoppable(terms)}
+        self.users: dict[Term, list[Term]] = {term: [] for term in stoppable(terms)}
+        for term in stoppable(terms):
             for arg in term.args:
-                self._users[arg].append(term)
-        self._work = _SPARE_WORK + _PASSES * sum(map(len, self._users.values()))
+                self.users[arg].append(term)
+        self.budget = _SPARE_WORK + _PASSES * sum(map(len, self.users.values()))
+        self.work = 0
+        """The arguments and users that have been looked at."""
+        self.trail: list[tuple[Term, tuple[int, int], Domain]] | None = None
+        """If it is a list, it gets what each term had before a change."""
+        self._sets: dict[Term, Domain] = {one: one.possible for one in stoppable(program.unknowns)}
         self._queue: deque[Term] = deque()
         self._queued: set[Term] = set()
+        self._changed: dict[Term, None] = {}
+        """Their users wait until the queue is empty, so that many changes wake them only once."""
+        for term, domain in stoppable(program.requirements.items()):
+            self.restrict(term, domain)
+        self.propagate(self.budget)
 
-    def run(self, checkpoint: Callable[[], None]) -> dict[Unknown, Domain]:
-        for term, domain in self._program.requirements.items():
-            self._restrict(term, domain)
-        while self._queue and self._work > 0:
-            checkpoint()
+    def left(self, term: Term) -> Domain:
+        """Return the values that `term` may still take."""
+        return self._sets.get(term, EVERYTHING) & Domain.between(*self.bounds[term])
+
+    def domains(self) -> dict[Unknown, Domain]:
+        """Return the values that each unknown may still take."""
+        return {one: self.left(one) for one in stoppable(self.program.unknowns)}
+
+    def undo(self, length: int) -> None:
+        """Take back all changes after so many of the trail."""
+        assert self.trail is not None
+        while len(self.trail) > length:
+            term, self.bounds[term], self._sets[term] = self.trail.pop()
+        self._forget()
+
+    def propagate(self, work: int, *, upwards: bool = True) -> None:
+        """Narrow what the changes so far bear on, for so much `work`; unless `upwards`, only within them."""
+        end = self.work + work
+        while (self._queue or (upwards and self._changed)) and self.work < end:
+            check_stop()
+            if not self._queue:
+                for user in stoppable(user for term in self._changed for user in self.users[term]):
+                    self.work += 1
+                    self._wake(user)
+                self._changed.clear()
+                continue
             term = self._queue.popleft()
-            args = [self._bounds[arg] for arg in term.args]
-            self._work -= len(args)
+            args = [self.bounds[arg] for arg in term.args]
+            self.work += len(args)
             self._clip(term, *term.bounds(args))
             self._queued.discard(term)
             self._push_down(term, args)
-        return {one: self._sets[one] & Domain.between(*self._bounds[one]) for one in self._program.unknowns}
+        self._forget()
 
-    def _restrict(self, term: Term, domain: Domain) -> None:
-        self._sets[term] = domain & self._sets.get(term, term.possible)
-        if not (left := self._sets[term] & Domain.between(*self._bounds[term])).ranges:
-            raise _EmptyError
-        self._clip(term, left.low, left.high)
+    def restrict(self, term: Term, domain: Domain) -> None:
+        """Keep `term` within `domain`."""
+        core, factor, constant = affine(term)
+        before = self.left(core)
+        if not (left := domain.preimage(factor, constant) & before).ranges:
+            raise EmptyError
+        if left != before:
+            self._note(core)
+            self._sets[core] = left
+            self._clip(core, left.low, left.high)
+
+    def _forget(self) -> None:
+        self._queue.clear()
+        self._queued.clear()
+        self._changed.clear()
+
+    def _note(self, term: Term) -> None:
+        if self.trail is not None:
+            self.trail.append((term, self.bounds[term], self._sets.get(term, EVERYTHING)))
 
     def _clip(self, term: Term, low: End, high: End) -> None:
-        before = self._bounds[term]
-        if low <= before[0] and before[1] <= high:
+        bottom, top = self.bounds[term]
+        low = low if low > bottom and low > -_FAR else bottom
+        high = high if high < top and high < _FAR else top
+        if (low, high) == (bottom, top):
             return
-        left = Domain.between(max(low, before[0]), min(high, before[1]))
-        if not (left := left & self._sets.get(term, left)).ranges:
-            raise _EmptyError
-        self._bounds[term] = left.low, left.high
-        self._work -= len(self._users[term])
-        for other in (term, *self._users[term]):
-            if other.args and other not in self._queued:
-                self._queued.add(other)
-                self._queue.append(other)
+        if not (left := Domain.between(low, high) & self._sets.get(term, EVERYTHING)).ranges:
+            raise EmptyError
+        self._note(term)
+        self.bounds[term] = left.low, left.high
+        self._changed[term] = None
+        self._wake(term)
+
+    def _wake(self, term: Term) -> None:
+        if term.args and term not in self._queued:
+            self._queued.add(term)
+            self._queue.append(term)
 
     def _push_down(self, term: Term, args: list[tuple[int, int]]) -> None:
-        low, high = self._bounds[term]
+        low, high = self.bounds[term]
         match term:
             case Sum():
                 least, most = term.bounds(args)
+                if (low, high) == (least, most):
+                    return
                 for arg, factor, (bottom, top) in zip(term.args, term.data[0], args, strict=True):
                     rise, fall = (high - least) // abs(factor), (most - low) // abs(factor)
                     rise, fall = (rise, fall) if factor > 0 else (fall, rise)
                     self._clip(arg, top - fall, bottom + rise)
-            case Maximum():
+            case Maximum() | StandIn():
                 able = [arg for arg, (_, top) in zip(term.args, args, strict=True) if top >= low]
                 for arg in term.args:
                     self._clip(arg, low if able == [arg] else -math.inf, high)
             case Member() if low == high:
-                self._restrict(term.args[0], term.data if low else ~term.data)
+                self.restrict(term.args[0], term.data if low else ~term.data)
             case Product():
-                reach = max(-low, high)
-                for arg, (bottom, top) in zip(term.args, reversed(args), strict=True):
-                    if term.args[0] is term.args[1]:
-                        self._clip(arg, -math.isqrt(reach), math.isqrt(reach))
-                    elif (least := max(bottom, -top, int(low > 0 or high < 0))) > 0:
-                        self._clip(arg, -(reach // least), reach // least)
+                self._factors(term, args)
+            case Quotient() if _is_wide(args[0]) and not self.left(term.args[1]).holds(0):
+                products = [one * other for one in (low, high) for other in args[1]]
+                rest = max(map(abs, args[1])) - 1
+                self._clip(term.args[0], min(products) - rest, max(products) + rest)
+            case Element() if args[0][0] == args[0][1]:
+                self._clip(term.args[1 + max(0, min(args[0][0], len(args) - 2))], low, high)
+            case Regular() if low and any(map(_is_wide, args)):
+                self._letters(term)
+
+    def _factors(self, term: Term, args: list[tuple[int, int]]) -> None:
+        low, high = self.bounds[term]
+        reach = max(-low, high)
+        for arg, (bottom, top) in zip(term.args, reversed(args), strict=True):
+            if term.args[0] is term.args[1]:
+                self._clip(arg, -math.isqrt(reach), math.isqrt(reach))
+            elif bottom > 0 or top < 0:
+                ends = [(one, other) for one in (low, high) for other in (bottom, top)]
+                self._clip(arg, min(-(-one // other) for one, other in ends), max(a // b for a, b in ends))
+            elif low > 0 or high < 0:
+                self._clip(arg, -reach, reach)
+
+    def _letters(self, term: Term) -> None:
+        """Keep each letter to the symbols of the states that the letters before it can lead to."""
+        states = {0}
+        for letter in stoppable(term.args):
+            left = self.left(letter)
+            moves = [move for state in states for move in term.data.moves[state].items()]
+            self.work += len(moves)
+            states = {target for symbol, target in moves if left.holds(symbol)}
+            self.restrict(letter, Domain.of(symbol for symbol, _ in moves))
+
+
+def _is_wide(bounds: tuple[int, int]) -> bool:
+    return bounds[1] - bounds[0] >= MOST_NARROW

@@ -4,32 +4,35 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.simplify import greatest
+from tb2lp.costs import Cost
 from tb2lp.functions.all_different import SoftAllDifferent
-from tb2lp.functions.formula import SoftFormula
+from tb2lp.functions.formula import SoftFormula, SoftValuesUsed
 from tb2lp.functions.parameters import FrozenMap
 from tb2lp.functions.rows import sum_function
 from tb2lp.functions.scheduling import SoftCumulative
 from tb2lp.network import Network
 from tb2lp.plan.helpers import MOST_HELPER_VALUES
+from tb2lp.stopping import stoppable
 from tb2lp.tables import Table
 from tb2lp.translation.automata import weighted_regular
-from tb2lp.translation.constraints import Cumulative, PathCost, Regular, is_hard_global, tasks
-from tb2lp.translation.decompositions import decomposed
-from tb2lp.translation.domains import TRUE, Domain, at_most
+from tb2lp.translation.constraints import Cumulative, PathCost, Regular, ValuesUsed, is_hard_global, tasks
+from tb2lp.translation.decompositions import MOST_PAIRS, decomposed
+from tb2lp.translation.domains import TRUE, Domain, at_most, only
 from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError
 from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.integers import MOST_CELLS, is_identity
 from tb2lp.translation.program import Program, split
-from tb2lp.translation.terms import Cells, Constant, Element, Maximum, Member, Sum, Term, summands
+from tb2lp.translation.terms import Cells, Constant, Element, Maximum, Member, Sum, Term, Unknown, summands
 from tb2lp.variables import Value, Variable
 
 _MOST_LOAD_TERMS = 1_000_000
+_TERMS_AT_ONCE = 1000
 
 
 class Posting:
@@ -77,9 +80,13 @@ class Posting:
         factors, constant = summands(objective)
         parts = [Linear(constant)]
         grids: dict[tuple[Variable, ...], Cells] = {}
-        for term, factor in factors.items():
+        for term, factor in stoppable(factors.items()):
             if isinstance(term, Regular | PathCost) and (rest := self._priced_automaton(term, factor)):
                 parts.append(rest)
+            elif isinstance(term, ValuesUsed) and self._values_used(
+                term, only(best := term.low if factor > 0 else term.high), abs(factor)
+            ):
+                parts.append(Linear(factor * best))
             elif isinstance(form := self.encoder.form(term), Grid):
                 if abs(factor) * max(-term.low, term.high) * len(factors) >= 2**58:
                     parts.append(self.encoder.linear(term) * factor)
@@ -88,10 +95,11 @@ class Posting:
                 grids[scope] = grids.get(scope, 0) + factor * self.encoder.cells(term, scope)
             else:
                 parts.append((self._peak(term, form) if factor > 0 else form) * factor)
-        for scope, amounts in grids.items():
+        for scope, amounts in stoppable(grids.items()):
             parts.append(Linear(least := int(amounts.min())))
             self._integers.rules.cells(scope, amounts - least, 1)
-        self._integers.rules.cost(Linear.total(parts))
+        for piece in stoppable(_pieces(Linear.total(stoppable(parts)))):
+            self._integers.rules.cost(piece)
 
     def _priced_automaton(self, term: Term, factor: int) -> Linear | None:
         """Charge for an automaton if it can stay whole, and return the constant that is left."""
@@ -133,7 +141,9 @@ class Posting:
         encoder = self.encoder
         if is_hard_global(term, domain):
             if not self._kept_whole(term):
-                self._require_all([decomposed(self._build, term)])
+                self._require_all([decomposed(self._build, term, MOST_PAIRS)])
+            return
+        if isinstance(term, ValuesUsed) and self._values_used(term, domain, math.inf):
             return
         if self._by_cases(term, domain) or self._implied_equality(literals := self._literals(term, domain)):
             return
@@ -223,15 +233,24 @@ class Posting:
             self._all_different([*map(self.encoder.linear, term.args)], term.data)
         return True
 
+    def _values_used(self, term: Term, domain: Domain, weight: Cost) -> bool:
+        """Charge for each value used too few or too many, if the arguments are variables of the network."""
+        wanted = domain & term.possible
+        if len(wanted.ranges) != 1 or any(type(arg) is not Unknown for arg in term.args):
+            return False
+        if not (scope := _plain_scope([*map(self.encoder.linear, term.args)])):
+            return False
+        free = _among(scope, term.data)
+        self._members.append(SoftValuesUsed(scope, wanted.low, wanted.high, weight, excepted=free))
+        return True
+
     def _all_different(self, items: list[Linear], excepted: Domain) -> None:
-        scope = {one: None for item in items if (one := item.variable) and is_identity(item)}
-        if len(scope) == len(items):
-            free = {value for one in scope for value in map(int, one.domain) if excepted.holds(value)}
-            self._members.append(SoftAllDifferent(list(scope), weight=math.inf, excepted=free))
+        if scope := _plain_scope(items):
+            self._members.append(SoftAllDifferent(scope, weight=math.inf, excepted=_among(scope, excepted)))
             return
         room: Counter[int] = Counter()
         takers: dict[int, dict[Variable, Counter[Value]]] = {}
-        for item in items:
+        for item in stoppable(items):
             if (one := item.variable) is None:
                 room[int(item.constant)] -= 1
                 continue
@@ -239,7 +258,7 @@ class Posting:
                 takers.setdefault(int(amount), {}).setdefault(one, Counter())[value] += 1
         if any(left < -1 and not excepted.holds(amount) for amount, left in room.items()):
             self._integers.rules.table((), [math.inf])
-        for amount, own in takers.items():
+        for amount, own in stoppable(takers.items()):
             most = 1 + room[amount]
             if not excepted.holds(amount) and sum(max(counts.values()) for counts in own.values()) > most:
                 coefficients = [FrozenMap(counts.items()) for counts in own.values()]
@@ -255,8 +274,31 @@ class Posting:
         if max(sizes) > MOST_BY_VALUE or terms > _MOST_LOAD_TERMS:
             return False
         scope: dict[Variable, None] = {}
-        for start, _, _ in active:
+        for start, _, _ in stoppable(active):
             scope[self.encoder.variable(start, scope)] = None
         _, durations, demands = ([one.low for one in column] for column in zip(*active, strict=True))
         self._members.append(SoftCumulative(list(scope), durations, demands, numbers[0].low, math.inf))
         return True
+
+
+def _pieces(total: Linear) -> Iterator[Linear]:
+    """Yield sums that add up to `total`, each of which is quick to state."""
+    constant = total.constant
+    for node, factor in total.nodes.items():
+        constant += (least := factor * (node.least if factor > 0 else node.most))
+        yield Linear(-least, nodes={node: factor})
+    terms = [*total.terms.items()]
+    for at in range(0, len(terms) or 1, _TERMS_AT_ONCE):
+        yield Linear(0 if at else constant, dict(terms[at : at + _TERMS_AT_ONCE]))
+
+
+def _plain_scope(items: list[Linear]) -> list[Variable]:
+    """Return a variable for each item if they are the values of different ones, and else none."""
+    scope = {one: None for item in stoppable(items) if (one := item.variable) and is_identity(item)}
+    return list(scope) if len(scope) == len(items) else []
+
+
+def _among(scope: list[Variable], values: Domain) -> set[int]:
+    """Return those of `values` that one of the variables can take."""
+    domains = {one.domain for one in scope} if values.ranges else set()
+    return {value for domain in stoppable(domains) for value in map(int, domain) if values.holds(value)}

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping
 
-from tb2lp.translation.domains import EVERYTHING, Domain, End
+from tb2lp.stopping import check_stop, stoppable
+from tb2lp.translation.cases import HUGE, narrow_by_cases
+from tb2lp.translation.domains import EVERYTHING, Domain, End, at_most
 from tb2lp.translation.elimination import eliminations
 from tb2lp.translation.equations import Definition, definitions
-from tb2lp.translation.narrowing import narrowed
+from tb2lp.translation.narrowing import EmptyError, Narrowing
 from tb2lp.translation.program import Program
 from tb2lp.translation.slacks import slacks
 from tb2lp.translation.terms import Term, Unknown, affine, reachable
@@ -17,45 +20,57 @@ from tb2lp.translation.terms import Term, Unknown, affine, reachable
 _ROUNDS = 3
 
 _WIDEST = 2**40
-_GUESSED_REACH = 2**24
-"""An unknown with over `_WIDEST` values is searched only this far from its value nearest to zero."""
+"""An unknown with more values is searched only within `HUGE` of its value nearest to zero."""
+
+_LOOSEST = 2**10
+_LONGEST_CHAIN = 8
+"""Definitions within one another, after which a term that spans `_LOOSEST` times its unknown is not used."""
 
 
 class Presolved:
     """A smaller `program`, and in `images` the term of it that stands for each unknown of the one `given`.
 
-    With `enumerating`, the two have the same solutions. Otherwise they have the same optimum, and a bound on
-    the objective is taken out: as `ceiling`, and if `floored` as `floor`. `guessed` lists the unknowns whose
-    domains had to be cut, so that solutions may be lost.
+    With `enumerating`, the two have the same solutions. Otherwise they have the same optimum, if that is at
+    most `ceiling`, and a bound on the objective is taken out: as `ceiling`, and if `floored` as `floor`.
+    `wide` lists the unknowns with too many values for a full search.
     """
 
-    def __init__(
-        self, given: Program, checkpoint: Callable[[], None], *, enumerating: bool, floored: bool
-    ) -> None:
+    def __init__(self, given: Program, *, enumerating: bool, floored: bool, ceiling: End = math.inf) -> None:
         self.program = copy.copy(given)
         self.program.build = copy.copy(given.build)  # Or a program that is solved often would grow.
-        self.program.build.checkpoint = checkpoint
         self.images: dict[Term, Term] = {unknown: unknown for unknown in given.unknowns}
         self.floor: End = -math.inf
-        self.ceiling: End = math.inf
-        self.guessed: list[Unknown] = []
-        self._checkpoint = checkpoint
+        self.ceiling = ceiling
+        self._kept: set[Unknown] = set()
+        if given.objective is not None and ceiling < math.inf:
+            self.program.requirements = dict(given.requirements)
+            self.program.require(given.objective, at_most(ceiling))
+        try:
+            self._define()
+            if not enumerating:
+                self._take_bounds(floored)
+                for find in (slacks, eliminations):
+                    if found := find(self.program):
+                        self._substitute(found, {})
+                        self._take_bounds(floored)
+                self._fix_idle()
+            self._narrow_huge()
+        except EmptyError:
+            self.program = Program(self.program.build)
+            self.program.refute()
+        self.wide = [one for one in stoppable(self.program.unknowns) if one.possible.size > _WIDEST]
+
+    def guess(self) -> None:
+        """Cut the domains of the `wide` unknowns, by which solutions may be lost."""
+        self._substitute({}, {unknown: _near_zero(unknown, HUGE) for unknown in self.wide})
+
+    def _define(self) -> None:
         for number in range(_ROUNDS):
-            if (domains := narrowed(self.program, checkpoint)) is None:
-                self.program = Program(self.program.build)
-                self.program.refute()
-                return
-            found = definitions(self.program, domains)
-            if number and not found and all(one.possible == own for one, own in domains.items()):
+            domains = Narrowing(self.program).domains()
+            found = definitions(self.program, domains, self._kept)
+            if number and not found and all(one.possible == own for one, own in stoppable(domains.items())):
                 break
             self._substitute(found, domains)
-        if not enumerating:
-            self._take_bounds(floored)
-            for find in (slacks, lambda program: eliminations(program, checkpoint)):
-                if found := find(self.program):
-                    self._substitute(found, {})
-                    self._take_bounds(floored)
-        self._cut_domains(enumerating)
 
     def _take_bounds(self, floored: bool) -> None:
         """The search bounds the objective better than a row does, and seldom goes below a user's floor."""
@@ -63,7 +78,11 @@ class Presolved:
         if program.objective is None or program.is_refuted:
             return
         core, factor, constant = affine(program.objective)
-        if (domain := program.requirements.get(core)) is None or type(core) is Unknown:
+        if (full := program.build.in_full(core)) is not core:  # Each summand is to have its own price.
+            program.objective = program.build.scaled(full, factor, constant)
+            program.require(full, program.requirements.pop(core, EVERYTHING))
+            core, factor, constant = affine(program.objective)
+        if (domain := program.requirements.get(core)) is None or type(core) is Unknown or program.is_refuted:
             return
         low, high = sorted((factor * domain.low + constant, factor * domain.high + constant))
         self.ceiling = min(self.ceiling, high)
@@ -72,26 +91,25 @@ class Presolved:
         del program.requirements[core]
         program.require(core, ~(~domain & taken))
 
-    def _cut_domains(self, enumerating: bool) -> None:
+    def _fix_idle(self) -> None:
         used = set(reachable(self.program.roots()))
-        domains = {}
-        for unknown in self.program.unknowns:
-            idle = unknown not in used and not enumerating
-            if idle or unknown.possible.size > _WIDEST:
-                nearest = min((min(max(0, low), high) for low, high in unknown.possible.ranges), key=abs)
-                reach = 0 if idle else _GUESSED_REACH
-                domains[unknown] = unknown.possible & Domain.between(nearest - reach, nearest + reach)
-                self.guessed += [] if idle else [unknown.origin]
-        if domains:
-            self._substitute({}, domains)
+        if idle := {one: _near_zero(one, 0) for one in stoppable(self.program.unknowns) if one not in used}:
+            self._substitute({}, idle)
+
+    def _narrow_huge(self) -> None:
+        if any(unknown.possible.size > HUGE for unknown in stoppable(self.program.unknowns)):
+            narrow_by_cases(narrowing := Narrowing(self.program))
+            domains = narrowing.domains()
+            if any(one.possible != own for one, own in stoppable(domains.items())):
+                self._substitute({}, domains)
 
     def _substitute(self, found: Mapping[Unknown, Definition], domains: Mapping[Unknown, Domain]) -> None:
         old, new = self.program, Program(self.program.build)
         found = _in_order(found)
         images: dict[Term, Term] = {}
-        for unknown in old.unknowns:
-            if unknown in found:
-                continue
+        depths: Counter[Term] = Counter()  # Of the definitions within one another.
+
+        def keep(unknown: Unknown) -> None:
             if (domain := domains.get(unknown, unknown.possible)) == unknown.possible:
                 new.unknowns.append(unknown)
                 images[unknown] = unknown
@@ -99,46 +117,68 @@ class Presolved:
                 images[unknown] = new.declare(unknown.name, domain, unknown.origin)
 
         def image(root: Term) -> Term:
-            self._checkpoint()
-            for term in reachable([root], images.__contains__):
-                args = [images[arg] for arg in term.args]
-                images[term] = term if tuple(args) == term.args else new.build.rebuilt(term, args)
+            check_stop()
+            if root not in images:
+                for term in stoppable(reachable([root], images.__contains__)):
+                    args = [images[arg] for arg in term.args]
+                    images[term] = term if tuple(args) == term.args else new.build.rebuilt(term, args)
+                    depths[term] = max(map(depths.__getitem__, term.args), default=0)
             return images[root]
 
+        for unknown in stoppable(old.unknowns):
+            if unknown not in found:
+                keep(unknown)
         requirements = dict(old.requirements)
+        built_on = set(reachable(term for term, _ in found.values()))
+        replaced = []
         for unknown, (term, settles) in found.items():
-            images[unknown] = image(term)
+            own = image(term)
+            if unknown in built_on and unknown in domains and _is_loose(own, domains[unknown], depths[term]):
+                self._kept.add(unknown.origin)
+                keep(unknown)
+                continue
+            images[unknown], depths[unknown] = own, depths[term] + 1
+            replaced.append(unknown)
             for row, left in settles.items():
                 requirements[row] = left or EVERYTHING
         for term, domain in requirements.items():
             if domain != EVERYTHING:
                 new.require(image(term), domain)
-        for unknown, (term, _) in found.items():  # The domains within `term` may imply a side of this one.
-            new.require(images[unknown], unknown.possible.seen_from(term.possible))
+        for unknown in stoppable(replaced):  # The domains within its term may imply a side of its own.
+            new.require(images[unknown], unknown.possible.seen_from(found[unknown].term.possible))
         new.objective = old.objective and image(old.objective)
         new.search = [phase._replace(terms=[*map(image, phase.terms)]) for phase in old.search]
         self.images = {unknown: image(term) for unknown, term in self.images.items()}
         self.program = new
 
 
+def _near_zero(unknown: Unknown, reach: int) -> Domain:
+    nearest = min((min(max(0, low), high) for low, high in unknown.possible.ranges), key=abs)
+    return unknown.possible & Domain.between(nearest - reach, nearest + reach)
+
+
+def _is_loose(term: Term, domain: Domain, depth: int) -> bool:
+    """Return whether a term's bounds have run away from its unknown's, as they do along a recurrence."""
+    span = term.high - term.low
+    return bool(span > _LOOSEST * (domain.high - domain.low) and (depth >= _LONGEST_CHAIN or span > _WIDEST))
+
+
 def _in_order(found: Mapping[Unknown, Definition]) -> dict[Unknown, Definition]:
     """Return the definitions, each after those that it uses. One that would close a circle is left out."""
-    uses = {
-        unknown: [one for one in reachable([term]) if isinstance(one, Unknown) and one in found]
-        for unknown, (term, _) in found.items()
-    }
     ordered: dict[Unknown, Definition] = {}
-    seen: set[Unknown] = set()
+    done: set[Term] = set()
     for root in found:
-        path = {} if root in seen else {root: iter(uses[root])}
-        seen.add(root)
+        path: dict[Term, Iterator[Term]] = {} if root in done else {root: iter([found[root].term])}
         while path:
-            last = next(reversed(path))
-            if (used := next(path[last], None)) is None or used in path:
-                del path[last]
-                if used is None:
+            check_stop()
+            if (used := next(path[last := next(reversed(path))], None)) is None:
+                done.add(path.popitem()[0])
+                if isinstance(last, Unknown):
                     ordered[last] = found[last]
-            elif used not in seen:
-                seen.add(used)
-                path[used] = iter(uses[used])
+            elif used in path:
+                while not isinstance(last := path.popitem()[0], Unknown):
+                    pass
+                done.add(last)
+            elif used not in done and (used.args or used in found):
+                path[used] = iter([found[used].term] if isinstance(used, Unknown) else used.args)
     return ordered

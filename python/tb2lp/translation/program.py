@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
+from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import EVERYTHING, NOTHING, TRUE, Domain, at_most
 from tb2lp.translation.terms import ENDLESS, Maximum, Term, Unknown, reachable
@@ -32,7 +34,8 @@ class Program:
 
     def declare(self, name: str, domain: Domain, origin: Unknown | None = None) -> Term:
         """Return a new unknown; or a constant, if there is no choice."""
-        domain &= Domain.between(-ENDLESS, ENDLESS)
+        if domain.ranges and (domain.low == -math.inf or domain.high == math.inf):
+            domain &= Domain.between(-ENDLESS, ENDLESS)
         if not domain.ranges:
             self.refute()
             return self.build.constant(0)
@@ -67,7 +70,7 @@ class Program:
     def uses(self) -> Counter[Term]:
         """Return how often each term is a root or an argument."""
         roots = self.roots()
-        return Counter([*roots, *(arg for term in reachable(roots) for arg in term.args)])
+        return Counter(chain(roots, (arg for term in stoppable(reachable(roots)) for arg in term.args)))
 
 
 def split(build: Builder, term: Term, domain: Domain) -> Iterator[tuple[Term, Domain]]:

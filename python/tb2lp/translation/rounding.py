@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tb2lp import limits
+from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.terms import Term
 
@@ -41,11 +42,12 @@ class WholeSum(NamedTuple):
 
 def whole_sum(build: Builder, parts: Iterable[tuple[Term, Fraction | int]]) -> WholeSum:
     """Return the sum of terms times their weights."""
-    weighted = [(term, weight) for term, weight in parts if weight]
+    weighted = [(term, Fraction(weight)) for term, weight in stoppable(parts) if weight]
     if not (weights := {weight for _, weight in weighted}):
         return WholeSum(build.constant(0), Fraction(1), Fraction(0))
-    smallest, largest = (Fraction(pick(map(abs, weights))) for pick in (min, max))
-    reach = sum(abs(weight) * max(1, -term.low, term.high) for term, weight in weighted)
+    sizes = [abs(weight) for weight in weights]
+    smallest, largest = min(sizes), max(sizes)
+    reach = sum(abs(weight) * max(1, -term.low, term.high) for term, weight in stoppable(weighted))
     unit = Fraction(
         math.gcd(*(weight.numerator for weight in weights)),
         math.lcm(*(weight.denominator for weight in weights)),
@@ -54,7 +56,9 @@ def whole_sum(build: Builder, parts: Iterable[tuple[Term, Fraction | int]]) -> W
         wanted = min(largest / 10**_DIGITS, smallest / 10**_LEAST_DIGITS)
         step = min(max(wanted, Fraction(reach, _ROOM)), largest / 10**_LEAST_DIGITS)
         unit = max(unit, Fraction(10) ** math.ceil(math.log10(step.numerator) - math.log10(step.denominator)))
-    factors = {weight: round(weight / unit) for weight in weights}
-    errors = {weight: abs(factor * unit - weight) for weight, factor in factors.items()}
-    error = sum((errors[weight] * (term.high - term.low) for term, weight in weighted), Fraction(0))
-    return WholeSum(build.total((term, factors[weight]) for term, weight in weighted), unit, error)
+    factors = {weight: round(weight / unit) for weight in stoppable(weights)}
+    errors = {weight: abs(factor * unit - weight) for weight, factor in stoppable(factors.items())}
+    error = sum(
+        (errors[weight] * (term.high - term.low) for term, weight in stoppable(weighted)), Fraction(0)
+    )
+    return WholeSum(build.total((term, factors[weight]) for term, weight in stoppable(weighted)), unit, error)

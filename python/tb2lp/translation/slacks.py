@@ -11,9 +11,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tb2lp import limits
+from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import Domain, at_least, at_most
 from tb2lp.translation.equations import MOST_NARROW, Definition
+from tb2lp.translation.fill import Fill
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Constant, Member, Term, Unknown, reachable, summands
 
@@ -27,12 +29,13 @@ class _Use(NamedTuple):
 
 
 def slacks(program: Program) -> dict[Unknown, Definition]:
-    """Return the definitions of slacks. They form no circle."""
+    """Return the definitions of slacks."""
     build = program.build
+    build.fill = Fill()  # A row is written out once for its slack, however it came about.
     costs = summands(program.objective or build.constant(0))[0]
     inner = [term for term in costs if type(term) is not Unknown]
     uses: dict[Term, list[_Use]] = {}
-    for row, domain in program.requirements.items():
+    for row, domain in stoppable(program.requirements.items()):
         for term, factor in summands(row)[0].items():
             unknown = term.args[0] if type(term) is Member else term
             if type(unknown) is Unknown and len(domain.ranges) == 1:
@@ -41,7 +44,7 @@ def slacks(program: Program) -> dict[Unknown, Definition]:
                 inner.append(term)
     taken = set(reachable(inner))
     found = {}
-    for unknown in reversed(program.unknowns):
+    for unknown in stoppable(reversed(program.unknowns)):
         own, wide = uses.get(unknown, []), unknown.possible.size > MOST_NARROW
         if unknown in taken or len(unknown.possible.ranges) > 1 or len({use.row for use in own}) < len(own):
             continue
@@ -54,8 +57,10 @@ def slacks(program: Program) -> dict[Unknown, Definition]:
             continue
         if not needs and (not wide or abs(floor.low) > limits.MAX_COEFFICIENT):
             continue
-        least = [need for _, need, _ in needs]
-        if wide or (len(needs) == len(own) and _exclusive(build, least)):
+        if not wide and len(needs) < len(own):
+            continue
+        least = [build.total(*need) for _, need, _ in needs]
+        if wide or _exclusive(build, least):
             term = build.scaled(build.maximum([floor, *least]), sign)
             found[unknown] = Definition(term, {row: left for row, _, left in needs})
             taken.update(reachable(least, taken.__contains__))
@@ -69,14 +74,14 @@ def _exclusive(build: Builder, needs: list[Term]) -> bool:
 
 def _pushes(
     program: Program, unknown: Unknown, uses: list[_Use], sign: int
-) -> Iterator[tuple[Term, Term, Domain | None] | None]:
+) -> Iterator[tuple[Term, tuple[list[tuple[Term, int]], int], Domain | None] | None]:
     """Yield each row that pushes `sign * unknown` up, the least that it allows, and the row's other side.
 
-    Yield None for a row that does so in a way that no sum states.
+    That least is given as the parts and the constant of a sum. Yield None for a row that pushes in a way that
+    no sum states.
     """
-    build = program.build
     low, high = sorted((sign * unknown.low, sign * unknown.high))
-    for row, summand, factor in uses:
+    for row, summand, factor in stoppable(uses):
         rising, step = factor * sign, None
         if summand is not unknown:
             holds = summand.data.preimage(sign, 0) & Domain.between(low, high)
@@ -91,9 +96,12 @@ def _pushes(
         # What is missing while the unknown is at its least.
         at_floor = sign * low if step is None else summand.value([sign * low])
         way = 1 if rising > 0 else -1
-        missing = build.total([(row, -way), (summand, way * factor)], way * (need - factor * at_floor))
-        if abs(factor) != 1 or (step is not None and missing.high > 1):
+        offset = way * (need - factor * at_floor)
+        own = min(way * factor * summand.low, way * factor * summand.high)
+        most = offset + own - min(way * row.low, way * row.high)
+        if abs(factor) != 1 or (step is not None and most > 1):
             yield None
             return
         left = None if abs(other) == math.inf else at_most(other) if rising > 0 else at_least(other)
-        yield row, build.scaled(missing, 1 if step is None else step - low, low), left
+        rise = 1 if step is None else step - low
+        yield row, ([(row, -way * rise), (summand, way * factor * rise)], offset * rise + low), left

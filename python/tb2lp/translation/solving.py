@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,12 +14,13 @@ from tb2lp import search
 from tb2lp.backend import Backend
 from tb2lp.errors import LimitError, OptionError, SolverError
 from tb2lp.options import OptionKeywords, Options
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.layout import some_names
 from tb2lp.result import Result, Solution, Statistics
 from tb2lp.search.report import add_counts
+from tb2lp.stopping import Stopped, check_stop, heeding, stoppable
 from tb2lp.toulbar2.settings import check_settings
-from tb2lp.translation.clock import Clock, TimeError
+from tb2lp.translation.clock import Clock
+from tb2lp.translation.domains import End
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.judging import Judge, Outcome, Values
 from tb2lp.translation.posting import Posting
@@ -56,50 +57,116 @@ class Solving:
             raise OptionError(f"{own} is for tb2lp's own models only")
         self._options = Options.from_keywords(options)
         check_settings(self._options.toulbar2, has_globals=False)
-        self._program, self._on_solution, self._distinct = program, on_solution, distinct
+        self._program, self._distinct = program, distinct
         self._hint = hint if hint and distinct is None else {}
         self._finite_domain = finite_domain
-        self._outcome = Outcome()
-        self._clock = Clock(self._options, self._outcome)
+        self.outcome = Outcome()
+        self._clock = Clock(self._options, self.outcome)
+        self._judge = Judge(program, self.outcome, on_solution, distinct, self._clock.is_long_over)
+        self._has_taken_hint = False
+        self._turns: Turns | None = None
+        self._sure: End = -math.inf
+        """A bound that rests on no guessed domain."""
 
-    def run(self) -> Outcome:
-        """Return the outcome; also after Ctrl-C."""
-        outcome = self._outcome
+    def run(self, complete_program: Callable[[], object] = bool) -> Outcome:
+        """Return the outcome; also after Ctrl-C, and then a hint for all unknowns still counts.
+
+        `complete_program` states the rest of a program that has no hint, within the time limit.
+        """
+        outcome = self.outcome
+        steps: Iterator[Callable[[], None]] = iter(
+            [lambda: self._solve_in_time(complete_program), self._save_last]
+        )
+        while True:
+            try:
+                for step in steps:
+                    step()
+                if outcome.warning:
+                    self._doubt()
+                self._clock.stop()
+                return outcome
+            except KeyboardInterrupt:  # It ends the step that it comes in.
+                outcome.stopped_by = None if outcome.complete else "interrupt"
+
+    def _solve_in_time(self, complete_program: Callable[[], object]) -> None:
         try:
-            self._solve(floored=True)
-            if not outcome.is_final and self._presolved.floor > -math.inf:
-                self._solve(floored=False)
-            if not outcome.is_final:
-                raise SolverError("the search gave a solution that breaks a constraint of the model")
-        except TimeError:
-            outcome.stopped_by = "time"
-        except KeyboardInterrupt:
-            outcome.stopped_by = "interrupt"
-        if outcome.warning:
-            outcome.complete, outcome.bound = False, -math.inf
-        self._clock.stop()
-        return outcome
+            with heeding(self._clock.is_over):
+                with self._clock.building():
+                    self._take_hint()
+                    complete_program()
+                self._solve()
+        except Stopped:
+            self.outcome.stopped_by = "time"
 
-    def _solve(self, *, floored: bool) -> None:
-        """Search until the outcome is final, or a solution is refused that breaks nothing deferred."""
-        self._prepare(floored)
-        if self._presolved.program.is_refuted:
-            self._outcome.complete = True
+    def _take_hint(self) -> None:
+        unknowns = self._program.unknowns
+        if self._hint and all(unknown in self._hint for unknown in unknowns):
+            self._judge.take({unknown: self._hint[unknown] for unknown in unknowns}, math.inf)
+        self._has_taken_hint = True
+
+    def _save_last(self) -> None:
+        """Judge a solution that Ctrl-C has cut off."""
+        outcome, judge = self.outcome, self._judge
+        if judge.pending is None and outcome.stopped_by != "interrupt":
             return
-        began = self._clock.elapsed()
+        outcome.complete, outcome.stopped_by = False, None
+        if judge.pending is not None:
+            judge.take(*judge.pending)
+        elif not self._has_taken_hint:
+            self._take_hint()
+        elif self._turns is not None:
+            self._turns.deliver()
+        outcome.stopped_by = None if outcome.complete else "interrupt"
+
+    def _solve(self) -> None:
+        outcome = self.outcome
+        for floored in (True, False):
+            if not outcome.is_final and (floored or self._presolved.floor > -math.inf):
+                with self._clock.building():
+                    self._prepare(floored=floored, guessing=True)
+                self._search_presolved(self._search_both)
+        if not outcome.is_final:
+            raise SolverError("the search gave a solution that breaks a constraint of the model")
+        if outcome.warning and outcome.complete:
+            self._doubt()
+            if not outcome.is_final:
+                self._look_beyond()
+
+    def _doubt(self) -> None:
+        """Keep only what holds without the guessed domains."""
+        outcome = self.outcome
+        solved = outcome.cost is not None and self._distinct is None
+        if solved and (self._program.objective is None or outcome.cost <= self._sure):
+            outcome.complete, outcome.bound, outcome.warning = True, outcome.cost, ""
+        else:
+            outcome.complete, outcome.bound = False, -math.inf
+
+    def _look_beyond(self) -> None:
+        """Search outside the guessed domains: in full if the best cost bounds them, and else briefly."""
+        outcome = self.outcome
+        with self._clock.building():
+            self._prepare(floored=False, guessing=False)
+        with suppress(LimitError):
+            self._search_presolved(self._search_briefly if self._presolved.wide else self._search_both)
+        if outcome.complete:
+            outcome.warning, outcome.bound = "", outcome.bound if outcome.cost is None else outcome.cost
+
+    def _search_presolved(self, search: Callable[[], None]) -> None:
+        """Search until the outcome is final, or a solution is refused that breaks nothing deferred."""
+        outcome, began = self.outcome, self._clock.elapsed()
+        outcome.complete = outcome.complete or self._presolved.program.is_refuted
         try:
-            self._search_both()
+            if not outcome.is_final:
+                search()
         finally:
-            self._outcome.stats = add_counts(
-                self._outcome.stats, Statistics(seconds=self._clock.elapsed() - began)
-            )
+            outcome.stats = add_counts(outcome.stats, Statistics(seconds=self._clock.elapsed() - began))
+
+    def _search_briefly(self) -> None:
+        if self._turns is not None:
+            self._turns.open()
 
     def _search_both(self) -> None:
-        if self._turns is not None:
-            if (hint := self._image(self._hint)) and len(hint) == len(self._presolved.program.unknowns):
-                self._judge.take(hint, math.inf)
-                self._judge.refused = None
-            self._turns.open()
+        self._search_briefly()
         try:
             if not self._judge.halts:
                 self._search_network()
@@ -111,46 +178,51 @@ class Solving:
             self._turns.finish()
 
     def _posting_step(self) -> None:
-        self._clock.checkpoint()
+        check_stop()
         if self._turns is not None:
             self._turns.posting_step()
 
     def _search_network(self) -> None:
-        with collector_paused():
+        with self._clock.building():
             posting = Posting(self._presolved.program, self._posting_step, lazy=self._distinct is None)
         self._search(posting)
         refusals = 1
-        while not self._outcome.is_final and self._refine(posting, everything=refusals >= _LAZY_ROUNDS):
+        while not self.outcome.is_final and self._refine(posting, everything=refusals >= _LAZY_ROUNDS):
             self._search(posting)
             refusals += 1
 
-    @collector_paused()
-    def _prepare(self, floored: bool) -> None:
-        outcome, listing = self._outcome, self._distinct is not None
-        presolved = Presolved(self._program, self._clock.checkpoint, enumerating=listing, floored=floored)
-        if names := some_names([unknown.name for unknown in presolved.guessed]):
+    def _prepare(self, *, floored: bool, guessing: bool) -> None:
+        outcome, listing = self.outcome, self._distinct is not None
+        ceiling = math.inf if guessing or outcome.cost is None else outcome.cost - 1
+        presolved = Presolved(self._program, enumerating=listing, floored=floored, ceiling=ceiling)
+        self._sure = max(self._sure, min(_least(presolved), ceiling + 1))
+        if guessing and presolved.wide:
+            names = some_names([unknown.name for unknown in presolved.wide])
             outcome.warning = f"not all values of {names} were searched; narrow them for a proof"
-        if (objective := presolved.program.objective) is not None:
-            outcome.bound = max(outcome.bound, presolved.floor, objective.low)
-        self._presolved = presolved
-        self._judge = Judge(self._program, presolved, outcome, self._on_solution, self._distinct)
-        self._turns: Turns | None = None
-        if self._finite_domain and not presolved.program.is_refuted:
+            presolved.guess()
+        outcome.bound = max(outcome.bound, self._sure, min(_least(presolved), ceiling + 1))
+        self._presolved, self._turns = presolved, None
+        self._judge.attend(presolved)
+        known = self._image(outcome.values or self._hint) if guessing else {}
+        if known and len(known) == len(presolved.program.unknowns) and not presolved.program.is_refuted:
+            self._judge.take(known, math.inf)
+            self._judge.refused = None
+        if outcome.cost is not None and not listing and outcome.cost <= outcome.bound:
+            outcome.complete, outcome.bound = True, outcome.cost
+        elif self._finite_domain and not presolved.program.is_refuted:
             with suppress(LimitError):
-                self._turns = Turns(self._finite_search(), self._judge, self._clock.checkpoint, self._options)
+                self._turns = Turns(self._finite_search(), self._judge, self._options)
 
     def _finite_search(self) -> FiniteDomainSearch:
-        presolved, cost, distinct = self._presolved, self._outcome.cost, self._distinct
-        ceiling = presolved.ceiling if cost is None else cost - 1
+        presolved, cost, distinct = self._presolved, self.outcome.cost, self._distinct
+        ceiling = presolved.ceiling if cost is None else cost - (self._judge.accepted is None)
         shown = None if distinct is None else [presolved.images.get(term, term) for term in distinct]
-        found = FiniteDomainSearch(
-            presolved.program, ceiling, self._options.seed, self._clock.checkpoint, shown
-        )
+        found = FiniteDomainSearch(presolved.program, ceiling, self._options.seed, shown)
         found.suggest(self._image(self._hint))
         return found
 
     def _search(self, posting: Posting) -> None:
-        outcome, presolved, judge = self._outcome, self._presolved, self._judge
+        outcome, presolved, judge = self.outcome, self._presolved, self._judge
         network = posting.network()
         outcome.variables = len(network.variables)
         outcome.functions = len(network.functions) + len(network.tables)
@@ -162,12 +234,13 @@ class Solving:
         if presolved.ceiling < math.inf:
             options["upper_bound"] = presolved.ceiling + 1
         own = self._clock.network_options(replace(self._options, **options))
-        backend = search.backend_for(network, own, time.perf_counter())
-        if self._turns is not None:
-            backend.invite(partial(self._turn, posting, backend, self._turns))
-        result, self._clock.network = backend.run(), None
-        if result.solution is not None and self._distinct is None:
-            self._found(posting, result)
+        with heeding(bool):  # The back end keeps the limit itself.
+            backend = search.backend_for(network, own, time.perf_counter())
+            if self._turns is not None:
+                backend.invite(partial(self._turn, posting, backend, self._turns))
+            result, self._clock.network = backend.run(), None
+            if result.solution is not None and self._distinct is None:
+                self._found(posting, result)
         outcome.stats = add_counts(outcome.stats, replace(result.stats, seconds=0))
         if result.lower_bound is not None:
             outcome.bound = max(outcome.bound, int(result.lower_bound))
@@ -176,18 +249,23 @@ class Solving:
 
     def _turn(self, posting: Posting, backend: Backend, turns: Turns, work: int) -> dict[Any, int] | None:
         try:
-            improved = turns.take(work)
-        except TimeError:
+            with heeding(self._clock.is_over):
+                improved = turns.take(work)
+                if self._judge.halts:
+                    backend.stop("callback")
+                return (
+                    self._start(posting)
+                    if improved and self._distinct is None and not backend.stopping
+                    else None
+                )
+        except Stopped:
             backend.stop("time")
             return None
-        if self._judge.halts:
-            backend.stop("callback")
-        return self._start(posting) if improved and self._distinct is None and not backend.stopping else None
 
     def _start(self, posting: Posting) -> dict[Any, int]:
         """Return values for the network's variables, from the best solution or else the hint."""
         unknowns = self._presolved.program.unknowns
-        given = self._judge.accepted or self._image(self._outcome.values or self._hint)
+        given = self._judge.accepted or self._image(self.outcome.values or self._hint)
         integers = posting.encoder.integers
         if given and len(given) == len(unknowns):
             given = evaluate(reachable(integers.terms()), given)
@@ -195,7 +273,7 @@ class Solving:
 
     def _image(self, values: Values) -> dict[Term, int]:
         """Return those of the program's values that the presolved unknowns can take."""
-        known = (one for one in self._presolved.program.unknowns if one.origin in values)
+        known = (one for one in stoppable(self._presolved.program.unknowns) if one.origin in values)
         return {one: values[one.origin] for one in known if one.possible.holds(values[one.origin])}
 
     def _found(self, posting: Posting, found: Solution | Result) -> bool:
@@ -205,18 +283,25 @@ class Solving:
         self._judge.take({term: value for term, value in read.items() if type(term) is Unknown}, found.cost)
         return self._judge.halts
 
-    @collector_paused()
     def _refine(self, posting: Posting, *, everything: bool) -> bool:
         """State the deferred requirements of the shapes that the refused solution breaks, if any."""
         assert self._judge.refused is not None
         deferred = posting.deferred
         values = evaluate(order := reachable(deferred), self._judge.refused)
         shapes: dict[Term, int] = {}
-        for term in order:
+        for term in stoppable(order):
             shapes[term] = hash((type(term), frozenset(shapes[arg] for arg in term.args)))
-        if broken := {shapes[term] for term, domain in deferred.items() if not domain.holds(values[term])}:
+        if broken := {
+            shapes[term] for term, domain in stoppable(deferred.items()) if not domain.holds(values[term])
+        }:
             self._judge.refused = None
             if self._turns is not None:
                 self._turns.resume_posting()
-            posting.enforce([term for term in deferred if everything or shapes[term] in broken])
+            with self._clock.building():
+                posting.enforce([term for term in deferred if everything or shapes[term] in broken])
         return bool(broken)
+
+
+def _least(presolved: Presolved) -> End:
+    objective = presolved.program.objective
+    return -math.inf if objective is None else max(presolved.floor, objective.low)

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tb2lp.errors import LimitError
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
 
 Cells: TypeAlias = NDArray[np.int64]
@@ -143,6 +144,25 @@ def summands(term: Term) -> tuple[dict[Term, int], int]:
     return {arg: own * factor for arg, own in zip(core.args, core.data[0], strict=True)}, constant
 
 
+class StandIn(Term):
+    """Its argument, hidden from the builder. It keeps a long sum from being written out in others."""
+
+    __slots__ = ()
+
+    def __init__(self, args: tuple[Term, ...], data: Any = None) -> None:
+        super().__init__(args)
+        self.anchor = self
+
+    def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
+        return args[0]
+
+    def value(self, args: Sequence[int]) -> int:
+        return args[0]
+
+    def cells(self, args: Sequence[Cells]) -> Cells:
+        return args[0]
+
+
 class Maximum(Term):
     """The greatest argument. Of conditions, that is their disjunction."""
 
@@ -262,17 +282,17 @@ class Element(Term):
 def reachable(roots: Iterable[Term], known: Callable[[Term], bool] = lambda _: False) -> list[Term]:
     """Return `roots` and all within them, each after its arguments, but for those `known` and theirs."""
     found: set[Term] = set()
-    stack = list(roots)
-    while stack:
-        if (term := stack.pop()) not in found and not known(term):
+    met = list(roots)
+    for term in stoppable(met):
+        if term not in found and not known(term):
             found.add(term)
-            stack += term.args
+            met += term.args
     return sorted(found, key=attrgetter("number"))
 
 
 def used_by_value(terms: Iterable[Term]) -> set[Term]:
     """Return the anchors whose single values matter to one of `terms`, and not only their size in a sum."""
-    return {arg.anchor for term in terms if type(term) is not Sum for arg in term.args}
+    return {arg.anchor for term in stoppable(terms) if type(term) not in (Sum, StandIn) for arg in term.args}
 
 
 class _Values(dict[Term, int]):
@@ -286,7 +306,7 @@ def evaluate(order: Iterable[Term], given: Mapping[Any, int]) -> dict[Term, int]
     """Return the values of all constants and of `order`, a list by `reachable`, from the unknowns'."""
     values = _Values(given)
     value_of = values.__getitem__
-    for term in order:
+    for term in stoppable(order):
         if term not in values:
             values[term] = term.value([*map(value_of, term.args)])
     return values

@@ -8,12 +8,13 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from contextlib import suppress
 
 from tb2lp.errors import LimitError
 from tb2lp.options import Options
 from tb2lp.result import Statistics
 from tb2lp.search.report import add_counts
+from tb2lp.stopping import Stopped, check_stop
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.judging import Judge, Values
 
@@ -42,10 +43,8 @@ class HaltError(Exception):
 class Turns:
     """Runs a finite-domain search, and gives its solutions and its proof to a judge."""
 
-    def __init__(
-        self, search: FiniteDomainSearch, judge: Judge, checkpoint: Callable[[], None], options: Options
-    ) -> None:
-        self._search, self._judge, self._checkpoint = search, judge, checkpoint
+    def __init__(self, search: FiniteDomainSearch, judge: Judge, options: Options) -> None:
+        self._search, self._judge = search, judge
         self._is_timed = (limit := options.time_limit) is not None
         self._most_failures = math.inf if options.backtrack_limit is None else options.backtrack_limit
         self._posting_left = min(_MOST_POSTING, math.inf if limit is None else _POSTING_SHARE * limit * 1e9)
@@ -73,6 +72,13 @@ class Turns:
         self._repay(self._spent(work))
         return self._judge.accepted is not before
 
+    def deliver(self) -> bool:
+        """Give the judge the search's solution, and return True, if it has a new one."""
+        if (chosen := self._search.latest()) is not None:
+            self._own = chosen
+            self._judge.take(chosen, self._search.solver.cutoff)
+        return chosen is not None
+
     def resume_posting(self) -> None:
         """Note that the time since the last turn was not spent on posting."""
         self._spent(0)
@@ -97,6 +103,17 @@ class Turns:
         if self._owed >= self._part:
             self._owed = self._run(self._owed)
 
+    def _run_part(self) -> bool:
+        """Search until the next look at its solution, and return whether the search is exhausted."""
+        solver = self._search.solver
+        end = solver.work + self._part
+        with suppress(Stopped):
+            while solver.work < end and not self._search.has_listed:
+                if solver.run(_LEAST_PART):
+                    return True
+                check_stop()
+        return False
+
     def _run(self, work: float) -> float:
         """Return what is left of `work`, which is negative if it took more."""
         search, judge, outcome = self._search, self._judge, self._judge.outcome
@@ -104,17 +121,15 @@ class Turns:
             search.tell(best)
             self._told = best
         while work > 0 and not judge.halts and search.solver.failures < self._most_failures:
-            self._checkpoint()
+            check_stop()
             before = search.solver.work
-            exhausted = search.solver.run(self._part)
+            exhausted = self._run_part()
             counts = Statistics(nodes=search.solver.nodes, backtracks=search.solver.failures)
             outcome.stats = add_counts(outcome.stats, add_counts(counts, self._counted, -1))
             self._counted = counts
-            if (chosen := search.latest()) is not None:
-                self._own = chosen
-                judge.take(chosen, search.solver.cutoff)
+            judged = self.deliver()
             if exhausted and not judge.halts:
                 outcome.complete = True
                 outcome.bound = outcome.bound if outcome.cost is None else outcome.cost
-            work -= self._spent(search.solver.work - before + (0 if chosen is None else self._judging))
+            work -= self._spent(search.solver.work - before + judged * self._judging)
         return work
