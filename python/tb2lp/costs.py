@@ -34,7 +34,6 @@ def to_weight(number: object, what: str = "weight") -> Cost:
     weight = to_cost(number, what)
     if weight < 0:
         raise ModelError(f"{what} must not be negative, but is {number}")
-    digits_of(weight)
     return weight
 
 
@@ -53,6 +52,23 @@ def digits_of(cost: Cost) -> int:
     raise LimitError(f"the cost {float(cost)!r} needs more than {limits.MAX_DIGITS} decimal places; round it")
 
 
+def decimal_places(denominator: int) -> int:
+    """Return the places that the decimal part of a denominator needs: 2 for 4, and also for 12."""
+    return digits_of(Fraction(1, math.gcd(denominator, 10**limits.MAX_DIGITS)))
+
+
+def rounding_places(smallest: Cost, largest: Cost, reach: Cost) -> int:
+    """Return the decimal places for computed numbers of these magnitudes, whose sum can come to `reach`.
+
+    The largest keeps eleven digits and the smallest six, if the sum then has fifteen at most; the largest
+    keeps six in any case.
+    """
+    least, most, total = (
+        math.ceil(math.log10(max(number, 1e-99))) for number in (smallest, largest, max(reach, largest))
+    )
+    return max(0, min(max(11 - most, 6 - least), max(15 - total, 6 - most), limits.MAX_DIGITS))
+
+
 def from_units(units: int, digits: int) -> Cost:
     """Return the cost that is `units` times the last of `digits` decimal places."""
     return to_cost(Fraction(units, 10**digits)) if digits else units
@@ -60,6 +76,8 @@ def from_units(units: int, digits: int) -> Cost:
 
 def reported(cost: Cost, digits: int = 0) -> Number:
     """Return a finite cost with at least `digits` places; or to 28 digits, if it is no short decimal."""
+    if type(cost) is int:
+        return to_number(cost, digits)
     exact = Fraction(cost)
     if 10**limits.MAX_DIGITS % exact.denominator:
         return Context(prec=28).divide(Decimal(exact.numerator), Decimal(exact.denominator))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import ItemsView, Iterator, KeysView, Mapping
 from dataclasses import InitVar, dataclass, field
@@ -154,6 +155,7 @@ class Result(_Assignment):
     if a limit came before the problem was posted.
     `stopped_by` says why a search ended early. `costs` maps each named function or table to its cost.
     With `all_solutions`, `solution_count` counts them; `solutions` lists them unless a callback took them.
+    Where computed costs had to be rounded, a proof holds to within `tolerance`.
     """
 
     status: Status
@@ -170,6 +172,7 @@ class Result(_Assignment):
     solution_count: int = 0
     solutions: tuple[Solution, ...] = ()
     arrays: InitVar[tuple[Array, ...]] = ()  # It is no field, so that `asdict` gives plain data.
+    tolerance: Number = 0
 
     def __post_init__(self, arrays: tuple[Array, ...]) -> None:
         vars(self)["arrays"] = arrays
@@ -189,9 +192,11 @@ class Result(_Assignment):
 
     def _page(self) -> Page:
         facts = [str(self.status)]
+        if self.tolerance:
+            facts[0] += f" to a precision of {10.0 ** math.ceil(math.log10(self.tolerance)):g}"
         if self.cost is not None:
             facts.append(f"cost {cell(self.cost)}")
-        if self.lower_bound not in (None, self.cost):
+        if self.lower_bound not in (None, self.cost) and not self.tolerance:
             facts.append(f"bound {cell(self.lower_bound)}")
         if self.stopped_by is not None:
             facts.append(_STOPS[self.stopped_by])

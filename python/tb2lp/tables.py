@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tb2lp import limits
-from tb2lp.costs import Cost, digits_of, from_units, to_cost
+from tb2lp.costs import Cost, decimal_places, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.inputs.cells import UNSET, described, is_blank
 from tb2lp.inputs.containers import is_container, labelled
 from tb2lp.inputs.labels import Places, spread
+from tb2lp.origins import warn
 from tb2lp.variables import Variable
 
 Cells: TypeAlias = NDArray[np.signedinteger[Any]]
@@ -41,6 +43,17 @@ class Table:
     name: str | None = None
     first: int | None = None
     """Where a full table's cells begin, if it shares `block` with others to save memory."""
+    divisor: int = 1
+    """The units are divided by this too, if the costs are fractions such as thirds."""
+
+    @property
+    def denominator(self) -> int:
+        """The units in a cost of one."""
+        return self.divisor * int(10**self.digits)
+
+    def cost_of(self, units: int) -> Cost:
+        """Return the cost that is so many units."""
+        return to_cost(Fraction(units, self.denominator)) if self.digits or self.divisor > 1 else units
 
     @property
     def span(self) -> tuple[Cells, int, int]:
@@ -94,14 +107,23 @@ class Table:
         else:
             listed = np.flatnonzero((self.tuples == positions).all(axis=1))
             if not len(listed):
-                return math.inf if self.default == FORBIDDEN else from_units(self.default, self.digits)
+                return math.inf if self.default == FORBIDDEN else self.cost_of(self.default)
             cell = int(listed[0])
         units = self.block.item((self.first or 0) + cell)
-        return math.inf if units == self.forbidden else from_units(units, self.digits)
+        return math.inf if units == self.forbidden else self.cost_of(units)
 
     def __repr__(self) -> str:
         named = f", name={self.name!r}" if self.name else ""
         return f"Table({[variable.name for variable in self.scope]}{named})"
+
+
+def _restore(table: Table, state: list[Any]) -> None:
+    """A table that an earlier release pickled has no divisor."""
+    for field, value in zip(fields(Table), [*state, 1], strict=False):
+        object.__setattr__(table, field.name, value)
+
+
+Table.__setstate__ = _restore  # type: ignore[attr-defined]  # Early versions of Python 3.11 replace a method.
 
 
 def check_cells(scope: Sequence[Variable]) -> None:
@@ -122,9 +144,9 @@ def make_table(
         if len(set(rows)) < len(rows):
             raise ModelError(f"{what}: a tuple is listed twice")
         given = [cost if default is UNSET or not is_blank(cost) else default for cost in costs.values()]
-        cells, digits = _to_units([*given, default], what, precision)
+        cells, digits, divisor = _to_units([*given, default], what, precision)
         tuples = np.array(rows, dtype=np.int16).reshape(len(rows), len(scope))
-        return Table(scope, cells[:-1], digits, tuples, int(cells[-1]), name)
+        return Table(scope, cells[:-1], digits, tuples, int(cells[-1]), name, divisor=divisor)
 
     if callable(costs):
         raise ModelError(f"{what}: costs are a list, an array or a dict, not a function")
@@ -169,16 +191,16 @@ def table_of(
     """Return the table with a cost for each tuple, the last variable changing fastest."""
     what = _describe(scope)
     if not isinstance(costs, np.ndarray):
-        cells, digits = _to_units(costs, what, precision)
-        return Table(scope, cells, digits, name=name)
+        cells, digits, divisor = _to_units(costs, what, precision)
+        return Table(scope, cells, digits, name=name, divisor=divisor)
     if (
         costs.dtype.kind != "f"
         and -limits.MAX_COST <= int(costs.min()) <= int(costs.max()) <= limits.MAX_COST
     ):
         return Table(scope, costs.astype(np.int64), name=name)
     distinct, places = np.unique(costs, return_inverse=True)
-    cells, digits = _to_units(list(distinct), what, precision)
-    return Table(scope, cells[places], digits, name=name)
+    cells, digits, divisor = _to_units(list(distinct), what, precision)
+    return Table(scope, cells[places], digits, name=name, divisor=divisor)
 
 
 def narrowed(cells: NDArray[np.int64]) -> Cells:
@@ -200,17 +222,36 @@ def _positions(scope: tuple[Variable, ...], key: object, what: str) -> tuple[int
     return tuple(variable.position(value) for variable, value in zip(scope, values, strict=True))
 
 
-def _to_units(numbers: Sequence[object], what: str, precision: int | None) -> tuple[NDArray[np.int64], int]:
-    costs = [to_cost(number, f"{what}: a cost") for number in numbers]
-    try:
-        digits = max(map(digits_of, costs)) if precision is None else precision
-    except LimitError as error:
-        raise LimitError(f"{what}: {error}, or give Model(precision=...)") from None
-    scale = 10**digits
-    units = [None if isinstance(cost, float) else round(cost * scale) for cost in costs]
-    if any(unit is not None and abs(unit) > limits.MAX_COST for unit in units):
-        hint = (
-            "round the costs, or give Model(precision=...)" if digits else "write math.inf to forbid a tuple"
-        )
+def _to_units(
+    numbers: Sequence[object], what: str, precision: int | None
+) -> tuple[NDArray[np.int64], int, int]:
+    """Return the cells, their decimal places and their divisor. Computed costs keep as many places as fit."""
+    label = f"{what}: a cost"
+    costs = [to_cost(number, label) for number in numbers]
+    finite = [cost for cost in costs if not isinstance(cost, float)]
+    largest = max([max(cost, -cost) for cost in finite], default=0)
+    digits, divisor = precision or 0, 1
+    if precision is None:
+        common = math.lcm(*{cost.denominator for cost in finite})
+        digits = decimal_places(common)
+        divisor = common // math.gcd(common, 10**digits)
+        if max(1, largest) * 10**digits * divisor > limits.MAX_COST and common > 1:
+            room = int(limits.MAX_COST // max(largest, 1))
+            digits, divisor = min(limits.MAX_DIGITS, len(str(room)) - 1), 1
+            _tell_of_rounding(finite, digits, what)
+    scale = 10**digits * divisor
+    if round(largest * scale) > limits.MAX_COST:
+        hint = "give a lower precision" if digits else "write math.inf to forbid a tuple"
         raise LimitError(f"{what}: a cost exceeds {limits.MAX_COST} units of {digits} decimal places; {hint}")
-    return np.array([FORBIDDEN if unit is None else unit for unit in units], dtype=np.int64), digits
+    units = [FORBIDDEN if isinstance(cost, float) else round(cost * scale) for cost in costs]
+    return np.array(units, dtype=np.int64), digits, divisor
+
+
+def _tell_of_rounding(costs: Sequence[int | Fraction], digits: int, what: str) -> None:
+    """Only a huge cost beside small ones takes more than the last digits of a float."""
+    moved = [max(cost, -cost) for cost in costs if 10**digits % cost.denominator]
+    if moved and max(moved) * 10**digits < 10**12 and digits < 15:
+        warn(
+            f"{what}: beside its largest cost, the others are rounded to a precision of {10.0**-digits:g}; "
+            "write math.inf to forbid a tuple"
+        )

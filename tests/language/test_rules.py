@@ -177,15 +177,11 @@ def test_long_sums_and_numpy_numbers_work():
     assert pickle.loads(pickle.dumps(model)).cost([0] * 30_000) == 29_995
 
 
-def test_a_hard_bound_may_be_any_float_and_a_soft_one_says_how_to_round(ward):
+def test_a_hard_bound_may_be_any_float(ward):
     model, shift = ward
     nights = shift["ann"].count("night")
     model.require([nights <= 7 / 3, nights >= 0.1 * 3, nights.between(4 / 3, 14 / 3)])
     assert [(one.lower, one.upper) for one in model.functions] == [(0, 2), (1, 7), (2, 4)]
-    with pytest.raises(tb2lp.LimitError, match="a multiple of 3"):
-        model.prefer(nights <= 7 / 3)
-    with pytest.raises(tb2lp.LimitError, match="a multiple of 3"):
-        model.prefer(nights / 3 >= 1)
 
 
 def test_precision_rounds_the_tables_of_rules():

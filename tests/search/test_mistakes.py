@@ -66,7 +66,6 @@ EXCESSES = {
     "at most 2000000 variables": lambda model, x: model.add_variables("y", 10**12, range(2)),
     "values in all": lambda model, x: model.add_variables("y", np.int32(10**6), range(30_000)),
     "write math.inf": lambda model, x: model.add_table(x[:1], [0, limits.MAX_COST + 1]),
-    "decimal places; round it": lambda model, x: model.add_table(x[:1], [0, Fraction(1, 3)]),
     "out of range": lambda model, x: model.add_table(x[:1], [0, Decimal("1e999999999")]),
 }
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from tb2lp import limits
 from tb2lp.algebra.cells import tabulate
-from tb2lp.algebra.linear import Amount, Linear, Within, denominator, rise
+from tb2lp.algebra.linear import Amount, Linear, Within, denominator, magnitude, rise
 from tb2lp.algebra.operands import Clause, Comparison, Condition, complement
 from tb2lp.costs import Cost, charge, to_weight
 from tb2lp.functions.base import LinearCostFunction
@@ -85,13 +85,14 @@ class Lowering:
                 return
         lower = None if lower is None or lower <= linear.least else lower
         upper = None if upper is None or upper >= linear.most else upper
-        if lower is None or upper is None or linear.nodes or len(linear.terms) < 2:
+        factor = denominator((lower or 0, upper or 0, linear.constant, *linear.numbers()))
+        too_fine = factor > 1 and 4 * factor * magnitude(linear) > limits.MAX_COEFFICIENT
+        if lower is None or upper is None or linear.nodes or len(linear.terms) < 2 or too_fine:
             if lower is not None:
                 self._excess(lower - linear, weight)
             if upper is not None:
                 self._excess(linear - upper, weight)
             return
-        factor = denominator((lower, upper, linear.constant, *linear.numbers()))
         weight = per_step(weight, factor)
         sides = int(lower * factor), int(upper * factor)
         self.members.append(row_function(linear * factor, *sides, weight, self._name))

@@ -16,6 +16,7 @@ from typing import BinaryIO
 from tb2lp.errors import FileMemoryError, FormatError
 from tb2lp.formats.compression import split_extension
 from tb2lp.network import Network
+from tb2lp.origins import warn
 from tb2lp.stopping import stoppable
 
 __all__ = ["detect", "read_network", "write"]
@@ -68,17 +69,23 @@ def write(model: Network, path: str | os.PathLike[str]) -> None:
     from tb2lp.formats.cfn.writer import cfn_text
     from tb2lp.formats.mip.writer import write_lp, write_mps
     from tb2lp.formats.wcsp.writer import wcsp_text
+    from tb2lp.plan.rounding import rounded
 
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise FormatError(f"write takes a path, not {type(path).__name__}")
     name = os.fsdecode(path)
     extension = split_extension(name)[0]
     with blaming_file(name, "written"):
         if extension not in (*_OWN, ".lp", ".mps"):
             raise FormatError("the name must end in .cfn, .wcsp, .lp or .mps; .gz, .xz or .bz2 may follow")
+        stated, model = model, rounded(model, decimal=True)
         with replace_atomically(name) as stream:
             if extension in _OWN:
                 stream.writelines(stoppable((cfn_text if _OWN[extension] == "cfn" else wcsp_text)(model)))
             else:
                 (write_lp if extension == ".lp" else write_mps)(model, stream)
+    if model is not stated:
+        warn(f"{name}: a file holds decimals, so computed costs are rounded to a precision of 6 to 11 digits")
 
 
 @contextmanager

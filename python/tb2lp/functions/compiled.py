@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from tb2lp import limits
 from tb2lp._loader import core
-from tb2lp.costs import Cost, digits_of, from_units
+from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError, SolverError
 from tb2lp.functions.form import LinearForm
 from tb2lp.inputs.cells import described
@@ -16,17 +17,16 @@ from tb2lp.scopes import as_values
 from tb2lp.variables import Value, Variable
 
 
-def form_digits(form: LinearForm) -> int:
-    """Return the number of decimal places that the form's costs need."""
-    return max(map(digits_of, {*form.costs, form.constant}))
+def form_denominator(form: LinearForm) -> int:
+    """Return the least factor that makes the form's costs whole."""
+    return math.lcm(*(cost.denominator for cost in {*form.costs, form.constant}))  # type: ignore[union-attr]
 
 
 class ScaledForm:
-    """A form in units of the last of `digits` decimal places. Every tuple costs `floor` to `floor + span`."""
+    """A form in units of which `scale` make a cost of one. Every tuple costs `floor` to `floor + span`."""
 
-    def __init__(self, form: LinearForm, digits: int) -> None:
+    def __init__(self, form: LinearForm, scale: int) -> None:
         self.form = form
-        scale = 10**digits
         self._costs = [int(cost * scale) for cost in form.costs]
         self.floor = int(form.constant * scale)
         self.span = 0
@@ -76,17 +76,17 @@ def approximate_minimum(form: LinearForm, unary_costs: Mapping[Variable, Mapping
         by_value = entries(costs, what)
         for value, cost in zip(as_values(by_value, [variable]), by_value.items, strict=True):
             form.add_cost(form.indicator(variable, variable.domain[variable.position(value)]), cost)
-    digits = form_digits(form)
-    scaled = ScaledForm(form, digits)
+    scale = form_denominator(form)
+    scaled = ScaledForm(form, scale)
     units = scaled.compile_whole().approximate_minimum()
-    return math.inf if isinstance(units, float) else from_units(units + scaled.floor, digits)
+    return math.inf if isinstance(units, float) else to_cost(Fraction(units + scaled.floor, scale))
 
 
 def exact_minimum(form: LinearForm, positions: Sequence[int]) -> Cost:
     """Return the integer minimum of a small `form` with its scope fixed to these value indices."""
-    digits = form_digits(form)
-    scaled = ScaledForm(form, digits)
+    scale = form_denominator(form)
+    scaled = ScaledForm(form, scale)
     units = scaled.compile_whole().exact_minimum(positions)
     if units is None:
         raise SolverError("the integer minimum of the linear form could not be proved; try smaller domains")
-    return math.inf if isinstance(units, float) else from_units(units + scaled.floor, digits)
+    return math.inf if isinstance(units, float) else to_cost(Fraction(units + scaled.floor, scale))

@@ -11,9 +11,9 @@ from typing import Any
 from tb2lp.algebra.linear import Evaluation, Linear, check_size, denominator
 from tb2lp.algebra.lookups import indicator
 from tb2lp.algebra.operands import to_amount, to_linear
+from tb2lp.algebra.rounding import fitted
 from tb2lp.algebra.simplify import greatest, least
-from tb2lp.costs import Cost, charge, to_cost, to_weight
-from tb2lp.errors import LimitError
+from tb2lp.costs import Cost, charge, to_cost
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.gaps import Goal
@@ -28,20 +28,15 @@ def whole(excess: Linear, weight: Cost) -> Charge:
     """Return the same charge on a sum of integers."""
     factor = denominator((excess.constant, *excess.numbers()))
     if factor > 1:
-        excess *= factor
+        (excess,), _ = fitted([excess])
+        excess *= (factor := denominator((excess.constant, *excess.numbers())))
     check_size(excess)
     return Charge(excess, per_step(weight, factor))
 
 
 def per_step(weight: Cost, steps: int) -> Cost:
-    """Return the price of one of so many `steps` of a unit, which must be a decimal number."""
-    try:
-        return weight if steps == 1 else to_weight(weight * Fraction(1, steps))
-    except LimitError:
-        raise LimitError(
-            f"the rule can be missed by 1/{steps}, which has no exact decimal price; "
-            f"make its weight a multiple of {steps}, or multiply its sums by that"
-        ) from None
+    """Return the price of one of so many `steps` of a unit."""
+    return weight if steps == 1 else to_cost(weight * Fraction(1, steps))
 
 
 @dataclass(frozen=True, eq=False)

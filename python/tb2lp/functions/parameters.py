@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 from tb2lp.algebra.operands import listed
-from tb2lp.costs import Cost, digits_of, to_cost, to_weight
+from tb2lp.costs import Cost, to_cost, to_weight
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, integer, is_blank, is_pandas
 from tb2lp.inputs.containers import in_order, is_container, is_set, labelled, members
@@ -104,7 +104,6 @@ class Parameters:
         cost = to_cost(number, f"{self._name}: {what}")
         if cost == -math.inf:
             raise self.error(f"{what} must not be minus infinity")
-        digits_of(cost)
         return cost
 
     def integer(self, number: object, what: str, least: int | None = None) -> int:

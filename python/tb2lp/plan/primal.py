@@ -80,7 +80,10 @@ def _load(problem: Problem) -> core.PrimalProblem:
     if hard:
         members = Group(hard)
         parts.append(
-            (members, *problem.compile_group(members, ScaledForm(build_form(members), problem.scale.digits)))
+            (
+                members,
+                *problem.compile_group(members, ScaledForm(build_form(members), problem.scale.denominator)),
+            )
         )
     fits = True
     for members, form, definition in stoppable(parts):

@@ -6,13 +6,14 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TypeAlias
 
 from tb2lp import limits
 from tb2lp._loader import core
-from tb2lp.costs import Cost, Number, from_units, to_number
+from tb2lp.costs import Cost, Number, decimal_places, reported, to_cost
 from tb2lp.errors import LimitError, ModelError
-from tb2lp.functions.compiled import ScaledForm, form_digits
+from tb2lp.functions.compiled import ScaledForm, form_denominator
 from tb2lp.functions.form import LinearForm
 from tb2lp.functions.native import NativeFunction
 from tb2lp.network import Network
@@ -27,30 +28,35 @@ Compiled: TypeAlias = tuple[core.Form, Callable[[Sequence[int]], int]]
 
 @dataclass(frozen=True)
 class CostScale:
-    """Internal costs count the last of `digits` places, from `offset`; a solution's is below `top`.
+    """Internal costs count parts of a `denominator`, from `offset`; a solution's is below `top`.
 
     `sign` is -1 when maximising. `top` is `clipped` if Toulbar2's largest cost, not the model, set it.
     """
 
-    digits: int
+    denominator: int
     sign: int
     offset: int
     top: int
     clipped: bool
 
+    @property
+    def digits(self) -> int:
+        """The decimal places that results show at least."""
+        return decimal_places(self.denominator)
+
     def objective(self, units: int) -> Cost:
         """Return the model's objective for an internal cost."""
-        return from_units(self.sign * (units + self.offset), self.digits)
+        return to_cost(Fraction(self.sign * (units + self.offset), self.denominator))
 
     def number(self, units: int) -> Number:
         """Return the objective as results report it."""
-        return to_number(self.objective(units), self.digits)
+        return reported(self.objective(units), self.digits)
 
     def units(self, objective: Cost) -> int:
         """Return the least internal cost that is no better than `objective`."""
         if isinstance(objective, float):
             return limits.MAX_COST + 1 if objective * self.sign > 0 else 0
-        return int(math.ceil(self.sign * objective * 10**self.digits) - self.offset)
+        return int(math.ceil(self.sign * objective * self.denominator) - self.offset)
 
 
 class Problem:
@@ -65,13 +71,18 @@ class Problem:
         self.model = model
         self.groups, self.knapsacks = group(model, options)
         forms = [build_form(one, checkpoint) for one in self.groups]
-        digits = max(
-            [model.precision or 0, *{table.digits for table in model.tables}, *map(form_digits, forms)]
-        )
-        if model.native_functions and digits > (model.precision or 0):
+        parts = {
+            10 ** (model.precision or 0),
+            *{one.denominator for one in model.tables},
+            *map(form_denominator, forms),
+        }
+        scale = math.lcm(*parts, 10 ** max(map(decimal_places, parts)))
+        if scale > limits.MAX_COST:
+            raise LimitError("the costs have no common unit; round those of your own functions")
+        if model.native_functions and scale > 10 ** (model.precision or 0):
             keyword = model.native_functions[0].keyword
             raise ModelError(f"the {keyword!r} function cannot be mixed with costs of more decimal places")
-        self.forms = [ScaledForm(form, digits) for form in stoppable(forms)]
+        self.forms = [ScaledForm(form, scale) for form in stoppable(forms)]
         sign = -1 if model.maximize else 1
 
         offset = sum(form.floor for form in self.forms)
@@ -86,18 +97,18 @@ class Problem:
             if (extremes := _extremes(table)) is None:
                 feasible = False
                 continue
-            unit = 10 ** (digits - table.digits)
+            unit = scale // table.denominator
             if least := extremes[1] if model.maximize else extremes[0]:
                 self._least_cells[table] = least
                 offset += sign * least * unit
             span += (extremes[1] - extremes[0]) * unit
 
-        unbounded = CostScale(digits, sign, offset, 0, clipped=False)
+        unbounded = CostScale(scale, sign, offset, 0, clipped=False)
         tops = [unbounded.units(bound) for bound in (model.bound, options.upper_bound) if bound is not None]
         top = min([limits.MAX_COST if model.native_functions else span + 1, *tops]) if feasible else 0
-        self.scale = CostScale(digits, sign, offset, max(0, min(top, limits.MAX_COST)), top > limits.MAX_COST)
+        self.scale = CostScale(scale, sign, offset, max(0, min(top, limits.MAX_COST)), top > limits.MAX_COST)
         self.gap = core.Gap(
-            min(limits.MAX_COST, math.floor(options.absolute_gap * 10**digits)),
+            min(limits.MAX_COST, math.floor(options.absolute_gap * scale)),
             min(1.0, float(options.relative_gap)),
             max(-(2**62), min(2**62, offset)),
         )
@@ -125,15 +136,14 @@ class Problem:
         return too_much if table.default == FORBIDDEN or units >= self.scale.top else units
 
     def _factor(self, table: Table) -> int:
-        factor: int = self.scale.sign * 10 ** (self.scale.digits - table.digits)
-        return factor
+        return self.scale.sign * (self.scale.denominator // table.denominator)
 
     def table_units(self, table: Table, cost: Cost) -> int:
         """Return one of the table's costs as an internal one, at most `top`."""
         if isinstance(cost, float):
             return self.scale.top
-        above = self.scale.sign * (cost - from_units(self.least_cell(table), table.digits))
-        return max(0, min(self.scale.top, int(above * 10**self.scale.digits)))
+        above = self.scale.sign * (cost - table.cost_of(self.least_cell(table)))
+        return max(0, min(self.scale.top, int(above * self.scale.denominator)))
 
     def compile(self, at: int) -> Compiled:
         """Return the form of a group with its tables, and its cost by the definitions."""
@@ -150,7 +160,7 @@ class Problem:
                 raise LimitError(f"{table!r} has more than {limits.MAX_FORM_SIZE} cells, too many for an LP")
             scope = [places[variable] for variable in table.scope]
             form.add_table(scope, self.cells(table, limits.MAX_COST, dense=True))
-        functions = definition(members, self.scale.digits, scaled.floor)
+        functions = definition(members, self.scale.denominator, scaled.floor)
 
         def cost(positions: Sequence[int]) -> int:
             units = functions(positions) + sum(
@@ -170,7 +180,7 @@ def build_form(members: Group, checkpoint: Callable[[], None] = lambda: None) ->
     return form
 
 
-def definition(members: Group, digits: int, floor: int) -> Callable[[Sequence[int]], int]:
+def definition(members: Group, scale: int, floor: int) -> Callable[[Sequence[int]], int]:
     """Return the cost of a group's functions on value indices, in units above `floor`."""
 
     def cost(positions: Sequence[int]) -> int:
@@ -180,7 +190,7 @@ def definition(members: Group, digits: int, floor: int) -> Callable[[Sequence[in
         total = sum(part.cost([values[variable] for variable in part.scope]) for part in members.parts)
         if total == math.inf:
             return limits.MAX_COST
-        return min(limits.MAX_COST, round(total * 10**digits) - floor)
+        return min(limits.MAX_COST, round(to_cost(total) * scale) - floor)
 
     return cost
 

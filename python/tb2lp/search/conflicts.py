@@ -228,6 +228,6 @@ def _lenient(table: Table, maximize: bool) -> Table:
     costs = [0, *cells[cells != FORBIDDEN].tolist(), *[table.default] * (table.default != FORBIDDEN)]
     best = max(costs) if maximize else min(costs)
     cells[cells == FORBIDDEN] = best
-    return Table(
-        table.scope, cells, table.digits, table.tuples, best if table.default == FORBIDDEN else table.default
+    return replace(
+        table, block=cells, first=None, default=best if table.default == FORBIDDEN else table.default
     )

@@ -12,7 +12,7 @@ from dataclasses import astuple, replace
 from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.backend import Backend
-from tb2lp.costs import Number, digits_of, to_cost, to_number
+from tb2lp.costs import Number, reported, to_cost
 from tb2lp.errors import LimitError, SolverError
 from tb2lp.network import Network
 from tb2lp.options import Options
@@ -20,9 +20,11 @@ from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.helpers import with_helpers
 from tb2lp.plan.problem import CostScale, Problem
+from tb2lp.plan.rounding import rounded
 from tb2lp.result import ConjunctionReport, Progress, Result, Solution, Statistics, Status, StopReason
 from tb2lp.search.audit import Audit, audit, audit_seconds
 from tb2lp.search.starts import Maker, completion, fixing
+from tb2lp.search.unrounded import Unrounding
 from tb2lp.stopping import check_stop
 from tb2lp.toulbar2.session import Snapshot
 from tb2lp.variables import Value, Variable
@@ -45,7 +47,7 @@ class ModelSearch(Backend):
     def __init__(self, model: Network, options: Options, start: float, make: Maker) -> None:
         super().__init__(options, start)
         self.stated = self.model = model
-        """The first is the model as the user knows it. The second may get helper variables after its own."""
+        """The first is the user's model, rounded if need be. The second may get helper variables too."""
         self.with_helpers: Callable[[Sequence[int]], list[int]] = list
         self.is_heard = options.on_solution is not None or bool(options.all_solutions)
         self.complete = False
@@ -54,6 +56,7 @@ class ModelSearch(Backend):
         self.deadline = self.time_limit
         """When a search with a solution is stopped, so that its audit ends with the time limit."""
         self._make = make
+        self._unrounding: Unrounding | None = None
         self._has_read_options = False
         self._initial: tuple[int, ...] | None = None
         self._groups: Sequence[Group] = ()
@@ -83,6 +86,10 @@ class ModelSearch(Backend):
         if given is not None and len(given) < len(model.variables):
             self._complete(given)
         model.tables = [*model.tables, *tables]
+        if not model.native_functions and (coarse := rounded(model)) is not model:
+            self._unrounding = Unrounding(model, options)
+            self.options = options = self._unrounding.options
+            self.stated = self.model = model = coarse
         if self._initial is not None:
             # A stop may leave no other solution, and no time for this.
             self._of_initial = self._audit(self._initial)
@@ -129,7 +136,9 @@ class ModelSearch(Backend):
         if (best := self._settled(positions, cost)) is not before:
             own, progress = best[0].positions, self.progress()
             assert progress is not None
-            self.announce(Solution(self._scale.number(best[1]), own, self._values(own), progress, depth))
+            solution = Solution(self._scale.number(best[1]), own, self._values(own), progress, depth)
+            if (exact := self._unrounding.solution(solution) if self._unrounding else solution) is not None:
+                self.announce(exact)
 
     def _audit(self, positions: tuple[int, ...]) -> Audit:
         """The work and `result` may both want the same one, and then share it."""
@@ -165,6 +174,10 @@ class ModelSearch(Backend):
         )
 
     def result(self) -> Result:
+        found = self._as_searched()
+        return found if self._unrounding is None else self._unrounding.result(found)
+
+    def _as_searched(self) -> Result:
         complete = self.complete  # Were it read later, it might not hold for the snapshot.
         now, limit = self.snapshot(), self.options.backtrack_limit
         stats = replace(now.stats if now else Statistics(), seconds=self.elapsed())
@@ -234,11 +247,11 @@ class ModelSearch(Backend):
         rivals = (model.bound, self.options.upper_bound, result.cost and to_cost(result.cost))
         if sign * found.objective >= min((sign * one for one in rivals if one is not None), default=math.inf):
             return result
-        digits = max(digits_of(found.objective), model.precision or 0, *{one.digits for one in model.tables})
+        digits = max({model.precision or 0, *{one.digits for one in model.tables}})
         return replace(
             result,
             status="feasible",
-            cost=to_number(found.objective, digits),
+            cost=reported(found.objective, digits),
             solution=initial,
             values=self._values(initial),
             costs=_itemised(found, digits),
@@ -248,4 +261,4 @@ class ModelSearch(Backend):
 
 
 def _itemised(found: Audit, digits: int) -> dict[str, Number]:
-    return {name: to_number(cost, digits) for name, cost in found.named.items()}
+    return {name: reported(cost, digits) for name, cost in found.named.items()}

@@ -8,14 +8,16 @@ import signal
 import weakref
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from pytoulbar2 import MultiCFN
 
 from tb2lp import limits
+from tb2lp.costs import digits_of
 from tb2lp.errors import ModelError, OptionError
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.compiled import ScaledForm, form_digits
+from tb2lp.functions.compiled import ScaledForm, form_denominator
 from tb2lp.options import Options
 from tb2lp.plan.grouping import LEAST_GLOBAL_ARITY, Group, conjunctions
 from tb2lp.plan.problem import build_form, definition
@@ -41,12 +43,11 @@ def post_on_cfn(cfn: Any, functions: Sequence[LinearCostFunction], options: Opti
     ready = []
     for members in map(Group, conjunctions(functions, options.conjoin)):
         form = build_form(members)
-        if form_digits(form) > digits:
-            raise ModelError(
-                f"a cost needs {form_digits(form)} decimal places, but the CFN has resolution={digits}"
-            )
-        scaled = ScaledForm(form, digits)
-        cost = definition(members, digits, scaled.floor)
+        if 10**digits % (needed := form_denominator(form)):
+            places = digits_of(Fraction(1, needed))
+            raise ModelError(f"a cost needs {places} decimal places, but the CFN has resolution={digits}")
+        scaled = ScaledForm(form, 10**digits)
+        cost = definition(members, 10**digits, scaled.floor)
         propagator = core.Propagator(
             scaled.compile(limits.MAX_COST), members.integral, level, True, cost, context, False
         )

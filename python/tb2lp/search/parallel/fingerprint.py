@@ -73,7 +73,7 @@ def _table(table: Table) -> str:
     digits, allowed = table.digits, cells != FORBIDDEN
     while digits and not (cells[allowed] % 10).any():
         digits, cells = digits - 1, np.where(allowed, cells // 10, cells)
-    head = json.dumps([[variable.index for variable in table.scope], digits]).encode()
+    head = json.dumps([[variable.index for variable in table.scope], digits, *{table.divisor} - {1}]).encode()
     return hashlib.sha256(head + listed + cells.astype("<i8").tobytes()).hexdigest()
 
 

@@ -1,0 +1,192 @@
+"""Rounds computed costs, where they have no common unit that a search or a file can count in.
+
+Each is rounded in the solution's favour, so a bound on the rounded model holds for the stated one.
+"""
+
+from __future__ import annotations
+
+import copy
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import TypeVar
+
+import numpy as np
+
+from tb2lp import limits
+from tb2lp.costs import Cost, charge, digits_of, rounding_places, to_cost
+from tb2lp.functions.base import Conjunction, LinearCostFunction
+from tb2lp.functions.cardinality import SoftGlobalCardinality
+from tb2lp.functions.extremes import MaxWeight, MinWeight
+from tb2lp.functions.formula import SoftFormula, SoftSpread
+from tb2lp.functions.grammar import SoftGrammar
+from tb2lp.functions.parameters import FrozenMap
+from tb2lp.functions.regular import WeightedRegular
+from tb2lp.network import Network
+from tb2lp.stopping import stoppable
+from tb2lp.tables import FORBIDDEN, Table
+
+_SHORT = 10**6
+"""A cost with a denominator up to this is never the cause of rounding."""
+
+_WRITTEN = 10**12
+"""Nor is a decimal with twelve places and twelve digits at most."""
+
+_FINEST_FRACTION = 10**7
+"""Fractions with a greater common denominator are rounded, since proofs in such steps are slow."""
+
+_MOST_UNITS, _FEW_TUPLES = 10**12, 10**5
+"""For the same reason, computed decimals are counted exactly only up to so many units, or in a tiny model."""
+
+Holder = TypeVar("Holder")
+
+
+def rounded(model: Network, *, decimal: bool = False) -> Network:
+    """Return the model itself if its costs can be counted exactly, in `decimal` places if that is asked."""
+    own = {part: costs for part in _parts(model) if (costs := _fractions(part))}
+    denominators = {table.denominator for table in stoppable(model.tables)}
+    denominators |= {cost.denominator for costs in own.values() for cost in costs}
+    common = math.lcm(*denominators)
+    is_decimal = 10**limits.MAX_DIGITS % common == 0
+    if common <= _SHORT if is_decimal else common <= _FINEST_FRACTION and not decimal:
+        return model
+    few = sum(math.log(len(one.domain)) for one in model.variables) <= math.log(_FEW_TUPLES)
+    if is_decimal and _span(model) * common < (limits.MAX_COST if few or decimal else _MOST_UNITS):
+        return model
+
+    tables = {table: size for table in stoppable(model.tables) if (size := _computed_size(table))}
+    parts = {
+        part: max(max(costs), -min(costs)) for part, costs in own.items() if not all(map(_is_written, costs))
+    }
+    if not (sizes := [*tables.values(), *parts.values()]):
+        return model
+    reach = sum(tables.values()) + sum(_ceiling(part) for part in stoppable(list(parts)))
+    places = rounding_places(min(sizes), max(sizes), reach)
+    kept = [cost for part, costs in own.items() if part not in parts for cost in costs]
+    places = max(places, *map(digits_of, kept), *(one.digits for one in model.tables if one not in tables), 0)
+
+    def floor(cost: Cost) -> Cost:
+        return cost if isinstance(cost, float) else to_cost(Fraction(cost * 10**places // 1, 10**places))
+
+    def function(one: LinearCostFunction) -> LinearCostFunction:
+        if isinstance(one, Conjunction):
+            return _with(one, functions=tuple(map(function, one.functions)))
+        return _repriced(one, floor) if one in parts else one
+
+    coarse = copy.copy(model)
+    coarse.functions = [*map(function, stoppable(model.functions))]
+    coarse.tables = [_table(one, places, model.maximize) if one in tables else one for one in model.tables]
+    return coarse
+
+
+def _parts(model: Network) -> Iterator[LinearCostFunction]:
+    """Those of users keep their costs, which only they know."""
+    for function in stoppable(model.functions):
+        yield from (part for part in function.parts if type(part).__module__.startswith("tb2lp."))
+
+
+def _is_written(cost: Fraction) -> bool:
+    if _WRITTEN % cost.denominator:
+        return False
+    return _SHORT % cost.denominator == 0 or abs(cost) * 10 ** digits_of(cost) < _WRITTEN
+
+
+def _computed_size(table: Table) -> Fraction | None:
+    """Return the greatest of the table's costs that are not whole, if any of them is computed."""
+    if _SHORT % table.denominator == 0:
+        return None
+    cells = np.append(table.wide_cells(), table.default)
+    cells = np.abs(cells[(cells != FORBIDDEN) & (cells % table.denominator != 0)])
+    size = Fraction(int(cells.max(initial=0)), table.denominator)
+    return None if _WRITTEN % table.denominator == 0 and size * table.denominator < _WRITTEN else size
+
+
+def _span(model: Network) -> Cost:
+    total: Cost = sum(_ceiling(part) for function in stoppable(model.functions) for part in function.parts)
+    for table in stoppable(model.tables):
+        cells = np.append(table.wide_cells(), table.default)
+        if len(cells := cells[cells != FORBIDDEN]):
+            total += Fraction(int(cells.max()) - int(cells.min()), table.denominator)
+    return total
+
+
+def _ceiling(function: LinearCostFunction) -> Fraction:
+    if getattr(function, "weight", None) == math.inf:
+        return Fraction()
+    form = function.linear_form()
+    return Fraction(
+        sum([max(cost, -cost) * upper for cost, upper in zip(form.costs, form.uppers, strict=True) if cost])
+    )
+
+
+def _table(table: Table, places: int, maximize: bool) -> Table:
+    sign, cells = -1 if maximize else 1, np.append(table.wide_cells(), table.default)
+    allowed = cells != FORBIDDEN
+    units = sign * (cells[allowed].astype(object) * (sign * 10**places) // table.denominator)
+    if len(units) and max(map(abs, units)) > limits.MAX_COST:
+        return _table(table, places - 1, maximize)
+    cells[allowed] = units
+    return replace(table, block=cells[:-1], first=None, default=int(cells[-1]), digits=places, divisor=1)
+
+
+def _fractions(function: LinearCostFunction) -> set[Fraction]:
+    """Return the prices of a function that are not whole."""
+    if type(function) not in _WITH_OTHER_PRICES:
+        weight = getattr(function, "weight", None)
+        return {weight} if type(weight) is Fraction else set()
+    found = set()
+
+    def noted(cost: Cost) -> Cost:
+        if isinstance(cost, Fraction):
+            found.add(cost)
+        return cost
+
+    _repriced(function, noted)
+    return found
+
+
+_WITH_OTHER_PRICES = {SoftSpread, WeightedRegular, SoftGrammar, MaxWeight, MinWeight, SoftGlobalCardinality}
+
+
+def _with(holder: Holder, **fields: object) -> Holder:
+    changed = copy.copy(holder)
+    vars(changed).pop("_moves", None)  # An automaton's cached transitions.
+    vars(changed).update(fields)
+    return changed
+
+
+def _repriced(function: LinearCostFunction, price: Callable[[Cost], Cost]) -> LinearCostFunction:
+    """Return the function with `price` applied to what each unit, move, rule or value costs in the end."""
+    weight = getattr(function, "weight", 1)
+
+    def scaled(cost: Cost) -> Cost:
+        return cost if cost == math.inf else price(charge(weight, cost))
+
+    if weight == math.inf:
+        return function
+    if isinstance(function, SoftSpread):
+        ((excess, step),) = function.charges()
+        return SoftFormula(function.scope, excess, price(step), name=function.name)
+    if isinstance(function, WeightedRegular):
+        old = function.automaton
+        starts, ends = (
+            FrozenMap((at, price(own)) for at, own in one.items()) for one in (old.starts, old.ends)
+        )
+        moves = tuple(move._replace(cost=price(move.cost)) for move in old.transitions)
+        return _with(function, automaton=_with(old, starts=starts, ends=ends, transitions=moves))
+    if isinstance(function, SoftGrammar) and function.measure == "weight":
+        rules = {
+            kind: tuple(rule._replace(weight=scaled(rule.weight)) for rule in getattr(function.grammar, kind))
+            for kind in ("terminals", "productions")
+        }
+        return _with(function, grammar=_with(function.grammar, **rules), weight=1)
+    if isinstance(function, MaxWeight | MinWeight):
+        weights = FrozenMap((key, scaled(own)) for key, own in function.weights.items())
+        return _with(
+            function, weights=weights, default=scaled(function.default), weight=min(1, math.ceil(weight))
+        )
+    if isinstance(function, SoftGlobalCardinality) and function.measure == "weighted":
+        pairs = FrozenMap((value, tuple(map(scaled, pair))) for value, pair in function.value_weights.items())
+        return _with(function, value_weights=pairs, weight=min(1, math.ceil(weight)))
+    return _with(function, weight=price(weight))

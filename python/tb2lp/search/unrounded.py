@@ -1,0 +1,68 @@
+"""What a search of a rounded model has found, in the costs of the model as it was stated."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+from tb2lp.costs import Cost, reported
+from tb2lp.network import Network
+from tb2lp.options import Options
+from tb2lp.result import Result, Solution
+from tb2lp.search.audit import audit
+
+_GAP = 1e-9
+"""The relative gap of a proof. An LP's doubles cannot tell a tie from a gain of one tiny unit."""
+
+
+class Unrounding:
+    """Rounding lets a few solutions pass a bound that they only meet. They are dropped."""
+
+    def __init__(self, model: Network, options: Options) -> None:
+        self._proves = not (options.all_solutions or options.absolute_gap or options.relative_gap > _GAP)
+        gap = 0.0 if options.all_solutions else max(_GAP, options.relative_gap)
+        self.options = replace(options, relative_gap=gap)
+        """Those for the search."""
+        self._model, self._sign = model, -1 if model.maximize else 1
+        self._bounds = [self._sign * one for one in (model.bound, options.upper_bound) if one is not None]
+        self.dropped = 0
+
+    def _passes(self, cost: Cost) -> bool:
+        return all(self._sign * cost < bound for bound in self._bounds)
+
+    def solution(self, found: Solution) -> Solution | None:
+        """Return the solution at its exact cost, if that is within the bounds."""
+        cost = audit(self._model, found.solution).objective
+        if self._passes(cost):
+            return replace(found, cost=reported(cost))
+        self.dropped += 1
+        return None
+
+    def result(self, found: Result) -> Result:
+        """Return the result at its exact cost, and with the tolerance of its proof."""
+        if self._proves and found.stopped_by == "gap":
+            found = replace(found, status="optimal", stopped_by=None, arrays=tuple(self._model.arrays))
+        if found.solution is None:
+            return found
+        exact, proved = audit(self._model, found.solution), found.status == "optimal"
+        searched = self._sign * Fraction(found.lower_bound or 0)
+        if self._passes(exact.objective):
+            return replace(
+                found,
+                cost=reported(exact.objective),
+                costs={name: reported(cost) for name, cost in exact.named.items()},
+                tolerance=reported(self._sign * exact.objective - searched) if proved else 0,
+                solution_count=found.solution_count - self.dropped,
+                arrays=tuple(self._model.arrays),
+            )
+        return replace(
+            found,
+            status="infeasible" if proved else "unknown",
+            cost=None,
+            lower_bound=None if proved else found.lower_bound,
+            solution=None,
+            values={},
+            costs={},
+            tolerance=reported(min(self._bounds) - searched) if proved else 0,
+            solution_count=len(found.solutions),
+        )
