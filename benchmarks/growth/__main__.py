@@ -24,9 +24,8 @@ def measure(case: stating.Case, scale: int) -> tuple[float, int]:
 
 def main(word: str = "") -> None:
     """Print a table."""
-    print(
-        "| Step | Model | Seconds | At ten times | Growth of the time | Of the model |\n|---|---|--:|--:|--:|--:|"
-    )
+    print("| Step | Model | Seconds | At ten times | Growth of the time | Of the model |")
+    print("|---|---|--:|--:|--:|--:|")
     for step, cases in (("Stating", stating.CASES), ("Translating", translating.CASES)):
         for name, case in cases.items():
             if word.casefold() in f"{step} {name}".casefold():

@@ -166,6 +166,8 @@ def make_table(
         has_labels = labelled(costs) is not None
         axes = [Places(one.labels or one.domain, one.name) for one in scope]
         listed = spread(costs, axes, what, partial=fills and has_labels)
+        if {*map(type, listed)} == {int} and not fills:
+            return table_of(scope, listed, name, precision)
         if any(map(is_container, listed)):
             raise ModelError(f"{what}: expected costs of shape {shape}, but their rows differ from that")
         empty = [at for at, cost in enumerate(listed) if is_blank(cost)]
@@ -226,6 +228,8 @@ def _to_units(
     numbers: Sequence[object], what: str, precision: int | None
 ) -> tuple[NDArray[np.int64], int, int]:
     """Return the cells, their decimal places and their divisor. Computed costs keep as many places as fit."""
+    if not precision and all(type(one) is int and abs(one) <= limits.MAX_COST for one in numbers):
+        return np.array(numbers, dtype=np.int64), 0, 1
     label = f"{what}: a cost"
     costs = [to_cost(number, label) for number in numbers]
     finite = [cost for cost in costs if not isinstance(cost, float)]

@@ -12,6 +12,9 @@ from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, integer, is_blank, is_flag, is_pandas, moment, scalar
 from tb2lp.origins import warn
 
+_PLAIN = {int: False, str: False, float: False, list: True, tuple: True, range: True, dict: True}
+"""Whether the commonest types are containers, which is slow to ask of their classes."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Labelled:
@@ -59,8 +62,8 @@ def single(item: Any) -> Any:
 
 def is_container(given: object) -> bool:
     """Return whether `given` holds several values. Text does not."""
-    if type(given) in (int, str):
-        return False
+    if (known := _PLAIN.get(type(given))) is not None:
+        return known
     return isinstance(scalar(given), Iterable | np.void) and not isinstance(given, str | bytes | type)
 
 
@@ -116,6 +119,8 @@ def members(given: Any, what: str) -> Iterable[Any]:
 
 def in_order(given: Any, what: str) -> list[Any]:
     """Return the items of a sequence whose places have no labels."""
+    if type(given) in (list, tuple):
+        return list(given)
     if is_set(given):
         raise ModelError(f"{what} must be a list, as the order matters and a set has none")
     items = members(given, what)
@@ -167,7 +172,7 @@ def gathered(arguments: Iterable[Any]) -> list[Any]:
 
 def is_mask(items: Sequence[Any]) -> bool:
     """Return whether these are Booleans, perhaps with blanks among them."""
-    return any(map(is_flag, items)) and all(is_flag(item) or is_blank(item) for item in items)
+    return all(is_flag(item) or is_blank(item) for item in items) and any(map(is_flag, items))
 
 
 def selected(choices: Sequence[Any], mask: Sequence[Any], what: str) -> list[Any]:

@@ -139,7 +139,9 @@ def spread(
 
 
 def _is_flat(items: Sequence[Any], size: int) -> bool:
-    return len(items) == size and not any(map(is_container, items))
+    return len(items) == size and (
+        {*map(type, items)} <= {int, str, float} or not any(map(is_container, items))
+    )
 
 
 def _reshaped(
