@@ -20,6 +20,7 @@ from tb2lp.inputs.cells import described, integer, is_blank, is_pandas, moment, 
 from tb2lp.inputs.containers import Labelled, is_container, is_mask, is_set, labelled, members, selected
 from tb2lp.inputs.containers import flatten as flatten
 from tb2lp.inputs.labels import Places, spread
+from tb2lp.origins import warn
 from tb2lp.rendering.layout import Grid, Page
 from tb2lp.variables import Value, Variable
 
@@ -59,7 +60,16 @@ class Axis(Places):
         if len(labels) > limits.MAX_VARIABLES:
             raise LimitError(f"a model has at most {limits.MAX_VARIABLES} variables")
         try:
-            axis = Axis(int(one) if isinstance(one, numbers.Integral) else one for one in labels)
+            name = getattr(given, "name", None) if is_pandas(given, "Index", "Series") else None
+            axis = Axis(
+                (
+                    one
+                    if isinstance(one, np.timedelta64) or not isinstance(one, numbers.Integral)
+                    else int(one)
+                    for one in labels
+                ),
+                name,
+            )
         except TypeError as error:
             raise ModelError(f"{what}: a label must be fit for a dict's key; {error}") from None
         if len(axis.places) < len(labels):
@@ -162,7 +172,7 @@ class Array(Sequence[Any]):
                 return self.flat[offset]
             except (KeyError, TypeError):
                 pass
-        if len(axes) > 1 and (isinstance(key, np.ndarray) or is_pandas(key, "DataFrame")) and key.ndim > 1:
+        if len(axes) > 1 and _spans_axes(key):
             return self._masked(key)
         return self._select((key,) if len(axes) == 1 and axes[0].held(key) is not None else keys)
 
@@ -245,10 +255,12 @@ class Array(Sequence[Any]):
 
     __hash__ = object.__hash__
 
-    def __mul__(self, _: object) -> NoReturn:
+    def __mul__(self, *_: object) -> NoReturn:
         raise ModelError("an array has no arithmetic; write tb2lp.sum(array), tb2lp.count or tb2lp.lookup")
 
-    __rmul__ = __add__ = __radd__ = __sub__ = __rsub__ = __mul__
+    __rmul__ = __add__ = __radd__ = __sub__ = __rsub__ = __truediv__ = __matmul__ = __rmatmul__ = __neg__ = (
+        __mul__
+    )
 
     def _value_in(self, values: Mapping[str, Value]) -> ArrayValues:
         return ArrayValues(self.name, self.axes, [values[variable.name] for variable in self.flat])
@@ -257,9 +269,32 @@ class Array(Sequence[Any]):
         return f"<Array {self.name!r}: {' by '.join(map(str, self.shape))}>"
 
 
+def _spans_axes(key: Any) -> bool:
+    """Return whether an index is a table, a list of lists, or a Series by several labels."""
+    if type(key) is list:
+        return bool(key) and type(key[0]) is list
+    return getattr(key, "ndim", 0) > 1 or (
+        is_pandas(key, "Series") and key.index.nlevels > 1 and key.dtype == bool
+    )
+
+
 def counted(values: Any, variables: Sequence[Variable]) -> list[Any]:
     """Return the values to count, given as one or as lists of them."""
     return list(flatten(listed(values, variables, "count") if is_container(values) else values))
+
+
+def _warn_of_other_order(ours: Sequence[Axis], theirs: Sequence[Axis]) -> None:
+    for one, other in zip(ours, theirs, strict=False):
+        named = one is not other and one.labels and isinstance(one.labels[0], str)
+        if (
+            named
+            and one.labels not in (other.labels, other.labels[::-1])
+            and one.places.keys() == other.places.keys()
+        ):
+            warn(
+                "arrays are paired in order, and these have the same labels in different orders; "
+                "index one by the other's"
+            )
 
 
 def _partners(other: Any, count: int, axes: Sequence[Axis] | None) -> Sequence[Any]:
@@ -272,6 +307,7 @@ def _partners(other: Any, count: int, axes: Sequence[Axis] | None) -> Sequence[A
         items = other.flat if isinstance(other, Array) else other._conditions
         shapes = [[len(axis.labels) for axis in own or ()] for own in (axes, other._axes)]
         if len(items) == count and (shapes[0] == shapes[1] or sorted(shapes[0]) != sorted(shapes[1])):
+            _warn_of_other_order(axes or (), other._axes or ())
             return items
         if len(items) == count and max(shapes[0]) < count:
             raise ModelError(f"the shapes {tuple(shapes[0])} and {tuple(shapes[1])} cannot be paired")
@@ -322,7 +358,19 @@ class Conditions:
     def __or__(self, other: object) -> Conditions:
         return _pairwise(operator.or_, self._conditions, other, self._axes)
 
+    def __xor__(self, other: object) -> Conditions:
+        return _pairwise(operator.xor, self._conditions, other, self._axes)
+
+    def __eq__(self, other: object) -> Conditions:  # type: ignore[override]
+        return (
+            NotImplemented if other is None else _pairwise(operator.eq, self._conditions, other, self._axes)
+        )
+
+    def __ne__(self, other: object) -> Conditions:  # type: ignore[override]
+        return NotImplemented if other is None else ~(self == other)
+
     __rand__, __ror__ = __and__, __or__
+    __hash__ = object.__hash__
 
     def __mul__(self, factor: Summand | Iterable[Any]) -> list[Sum]:
         return [*map(operator.mul, self, _partners(factor, len(self), self._axes))]
@@ -332,7 +380,7 @@ class Conditions:
     def __le__(self, _: object) -> NoReturn:
         raise ModelError("these are several conditions; tb2lp.sum(conditions) counts those that hold")
 
-    __lt__ = __ge__ = __gt__ = __le__
+    __lt__ = __ge__ = __gt__ = __add__ = __sub__ = __le__
 
     def implies(self, other: object) -> Conditions:
         """Return for each condition that it implies `other`, or its partner among `other`."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, BinaryIO, Unpack
 
@@ -13,7 +13,10 @@ from tb2lp.algebra.operands import Condition, Summand
 from tb2lp.arrays import Array
 from tb2lp.conflict import Conflict
 from tb2lp.costs import Cost, to_weight
+from tb2lp.errors import ModelError
 from tb2lp.expressions import rules
+from tb2lp.inputs.cells import integer
+from tb2lp.inputs.containers import in_order
 from tb2lp.network import Network
 from tb2lp.options import Assignment, OptionKeywords
 from tb2lp.result import Result
@@ -56,6 +59,16 @@ class Model(Network):
     def solve(self, **options: Unpack[OptionKeywords]) -> Result:
         """Search for an optimum; `Options` lists the keywords. The model is left as it is."""
         return search.solve(self, **options)
+
+    def cost_at(self, positions: Sequence[int]) -> Cost:
+        """Return the objective of tables and linear functions at these value indices."""
+        given = [*map(integer, in_order(positions, "the positions"))]
+        sizes = [len(variable.domain) for variable in self.variables]
+        if len(given) < len(sizes) or not all(
+            at is not None and -size <= at < size for at, size in zip(given, sizes, strict=False)
+        ):
+            raise ModelError("cost_at takes a place in the domain of each variable; cost takes values")
+        return super().cost_at(given)  # type: ignore[arg-type]
 
     def find_conflict(self, *, time_limit: float | None = None, fixed: Assignment | None = None) -> Conflict:
         """Return hard rules that clash, none of them spare; or at the time limit the fewest so far.

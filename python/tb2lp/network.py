@@ -251,10 +251,16 @@ def _value_names(labels: Any, domain: Sequence[Value], what: str) -> tuple[str, 
     return tuple(places.arranged(table.squeezed(), f"{what}: the domain"))
 
 
+def _is_domain(item: Any) -> bool:
+    if isinstance(item, Mapping):
+        return all(map(_is_domain, item.values()))
+    return is_container(item) and all(isinstance(one, str) or integer(one) is not None for one in item)
+
+
 def _check_shared(domain: object, axes: Sequence[Axis], what: str) -> None:
     """A dict's keys can be a domain, so a dict of several domains must be told from it."""
     table = labelled(domain) if isinstance(domain, Mapping) else None
-    if table is None or not table.items or not all(map(is_container, table.items)):
+    if table is None or not table.items or not all(map(_is_domain, table.items)):
         return
     cause = (
         f"{what}: all variables share one domain, and that of a dict is its keys; write list(...) if that is "

@@ -7,48 +7,59 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from tb2lp.arrays import Array
 from tb2lp.errors import ModelError
-from tb2lp.inputs.cells import is_pandas
-from tb2lp.inputs.containers import Labelled, is_set, labelled, ranks, rises, warn_of_order
-from tb2lp.inputs.labels import Places
-from tb2lp.origins import warn
+from tb2lp.inputs.cells import is_blank, is_pandas
+from tb2lp.inputs.containers import Labelled, flatten, is_set, labelled, ranks, rises, warn_of_order
+from tb2lp.inputs.labels import Places, spread
 from tb2lp.variables import Variable
 
 
 class ScopePlaces(Places):
     """Variables as places, which go by the variables themselves, by their names, or by labels of their own.
 
-    Those are the index, if the scope was `given` as a Series; or else what differs in their names within
-    one array, such as the nurses of `shift[:, 3]`.
+    Those are the axes or the index, if the scope was `given` as an array or a Series; or else what differs
+    in their names within one array, such as the nurses of `list(shift[:, 3])`.
     """
 
     def __init__(self, scope: Sequence[Variable], given: object = None) -> None:
         self._by_name = {one.name: place for place, one in enumerate(scope)}
+        self._axes: Sequence[Places] = given._axes if isinstance(given, Array) else ()
         table = labelled(given) if is_pandas(given, "Series") else None
+        self._indexed = table is not None
         own = _own_labels([*self._by_name]) if table is None else table.keys
-        self._indexed, self._labelled = table is not None, own is not None
+        self._labelled = own is not None
+        self._whole = Places(name.partition("[")[2][:-1] for name in self._by_name)
         super().__init__(range(len(scope)) if own is None else own)
 
-    def find(self, label: Any) -> int | None:
+    def _named(self, label: Any) -> int | None:
         name = label.name if isinstance(label, Variable) else label
-        if isinstance(name, str) and name in self._by_name:
-            return self._by_name[name]
-        return super().find(label) if self._labelled else None
+        return self._by_name.get(name) if isinstance(name, str) else None
+
+    def find(self, label: Any) -> int | None:
+        if (place := self._named(label)) is not None or not self._labelled:
+            return place
+        return self._whole.find(label) if (place := super().find(label)) is None else place
 
     def arranged(self, table: Labelled, what: str, *, partial: bool = False) -> Sequence[Any]:
-        if len(table.keys) != len(self.labels):
-            return super().arranged(table, what, partial=partial)
-        if (table.numbered and not self._indexed) or (self._indexed and list(self.labels) == table.keys):
+        alike = len(table.keys) == len(self.labels)
+        if alike and (list(self.labels) == table.keys if self._indexed else table.numbered):
             return table.items
-        if not self._labelled and table.kind != "dict" and all(self.find(key) is None for key in table.keys):
-            if ranks(table.keys) and not rises(table.keys):
+        if self._axes and all(self._named(key) is None for key in table.keys):
+            if len(self._axes) == 1:
+                return self._axes[0].arranged(table, what, partial=partial)
+            return spread(table, self._axes, what, partial=partial)
+        if (
+            alike
+            and not self._indexed
+            and table.kind != "dict"
+            and all(self.find(key) is None for key in table.keys)
+        ):
+            named = self._labelled and self.labels != tuple(range(len(self.labels)))
+            if not rises(table.keys) and (named or ranks(table.keys)):
                 warn_of_order(table, what)
             return table.items
-        items = super().arranged(table, what, partial=partial)
-        shuffled = table.kind != "dict" and table.name is None and ranks(table.keys) and not rises(table.keys)
-        if shuffled and not self._indexed and not partial and self.labels == tuple(range(len(items))):
-            warn(f"{what}: the {table.kind} is read by its labels; for its order, write .to_numpy()")
-        return items
+        return super().arranged(table, what, partial=partial)
 
 
 def _own_labels(names: list[str]) -> list[Any] | None:
@@ -62,15 +73,23 @@ def _own_labels(names: list[str]) -> list[Any] | None:
     return [int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) else text for text in texts]
 
 
-def as_values(table: Labelled, variables: Sequence[Variable]) -> Sequence[Any]:
-    """Return the keys as values of the variables, where pandas has read those as dates, numbers or text."""
-    if table.kind == "dict":
-        return table.keys
-    kinds = {(id(one.domain), one.labels): one for one in variables if not one.interval}
-    values = Places(dict.fromkeys(value for one in kinds.values() for value in one.labels or one.domain))
-    numbered = any(one.labels for one in kinds.values())
-    found = [None if numbered else values.find(key) for key in table.keys]
-    return [key if at is None else values.labels[at] for key, at in zip(table.keys, found, strict=True)]
+def by_values(table: Labelled, variables: Sequence[Variable]) -> list[tuple[Any, Any]]:
+    """Return the entries by the variables' values, which pandas may have read as dates, numbers or text.
+
+    Other labels of a pandas object are passed over if no value is lacking, or if their items are blank.
+    """
+    pairs = list(zip(table.keys, table.items, strict=True))
+    if table.kind == "dict" or not variables or any(one.labels or one.interval for one in variables):
+        return pairs
+    kinds = {id(one.domain): one.domain for one in variables}
+    values = Places(dict.fromkeys(value for domain in kinds.values() for value in domain))
+    found = [*map(values.find, table.keys)]
+    complete = len({*found} - {None}) == len(values.labels)
+    return [
+        (key if at is None else values.labels[at], item)
+        for at, (key, item) in zip(found, pairs, strict=True)
+        if at is not None or not (all(map(is_blank, flatten(item))) or (complete and isinstance(key, str)))
+    ]
 
 
 def check_ordered(scope: object, what: str) -> None:

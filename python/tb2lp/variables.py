@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import itertools
 import numbers
 import re
@@ -19,8 +20,9 @@ from tb2lp import limits
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Clause, Condition, Equality, Operand, listed
 from tb2lp.errors import LimitError, ModelError
-from tb2lp.inputs.cells import described, integer, moment, spelling
+from tb2lp.inputs.cells import described, integer, is_blank, is_pandas, moment, spelling
 from tb2lp.inputs.containers import Labelled, flatten, is_container, is_set, members
+from tb2lp.inputs.labels import Places
 from tb2lp.origins import is_ours, warn
 from tb2lp.suggestions import closest
 
@@ -61,10 +63,10 @@ class Variable(Operand):
         """Return the place of a value or of its label; raise `ModelError` if it has none."""
         if self.labels is not None and isinstance(value, str) and value in self.labels:
             return self.labels.index(value)
-        if type(value) not in (int, str) and moment(value) is not None and not self.interval:
-            value = next((one for one in self.shown_values() if spelling(one) == spelling(value)), value)
-            return self.position(value if isinstance(value, str) else spelling(value))
-        position = self.find(to_value(value, f"a value of {self.name!r}"))
+        dated = type(value) not in (int, str) and moment(value) is not None
+        position = None if dated else self.find(to_value(value, f"a value of {self.name!r}"))
+        if position is None and not self.interval and (dated or self.labels is None):
+            position = Places(self.shown_values()).find(value)  # As a spreadsheet has spelt it.
         if position is None:
             raise ModelError(f"{described(value)} is not a value of {self!r}{_hint(value, (self,))}")
         return position
@@ -84,7 +86,8 @@ class Variable(Operand):
         for value in values:
             plain = type(value) in (str, int) and not self.interval and self.labels is None
             if (place := self._positions.get(value) if plain else None) is None:
-                ((place,),) = places_of((value,), (self,))
+                dated = not isinstance(value, str) and moment(value) is not None
+                place = self.position(value) if dated else places_of((value,), (self,))[0][0]
             mask |= 0 if place is None else 1 << place
         return mask
 
@@ -110,7 +113,11 @@ class Variable(Operand):
         return True
 
     def _compared(self, other: object, equal: bool) -> Condition:
-        if isinstance(other, _COMPARABLE) or (isinstance(other, np.ndarray) and not other.ndim):
+        if (
+            isinstance(other, _COMPARABLE)
+            or is_pandas(other, "Series", "DataFrame")
+            or (other is not None and is_blank(other))
+        ):
             return Equality(self, other, equal)
         return NotImplemented  # type: ignore[no-any-return]
 
@@ -139,7 +146,21 @@ class Variable(Operand):
         return f"Variable({self.name!r}, [{listed}])"
 
 
-_COMPARABLE = (str, int, Variable, numbers.Real, Decimal, np.bool_, list, tuple, set, frozenset, range)
+_COMPARABLE = (
+    str,
+    int,
+    Variable,
+    numbers.Real,
+    Decimal,
+    np.generic,
+    np.ndarray,
+    datetime.date,
+    list,
+    tuple,
+    set,
+    frozenset,
+    range,
+)
 
 
 @lru_cache(maxsize=256)

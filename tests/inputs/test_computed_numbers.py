@@ -162,3 +162,32 @@ def test_a_rule_on_distances_is_rounded_with_a_warning_and_keeps_what_just_meets
     assert sum(model.solve(fixed=v)[strict] for v in allowed) == 60
     best = min(max(plain[v]) + 3 * max(0, budget - 30 - sum(plain[v])) for v in allowed)
     assert float(model.solve().cost) == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize("heavy", [0, 10**8])
+@pytest.mark.parametrize(("target", "weight"), [(5, 50), (2, 3), (7, 0.001)])
+def test_a_computed_target_has_its_exact_price_also_beside_a_huge_weight(target, weight, heavy):
+    model, target, weight = tb2lp.Model(), math.sqrt(target), math.sqrt(weight)
+    x, y = model.add_variables("x", 2, range(3))
+    model.prefer([x + y >= target, (x + 2 * y).between(target, 2 * target)], weight)
+    model.prefer(x - y >= 3, heavy)
+    model.add_cost((x + y) / 3)
+
+    def cost(x, y):
+        missed = max(0, target - x - y) + max(0, target - x - 2 * y, x + 2 * y - 2 * target)
+        return weight * missed + heavy * (3 - x + y) + (x + y) / 3
+
+    costs = {pair: cost(*pair) for pair in itertools.product(range(3), repeat=2)}
+    assert {pair: float(model.cost(pair)) for pair in costs} == pytest.approx(costs, rel=1e-13)
+    assert float(model.solve().cost) == pytest.approx(min(costs.values()), rel=1e-8)
+
+
+@pytest.mark.parametrize("square", [2, 3, 5, 7, 11, 200])
+def test_a_product_of_floats_meets_itself(square):
+    model, step = tb2lp.Model(), math.sqrt(square)
+    x = model.add_variable("x", range(9))
+    for times in range(9):
+        assert model.solve(fixed=[times])[[step * x == step * times, step * x < step * times]] == [
+            True,
+            False,
+        ]

@@ -31,7 +31,7 @@ def turned(items):
 
 def by_labels(data, labels):
     """Return a Series or a DataFrame whose rows and columns have all moved."""
-    rows = None if labels[0] is None else turned(list(labels[0]))
+    rows = None if labels[0] is None else pd.Index(turned(list(labels[0])), name="label")
     if not is_nested(data):
         return pd.Series(turned(data), index=rows)
     return pd.DataFrame([turned(row) for row in turned(data)], index=rows, columns=turned(labels[1]))
@@ -113,12 +113,12 @@ def test_what_takes_a_dict_takes_pandas_by_its_labels_and_nothing_by_its_order(n
 
 
 def with_blank(data, blank):
-    return [with_blank(data[0], blank) if is_nested(data) else blank, *data[1:]]
+    return [*data[:-1], with_blank(data[-1], blank) if is_nested(data) else blank]
 
 
 def masked(data):
     array = np.ma.array(as_array(data))
-    array[(0,) * array.ndim] = np.ma.masked
+    array[(-1,) * array.ndim] = np.ma.masked
     return array
 
 

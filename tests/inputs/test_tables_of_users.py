@@ -35,7 +35,11 @@ def ward(days=DAYS):
 def test_a_pivoted_table_gives_the_optimum_of_its_rows():
     rows = [(a, b, 0 if (a, b) == ("off", "day") else 9) for a in ("off", "day") for b in ("off", "day")]
     listed = pd.DataFrame(rows, columns=["a", "b", "cost"])
-    for costs in (listed.pivot(index="a", columns="b", values="cost"), listed.set_index(["a", "b"])):
+    for costs in (
+        listed.pivot(index="a", columns="b", values="cost"),
+        listed.set_index(["a", "b"]),
+        listed.pivot_table(index="a", columns="b"),
+    ):
         model = tb2lp.Model()
         a, b = (model.add_variable(name, ["off", "day"]) for name in "ab")
         model.add_table([a, b], costs)
@@ -56,7 +60,7 @@ def test_the_pairs_that_a_pivot_lacks_need_a_default():
 
 def test_a_table_for_more_values_serves_a_smaller_domain():
     model = tb2lp.Model()
-    model.add_table([model.add_variable("x", [3, 1])], pd.Series([9, 5, 8, 7]))
+    model.add_table([model.add_variable("x", [3, 1])], pd.Series([9, 5, 8, 7]).rename_axis("x"))
     assert [model.cost([value]) for value in (3, 1)] == [7, 5]
 
 
@@ -69,6 +73,42 @@ def test_row_numbers_are_no_labels_and_a_doubt_is_told():
     assert caught[0].filename == __file__
     with pytest.raises(tb2lp.ModelError, match="its order or its labels"):
         model.add_table([y], pd.Series([4, 6]))
+
+
+def test_the_row_numbers_of_a_sorted_or_longer_frame_are_not_taken_for_labels():
+    model, frame = tb2lp.Model(), pd.DataFrame({"id": [2, 0, 1], "pin": [5, 6, 7]})
+    x = model.add_array("x", [3], range(9))
+    with pytest.raises(tb2lp.ModelError, match="its order or its labels"):
+        model.require(x == frame.sort_values("id")["pin"])
+    with pytest.raises(tb2lp.ModelError, match="a list of 2, not a Series of 3"):
+        model.require(x[1:] == frame["pin"])
+    with pytest.warns(UserWarning, match="3 is no value, and 0 gets 0"):
+        tb2lp.lookup(model.add_variable("y", range(3)), pd.Series([5, 1, 9], index=[1, 2, 3]))
+    model.require(x == frame.set_index("id")["pin"])
+    assert model.solve()[x] == [6, 7, 5]
+
+
+def test_a_scope_goes_by_its_labels_whatever_they_hold():
+    model, people = tb2lp.Model(), ["Lee, Ann", "Lee, Bo"]
+    x = model.add_array("x", [pd.Index(people, name="who"), pd.Index(["u", "v"], name="day")], range(4))
+    frame = pd.DataFrame([[4, 3], [2, 1]], index=people[::-1], columns=["v", "u"])
+    assert tb2lp.SoftLinear(x, frame, "<=", 3).coefficients == (1, 2, 3, 4)
+    assert tb2lp.SoftLinear(x[:1, "v"], frame["v"][1:], "<=", 3).coefficients == (2,)
+    model.require(x[frame >= 3] == frame - 1)
+    assert model.solve()[x["Lee, Bo"]] == [2, 3]
+
+
+def test_conditions_are_compared_place_by_place_and_a_variable_with_a_date():
+    model = tb2lp.Model()
+    x, day = model.add_array("x", [2], range(3)), model.add_variable("day", [str(one) for one in DAYS])
+    result = model.solve(fixed={x: ["1", 2.0], day: pd.Timestamp(DAYS[1])})
+    assert result[[(x == 1) != [True, True], day == DAYS[1], day.isin(DAYS[:1])]] == [
+        [False, True],
+        True,
+        False,
+    ]
+    with pytest.raises(tb2lp.ModelError, match="blank"):
+        model.add_cost(5 * (day != pd.NA))
 
 
 def test_the_columns_of_one_frame_go_with_variables_made_from_its_rows():

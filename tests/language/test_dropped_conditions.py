@@ -15,6 +15,7 @@ LOSING = [
     "(x != y or y != z) and z.isin([1])",
     "[one != y and one != z for one in [x]]",
     "(lambda a: a == y or\n a == z)(x)",
+    "not x != y or z == 1",
     "x or y",
     "not x",
     "sum(5 for one in [x, y] if one)",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -12,14 +13,14 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 
-from tb2lp.algebra.linear import Evaluation, Linear, denominator
+from tb2lp.algebra.linear import Evaluation, Linear, denominator, magnitude
 from tb2lp.algebra.lookups import Amount, exact, indicator, mapped
-from tb2lp.algebra.rounding import fitted
+from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.algebra.simplify import greatest, product, within
 from tb2lp.algebra.truth import joins_operands
 from tb2lp.costs import Number, reported, to_cost
 from tb2lp.errors import ModelError
-from tb2lp.inputs.cells import described, integer, is_blank, is_flag, scalar
+from tb2lp.inputs.cells import described, integer, is_blank, is_flag, moment, scalar
 from tb2lp.inputs.containers import is_container, is_mask, labelled, members, selected
 from tb2lp.origins import calling_line, is_ours, warn
 from tb2lp.rendering.layout import some_names
@@ -183,10 +184,10 @@ def listed(values: Any, variables: Sequence[Variable], what: str = "isin") -> li
         items = list(table.keys if table.kind == "dict" else table.items)
     else:
         items = list(members(values, what))
-    if variables and len(items) > 1 and is_mask(items):
+    if len(items) > 1 and is_mask(items):
         domains = {tuple(one.shown_values()) for one in variables}
-        if not {value for domain in domains for value in domain} <= {0, 1}:
-            if len(domains) > 1:
+        if not domains or not {value for domain in domains for value in domain} <= {0, 1}:
+            if len(domains) != 1:
                 raise ModelError(f"{what}: a mask of values needs variables with the same domain")
             return selected(domains.pop(), items, what)
     return items
@@ -194,10 +195,14 @@ def listed(values: Any, variables: Sequence[Variable], what: str = "isin") -> li
 
 def _comparable(linear: Linear) -> tuple[Linear, Amount]:
     """Return a sum that a row can hold, and the most that rounding has moved it."""
-    if linear.variable is not None:  # Its table is exact.
+    if (steps := denominator(linear.numbers())) <= FINE:
         return linear, 0
-    (terms,), moved = fitted([Linear(0, linear.terms, linear.nodes)])
-    return terms + linear.constant if moved else linear, moved
+    if linear.variable is None:  # The table of one variable is exact.
+        (terms,), moved = fitted([Linear(0, linear.terms, linear.nodes)])
+        if moved:
+            return terms + linear.constant, moved
+    # A product or a sum of floats differs from that of their decimals in its last bits.
+    return linear, exact(Fraction(math.ceil(magnitude(linear) * 10**5), 10**20)) if steps > FINE**2 else 0
 
 
 def _compared(linear: Linear, lower: Amount | None, upper: Amount | None) -> Comparison:
@@ -365,7 +370,7 @@ class Equality(Condition):
             )
         if type(other) is type(variable):
             same = Condition(_same(variable, other))
-        elif isinstance(other, str | int) or integer(other) is not None:
+        elif isinstance(other, str | int) or integer(other) is not None or moment(other) is not None:
             same = Clause({variable: variable.mask((other,))})
         elif is_container(other):
             raise ModelError(
@@ -394,8 +399,9 @@ class Equality(Condition):
             type(other) is type(variable) and not is_ours(asker := sys._getframe(1)) and joins_operands(asker)
         ):
             warn(
-                f"Python's and, or, and a chain such as x != y != z lose a condition: {variable.name} {sign} "
-                f"{other.name} only asks here if the two are one variable. Write & or |; or for identity, is"
+                f"Python's and, or, not, and a chain like x != y != z lose a condition: "
+                f"{variable.name} {sign} {other.name} only asks here if the two are one variable. "
+                "Write &, | or ~; or for identity, is"
             )
         return (variable is other) == self._equal
 

@@ -8,7 +8,7 @@ from types import CodeType, FrameType
 
 
 def joins_operands(frame: FrameType) -> bool:
-    """Return whether the truth that `frame` asks for picks an operand of `and`, `or` or a chain as a value.
+    """Return whether the truth that `frame` asks for serves `and`, `or`, `not` or a chain within a value.
 
     An `if`, a comprehension's filter and a search in a list ask for a truth too, and lose nothing.
     """
@@ -25,6 +25,8 @@ def _joints(code: CodeType) -> frozenset[int]:
         if step.opname.endswith("_OR_POP") or (asks and (before.opname, before.arg) == ("COPY", 1)):
             joints.add(step.offset)
             second_operands.add(after.offset)
+        elif step.opname == "UNARY_NOT":  # Its answer is a value too. Python 3.13 asks one step earlier.
+            joints |= {step.offset, *[before.offset] * (before.opname in ("TO_BOOL", "COMPARE_OP"))}
     # In `a and b or c`, a false `a` jumps straight to `c`.
     jumps = [step for step in steps if step.opname.startswith("POP_JUMP_FORWARD_IF_")]
     return frozenset(joints | {step.offset for step in jumps if step.argval in second_operands})

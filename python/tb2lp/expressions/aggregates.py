@@ -19,7 +19,7 @@ from tb2lp.inputs.containers import flatten, in_order, is_container, labelled
 from tb2lp.inputs.labels import entries
 from tb2lp.options import Assignment
 from tb2lp.origins import warn
-from tb2lp.scopes import as_values
+from tb2lp.scopes import by_values
 from tb2lp.valuations import by_name
 from tb2lp.variables import Value, Variable, places_of, to_value
 
@@ -71,7 +71,9 @@ def lookup(
         pairs = enumerate(listed := in_order(table or amounts, "lookup: the amounts"))
         _check_covers(len(listed), [*_kinds(variables).values()], default)
     else:
-        pairs = zip(as_values(table, variables), table.items, strict=True)
+        pairs = by_values(table, variables)
+        if table.kind != "dict" and default is UNSET:
+            _check_matches({value for value, _ in pairs}, variables)
     exact = {
         value: to_amount(amount, f"lookup: the amount of {value!r}")
         for value, amount in pairs
@@ -80,6 +82,16 @@ def lookup(
     return _looked_up(
         variables, exact, None if default is None else to_amount(default, "lookup: the default")
     )
+
+
+def _check_matches(labels: set[Any], variables: Sequence[Variable]) -> None:
+    """Numbers that both miss values and are none may be those of a frame's rows."""
+    values = {value for one in _kinds(variables).values() for value in one.domain}
+    if values - labels and (odd := [one for one in labels - values if not isinstance(one, str)]):
+        warn(
+            f"lookup reads a Series by its labels: {described(odd[0])} is no value, and "
+            f"{min(values - labels, key=str)!r} gets 0; give it the values as its index, or a default"
+        )
 
 
 def _check_covers(size: int, variables: Sequence[Variable], default: object) -> None:
@@ -120,6 +132,10 @@ def all_different(items: Iterable[Any]) -> Conditions:
     room = limits.MAX_FORM_SIZE
     if not is_container(items):
         raise ModelError(f"all_different takes a list of variables, sums or tuples, not {described(items)}")
+    if is_pandas(items, "DataFrame") and min(items.shape) > 1:  # type: ignore[attr-defined]
+        raise ModelError(
+            "all_different: a DataFrame may mean its rows or its cells; write .to_numpy() or .stack()"
+        )
     for item in flatten(items) if isinstance(items, Array) or is_pandas(items, "DataFrame") else items:
         choices = [_choices(part) for part in flatten(item)]
         if (room := room - math.prod(map(len, choices))) < 0:

@@ -8,14 +8,16 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tb2lp import limits
 from tb2lp.algebra.cells import tabulate
-from tb2lp.algebra.linear import Amount, Linear, Within, denominator, magnitude, rise
+from tb2lp.algebra.linear import Amount, Linear, Within, denominator, rise
 from tb2lp.algebra.operands import Clause, Comparison, Condition, complement
+from tb2lp.algebra.rounding import FINE
 from tb2lp.costs import Cost, charge, to_weight
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import SoftFormula, per_step, whole
@@ -86,8 +88,13 @@ class Lowering:
         lower = None if lower is None or lower <= linear.least else lower
         upper = None if upper is None or upper >= linear.most else upper
         factor = denominator((lower or 0, upper or 0, linear.constant, *linear.numbers()))
-        too_fine = factor > 1 and 4 * factor * magnitude(linear) > limits.MAX_COEFFICIENT
-        if lower is None or upper is None or linear.nodes or len(linear.terms) < 2 or too_fine:
+        if (
+            lower is None
+            or upper is None
+            or linear.nodes
+            or len(linear.terms) < 2
+            or (factor > FINE and weight < math.inf)
+        ):
             if lower is not None:
                 self._excess(lower - linear, weight)
             if upper is not None:
@@ -105,6 +112,12 @@ class Lowering:
             scope = tuple(excess.terms)
             amounts = excess.lookup(*scope) if scope else [excess.constant]
             self.table(scope, [charge(weight, max(0, amount)) for amount in amounts])
+            return
+        steps = denominator(excess.numbers())
+        if (part := excess.constant * steps % 1).denominator > FINE and weight < math.inf:
+            # A computed target lies between two that the sum can meet, and costs what a mix of those does.
+            self._excess(excess - Fraction(part, steps), to_weight(weight * (1 - part)))
+            self._excess(excess + Fraction(1 - part, steps), to_weight(weight * part))
             return
         excess, weight = whole(excess, weight)
         if not excess.nodes:

@@ -13,7 +13,7 @@ from tb2lp.errors import LimitError, ModelError, SolverError
 from tb2lp.functions.form import LinearForm
 from tb2lp.inputs.cells import described
 from tb2lp.inputs.labels import entries
-from tb2lp.scopes import as_values
+from tb2lp.scopes import by_values
 from tb2lp.variables import Value, Variable
 
 
@@ -74,7 +74,7 @@ def approximate_minimum(form: LinearForm, unary_costs: Mapping[Variable, Mapping
         if not isinstance(variable, Variable):
             raise ModelError(f"unary costs are a dict by variable, not by {described(variable)}")
         by_value = entries(costs, what)
-        for value, cost in zip(as_values(by_value, [variable]), by_value.items, strict=True):
+        for value, cost in by_values(by_value, [variable]):
             form.add_cost(form.indicator(variable, variable.domain[variable.position(value)]), cost)
     scale = form_denominator(form)
     scaled = ScaledForm(form, scale)

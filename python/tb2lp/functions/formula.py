@@ -11,7 +11,7 @@ from typing import Any
 from tb2lp.algebra.linear import Evaluation, Linear, check_size, denominator
 from tb2lp.algebra.lookups import indicator
 from tb2lp.algebra.operands import to_amount, to_linear
-from tb2lp.algebra.rounding import fitted
+from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.algebra.simplify import greatest, least
 from tb2lp.costs import Cost, charge, to_cost
 from tb2lp.functions.base import LinearCostFunction
@@ -28,7 +28,10 @@ def whole(excess: Linear, weight: Cost) -> Charge:
     """Return the same charge on a sum of integers."""
     factor = denominator((excess.constant, *excess.numbers()))
     if factor > 1:
-        (excess,), _ = fitted([excess])
+        # Fine steps leave no digits for a computed weight, so that goes into the sum.
+        if folded := factor > FINE and isinstance(weight, Fraction) and weight.denominator > FINE:
+            excess, weight = excess * weight, 1
+        (excess,), _ = fitted([excess], always=folded)
         excess *= (factor := denominator((excess.constant, *excess.numbers())))
     check_size(excess)
     return Charge(excess, per_step(weight, factor))

@@ -13,7 +13,7 @@ from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, integer, is_blank, is_pandas
 from tb2lp.inputs.containers import in_order, is_container, is_set, labelled, members
 from tb2lp.inputs.labels import entries, record
-from tb2lp.scopes import ScopePlaces, as_values, check_ordered
+from tb2lp.scopes import ScopePlaces, by_values, check_ordered
 from tb2lp.suggestions import closest
 from tb2lp.variables import Value, Variable, to_scope
 
@@ -153,10 +153,9 @@ class Parameters:
         if type(given) in (dict, FrozenMap):
             return list(given.items())  # type: ignore[attr-defined]
         table = entries(given, f"{self._name}: {what}")
-        keys = as_values(table, variables)
-        if table.numbered and variables and not set(keys) <= values_of(variables).keys():
+        if table.numbered and variables and not set(table.keys) <= values_of(variables).keys():
             raise self.error(f"{what}: the {table.kind} has no labels; give it the values as its index")
-        return list(zip(keys, table.items, strict=True))
+        return by_values(table, variables)
 
     def range(self, pair: object, what: str, least: int | None = None) -> tuple[int, int]:
         """Return the bounds (lower, upper) of `what`, which do not cross."""

@@ -90,7 +90,7 @@ def integer(given: Any) -> int | None:
 
 
 def moment(given: Any) -> datetime.datetime | None:
-    """Return the moment of a date, a timestamp, a period of a day or ISO text; or None."""
+    """Return the moment of a date, a timestamp, the start of a period or ISO text; or None."""
     if isinstance(given, str):
         with suppress(ValueError):
             return (
@@ -99,7 +99,9 @@ def moment(given: Any) -> datetime.datetime | None:
         return None
     if is_blank(given):
         return None
-    if isinstance(given, np.datetime64) or is_pandas(given, "Period"):
+    if is_pandas(given, "Period"):
+        return moment(given.start_time)
+    if isinstance(given, np.datetime64):
         return moment(str(given))
     if isinstance(given, datetime.datetime):
         return given

@@ -44,6 +44,21 @@ class Labelled:
             return Labelled(self.kind, self.keys, [row.items[0] for row in self], self.numbered, self.name)
         return self.items[0] if len(self.items) == 1 else self
 
+    def stacked(self) -> Labelled:
+        """Return the cells of a DataFrame by the pairs of their labels."""
+        pairs = [
+            ((key, column), cell)
+            for key, row in zip(self.keys, self, strict=True)
+            for column, cell in zip(row.keys, row, strict=True)
+        ]
+        return Labelled(self.kind, [key for key, _ in pairs], [cell for _, cell in pairs])
+
+    def has_row_numbers(self) -> bool:
+        """Return whether the keys may be what is left of pandas' own numbers, after any sorting."""
+        if self.numbered or self.kind == "dict" or self.name is not None:
+            return self.numbered
+        return {*map(type, self.keys)} == {int} and sorted(self.keys) == [*range(len(self.keys))]
+
     def nested(self) -> Labelled:
         """Return the items by the first parts of their keys, which are tuples, and then by the rest."""
         groups: dict[object, tuple[list[Any], list[Any]]] = {}
@@ -85,7 +100,15 @@ def labelled(given: Any) -> Labelled | None:
     if is_pandas(given, "Series"):
         return Labelled("Series", list(given.index), _column(given), *_about(given.index))
     if is_pandas(given, "DataFrame"):
-        keys, about = list(given.columns), _about(given.columns)
+        columns = given.columns
+        if (
+            columns.nlevels > 1
+            and columns.names[0] is None
+            and columns.names[1]
+            and len(columns.unique(0)) == 1
+        ):
+            columns = columns.droplevel(0)  # A pivot's name for its values.
+        keys, about = list(columns), _about(columns)
         lines = (
             zip(*(_column(column) for _, column in given.items()), strict=True) if keys else [()] * len(given)
         )
@@ -112,8 +135,8 @@ def members(given: Any, what: str) -> Iterable[Any]:
         return given  # type: ignore[no-any-return]
     if not is_container(given) or isinstance(given, Mapping):
         raise ModelError(f"{what} must be a list, not {described(given)}")
-    if isinstance(given, np.matrix):
-        given = np.asarray(given)
+    if isinstance(given, np.matrix) or hasattr(type(given), "toarray"):
+        given = np.asarray(given) if isinstance(given, np.matrix) else given.toarray()
     return labelled(given) or (given.item() if isinstance(given, np.void) else given)
 
 

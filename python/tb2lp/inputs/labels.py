@@ -37,7 +37,7 @@ class Places:
         spelt: dict[str, int | None] = {}
         for place, text in enumerate(map(spelling, self.labels)):
             spelt[text] = None if text in spelt else place
-        return spelt
+        return {str(label): at for label, at in self.places.items() if type(label) is tuple} | spelt
 
     def exactly(self, label: Any) -> int | None:
         """Return the place of a label that is equal to `label`."""
@@ -71,15 +71,23 @@ class Places:
         size, found = len(self.labels), [*map(self.find, table.keys)]
         known = [place for place in found if place is not None]
         complete = len(set(known)) == size
-        counted = self.labels == tuple(range(size))
-        if table.numbered and counted and not partial and len(found) != size:
-            raise ModelError(f"{what} takes a list of {size}, not a {table.kind} of {len(found)}")
+        if table.numbered and not partial and len(found) != size:
+            raise ModelError(
+                f"{what} takes a list of {size}, not a {table.kind} of {len(found)}; "
+                "if its numbers are labels, give its index a name"
+            )
         if not complete and len(found) == size and self._goes_by_order(table, what, len(known), partial):
             return table.items
-        if table.numbered and not partial and len(found) == size and found != sorted(known):
+        if (
+            not partial
+            and complete
+            and len(found) == size
+            and known != sorted(known)
+            and table.has_row_numbers()
+        ):
             raise ModelError(
                 f"{what}: the {table.kind}'s numbers 0 to {size - 1} may be its order or its labels, which "
-                "differ here; write .to_numpy() for the order, or .to_dict() for the labels"
+                "differ here; write .to_numpy() for the order, or name its index for the labels"
             )
         items: dict[int, Any] = {}
         for key, place, item in zip(table.keys, found, table.items, strict=True):
@@ -97,14 +105,15 @@ class Places:
     def _goes_by_order(self, table: Labelled, what: str, known: int, partial: bool) -> bool:
         """Return whether keys that are not our labels are no labels at all, such as the numbers of rows."""
         if table.numbered or table.kind == "dict" or partial:
-            return table.numbered
+            return table.numbered and not (partial and known)
         if any(integer(key) is None for key in table.keys):
             return not known and self.labels == tuple(range(len(self.labels)))
         ordered = rises(table.keys)
         numeric = any(integer(label) is not None for label in self.labels)
-        if numeric == ordered:
+        shuffled = table.has_row_numbers()
+        if numeric == ordered or shuffled:
             warn_of_order(table, what)
-        return ordered or not numeric
+        return ordered or shuffled or not numeric
 
 
 def spread(
@@ -120,7 +129,7 @@ def spread(
     def part(given: Any, depth: int) -> list[Any]:
         shape = whole[depth:]
         size = math.prod(shape)
-        if not is_container(given) and (partial or not shape or is_blank(given)):
+        if not is_container(given) and (partial or not shape or is_blank(given) or (reshape and depth)):
             return [given] * size
         items: Sequence[Any]
         if (table := labelled(given)) is None:
@@ -169,16 +178,19 @@ def _by_first_axis(table: Labelled, axes: Sequence[Places], what: str, partial: 
     if not axes:
         raise ModelError(f"{what} takes a single value, not {table!r}")
     first, *others = axes
+    rows = table.items[0] if table.items and isinstance(table.items[0], Labelled) else None
     if not others:
-        table = table.squeezed()
+        paired = rows is not None and all(type(label) is tuple for label in first.labels)
+        table = table.stacked() if paired and first.find(table.keys[0]) is None else table.squeezed()
     elif all(type(key) is tuple and len(key) > 1 and first.find(key) is None for key in table.keys):
         table = table.nested()
     if others and table.keys and not table.numbered:
+        foreign = all(first.find(key) is None for key in table.keys)
         named = table.name is not None and table.name != first.name and table.name == others[0].name
-        if named or all(first.find(key) is None and others[0].find(key) is not None for key in table.keys):
-            rows = table.items[0] if isinstance(table.items[0], Labelled) else None
-            if named or (rows is not None and all(first.find(key) is not None for key in rows.keys)):
-                raise ModelError(f"{what}: the {table.kind} has the axes the other way round; transpose it")
+        if named or (foreign and rows and all(first.find(key) is not None for key in rows.keys)):
+            raise ModelError(f"{what}: the {table.kind} has the axes the other way round; transpose it")
+        if foreign and rows and rows.keys != table.keys and set(rows.keys) == set(table.keys):
+            first.refuse(table.keys[0], what)
     return first.arranged(table, what, partial=partial)
 
 

@@ -39,6 +39,8 @@ _FINEST_FRACTION = 10**7
 _MOST_UNITS, _FEW_TUPLES = 10**12, 10**5
 """For the same reason, computed decimals are counted exactly only up to so many units, or in a tiny model."""
 
+_LEAST_DIGITS = 4
+
 Holder = TypeVar("Holder")
 
 
@@ -63,6 +65,9 @@ def rounded(model: Network, *, decimal: bool = False) -> Network:
         return model
     reach = sum(tables.values()) + sum(_ceiling(part) for part in stoppable(list(parts)))
     places = rounding_places(min(sizes), max(sizes), reach)
+    if (span := _span(model)) * 10**places >= limits.MAX_COST:  # Huge weights take their room too.
+        least = _LEAST_DIGITS - math.ceil(math.log10(max(sizes)))
+        places = max(math.floor(math.log10(limits.MAX_COST / (2 * span))), min(places, least), 0)
     kept = [cost for part, costs in own.items() if part not in parts for cost in costs]
     places = max(places, *map(digits_of, kept), *(one.digits for one in model.tables if one not in tables), 0)
 

@@ -15,6 +15,10 @@ _GAP = 1e-9
 """The relative gap of a proof. An LP's doubles cannot tell a tie from a gain of one tiny unit."""
 
 
+_WIDEST = 1e-4
+"""The relative tolerance beyond which a proof is none."""
+
+
 class Unrounding:
     """Rounding lets a few solutions pass a bound that they only meet. They are dropped."""
 
@@ -26,6 +30,7 @@ class Unrounding:
         self._model, self._sign = model, -1 if model.maximize else 1
         self._bounds = [self._sign * one for one in (model.bound, options.upper_bound) if one is not None]
         self.dropped = 0
+        self._best: tuple[Cost, Solution] | None = None
 
     def _passes(self, cost: Cost) -> bool:
         return all(self._sign * cost < bound for bound in self._bounds)
@@ -34,6 +39,8 @@ class Unrounding:
         """Return the solution at its exact cost, if that is within the bounds."""
         cost = audit(self._model, found.solution).objective
         if self._passes(cost):
+            if self._best is None or self._sign * cost < self._best[0]:
+                self._best = self._sign * cost, found
             return replace(found, cost=reported(cost))
         self.dropped += 1
         return None
@@ -45,13 +52,21 @@ class Unrounding:
         if found.solution is None:
             return found
         exact, proved = audit(self._model, found.solution), found.status == "optimal"
-        searched = self._sign * Fraction(found.lower_bound or 0)
+        searched, values = self._sign * Fraction(found.lower_bound or 0), found.values
+        if self._best is not None and self._best[0] < self._sign * exact.objective:
+            exact, values = audit(self._model, self._best[1].solution), self._best[1].values
+        reached = min([self._sign * exact.objective, *self._bounds])
+        if proved and reached - searched > _WIDEST * max(1, abs(reached)):
+            proved, found = False, replace(found, status="feasible", stopped_by="gap")
+        tolerance = reported(reached - searched) if proved else 0
         if self._passes(exact.objective):
             return replace(
                 found,
                 cost=reported(exact.objective),
                 costs={name: reported(cost) for name, cost in exact.named.items()},
-                tolerance=reported(self._sign * exact.objective - searched) if proved else 0,
+                solution=exact.positions,
+                values=values,
+                tolerance=tolerance,
                 solution_count=found.solution_count - self.dropped,
                 arrays=tuple(self._model.arrays),
             )
@@ -63,6 +78,6 @@ class Unrounding:
             solution=None,
             values={},
             costs={},
-            tolerance=reported(min(self._bounds) - searched) if proved else 0,
+            tolerance=tolerance,
             solution_count=len(found.solutions),
         )
