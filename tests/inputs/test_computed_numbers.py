@@ -112,9 +112,10 @@ def test_a_bound_is_strict_for_the_costs_as_stated(kind):
     assert listed.solution_count == len(listed.solutions) == costs.index(costs[9])
 
 
-def test_workers_checkpoints_and_conflicts_take_computed_costs(tmp_path):
+@pytest.mark.parametrize("kind", ["rates", "distances"])
+def test_workers_checkpoints_and_conflicts_take_computed_costs(kind, tmp_path):
     rng = random.Random(3)
-    model, _ = priced(lambda: DRAWS["distances"](rng))
+    model, _ = priced(lambda: DRAWS[kind](rng))
     best = model.solve().cost
     assert model.solve(workers=2).cost == best
     assert [model.solve(checkpoint=tmp_path / "search.json").cost for _ in range(2)] == [best] * 2
@@ -191,3 +192,21 @@ def test_a_product_of_floats_meets_itself(square):
             True,
             False,
         ]
+
+
+@pytest.mark.parametrize("root", [math.sqrt(11), math.sqrt(2)])
+def test_a_distance_or_a_maximum_of_computed_numbers_keeps_its_digits_under_a_computed_weight(root):
+    model = tb2lp.Model()
+    x, y = model.add_variables("x", 2, range(4))
+    with pytest.warns(UserWarning, match="rounded"):
+        model.add_cost(abs(3 * x + root * y - 4 * root) + math.e * y)
+        model.prefer(math.pi * tb2lp.max(root * x, y + 1) + root * y >= 12, math.e)
+
+    def cost(x, y):
+        short = max(0, 12 - math.pi * max(root * x, y + 1) - root * y)
+        return abs(3 * x + root * y - 4 * root) + math.e * (y + short)
+
+    costs = {pair: cost(*pair) for pair in itertools.product(range(4), repeat=2)}
+    assert {pair: float(model.cost(pair)) for pair in costs} == pytest.approx(costs, abs=1e-5)
+    assert (result := model.solve()).status == "optimal"
+    assert float(result.cost) == pytest.approx(min(costs.values()), abs=1e-5)

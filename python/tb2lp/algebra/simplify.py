@@ -8,10 +8,9 @@ from fractions import Fraction
 from functools import partial
 from itertools import chain
 
-from tb2lp import limits
-from tb2lp.algebra.linear import Linear, Max, Within, common_unit, magnitude, rise
+from tb2lp.algebra.linear import Linear, Max, Within, common_unit, rise
 from tb2lp.algebra.lookups import Amount, amounts_in, combined, exact, extremes, mapped
-from tb2lp.algebra.rounding import fitted
+from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.errors import ModelError
 
 _MOST_LEVELS = 256
@@ -29,8 +28,10 @@ def greatest(given: Iterable[Linear]) -> Linear:
         return parts[0]
     parts = [part - floor for part in parts]
     unit = common_unit(number for part in parts for number in (part.constant, *part.numbers()))
-    if unit.denominator > 1 and 4 * max(map(magnitude, parts)) / unit > limits.MAX_COEFFICIENT:
-        return greatest(fitted(parts)[0]) + floor
+    if unit.denominator > 1:
+        coarse, moved = fitted(parts, always=FINE**2 % unit.denominator > 0 and unit.denominator > FINE)
+        if moved:
+            return greatest(coarse) + floor
     return Linear(floor, nodes={Max([part * exact(1 / Fraction(unit)) for part in parts]): unit})
 
 

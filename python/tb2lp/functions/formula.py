@@ -28,9 +28,10 @@ def whole(excess: Linear, weight: Cost) -> Charge:
     """Return the same charge on a sum of integers."""
     factor = denominator((excess.constant, *excess.numbers()))
     if factor > 1:
-        # Fine steps leave no digits for a computed weight, so that goes into the sum.
-        if folded := factor > FINE and isinstance(weight, Fraction) and weight.denominator > FINE:
-            excess, weight = excess * weight, 1
+        # The price of a fine step must be a short decimal, or rounding it would leave no digits.
+        step = per_step(weight, factor)
+        if folded := factor > FINE and isinstance(step, Fraction) and FINE**2 % step.denominator > 0:
+            excess, weight = excess * Fraction(weight), 1
         (excess,), _ = fitted([excess], always=folded)
         excess *= (factor := denominator((excess.constant, *excess.numbers())))
     check_size(excess)

@@ -61,12 +61,14 @@ def rounded(model: Network, *, decimal: bool = False) -> Network:
     parts = {
         part: max(max(costs), -min(costs)) for part, costs in own.items() if not all(map(_is_written, costs))
     }
-    if not (sizes := [*tables.values(), *parts.values()]):
+    reaches = [(size, size) for size in tables.values()]
+    reaches += [(size, _ceiling(part)) for part, size in stoppable(parts.items())]
+    if not (reach := sum(own for _, own in reaches)):
         return model
-    reach = sum(tables.values()) + sum(_ceiling(part) for part in stoppable(list(parts)))
+    sizes = [size for size, own in reaches if own * _SHORT * len(reaches) >= reach]
     places = rounding_places(min(sizes), max(sizes), reach)
     if (span := _span(model)) * 10**places >= limits.MAX_COST:  # Huge weights take their room too.
-        least = _LEAST_DIGITS - math.ceil(math.log10(max(sizes)))
+        least = _LEAST_DIGITS - math.ceil(math.log10(min(sizes)))
         places = max(math.floor(math.log10(limits.MAX_COST / (2 * span))), min(places, least), 0)
     kept = [cost for part, costs in own.items() if part not in parts for cost in costs]
     places = max(places, *map(digits_of, kept), *(one.digits for one in model.tables if one not in tables), 0)

@@ -32,7 +32,7 @@ _WRITING_SHARE = 0.02
 """A large checkpoint is written less often, so that writing takes about this share of the time."""
 
 _KEYS = {"format", "version", "model", "options", "best", "open", "checksum"}
-_COST = re.compile(r"-?[0-9]{1,500}(\.[0-9]{1,17})?")
+_COST = re.compile(r"-?[0-9]{1,500}(\.[0-9]{1,17})?|-?[0-9]{1,40}/[1-9][0-9]{0,19}")
 _MASK = re.compile(r"[0-9a-f]*")
 
 
@@ -169,6 +169,8 @@ class Checkpoint:
 
     def _text(self, units: int) -> str:
         number = self._scale.number(units)
+        if number != (cost := self._scale.objective(units)):
+            return str(cost)
         return str(number) if isinstance(number, int) else f"{number:f}"
 
     def _cost(self, text: object) -> Cost:
