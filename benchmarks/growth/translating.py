@@ -159,7 +159,7 @@ def translate(program: Program) -> None:
         Posting(presolved, lambda: None, lazy=False)
 
 
-def _by_cpmpy(make: Callable[[int], Any], scale: int) -> Callable[[], int]:
+def _by_cpmpy(make: Callable[[int], Any], scale: int, *, singly: bool = False) -> Callable[[], int]:
     model, size = make(_STEPS * scale), 0
     known: set[int] = set()
     for one in inside_out([model.constraints, model.objective_], known):
@@ -168,7 +168,10 @@ def _by_cpmpy(make: Callable[[int], Any], scale: int) -> Callable[[], int]:
 
     @collector_paused()
     def run() -> int:
-        translate(CPM_tb2lp(model).native_model)  # type: ignore[arg-type]
+        solver = CPM_tb2lp(None if singly else model)
+        for constraint in leaves(model.constraints) if singly else ():
+            solver += constraint
+        translate(solver.native_model)  # type: ignore[arg-type]
         return size
 
     return run
@@ -225,5 +228,6 @@ _TEXTS: dict[str, Callable[[int], Iterable[str]]] = {
 
 CASES: dict[str, Callable[[int], Callable[[], int]]] = {
     **{f"CPMpy: {name}": partial(_by_cpmpy, make) for name, make in MODELS.items()},
+    "CPMpy: backlog, added singly": partial(_by_cpmpy, MODELS["backlog"], singly=True),
     **{f"FlatZinc: {name}": partial(_by_flatzinc, make) for name, make in _TEXTS.items()},
 }

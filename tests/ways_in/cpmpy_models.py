@@ -7,6 +7,7 @@ import itertools
 import operator
 import random
 import sys
+import warnings
 from collections import Counter
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -16,7 +17,7 @@ from cpmpy.expressions.utils import argval
 from cpmpy.transformations.get_variables import get_variables_model
 
 import tb2lp.cpmpy  # noqa: F401
-from tb2lp.translation import fill, turns
+from tb2lp.translation import cases, fill, presolve, turns
 
 COMPARISONS = [operator.eq, operator.ne, operator.le, operator.lt, operator.ge, operator.gt]
 
@@ -223,6 +224,18 @@ def without_copies():
         yield {"finite_domain": False}
 
 
+@contextmanager
+def guessing():
+    """Take any variable with over three values for one whose domain must be guessed."""
+    with (
+        patch.multiple(presolve, _WIDEST=3, HUGE=1),
+        patch.object(cases, "HUGE", 1),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")
+        yield
+
+
 WAYS = [by_default, by_the_network, in_short_turns, without_copies]
 """The finite-domain search ends a small model before the network exists, and so needs holding back."""
 
@@ -245,6 +258,10 @@ def compare(seed):
             unfinished = True
         else:
             assert found == expected, f"{way.__name__} has {found}, and OR-Tools {expected}, for\n{model}"
+    if model.has_objective():
+        with guessing():
+            guessed = answer(model, "tb2lp", time_limit=2)
+        assert guessed == expected or not is_proved(model), f"a guess proves {guessed} for\n{model}"
     if unfinished:
         return "unfinished"
     return "infeasible" if found in (None, set()) else "optimised" if model.has_objective() else "enumerated"

@@ -123,6 +123,14 @@ def test_the_number_of_values_takes_wide_integers():
     assert len(set(x.value())) == 3
 
 
+@pytest.mark.parametrize(("excluded", "expected"), [(999, 1998), (1000, None)])
+def test_many_values_may_be_excluded_one_by_one(excluded, expected):
+    x = cp.intvar(0, 1999)
+    model = cp.Model([x != 2 * at for at in range(excluded)], [x != at for at in range(1, 2000, 2)])
+    model.solve("tb2lp")
+    assert x.value() == expected
+
+
 def test_a_long_circuit_is_stated():
     after = cp.intvar(0, 399, shape=400)
     solver = CPM_tb2lp(cp.Model(tour := cp.Circuit(after)))

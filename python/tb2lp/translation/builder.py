@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any
 
@@ -240,7 +241,9 @@ class Builder:
         """Return the simplest term and set for the condition that `term` is in `domain`."""
         while True:
             term, factor, constant = affine(term)
-            domain = domain.preimage(factor, constant).seen_from(term.possible)
+            possible = term.possible
+            seen = _seen if len(possible.ranges) == 1 else _seen.__wrapped__
+            domain = seen(domain, factor, constant, possible)
             if not domain.ranges or domain == EVERYTHING:
                 return term, domain
             if type(term) is not Member:
@@ -295,6 +298,12 @@ class Builder:
     def odd(self, conditions: Sequence[Term]) -> Term:
         """Return whether an odd number of `conditions` hold."""
         return self.member(self.add(conditions), Domain.of(range(1, len(conditions) + 1, 2)))
+
+
+@lru_cache(maxsize=1024)
+def _seen(domain: Domain, factor: int, constant: int, possible: Domain) -> Domain:
+    """A model states few kinds of conditions, each on many variables."""
+    return domain.preimage(factor, constant).seen_from(possible)
 
 
 def _opened(given: dict[Term, int], constant: int, most: float) -> tuple[dict[Term, int], int] | None:

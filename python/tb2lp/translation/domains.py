@@ -58,7 +58,7 @@ class Domain(NamedTuple):
     @property
     def size(self) -> End:
         """The number of values."""
-        return sum(high - low + 1 for low, high in self.ranges)
+        return sum([high - low + 1 for low, high in self.ranges])
 
     def values(self) -> Iterator[int]:
         """Yield the values of a finite set."""
@@ -79,7 +79,12 @@ class Domain(NamedTuple):
         if len(few) > len(many):
             few, many = many, few
         if len(few) == len(many) == 1:
-            return Domain.between(max(few[0][0], many[0][0]), min(few[0][1], many[0][1]))
+            (low, high), (bottom, top) = few[0], many[0]
+            if bottom <= low and high <= top:
+                return self
+            return (
+                other if low <= bottom and top <= high else Domain.between(max(low, bottom), min(high, top))
+            )
         common: list[tuple[End, End]] = []
         for low, high in few:
             first, end = bisect_left(many, low, key=itemgetter(1)), bisect_right(many, (high, math.inf))

@@ -234,7 +234,8 @@ class Encoder:
 
     def _copied(self, term: Term) -> Linear:
         """Return `term` as a sum to write into another; as a helper, once that is done too often."""
-        linear = self.linear(term)
+        if _is_lookup(linear := self.linear(term)):
+            return linear
         if not self._fill.allows(term, self._length(linear), linear=not linear.nodes):
             linear = self._keep(term, self._named(term, self._integer))
             self._fill.forget(term)

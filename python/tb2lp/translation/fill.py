@@ -37,7 +37,7 @@ class Fill:
 
     def inherit(self, term: Term, parts: Iterable[Term]) -> None:
         """Note that `parts` are written out in a new `term`."""
-        if copies := max((self._copies.get(part, 0) for part in parts), default=0):
+        if self._copies and (copies := max((self._copies.get(part, 0) for part in parts), default=0)):
             self._copies.setdefault(term, copies)
 
     def exhaust(self, term: Term) -> None:

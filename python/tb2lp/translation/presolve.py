@@ -106,6 +106,7 @@ class Presolved:
     def _substitute(self, found: Mapping[Unknown, Definition], domains: Mapping[Unknown, Domain]) -> None:
         old, new = self.program, Program(self.program.build)
         found = _in_order(found)
+        built_on = set(reachable(term for term, _ in found.values()))
         images: dict[Term, Term] = {}
         depths: Counter[Term] = Counter()  # Of the definitions within one another.
 
@@ -122,14 +123,14 @@ class Presolved:
                 for term in stoppable(reachable([root], images.__contains__)):
                     args = [images[arg] for arg in term.args]
                     images[term] = term if tuple(args) == term.args else new.build.rebuilt(term, args)
-                    depths[term] = max(map(depths.__getitem__, term.args), default=0)
+                    if term in built_on:
+                        depths[term] = max(map(depths.__getitem__, term.args), default=0)
             return images[root]
 
         for unknown in stoppable(old.unknowns):
             if unknown not in found:
                 keep(unknown)
         requirements = dict(old.requirements)
-        built_on = set(reachable(term for term, _ in found.values()))
         replaced = []
         for unknown, (term, settles) in found.items():
             own = image(term)

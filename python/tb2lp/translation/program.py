@@ -13,6 +13,8 @@ from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import EVERYTHING, NOTHING, TRUE, Domain, at_most
 from tb2lp.translation.terms import ENDLESS, Maximum, Term, Unknown, reachable
 
+_FEW_RANGES = 64
+
 
 class Phase(NamedTuple):
     """Terms to branch on, with MiniZinc's names for how the next of them is chosen, and its value."""
@@ -28,9 +30,23 @@ class Program:
     def __init__(self, build: Builder | None = None) -> None:
         self.build = build or Builder()
         self.unknowns: list[Unknown] = []
-        self.requirements: dict[Term, Domain] = {}
+        self._requirements: dict[Term, Domain] = {}
+        self._excluded: dict[Term, list[Domain]] = {}
+        """What has yet to be taken from sets of many ranges, which are slow to copy one rule at a time."""
         self.objective: Term | None = None
         self.search: list[Phase] = []
+
+    @property
+    def requirements(self) -> dict[Term, Domain]:
+        """The set of each term that has one."""
+        for term, excluded in [*self._excluded.items()]:
+            self._restrict(term, ~Domain.union(excluded))
+            del self._excluded[term]
+        return self._requirements
+
+    @requirements.setter
+    def requirements(self, requirements: dict[Term, Domain]) -> None:
+        self._requirements, self._excluded = requirements, {}
 
     def declare(self, name: str, domain: Domain, origin: Unknown | None = None) -> Term:
         """Return a new unknown; or a constant, if there is no choice."""
@@ -47,16 +63,20 @@ class Program:
     def require(self, term: Term, domain: Domain = TRUE) -> None:
         """Have `term` lie in `domain`; by default, have a condition hold."""
         for part, own in split(self.build, term, domain):
-            if part in self.requirements:
-                own &= self.requirements[part]
-            if own.ranges:
-                self.requirements[part] = own
+            if len(self._requirements.get(part, NOTHING).ranges) > _FEW_RANGES:
+                self._excluded.setdefault(part, []).append(~own)
             else:
-                self.refute()
+                self._restrict(part, own)
+
+    def _restrict(self, term: Term, domain: Domain) -> None:
+        if (left := domain & self._requirements.get(term, EVERYTHING)).ranges:
+            self._requirements[term] = left
+        else:
+            self.refute()
 
     def refute(self) -> None:
         """Note that there is no solution."""
-        self.requirements[self.build.constant(0)] = NOTHING
+        self._requirements[self.build.constant(0)] = NOTHING
 
     @property
     def is_refuted(self) -> bool:

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tb2lp.errors import LimitError
-from tb2lp.stopping import stoppable
+from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.domains import Domain
 
 Cells: TypeAlias = NDArray[np.int64]
@@ -25,6 +25,7 @@ ENDLESS = 2**80
 """Stands for the missing bound of an integer that has none."""
 
 _MOST_BITS = 900
+_TERMS_PER_CHECK = 256
 _numbers = itertools.count()
 
 
@@ -282,11 +283,13 @@ class Element(Term):
 def reachable(roots: Iterable[Term], known: Callable[[Term], bool] = lambda _: False) -> list[Term]:
     """Return `roots` and all within them, each after its arguments, but for those `known` and theirs."""
     found: set[Term] = set()
-    met = list(roots)
-    for term in stoppable(met):
-        if term not in found and not known(term):
+    stack = list(roots)
+    while stack:
+        if (term := stack.pop()) not in found and not known(term):
             found.add(term)
-            met += term.args
+            stack += term.args
+            if not len(found) % _TERMS_PER_CHECK:
+                check_stop()
     return sorted(found, key=attrgetter("number"))
 
 
