@@ -1,6 +1,7 @@
 #include "host/global_function.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <ostream>
 #include <stdexcept>
 
@@ -34,6 +35,17 @@ public:
     [[nodiscard]] PlpsFunction& function() const { return *function_; }
     [[nodiscard]] bool isPadding(int variable) const { return variable >= count(variables_); }
     [[nodiscard]] int indexOf(int variable, int value) const { return value - offsets_[variable]; }
+
+    /// The least rank in the scope without `place`. Toulbar2 asks at each comparison when it sorts a
+    /// variable's functions, and would scan the scope every time.
+    [[nodiscard]] int leastRankWithout(Global* global, int place) {
+        if (!leastRank_) leastRank_ = std::min(api_.leastRank(global, 0), api_.leastRank(global, 1));
+        if (place < 0 || rank(place) != *leastRank_) return *leastRank_;
+        if (!secondRank_) secondRank_ = api_.leastRank(global, place);
+        return *secondRank_;
+    }
+
+    void forgetRanks() { leastRank_ = secondRank_ = std::nullopt; }
 
     [[nodiscard]] Cost lowerBound() const override { return api_.getLb(wcsp_); }
     [[nodiscard]] Cost upperBound() const override { return api_.getUb(wcsp_); }
@@ -94,6 +106,8 @@ private:
     std::vector<Variable*> variables_;
     std::vector<int> offsets_;
     mutable std::vector<int> values_;
+    std::optional<int> leastRank_;
+    std::optional<int> secondRank_;
 };
 
 PlpsFunction& functionOf(const Global* global) { return Posted::of(global).function(); }
@@ -143,6 +157,13 @@ void linkProvider(Global* global, int variable, Variable* provider) {
     }
 }
 
+int leastRankWithout(Global* global, int place) { return Posted::of(global).leastRankWithout(global, place); }
+
+void takeNewRanks(Global* global) {
+    Posted::of(global).forgetRanks();
+    library().takeNewRanks(global);
+}
+
 bool& countsOwnCostsAlone() {
     thread_local bool flag = false;
     return flag;
@@ -166,6 +187,8 @@ VirtualTable makePrototype() {
          reinterpret_cast<void*>(nothing)});
     table.replace("_ZN10Constraint8dump_CFNERSob", refuseDump);
     table.replace("_ZN10Constraint16getMaxFiniteCostEv", worstFiniteCost);
+    table.replace("_ZN22AbstractNaryConstraint26getSmallestDACIndexInScopeEi", leastRankWithout);
+    table.replace("_ZN22AbstractNaryConstraint16setDACScopeIndexEv", takeNewRanks);
     table.replace("_ZN16GlobalConstraint13initStructureEv", begin);
     table.replace("_ZN16GlobalConstraint12checkRemovedERSt6vectorIiSaIiEE", propagate);
     table.replace("_ZN16GlobalConstraint3endEv", end);

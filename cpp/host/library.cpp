@@ -78,6 +78,8 @@ void bindPropagation(Library& to) {
     resolve(to.getVar, "_ZNK22AbstractNaryConstraint6getVarEi");
     resolve(to.getIndex, "_ZNK22AbstractNaryConstraint8getIndexEP8Variable");
     resolve(to.fillEac, "_ZN16GlobalConstraint8fillEAC2Ei");
+    resolve(to.leastRank, "_ZN22AbstractNaryConstraint26getSmallestDACIndexInScopeEi");
+    resolve(to.takeNewRanks, "_ZN22AbstractNaryConstraint16setDACScopeIndexEv");
     resolve(to.destroyGlobal, "_ZN18DPGlobalConstraintD2Ev");
 }
 

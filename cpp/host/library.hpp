@@ -96,6 +96,8 @@ struct Library {
     Variable* (*getVar)(const Global*, int);
     int (*getIndex)(const Global*, Variable*);
     void (*fillEac)(Global*, int);
+    int (*leastRank)(Global*, int);
+    void (*takeNewRanks)(Global*);
     void (*destroyGlobal)(Global*);
 
     // Solver

@@ -6,6 +6,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_MANY_OBJECTS = 200_000
+
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
@@ -17,4 +19,12 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if running:
+            _spare_first_scans()
             gc.enable()
+
+
+def _spare_first_scans() -> None:
+    """Move many new objects straight to the oldest generation. Each scan before that stalls all threads."""
+    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
+        gc.freeze()
+        gc.unfreeze()

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from tb2lp.costs import Cost, to_cost
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.network import Network
-from tb2lp.stopping import stoppable
+from tb2lp.stopping import Item, stoppable
 from tb2lp.tables import Table
+from tb2lp.variables import Value
 
 _SAMPLE = 500
 """Tables, and functions, that stand for all of them in an estimate."""
@@ -28,8 +29,9 @@ class Audit(NamedTuple):
 def audit(model: Network, positions: tuple[int, ...]) -> Audit:
     """Return the audit of the tables and the linear functions. It runs to its end, even after a stop."""
     named: dict[str, Cost] = {}
+    values = [variable.domain[at] for variable, at in zip(model.variables, positions, strict=True)]
     tables = _of_tables(model, model.tables, positions, named)
-    penalties = _of_functions(model, model.functions, positions, named)
+    penalties = _of_functions(model.functions, values, named)
     sign = -1 if model.maximize else 1
     objective = sign * math.inf if math.inf in (tables, penalties) else tables + sign * penalties
     return Audit(positions, objective, named)
@@ -37,12 +39,16 @@ def audit(model: Network, positions: tuple[int, ...]) -> Audit:
 
 def audit_seconds(model: Network) -> float:
     """Return about how long an audit takes, from the time of a sample."""
-    positions, seconds = [0] * len(model.variables), 0.0
-    for members, total in ((model.tables, _of_tables), (model.functions, _of_functions)):
-        stride, start = 1 + len(members) // _SAMPLE, time.thread_time()
-        total(model, stoppable(members[::stride]), positions, {})  # type: ignore[arg-type]
-        seconds += stride * (time.thread_time() - start)
-    return seconds
+    positions, values = [0] * len(model.variables), [variable.domain[0] for variable in model.variables]
+    return _extrapolated(lambda some: _of_tables(model, some, positions, {}), model.tables) + _extrapolated(
+        lambda some: _of_functions(some, values, {}), model.functions
+    )
+
+
+def _extrapolated(total: Callable[[Iterable[Item]], Cost], members: Sequence[Item]) -> float:
+    stride, start = 1 + len(members) // _SAMPLE, time.thread_time()
+    total(stoppable(members[::stride]))
+    return stride * (time.thread_time() - start)
 
 
 def _of_tables(
@@ -58,14 +64,16 @@ def _of_tables(
 
 
 def _of_functions(
-    model: Network, functions: Iterable[LinearCostFunction], positions: Sequence[int], named: dict[str, Cost]
+    functions: Iterable[LinearCostFunction], values: Sequence[Value], named: dict[str, Cost]
 ) -> Cost:
     total: Cost = 0
     for function in functions:
-        for part in (parts := function.parts):
-            cost = to_cost(part.cost([variable.domain[positions[variable.index]] for variable in part.scope]))
-            total += cost
-            for name in (part.name,) if parts[0] is function else (part.name, function.name):
-                if name is not None:
-                    named[name] = named.get(name, 0) + cost
+        own: Cost = 0
+        for part in function.parts:
+            own += (cost := to_cost(part.cost([values[variable.index] for variable in part.scope])))
+            if part.name is not None:
+                named[part.name] = named.get(part.name, 0) + cost
+        if function.name is not None and function.parts != (function,):
+            named[function.name] = named.get(function.name, 0) + own
+        total += own
     return total

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,12 @@ from numpy.typing import NDArray
 from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.plan.problem import Problem
+from tb2lp.stopping import stoppable
 from tb2lp.tables import Table
+
+_HUB_DEGREE = 2_000
+_HUB_RATIO = 8
+"""A hub is in more than so many tables, and in so many times as many as the last variable of a scope."""
 
 
 class Posting(NamedTuple):
@@ -24,10 +30,30 @@ class Posting(NamedTuple):
 
 
 def postings(problem: Problem, tables: Sequence[Table]) -> Iterator[Posting]:
-    """Yield the tables in internal costs.
+    """Yield the tables in internal costs."""
+    summed = _summed(problem, tables)
+    return _hubs_last(problem, summed) if len(tables) > _HUB_DEGREE else summed
 
-    Toulbar2 adds up the tables on one scope without a check, so those whose sum could wrap round come as one.
-    """
+
+def _hubs_last(problem: Problem, given: Iterable[Posting]) -> Iterator[Posting]:
+    """For each small table, Toulbar2 scans all the earlier ones on each of its variables but the last."""
+    degrees: Counter[int] = Counter()
+    for posting in given:
+        if len(scope := posting.scope) in (2, 3):
+            most = 0
+            for index in scope:
+                degrees[index] = degree = degrees[index] + 1
+                most = max(most, degree)
+            if most > _HUB_DEGREE and most > _HUB_RATIO * degree:
+                axes = sorted(range(len(scope)), key=lambda axis: degrees[scope[axis]])
+                cells = _in_full(problem, posting).transpose(axes).ravel()
+                same = core.Cells(cells, 0, len(cells), 1, 0, limits.MAX_COST + 1, 0)
+                posting = Posting([scope[axis] for axis in axes], same)
+        yield posting
+
+
+def _summed(problem: Problem, tables: Sequence[Table]) -> Iterator[Posting]:
+    """Toulbar2 adds up the tables on one scope without a check, so those whose sum could wrap come as one."""
     top = problem.scale.top
     # Toulbar2 extends costs from forbidden tuples, which stay forbidden only if well above the top.
     too_much = max(100, 3 * top) if 3 * top < limits.MAX_COST else top
@@ -35,7 +61,7 @@ def postings(problem: Problem, tables: Sequence[Table]) -> Iterator[Posting]:
     if too_much * len(tables) <= limits.MAX_COST:
         yield from (_posting(problem, table, too_much) for table in tables)
         return
-    for table in tables:
+    for table in stoppable(tables):
         by_scope.setdefault(frozenset(variable.index for variable in table.scope), []).append(table)
     for first, *others in by_scope.values():
         total = _posting(problem, first, too_much)
