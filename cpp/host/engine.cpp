@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <exception>
 #include <utility>
 
 #include "host/memory.hpp"
@@ -19,6 +20,13 @@ Engine*& engineOfThread() {
     thread_local Engine* engine = nullptr;
     return engine;
 }
+
+int& guardsOfThread() {
+    thread_local int count = 0;
+    return count;
+}
+
+struct StepLeft : std::exception {};
 
 }  // namespace
 
@@ -88,16 +96,27 @@ void Engine::raised(int /*network*/, int /*variable*/, int /*value*/, void* /*so
     engine.listener_.raised();
 }
 
+void Engine::leaveStep() {
+    if (guardsOfThread() > 0) throw StepLeft();
+}
+
 Engine::Ending Engine::guard(const std::function<void()>& step) {
+    ++guardsOfThread();
     try {
         step();
+        --guardsOfThread();
         return Ending::Done;
     } catch (...) {
+        --guardsOfThread();
         abandoned_ = abandoned_ || posting_;
         if (!abandoned_) api_.whenContradiction(wcsp_);
         if (caughtContradiction()) return Ending::Contradiction;
         if (caughtLimit()) return Ending::Limit;
-        throw;
+        try {
+            throw;
+        } catch (const StepLeft&) {
+            return Ending::Limit;
+        }
     }
 }
 

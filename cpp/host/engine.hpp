@@ -47,6 +47,9 @@ public:
     /// Runs `step`, which calls into Toulbar2, and catches what Toulbar2 throws to end a search.
     Ending guard(const std::function<void()>& step);
 
+    /// Ends the step that this thread is taking under `guard`, if any, as a limit would.
+    static void leaveStep();
+
     /// `cells` holds every tuple's cost if `tuples` is null, and else those of the rows of `tuples`.
     void postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
                    Cost otherwise);

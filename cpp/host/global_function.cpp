@@ -5,6 +5,8 @@
 #include <ostream>
 #include <stdexcept>
 
+#include "host/engine.hpp"
+
 namespace tb2lp::host {
 namespace {
 
@@ -133,8 +135,17 @@ Cost evaluate(Global* global, const std::vector<short>& values) {
     return function.remainingCost(Tuple(values.begin(), values.begin() + function.form().variables()));
 }
 
+// Existential supports take time in the square of a scope, during which Toulbar2 does not look for a stop.
+void heedStop(const Posted& posted) {
+    constexpr int kWideScope = 1'000;
+    PlpsFunction& function = posted.function();
+    if (function.form().variables() >= kWideScope && function.relaxation().context().stop)
+        Engine::leaveStep();
+}
+
 bool isEac(Global* global, int variable, int value) {
     const Posted& posted = Posted::of(global);
+    heedStop(posted);
     return posted.isPadding(variable) ||
            posted.function().consistency().hasExistentialSupport(variable, posted.indexOf(variable, value));
 }
@@ -151,6 +162,7 @@ void fillEac(Global* global, int variable) {
 void linkProvider(Global* global, int variable, Variable* provider) {
     const Posted& posted = Posted::of(global);
     if (!posted.function().isExistential()) return;
+    heedStop(posted);
     const int place = library().getIndex(global, provider);
     if (!posted.isPadding(variable) && !posted.isPadding(place)) {
         posted.function().consistency().addProvider(variable, place);

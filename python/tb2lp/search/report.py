@@ -32,8 +32,8 @@ from tb2lp.variables import Value, Variable
 _SLOW_PLAN = 0.25
 """Seconds of planning from which the last audit may take long enough to matter."""
 
-_FREE_AUDIT = 0.1
-"""Seconds of that audit that may come after the time limit."""
+_FREE_AUDIT, _FREE_FIRST_AUDIT = 0.1, 0.4
+"""Seconds of that audit that may come after the time limit; the second if there is no solution before."""
 
 
 def add_counts(one: Statistics, other: Statistics, sign: int = 1) -> Statistics:
@@ -122,7 +122,9 @@ class ModelSearch(Backend):
         problem = Problem(self.model, self.options, checkpoint)
         self._groups, self._scale = problem.groups, problem.scale
         if self.options.time_limit is not None and self.elapsed() > _SLOW_PLAN:
-            self.deadline -= max(0.0, audit_seconds(self.stated) - _FREE_AUDIT)
+            seconds = audit_seconds(self.stated)
+            self.deadline -= max(0.0, seconds - _FREE_AUDIT)
+            self.time_limit -= max(0.0, seconds - _FREE_FIRST_AUDIT)
         return problem
 
     def tick(self) -> None:

@@ -24,6 +24,7 @@ from typing import IO, Any, Literal, TypeAlias
 
 from tb2lp.backend import Backend
 from tb2lp.costs import Number
+from tb2lp.errand import GRACE
 from tb2lp.errors import Error, FormatError, OptionError, SolverError
 from tb2lp.options import Options
 from tb2lp.result import Progress, Result, Statistics
@@ -32,8 +33,8 @@ MARK = "\0"
 SOLUTIONS = "solutions"
 DUMP = "dump"
 
-_GRACE = 3.0
-"""Seconds that the child has to report once it is told to stop."""
+_GRACE_WITH_SOLUTIONS = 3.0
+"""Seconds that the child has to report once it is told to stop, if killing it would lose solutions."""
 
 _SOLUTION = re.compile(r"New solution: (-?[\d.]+) .*\((\d+) backtracks, (\d+) nodes")
 _BOUNDS = re.compile(
@@ -84,6 +85,7 @@ class DirectSearch(Backend):
         self._complaints: list[str] = []
         self._history = [Progress(0.0, None, None, 0, 0)]
         self._count = self._status = 0
+        self._solves_in_silence = job.start_file is not None or bool(job.options.get("allSolutions"))
         self._values_follow = self._saved = False
 
     @property
@@ -130,7 +132,7 @@ class DirectSearch(Backend):
         while True:
             if self.stopping and deadline == math.inf:
                 child.send_signal(signal.SIGINT)
-                deadline = self.elapsed() + (_GRACE if self.stopped_by else 0)
+                deadline = self.elapsed() + (self._grace() if self.stopped_by else 0)
             if self.elapsed() >= deadline:
                 child.kill()
             if select.select([child.stdout], [], [], 0.02)[0]:
@@ -139,6 +141,11 @@ class DirectSearch(Backend):
                 *lines, pending = (pending + data).split(b"\n")
                 taken = [one for line in lines if (one := self._take(line.decode(errors="replace")))]
                 self.hand_over(partial(self._on_lines, taken))
+
+    def _grace(self) -> float:
+        return (
+            _GRACE_WITH_SOLUTIONS if self._solves_in_silence or self._history[-1].cost is not None else GRACE
+        )
 
     def _take(self, line: str) -> Line | None:
         line, marked, facts = line.partition(MARK)
