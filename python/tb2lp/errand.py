@@ -22,7 +22,7 @@ from typing import Any, Generic, TypeVar
 from tb2lp.conflict import Conflict
 from tb2lp.result import Result, StopReason
 from tb2lp.stopping import Stopped, heeding
-from tb2lp.threads import SMALL_STACK, end_spent_threads, run_aside
+from tb2lp.threads import SMALL_STACK, end_spent_threads, preload, run_aside
 
 TICK = 0.1
 
@@ -204,6 +204,7 @@ def run_through_ctrl_c(
     while True:
         try:
             if ending is None:
+                preload("tb2lp._loader")
                 errand = errand or make()
                 if interrupted:
                     errand.stop("interrupt")

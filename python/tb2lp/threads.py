@@ -5,6 +5,8 @@ They are not `ThreadPoolExecutor`s, which refuse all work once the main thread h
 
 from __future__ import annotations
 
+import _thread
+import importlib
 import os
 import queue
 import threading
@@ -12,7 +14,7 @@ import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any, TypeAlias, TypeVar
 
 from tb2lp.errors import SolverError
@@ -82,6 +84,24 @@ def _run(future: Future[Any], job: Callable[[], Any]) -> None:
         future.set_result(job())
     except BaseException as error:
         future.set_exception(error)
+
+
+@cache
+def preload(module: str) -> None:
+    """Import a module where Ctrl-C cannot land, as an extension that it cuts short never loads again.
+
+    A failure shows at the caller's own import. `threading` would start the thread under a lock.
+    """
+    done: queue.SimpleQueue[None] = queue.SimpleQueue()
+
+    def load() -> None:
+        with suppress(BaseException):
+            importlib.import_module(module)
+        done.put(None)
+
+    with suppress(RuntimeError):
+        _thread.start_new_thread(load, ())
+        done.get()
 
 
 _idle: list[JobThread] = []

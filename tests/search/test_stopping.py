@@ -4,6 +4,7 @@ import gc
 import itertools
 import math
 import signal
+import subprocess
 import sys
 import threading
 from contextlib import contextmanager
@@ -134,6 +135,25 @@ def test_ctrl_c_anywhere_in_the_calling_thread_returns_the_best_so_far(way, tmp_
         assert result.stopped_by == "interrupt"
         check(model, costs, options, result)
     assert model.solve().cost == min(costs.values())
+
+
+def test_and_while_the_solvers_are_loaded():
+    script = """if True:
+        import signal, sys, threading, tb2lp
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        loaders = []
+        def press(event, arguments):
+            if event == "import" and arguments[0] in ("tb2lp._core", "pytoulbar2.pytb2"):
+                loaders.append(threading.get_ident())
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        sys.addaudithook(press)
+        model = tb2lp.Model()
+        model.add_table([model.add_variable("x", range(2))], [3, 1])
+        result = model.solve(initial_solution=[0])
+        print(result.stopped_by, result.cost, threading.get_ident() in loaders, model.solve().cost)
+    """
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("interrupt 3 False 1\n", "")
 
 
 def test_so_it_does_in_find_conflict():

@@ -56,7 +56,7 @@ class Command(Errand[Result]):
         self._request = request
         self._held = ExitStack()
         self._answer: Result | None = None
-        self._is_reading = True
+        self._is_reading, self._is_abandoned = True, False
         self._interrupts: list[float] = []
         spare_address_space()
 
@@ -82,10 +82,11 @@ class Command(Errand[Result]):
         return self._is_reading and self.stopping and self.elapsed() >= self.stopped_at + GRACE / 2
 
     def can_be_left(self) -> bool:
-        return self._is_reading or self._is_abandoned()
+        return self._is_reading or self._is_abandoned
 
     def tick(self) -> None:
-        if self._is_abandoned():
+        if self._interrupts and self._interrupts[-1] - self._interrupts[0] > _SECONDS_TO_INSIST:
+            self._is_abandoned = True
             raise Abandoned
 
     def result(self) -> Result:
@@ -100,9 +101,6 @@ class Command(Errand[Result]):
         console.say("end.")
         _raise_failures(request, result, console)
         return result
-
-    def _is_abandoned(self) -> bool:
-        return bool(self._interrupts) and self._interrupts[-1] - self._interrupts[0] > _SECONDS_TO_INSIST
 
     def _end_reading(self) -> None:
         """From here on the work is waited for, unless it has been left behind already."""

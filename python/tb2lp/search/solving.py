@@ -16,6 +16,7 @@ from tb2lp.options import OptionKeywords, Options
 from tb2lp.result import Progress, Result
 from tb2lp.search.settings import check_settings
 from tb2lp.search.watch import Watch
+from tb2lp.threads import preload
 
 
 def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
@@ -60,6 +61,7 @@ def frozen_copy(model: Network) -> Network:
 
 def backend_for(model: Network, options: Options, start: float) -> Backend:
     """Return the search that `options` ask for. Later changes to `model` do not reach it."""
+    preload("tb2lp.toulbar2.library")
     check_settings(
         options.toulbar2,
         has_globals=bool(model.functions or options.diversity) or options.tables == "all",
