@@ -172,6 +172,10 @@ class Network:
                     self.functions.append(member)  # type: ignore[arg-type]
             self.origins.note(members, origin)
 
+    def _indices(self, scope: Iterable[Variable]) -> list[int]:
+        """Return the places of some variables among `variables`."""
+        return [variable.index for variable in scope]
+
     def partial_positions(self, values: Assignment) -> dict[Variable, int]:
         """Return the value indices of the variables that an assignment has."""
         given = by_name(values, self.variables, self.arrays)

@@ -33,6 +33,7 @@ TECHNIQUES = {
     "local-search": "every search for solutions beside the tree",
     "block-search": "one of them: the re-solving of one block of hard rules after another",
     "neighbourhood-search": "another: the exact search of parts of the best solution",
+    "parts": "the search, apart, of the parts of a model that share no variable",
     "fast-resolve": "re-solving below Highs::run, from restored bases",
 }
 """The parts of the tuned path that `disable` can switch off."""

@@ -13,6 +13,7 @@ from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.assignments import find_assignment
 from tb2lp.plan.knapsacks import as_knapsacks
+from tb2lp.plan.parts import components
 from tb2lp.stopping import stoppable
 from tb2lp.tables import Table
 from tb2lp.variables import Variable
@@ -96,7 +97,7 @@ def _group(
     functions: list[LinearCostFunction] = []
     knapsacks: list[NativeFunction] = []
     for function in stoppable(given):
-        handed = as_knapsacks(function) if tuned and dominant and options.conjoin == "auto" else None
+        handed = as_knapsacks(function, model) if tuned and dominant and options.conjoin == "auto" else None
         functions += [function] if handed is None else []
         knapsacks += handed or []
 
@@ -119,22 +120,7 @@ def conjunctions(functions: Sequence[LinearCostFunction], conjoin: str) -> list[
         return [[function] for function in functions]
     if conjoin == "all":
         return [list(functions)] if functions else []
-    leaders = list(range(len(functions)))
-
-    def leader(at: int) -> int:
-        while leaders[at] != at:
-            leaders[at] = leaders[leaders[at]]
-            at = leaders[at]
-        return at
-
-    first_user: dict[Variable, int] = {}
-    for at, function in enumerate(stoppable(functions)):
-        for variable in function.scope:
-            leaders[leader(at)] = leader(first_user.setdefault(variable, at))
-    linked: dict[int, list[LinearCostFunction]] = {}
-    for at, function in enumerate(functions):
-        linked.setdefault(leader(at), []).append(function)
-    return list(linked.values())
+    return components(functions)
 
 
 def _pay(model: Network, tables: Sequence[Table]) -> bool:

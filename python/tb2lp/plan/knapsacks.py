@@ -7,11 +7,12 @@ import math
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.linear import SoftLinear
 from tb2lp.functions.native import NativeFunction
+from tb2lp.network import Network
 
 _LARGEST_COEFFICIENT = 10**6
 
 
-def as_knapsacks(function: LinearCostFunction) -> list[NativeFunction] | None:
+def as_knapsacks(function: LinearCostFunction, model: Network) -> list[NativeFunction] | None:
     """Return knapsacks that forbid the same tuples, or None unless `function` is just hard rows."""
     if type(function) is not SoftLinear or function.weight != math.inf:
         return None
@@ -28,6 +29,6 @@ def as_knapsacks(function: LinearCostFunction) -> list[NativeFunction] | None:
             if bound is not None:
                 words = [sign * bound, len(row.terms)]
                 for column, coefficient in row.terms.items():
-                    words += [places[column][0].index, places[column][1], sign * coefficient]
+                    words += [*model._indices(places[column][:1]), places[column][1], sign * coefficient]
                 knapsacks.append(NativeFunction(scope, "knapsackv", tuple(map(str, words))))
     return knapsacks

@@ -71,7 +71,7 @@ def _load(problem: Problem) -> core.PrimalProblem:
         if isinstance(restated, SoftLinear):
             hard.append(restated)
             continue
-        scope, cells = [variable.index for variable in function.scope], restated.clip(max=limits.MAX_COST)
+        scope, cells = model._indices(function.scope), restated.clip(max=limits.MAX_COST)
         instance.add_table(scope, core.Cells(cells, 0, len(cells), 1, 0, problem.scale.top, limits.MAX_COST))
         shaped = cells.reshape([len(variable.domain) for variable in function.scope])
         dense.append((scope, lambda positions, shaped=shaped: int(shaped[*positions])))  # type: ignore[misc]
@@ -87,7 +87,7 @@ def _load(problem: Problem) -> core.PrimalProblem:
         )
     fits = True
     for members, form, definition in stoppable(parts):
-        scope = [variable.index for variable in members.scope]
+        scope = model._indices(members.scope)
         fits = fits and instance.add(form, scope)
         dense.append((scope, definition))
 
@@ -102,7 +102,7 @@ def _add_table(
     instance: core.Instance, problem: Problem, table: Table
 ) -> list[tuple[list[int], Callable[[Sequence[int]], int]]]:
     """Add a table. If it is held in full, return its scope and its definition."""
-    scope = [variable.index for variable in table.scope]
+    scope = problem.model._indices(table.scope)
     if table.tuples is None or len(scope) <= 2 or math.prod(table.shape) <= _MOST_SPREAD_CELLS:
         instance.add_table(scope, problem.cells(table, limits.MAX_COST, dense=True))
         return [(scope, lambda positions: problem.table_units(table, table.cost_at(positions)))]

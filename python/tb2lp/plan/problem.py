@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -20,6 +20,7 @@ from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group, group
+from tb2lp.plan.rounding import TIE_GAP
 from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
 
@@ -71,14 +72,8 @@ class Problem:
         self.model = model
         self.groups, self.knapsacks = group(model, options)
         forms = [build_form(one, checkpoint) for one in self.groups]
-        parts = {
-            10 ** (model.precision or 0),
-            *{one.denominator for one in model.tables},
-            *map(form_denominator, forms),
-        }
-        scale = math.lcm(*parts, 10 ** max(map(decimal_places, parts)))
-        if scale > limits.MAX_COST:
-            raise LimitError("the costs have no common unit; round those of your own functions")
+        tables = {one.denominator for one in model.tables}
+        scale = _common({10 ** (model.precision or 0), *tables, *map(form_denominator, forms)})
         if model.native_functions and scale > 10 ** (model.precision or 0):
             keyword = model.native_functions[0].keyword
             raise ModelError(f"the {keyword!r} function cannot be mixed with costs of more decimal places")
@@ -103,15 +98,8 @@ class Problem:
                 offset += sign * least * unit
             span += (extremes[1] - extremes[0]) * unit
 
-        unbounded = CostScale(scale, sign, offset, 0, clipped=False)
-        tops = [unbounded.units(bound) for bound in (model.bound, options.upper_bound) if bound is not None]
-        top = min([limits.MAX_COST if model.native_functions else span + 1, *tops]) if feasible else 0
-        self.scale = CostScale(scale, sign, offset, max(0, min(top, limits.MAX_COST)), top > limits.MAX_COST)
-        self.gap = core.Gap(
-            min(limits.MAX_COST, math.floor(options.absolute_gap * scale)),
-            min(1.0, float(options.relative_gap)),
-            max(-(2**62), min(2**62, offset)),
-        )
+        top = (limits.MAX_COST if model.native_functions else span + 1) if feasible else 0
+        self.scale, self.gap = _bounded(model, options, scale, offset, top)
         if self.scale.clipped and options.all_solutions:
             raise LimitError(
                 f"the costs spread over more than {limits.MAX_COST} units, so all_solutions could miss some; "
@@ -170,6 +158,42 @@ class Problem:
             return units if units < self.scale.top else limits.MAX_COST
 
         return form, cost
+
+
+def _common(denominators: set[int]) -> int:
+    scale = math.lcm(*denominators, 10 ** max(map(decimal_places, denominators)))
+    if scale > limits.MAX_COST:
+        raise LimitError("the costs have no common unit; round those of your own functions")
+    return scale
+
+
+def _bounded(
+    model: Network, options: Options, scale: int, offset: int, top: int
+) -> tuple[CostScale, core.Gap]:
+    """Return the scale whose top is also within the user's bounds, and the gap in its units."""
+    unbounded = CostScale(scale, -1 if model.maximize else 1, offset, 0, clipped=False)
+    top = min([top, *(unbounded.units(one) for one in (model.bound, options.upper_bound) if one is not None)])
+    gap = core.Gap(
+        min(limits.MAX_COST, math.floor(options.absolute_gap * scale)),
+        min(1.0, float(options.relative_gap)),
+        max(-(2**62), min(2**62, offset)),
+    )
+    return replace(unbounded, top=max(0, min(top, limits.MAX_COST)), clipped=top > limits.MAX_COST), gap
+
+
+def joint_scale(model: Network, options: Options, parts: Sequence[Problem]) -> tuple[CostScale, core.Gap]:
+    """Return the scale and the gap of a model from those of its parts, and hold each part to its bounds."""
+    scale = _common({part.scale.denominator for part in parts})
+    own = [(part.scale, scale // part.scale.denominator) for part in parts]
+    top = 1 + sum((one.top + one.clipped - 1) * factor for one, factor in own)
+    offset = sum(one.offset * factor for one, factor in own)
+    joint, gap = _bounded(model, options, scale, offset, top if all(one.top for one, _ in own) else 0)
+    # A share of each part's cost is that share of the whole only if no cost is negative.
+    adds_up = all(one.offset >= 0 for one, _ in own) or options.relative_gap <= TIE_GAP
+    for part, (one, factor) in zip(parts, own, strict=True):
+        part.scale = replace(one, top=min(one.top, -(-joint.top // factor)))
+        part.gap = part.gap if adds_up else core.Gap(0, 0.0, 0)
+    return joint, gap
 
 
 def build_form(members: Group, checkpoint: Callable[[], None] = lambda: None) -> LinearForm:

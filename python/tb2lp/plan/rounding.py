@@ -27,6 +27,9 @@ from tb2lp.network import Network
 from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
 
+TIE_GAP = 1e-9
+"""The relative gap of a rounded model's proof. An LP's doubles cannot tell a tie from a gain of one unit."""
+
 _SHORT = 10**6
 """A cost with a denominator up to this is never the cause of rounding."""
 

@@ -59,7 +59,7 @@ class ModelSearch(Backend):
         self._unrounding: Unrounding | None = None
         self._has_read_options = False
         self._initial: tuple[int, ...] | None = None
-        self._groups: Sequence[Group] = ()
+        self.groups: Sequence[Group] = ()
         self._scale: CostScale
         self._auditing = threading.RLock()
         self._audited: Audit | None = None
@@ -120,12 +120,17 @@ class ModelSearch(Backend):
     def plan(self, checkpoint: Callable[[], None]) -> Problem:
         """Return the model as the search needs it. No snapshot may come before this."""
         problem = Problem(self.model, self.options, checkpoint)
-        self._groups, self._scale = problem.groups, problem.scale
+        self.planned(problem.scale)
+        self.groups = problem.groups
+        return problem
+
+    def planned(self, scale: CostScale) -> None:
+        """Take the scale of the snapshots, and leave time for the last audit."""
+        self._scale = scale
         if self.options.time_limit is not None and self.elapsed() > _SLOW_PLAN:
             seconds = audit_seconds(self.stated)
             self.deadline -= max(0.0, seconds - _FREE_AUDIT)
             self.time_limit -= max(0.0, seconds - _FREE_FIRST_AUDIT)
-        return problem
 
     def tick(self) -> None:
         if not self.stopping and self.elapsed() >= self.deadline and (now := self.snapshot()) and now.best:
@@ -230,7 +235,7 @@ class ModelSearch(Backend):
         return Progress(seconds, number, self._bound(min(bound, cost)), nodes, backtracks)
 
     def _conjunctions(self, bound: Number | None) -> Iterator[ConjunctionReport]:
-        for members, sizes in zip(self._groups, self.lp_sizes, strict=False):
+        for members, sizes in zip(self.groups, self.lp_sizes, strict=False):
             names = tuple(part.name or type(part).__name__ for part in members.parts)
             yield ConjunctionReport(names, len(members.tables), len(members.scope), *sizes, bound)
 

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
 from tb2lp.backend import Guest
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
+from tb2lp.plan.parts import Part
+from tb2lp.search.parts import PartsSession, parts_to_search
 from tb2lp.search.report import ModelSearch
 from tb2lp.search.starts import Maker
 from tb2lp.stopping import Stopped, heeding
@@ -21,7 +24,7 @@ class SequentialSearch(ModelSearch):
 
     def __init__(self, model: Network, options: Options, start: float, make: Maker) -> None:
         super().__init__(model, options, start, make)
-        self._session: Session | None = None
+        self._session: Session | PartsSession | None = None
         self._invited: Guest | None = None
         self._offered: Assignment | None = None
 
@@ -39,10 +42,13 @@ class SequentialSearch(ModelSearch):
         session = Session(self.model, self.options, self.found if self.is_heard else None)
         session.origin = self.start
         if (guest := self._invited) is not None:
-            session.guest = lambda work: self.hand_over(partial(self._turn, session, guest, work))
+            session.guest = lambda work: self.hand_over(partial(self._turn, guest, work))
         self.history, self.lp_sizes, self._session = session.history, session.lp_sizes, session
         if self.stopping:
             session.stop()
+        if parts := parts_to_search(self.model, self.options):
+            self._run_apart(session, parts)
+            return
         if (stack := stack_for(self.model, self.options)) <= self.stack():
             self._run(session)
             return
@@ -56,8 +62,7 @@ class SequentialSearch(ModelSearch):
         try:
             with suppress(Stopped), heeding(self.is_stopping):
                 problem = self.plan(session.check_stop)
-                if self.options.time_limit is not None:
-                    session.deadline = self.start + self.deadline
+                session.deadline = self._deadline()
                 session.begin(problem)
                 session.open()
                 self.complete = session.run()
@@ -65,7 +70,23 @@ class SequentialSearch(ModelSearch):
         finally:
             session.close()
 
-    def _turn(self, session: Session, guest: Guest, work: int) -> None:
+    def _run_apart(self, whole: Session, parts: Sequence[Part]) -> None:
+        session = PartsSession(whole, parts, self.found if self.is_heard else None)
+        self.planned(session.scale)
+        whole.deadline, self._session = self._deadline(), session
+        try:
+            self.complete = session.run()
+        finally:
+            whole.close()
+        lps = session.lps()
+        self.groups, self.lp_sizes = [group for group, _ in lps], [sizes for _, sizes in lps]
+
+    def _deadline(self) -> float | None:
+        return None if self.options.time_limit is None else self.start + self.deadline
+
+    def _turn(self, guest: Guest, work: int) -> None:
+        session = self._session
+        assert session is not None
         if not self.stopping and (values := guest(work)) is not None:
             self._offered = values
         if self._offered is not None and not self.stopping and session.snapshot() is not None:

@@ -8,11 +8,9 @@ from fractions import Fraction
 from tb2lp.costs import Cost, reported
 from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.plan.rounding import TIE_GAP
 from tb2lp.result import Result, Solution
 from tb2lp.search.audit import audit
-
-_GAP = 1e-9
-"""The relative gap of a proof. An LP's doubles cannot tell a tie from a gain of one tiny unit."""
 
 
 _WIDEST = 1e-4
@@ -23,8 +21,8 @@ class Unrounding:
     """Rounding lets a few solutions pass a bound that they only meet. They are dropped."""
 
     def __init__(self, model: Network, options: Options) -> None:
-        self._proves = not (options.all_solutions or options.absolute_gap or options.relative_gap > _GAP)
-        gap = 0.0 if options.all_solutions else max(_GAP, options.relative_gap)
+        self._proves = not (options.all_solutions or options.absolute_gap or options.relative_gap > TIE_GAP)
+        gap = 0.0 if options.all_solutions else max(TIE_GAP, options.relative_gap)
         self.options = replace(options, relative_gap=gap)
         """Those for the search."""
         self._model, self._sign = model, -1 if model.maximize else 1

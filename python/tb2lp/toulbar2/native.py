@@ -7,10 +7,11 @@ from itertools import pairwise
 from typing import Any
 
 from tb2lp.functions.native import ALLOWED_VALUES, ARITHMETIC, NativeFunction
+from tb2lp.network import Network
 from tb2lp.toulbar2.library import pytb2
 
 
-def post_native(wcsp: Any, functions: Sequence[NativeFunction]) -> None:
+def post_native(wcsp: Any, model: Network, functions: Sequence[NativeFunction]) -> None:
     """Post `functions` on a `pytb2.WCSP` that has the model's variables and its upper bound.
 
     Some functions add variables of their own, after the model's.
@@ -30,7 +31,7 @@ def post_native(wcsp: Any, functions: Sequence[NativeFunction]) -> None:
         else:
             if keyword == "wtdiverse" and (len(function.scope) == 1 or parameters[0] == "0"):
                 keyword = "wdiverse"  # The same constraint, in an encoding that is right at these extremes.
-            wcsp.postGlobalFunction([one.index for one in function.scope], keyword, " ".join(parameters))
+            wcsp.postGlobalFunction(model._indices(function.scope), keyword, " ".join(parameters))
 
 
 def _add_interval(wcsp: Any, last: int) -> int:

@@ -275,7 +275,7 @@ class Session:
         if not self._post_tables(problem, search, [table for table in tables if len(table.scope) <= 3]):
             return
         try:
-            post_native(wcsp, sorted(natives, key=lambda function: len(function.scope) > 3))
+            post_native(wcsp, self.model, sorted(natives, key=lambda function: len(function.scope) > 3))
         except pytb2.Contradiction:
             search.refute()
             return
@@ -319,7 +319,7 @@ class Session:
                 self._context,
                 members.assignment,
             )
-            scope = [variable.index for variable in members.scope]
+            scope = self.model._indices(members.scope)
             tabulate = (
                 members is not guided
                 and options.consistency == options.conjoin == "auto"

@@ -71,7 +71,7 @@ def _summed(problem: Problem, tables: Sequence[Table]) -> Iterator[Posting]:
 
 
 def _posting(problem: Problem, table: Table, too_much: int) -> Posting:
-    scope = [variable.index for variable in table.scope]
+    scope = problem.model._indices(table.scope)
     if table.tuples is None or len(scope) <= 3:
         return Posting(scope, problem.cells(table, too_much, dense=True))
     cells = problem.cells(table, too_much, dense=False)
