@@ -24,10 +24,15 @@ std::pair<Wide, Wide> rangeOf(const Form& form, std::vector<Term> terms) {
     return range;
 }
 
-// The short rows go in together. Each long one multiplies the width, so those come one by one: first the
-// ones with two bounds, which multipliers steer worst, then those that leave least room.
+// The automata go in first, and the short rows together. Each long one multiplies the width, so those come
+// one by one: first the ones with two bounds, which multipliers steer worst, then those that leave least
+// room.
 std::optional<std::vector<const Row*>> compile(Diagram& diagram, const Form& form,
+                                               std::span<const Automaton* const> automata,
                                                std::span<const Row* const> rows, std::int64_t mostArcs) {
+    for (const Automaton* automaton : automata) {
+        if (!diagram.require(*automaton, parameters.keyRuleRoom * mostArcs)) return std::nullopt;
+    }
     std::unordered_map<int, int> depths;
     for (const Diagram::Layer& layer : diagram.layers()) depths.emplace(layer.variable, count(depths));
     struct LongRow {

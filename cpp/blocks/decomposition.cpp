@@ -7,6 +7,22 @@
 #include "linear/bounds.hpp"
 
 namespace tb2lp {
+namespace {
+
+/// Whether diagrams that hold so many of a form's coefficients are worth their while.
+bool holdsMost(const Form& form, std::int64_t terms) {
+    return static_cast<double>(terms) >= parameters.hullLeastShare * static_cast<double>(form.size());
+}
+
+}  // namespace
+
+bool Decomposition::suits(const Layout& layout) {
+    const Form& form = *layout.form;
+    std::int64_t outside = form.indicators();
+    for (const Row* row : layout.rows) outside += form.isHard(*row) ? 0 : count(row->terms);
+    return holdsMost(form, form.size() - outside);
+}
+
 // A row that binds only from below and one that binds the same sum only from above become one link.
 void Decomposition::link(std::vector<Penalty> penalties) {
     shares.resize(variables.indicators());
@@ -40,7 +56,8 @@ void Decomposition::link(std::vector<Penalty> penalties) {
     }
 }
 
-std::unique_ptr<Decomposition> Decomposition::make(const Form& form, const Layout& layout, Context& context) {
+std::unique_ptr<Decomposition> Decomposition::make(const Layout& layout, Context& context) {
+    const Form& form = *layout.form;
     auto made = std::make_unique<Decomposition>();
     Form& variables = made->variables;
     variables.firstColumn = form.firstColumn;
@@ -78,12 +95,7 @@ std::unique_ptr<Decomposition> Decomposition::make(const Form& form, const Layou
         for (const int variable : layout.blocks[block]) values += form.size(variable);
         const auto mostArcs = static_cast<std::int64_t>(values * arcsPerValue);
         Diagram& diagram = made->blocks[block];
-        for (const Automaton& automaton : layout.automata) {
-            if (blockOf[automaton.layers.front().variable] == block &&
-                !diagram.require(automaton, parameters.keyRuleRoom * mostArcs))
-                return nullptr;
-        }
-        const auto aside = compile(diagram, variables, inner[block], mostArcs);
+        const auto aside = compile(diagram, variables, layout.automataOf(block), inner[block], mostArcs);
         context.counters.work += diagram.work / parameters.workPerLpCoefficient;
         if (!aside || diagram.empty() || context.interrupted()) return nullptr;
         linking.insert(linking.end(), aside->begin(), aside->end());
@@ -102,10 +114,6 @@ std::unique_ptr<Decomposition> Decomposition::make(const Form& form, const Layou
     }
     made->link(std::move(penalties));
     return made;
-}
-
-bool holdsMost(const Form& form, std::int64_t terms) {
-    return static_cast<double>(terms) >= parameters.hullLeastShare * static_cast<double>(form.size());
 }
 
 }  // namespace tb2lp

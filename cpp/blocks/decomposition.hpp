@@ -8,20 +8,11 @@
 #include <vector>
 
 #include "blocks/diagram.hpp"
+#include "blocks/layout.hpp"
 #include "linear/penalties.hpp"
 #include "lp/context.hpp"
 
 namespace tb2lp {
-
-/// A form without tables, cut up. Each of its rows is one of `rows`, or is stated by one of `automata`.
-struct Layout {
-    std::vector<std::vector<int>> blocks;  // their variables, in the order of their layers
-    std::vector<Automaton> automata;
-    std::vector<const Row*> rows;  // the extra columns of each are its own slacks
-};
-
-/// Whether diagrams that hold so many of a form's coefficients are worth their while.
-[[nodiscard]] bool holdsMost(const Form& form, std::int64_t terms);
 
 class Decomposition {
 public:
@@ -33,8 +24,10 @@ public:
 
     /// Nothing if the diagrams would hold too little, if one has no path or no room for an automaton, or
     /// after a stop.
-    [[nodiscard]] static std::unique_ptr<Decomposition> make(const Form& form, const Layout& layout,
-                                                             Context& context);
+    [[nodiscard]] static std::unique_ptr<Decomposition> make(const Layout& layout, Context& context);
+
+    /// Whether enough of the form is hard rows and automata for that to be tried.
+    [[nodiscard]] static bool suits(const Layout& layout);
 
     Form variables;  // without rows and extra columns
     std::vector<Diagram> blocks;

@@ -109,6 +109,7 @@ std::optional<double> BlockSearch::cost() const {
     double cost = landscape_.rules.constant;
     for (const BlockSolver& block : blocks_) {
         if (!block.isFeasible()) return std::nullopt;
+        cost += static_cast<double>(block.arcCost(block.path()));
         for (const int column : block.path()) cost += static_cast<double>(landscape_.form.costs[column]);
     }
     for (int at = 0; at < count(links_); ++at) {

@@ -28,11 +28,15 @@ int choiceOf(const Diagram::Layer& layer, int column) {
 BlockSolver::BlockSolver(const Form& form, const Block& block, std::int64_t mostArcs)
     : diagram_(form, block.variables) {
     const std::vector<const Row*> rows(block.rules.begin(), block.rules.end());
-    const std::optional<std::vector<const Row*>> aside = compile(diagram_, form, rows, mostArcs);
+    std::vector<const Automaton*> automata;
+    automata.reserve(block.automata.size());
+    for (const Automaton& automaton : block.automata) automata.push_back(&automaton);
+    const std::optional<std::vector<const Row*>> aside = compile(diagram_, form, automata, rows, mostArcs);
     arcs_ = diagram_.arcs();
     work = diagram_.work;
     if (!aside || diagram_.empty() || count(*aside) > kMostSideRules) return;
     usable_ = true;
+    priced_ = std::ranges::any_of(layers(), [](const Diagram::Layer& layer) { return !layer.costs.empty(); });
     indexSideRules(form, *aside);
 }
 
@@ -98,7 +102,7 @@ bool BlockSolver::canHold(std::span<const float> sums, int depth) const {
 }
 
 float BlockSolver::lengthOf(std::span<const int> path, const Room& room) const {
-    float length = 0;
+    auto length = static_cast<float>(arcCost(path));
     for (int depth = 0; depth < count(path); ++depth)
         length += room.prices[path[depth]] -
                   room.tolls[firstChoice_[depth] + choiceOf(layers()[depth], path[depth])];
@@ -168,7 +172,8 @@ bool BlockSolver::beam(Room& room, float limit) {
             const Label label = labels[parent];
             const std::span<const Diagram::Node> children = layer.from(label.node);
             for (int choice = 0; choice < count(children); ++choice) {
-                const float price = room.prices[layer.columns[choice]];
+                const float price =
+                    room.prices[layer.columns[choice]] + static_cast<float>(layer.cost(label.node, choice));
                 const float rank = label.rank - distances[label.node] + price + next[children[choice]];
                 if (!(rank < highestRank)) continue;
                 offers.push_back({.length = label.length + price - room.tolls[firstChoice_[depth] + choice],

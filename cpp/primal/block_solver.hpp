@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "blocks/diagram.hpp"
-#include "primal/blocks.hpp"
+#include "blocks/partition.hpp"
 
 namespace tb2lp::primal {
 
@@ -45,6 +45,11 @@ public:
     /// The indicators of the present tuple, by layer, and whether it keeps the block's rules.
     [[nodiscard]] const std::vector<int>& path() const { return path_; }
     [[nodiscard]] bool isFeasible() const { return feasible_; }
+
+    /// What the automata charge for a path of the diagram.
+    [[nodiscard]] Cost arcCost(std::span<const int> path) const {
+        return priced_ ? diagram_.cost(path).value_or(0) : 0;
+    }
 
     /// Variables that `tuple` lacks take their first value.
     void reset(const Form& form, const Tuple& tuple);
@@ -86,6 +91,7 @@ private:
     Diagram diagram_;
     std::int64_t arcs_ = 0;
     bool usable_ = false;
+    bool priced_ = false;  // some arcs have costs
     std::vector<int> path_;
     bool feasible_ = false;
 

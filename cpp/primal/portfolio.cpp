@@ -32,9 +32,9 @@ Portfolio::Portfolio(Problem problem, ExactSearch exact, const PortfolioSettings
     add(std::make_unique<Annealer>(*shared_, Annealer::Start::Best),
         settings.variant % 4 == 3 ? parameters.shareMost : parameters.shareFromBest);
     add(std::make_unique<Probing>(form), parameters.shareProbing);
-    auto blocks = std::make_unique<BlockSearch>(landscape_,
-                                                parameters.blockSearch ? findBlocks(landscape_) : Partition{},
-                                                shared_->steps, settings.seed);
+    auto blocks = std::make_unique<BlockSearch>(
+        landscape_, parameters.blockSearch ? findBlocks(*problem_.instance, landscape_) : Partition{},
+        shared_->steps, settings.seed);
     favoursBlocks_ = blocks->holdsAllHardRules();
     add(std::move(blocks), parameters.shareBlocks);
     if (parameters.neighbourhoodSearch)

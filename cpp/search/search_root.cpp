@@ -1,5 +1,5 @@
 // What a search does at its root: a brief first search, then the choice between cuts and the blocks' hulls.
-#include "search/layout.hpp"
+#include "blocks/layout.hpp"
 #include "search/search.hpp"
 
 namespace tb2lp {
@@ -15,10 +15,12 @@ void Search::searchBriefly() {
 bool Search::startHulls() {
     const Form& form = whole_->form();
     if (!hullsResolve(form)) return false;
-    const std::optional<Layout> layout = findLayout(form, scheduler_ ? scheduler_->landscape() : nullptr);
-    if (!layout) return false;
+    std::optional<Layout> layout = readLayout(form);
+    if (!layout || !Decomposition::suits(*layout) ||
+        !placeBlocks(*layout, scheduler_ ? scheduler_->landscape() : nullptr))
+        return false;
     noteHulls(Scheduler::Hulls::AtRoot);
-    std::unique_ptr<Decomposition> decomposition = Decomposition::make(form, *layout, *context_);
+    std::unique_ptr<Decomposition> decomposition = Decomposition::make(*layout, *context_);
     if (!decomposition) {
         noteHulls(Scheduler::Hulls::Unused);
         return false;

@@ -2,12 +2,12 @@
 #include <numeric>
 
 #include "bindings/bindings.hpp"
+#include "blocks/layout.hpp"
 #include "blocks/master.hpp"
 #include "blocks/path_certificate.hpp"
 #include "linear/presolve.hpp"
 #include "primal/block_search.hpp"
 #include "primal/portfolio.hpp"
-#include "search/layout.hpp"
 #include "search/subsearch.hpp"
 
 namespace tb2lp::bindings {
@@ -69,7 +69,7 @@ std::optional<std::vector<std::pair<Tuple, double>>> searchBlocks(const Instance
                                                                   std::uint64_t seed, int rounds) {
     const primal::Landscape landscape(instance);
     if (landscape.rules.impossible || landscape.searched.empty()) return std::nullopt;
-    primal::BlockSearch search(landscape, primal::findBlocks(landscape),
+    primal::BlockSearch search(landscape, primal::findBlocks(instance, landscape),
                                primal::Walk(landscape, seed).sampleSteps(), seed);
     std::vector<std::pair<Tuple, double>> proposals;
     primal::SharedState known;
@@ -111,8 +111,9 @@ std::optional<std::pair<std::vector<int>, std::vector<int>>> diagramOf(const For
 /// The blocks of a form, and its certified bound over their hulls after so many rounds.
 std::optional<std::pair<std::vector<std::vector<int>>, py::object>> hullBound(const Form& form, int rounds) {
     Context context;
-    const std::optional<Layout> layout = findLayout(form, nullptr);
-    const auto decomposition = layout ? Decomposition::make(form, *layout, context) : nullptr;
+    std::optional<Layout> layout = readLayout(form);
+    const bool placed = layout && Decomposition::suits(*layout) && placeBlocks(*layout, nullptr);
+    const auto decomposition = placed ? Decomposition::make(*layout, context) : nullptr;
     if (!layout || !decomposition) return std::nullopt;
     const std::span<const Cost> costs = std::span(form.costs).first(form.indicators());
     Master master(*decomposition, 1, {}, context);

@@ -1,6 +1,9 @@
-#include "primal/blocks.hpp"
+#include "blocks/partition.hpp"
 
 #include <algorithm>
+
+#include "blocks/layout.hpp"
+#include "linear/penalties.hpp"
 
 namespace tb2lp::primal {
 namespace {
@@ -52,7 +55,7 @@ std::vector<Position> positionsOn(const Axis& axis, const Form& form, std::span<
 
 Partition partitionBy(const Axis& axis, const Form& form, std::span<const Rule* const> hard) {
     const std::vector<Position> positions = positionsOn(axis, form, hard);
-    Partition partition{.blocks = std::vector<Block>(axis.lines.size()), .links = {}};
+    Partition partition{.blocks = std::vector<Block>(axis.lines.size()), .links = {}, .ofTables = nullptr};
     for (const Rule* rule : hard) {
         const int line = positionOf(form, *rule, positions).line;
         (line < 0 ? partition.links : partition.blocks[line].rules).push_back(rule);
@@ -68,11 +71,57 @@ Partition partitionBy(const Axis& axis, const Form& form, std::span<const Rule* 
     return partition;
 }
 
+/// Nothing if the values that are left cannot break it.
+std::optional<Rule> asRule(const Landscape& landscape, Penalty clash) {
+    std::erase_if(clash.terms, [&](Term term) { return landscape.form.uppers[term.column] == 0; });
+    const auto owner = [&](Term term) { return landscape.form.owner[term.column]; };
+    if (clash.terms.empty() || owner(clash.terms.front()) == owner(clash.terms.back())) return std::nullopt;
+    Rule rule;
+    rule.terms = std::move(clash.terms);
+    rule.lower = 0;
+    rule.upper = 1;
+    rule.most = 2;
+    rule.hard = clash.above.empty();
+    rule.above = rule.hard ? 0 : static_cast<double>(clash.above.front().price);
+    return rule;
+}
+
 }  // namespace
 
-Partition findBlocks(const Landscape& landscape) {
+Partition findBlocks(const Instance& instance, const Landscape& landscape) {
     const Rules& rules = landscape.rules;
-    if (!rules.pairs.empty() || !rules.functions.empty()) return {};
+    if (rules.pairs.empty() && rules.functions.empty()) return partitionByAxes(landscape);
+    std::optional<Layout> layout = instance.sparseTables.empty() ? readLayout(instance.form) : std::nullopt;
+    if (!layout || landscape.form.variables() > instance.form.variables() ||
+        rules.functions.size() > layout->automata.size() + instance.form.tables.size() ||
+        !placeBlocks(*layout, &landscape))
+        return {};
+    Partition partition{.blocks = {}, .links = {}, .ofTables = std::make_unique<std::deque<Rule>>()};
+    std::vector<Position> positions(instance.form.variables());
+    for (int line = 0; line < count(layout->blocks); ++line) {
+        Block& block = partition.blocks.emplace_back();
+        block.variables = layout->blocks[line];
+        for (const int variable : block.variables) positions[variable].line = line;
+    }
+    for (Automaton& automaton : layout->automata)
+        partition.blocks[positions[automaton.layers.front().variable].line].automata.push_back(
+            std::move(automaton));
+    const auto place = [&](const Rule& rule) {
+        const int line = rule.hard ? positionOf(landscape.form, rule, positions).line : kOnSeveralLines;
+        (line < 0 ? partition.links : partition.blocks[line].rules).push_back(&rule);
+    };
+    std::ranges::for_each(rules.rows, place);
+    std::ranges::for_each(landscape.helpers.satisfied, place);
+    for (const Row& row : std::span(layout->form->rows).subspan(instance.form.rows.size())) {
+        std::optional<Penalty> clash = asPenalty(*layout->form, row);
+        if (std::optional<Rule> rule = clash ? asRule(landscape, std::move(*clash)) : std::nullopt)
+            place(partition.ofTables->emplace_back(std::move(*rule)));
+    }
+    return partition.blocks.size() > 1 ? std::move(partition) : Partition{};
+}
+
+Partition partitionByAxes(const Landscape& landscape) {
+    const Rules& rules = landscape.rules;
     std::vector<const Rule*> hard;
     for (const Rule& rule : std::span(rules.rows).first(landscape.hardRows)) hard.push_back(&rule);
     for (const Rule& rule : landscape.helpers.satisfied) hard.push_back(&rule);

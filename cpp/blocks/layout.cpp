@@ -1,8 +1,10 @@
-#include "search/layout.hpp"
+#include "blocks/layout.hpp"
 
 #include <algorithm>
 
-#include "primal/blocks.hpp"
+#include "blocks/partition.hpp"
+#include "linear/penalties.hpp"
+#include "linear/table_rows.hpp"
 #include "primal/flow_graph.hpp"
 
 namespace tb2lp {
@@ -116,24 +118,43 @@ void growFromAutomata(const Form& form, Layout& layout) {
 
 }  // namespace
 
-std::optional<Layout> findLayout(const Form& form, const primal::Landscape* known) {
+std::vector<const Automaton*> Layout::automataOf(int block) const {
+    std::vector<const Automaton*> own;
+    if (automata.empty()) return own;
+    std::vector<bool> inside(form->variables());
+    for (const int variable : blocks[block]) inside[variable] = true;
+    for (const Automaton& automaton : automata) {
+        if (inside[automaton.layers.front().variable]) own.push_back(&automaton);
+    }
+    return own;
+}
+
+std::optional<Layout> readLayout(const Form& form) {
     Layout layout;
-    if (!form.tables.empty() || !sortRows(form, layout)) return std::nullopt;
-    std::int64_t outside = form.indicators();
-    for (const Row* row : layout.rows) outside += form.isHard(*row) ? 0 : count(row->terms);
-    if (!holdsMost(form, form.size() - outside)) return std::nullopt;
+    layout.form = &form;
+    if (!form.tables.empty()) {
+        std::optional<Form> rows = withTablesAsRows(form, form.size() - form.indicators());
+        if (!rows) return std::nullopt;
+        layout.restated = std::make_unique<const Form>(std::move(*rows));
+        layout.form = layout.restated.get();
+    }
+    return sortRows(*layout.form, layout) ? std::optional(std::move(layout)) : std::nullopt;
+}
+
+bool placeBlocks(Layout& layout, const primal::Landscape* known) {
+    const Form& form = *layout.form;
     if (!layout.automata.empty()) {
         growFromAutomata(form, layout);
-        return layout;
+        return true;
     }
     primal::Partition partition = known != nullptr
-                                      ? primal::findBlocks(*known)
-                                      : primal::findBlocks(primal::Landscape(primal::Instance(form)));
+                                      ? primal::partitionByAxes(*known)
+                                      : primal::partitionByAxes(primal::Landscape(primal::Instance(form)));
     for (primal::Block& block : partition.blocks) {
         std::erase_if(block.variables, [&](int variable) { return variable >= form.variables(); });
         if (!block.variables.empty()) layout.blocks.push_back(std::move(block.variables));
     }
-    return layout.blocks.empty() ? std::nullopt : std::optional(std::move(layout));
+    return !layout.blocks.empty();
 }
 
 }  // namespace tb2lp
