@@ -68,6 +68,19 @@ def test_the_bound_is_that_of_the_lp_over_all_tuples_of_each_line(automata):
     assert reached > 20
 
 
+@pytest.mark.parametrize("automata", [False, True])
+def test_pair_tables_within_and_between_blocks_keep_the_hulls_and_the_optimum(automata):
+    reached = 0
+    for seed in range(60):
+        model = grid_model(random.Random(seed), Prices(weights=(1, 2, 5, HARD)), automata, 1 + seed % 2)
+        costs = [model.cost(values) for values in itertools.product(*(one.domain for one in model.variables))]
+        best = max(costs) if model.maximize else min(costs)
+        result = model.solve(parameters=FIRST, disable=["local-search"])
+        assert result.cost == (None if math.isinf(best) else best), seed
+        reached += result.stats.columns > 0
+    assert reached > 8
+
+
 def automata_ward(**sizes):
     return with_automata.parse(json.dumps(ward_data(**sizes)))
 

@@ -126,7 +126,7 @@ def _lenient_automaton(rng, scope, prices):
     return tb2lp.SoftRegular(scope, automaton, weight=rng.choice(prices.weights))
 
 
-def grid_model(rng, prices, automata=False):
+def grid_model(rng, prices, automata=False, pairs=0):
     """Return lines with hard counts of their own, linked by counts across them: blocks, as in a roster."""
     model = tb2lp.Model(maximize=rng.random() < 0.1)
     count, length, size = rng.choice(((2, 4, 3), (3, 4, 2), (2, 6, 2), (3, 3, 2)))
@@ -147,6 +147,8 @@ def grid_model(rng, prices, automata=False):
         model.add(
             tb2lp.SoftAmong(column, [rng.randrange(size)], wanted, wanted + 1, rng.choice(prices.weights))
         )
+    for _ in range(pairs):
+        random_table(rng, model, rng.sample(model.variables, 2), prices, 0.1)
     return model
 
 
@@ -182,7 +184,9 @@ def random_model(rng):
     if draw < 0.13:
         return network(rng, prices, *rng.choice(((12, 2), (8, 3), (9, 3), (7, 4)))), prices is OVERFLOWING
     if draw > 0.9:
-        return grid_model(rng, prices, automata=draw > 0.95), prices is OVERFLOWING
+        return grid_model(
+            rng, prices, automata=draw > 0.95, pairs=max(0, int(1000 * draw) % 5 - 2)
+        ), prices is OVERFLOWING
     if draw > 0.86:
         return assignment_model(rng, prices), prices is OVERFLOWING
     return (crowded_model if draw < 0.16 else small_model)(rng, prices), prices is OVERFLOWING

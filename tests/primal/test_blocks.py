@@ -85,11 +85,12 @@ def test_each_proposal_costs_what_the_definitions_say(build):
     assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
 
 
-def test_so_does_each_on_the_differential_testers_grids():
+@pytest.mark.parametrize(("automata", "pairs"), [(False, 0), (True, 0), (False, 2), (True, 1)])
+def test_so_does_each_on_the_differential_testers_grids(automata, pairs):
     reached = 0
     for seed in range(200):
         rng = random.Random(seed)
-        instance, cost = instance_of(grid_model(rng, rng.choice(MODEST)))
+        instance, cost = instance_of(grid_model(rng, rng.choice(MODEST), automata, pairs))
         proposals = probes().search_blocks(instance, seed, 1) or []
         assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
         reached += bool(proposals)
