@@ -8,7 +8,7 @@ py::dict listParameters() {
     py::dict table;
 #define PARAMETER(type, name, standard, least, most, help) \
     table[#name] = py::make_tuple(defaults.name, least, most, help);
-#include "parameters/table.hpp"
+#include "util/parameter_table.hpp"
 #undef PARAMETER
     return table;
 }
@@ -18,7 +18,7 @@ void setParameters(const std::map<std::string, double>& given) {
     for (const auto& [key, value] : given) {
 #define PARAMETER(type, name, ...) \
     if (key == #name) parameters.name = static_cast<decltype(parameters.name)>(value);
-#include "parameters/table.hpp"
+#include "util/parameter_table.hpp"
 #undef PARAMETER
     }
 }

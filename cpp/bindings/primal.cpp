@@ -1,5 +1,5 @@
 #include "bindings/bindings.hpp"
-#include "primal/portfolio.hpp"
+#include "search/portfolio.hpp"
 
 namespace tb2lp::bindings {
 namespace {

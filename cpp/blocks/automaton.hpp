@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "linear/integers.hpp"
+#include "util/integers.hpp"
 
 namespace tb2lp {
 

@@ -5,7 +5,7 @@
 #include "blocks/partition.hpp"
 #include "linear/penalties.hpp"
 #include "linear/table_rows.hpp"
-#include "primal/flow_graph.hpp"
+#include "structure/flow_graph.hpp"
 
 namespace tb2lp {
 namespace {

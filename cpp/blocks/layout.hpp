@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "blocks/automaton.hpp"
-#include "primal/landscape.hpp"
+#include "structure/landscape.hpp"
 
 namespace tb2lp {
 

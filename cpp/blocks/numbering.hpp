@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "linear/integers.hpp"
+#include "util/integers.hpp"
 
 namespace tb2lp {
 

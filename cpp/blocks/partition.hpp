@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "blocks/automaton.hpp"
-#include "primal/landscape.hpp"
+#include "structure/landscape.hpp"
 
 namespace tb2lp::primal {
 

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "linear/sums.hpp"
-#include "primal/disjoint_sets.hpp"
+#include "util/disjoint_sets.hpp"
 
 namespace tb2lp::clusters {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "linear/penalties.hpp"
-#include "primal/containers.hpp"
+#include "util/containers.hpp"
 
 namespace tb2lp::clusters {
 

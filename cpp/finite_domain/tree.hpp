@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "finite_domain/propagators.hpp"
-#include "primal/containers.hpp"
+#include "util/containers.hpp"
 
 namespace tb2lp::fd {
 

@@ -3,7 +3,7 @@
 // and sooner.
 #pragma once
 
-#include "linear/integers.hpp"
+#include "util/integers.hpp"
 
 namespace tb2lp::host {
 

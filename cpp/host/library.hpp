@@ -9,7 +9,7 @@
 #include <typeinfo>
 #include <vector>
 
-#include "linear/integers.hpp"
+#include "util/integers.hpp"
 
 namespace tb2lp::host {
 

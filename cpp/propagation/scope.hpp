@@ -4,7 +4,7 @@
 
 #include <span>
 
-#include "linear/integers.hpp"
+#include "util/integers.hpp"
 
 namespace tb2lp {
 

@@ -1,7 +1,7 @@
 // All that a guide asks of the tree search that it steers.
 #pragma once
 
-#include "linear/integers.hpp"
+#include "util/integers.hpp"
 
 namespace tb2lp {
 

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "cuts/strengthen.hpp"
-#include "primal/heuristic.hpp"
+#include "local/heuristic.hpp"
 #include "propagation/tree.hpp"
 #include "search/brancher.hpp"
 

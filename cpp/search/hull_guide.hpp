@@ -1,9 +1,9 @@
 // Steers a tree search by the bound over the blocks' hulls: offers solutions, and picks each decision.
 #pragma once
 
-#include "primal/containers.hpp"
 #include "propagation/hull_consistency.hpp"
 #include "search/guide.hpp"
+#include "util/containers.hpp"
 
 namespace tb2lp {
 

@@ -6,7 +6,7 @@
 #include <tuple>
 #include <vector>
 
-#include "linear/integers.hpp"
+#include "util/integers.hpp"
 
 namespace tb2lp {
 

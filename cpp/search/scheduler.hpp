@@ -13,7 +13,7 @@
 #include <optional>
 
 #include "clusters/cluster_bound.hpp"
-#include "primal/portfolio.hpp"
+#include "search/portfolio.hpp"
 
 namespace tb2lp {
 

@@ -4,7 +4,7 @@
 #include <exception>
 
 #include "linear/presolve.hpp"
-#include "primal/state.hpp"
+#include "local/state.hpp"
 #include "search/guide.hpp"
 
 namespace tb2lp {

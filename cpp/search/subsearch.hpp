@@ -3,8 +3,8 @@
 #pragma once
 
 #include "clusters/cluster_bound.hpp"
+#include "lns/neighbourhood_search.hpp"
 #include "lp/context.hpp"
-#include "primal/neighbourhood_search.hpp"
 
 namespace tb2lp {
 

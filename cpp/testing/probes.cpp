@@ -6,8 +6,8 @@
 #include "blocks/master.hpp"
 #include "blocks/path_certificate.hpp"
 #include "linear/presolve.hpp"
-#include "primal/block_search.hpp"
-#include "primal/portfolio.hpp"
+#include "lns/block_search.hpp"
+#include "search/portfolio.hpp"
 #include "search/subsearch.hpp"
 
 namespace tb2lp::bindings {

@@ -49,7 +49,7 @@ FAULTS = (
     ),
     Fault(
         "a proposal taken at less than its cost",
-        "cpp/primal/portfolio.cpp",
+        "cpp/search/portfolio.cpp",
         "solution.cost = judge(solution.values);",
         "solution.cost = std::max<Cost>(0, judge(solution.values) - 1);",
     ),

@@ -1,0 +1,75 @@
+#include "lns/neighbourhood_search.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tb2lp::primal {
+
+NeighbourhoodSearch::NeighbourhoodSearch(const Instance& instance, const Landscape& landscape,
+                                         ExactSearch exact, std::uint64_t seed)
+    : instance_(instance),
+      landscape_(landscape),
+      exact_(std::move(exact)),
+      random_(seed),
+      neighbourhoods_(landscape, random_),
+      budget_(std::clamp(parameters.lnsWorkPerCoefficient * static_cast<double>(instance.size()),
+                         parameters.lnsLeastWork, parameters.lnsMostWork)) {
+    for (const Neighbourhood neighbourhood : neighbourhoods_.catalogue()) {
+        arms_.push_back({.neighbourhood = neighbourhood, .size = parameters.lnsFirstSize});
+        shares_.add(parameters.lnsLeastShare);
+    }
+}
+
+bool NeighbourhoodSearch::ready(const SharedState& known) const {
+    return !landscape_.searched.empty() && (known.best.exists() || known.lpHint);
+}
+
+// Without a solution, the search starts from the LP's.
+Tuple NeighbourhoodSearch::centre(const SharedState& known) {
+    if (known.best.cost <= current_.cost) current_ = known.best;
+    return current_.exists() || !known.lpHint ? current_.values : instance_.form.round(known.lpHint->point);
+}
+
+Turn NeighbourhoodSearch::run(const SharedState& known, std::int64_t /*work*/) {
+    Turn turn;
+    if (!shrinker_) {
+        shrinker_ = std::make_unique<Shrinker>(instance_);
+        turn.work += 10 * instance_.size();
+    }
+    const Tuple tuple = centre(known);
+    const int chosen = shares_.next([&](int arm) {
+        const Neighbourhood neighbourhood = arms_[arm].neighbourhood;
+        return neighbourhood.needsLpHint() ? known.lpHint.has_value() : current_.exists();
+    });
+    Arm& arm = arms_[chosen];
+    const int size = current_.exists() ? static_cast<int>(arm.size) : instance_.form.indicators();
+    std::optional<Shrunk> shrunk =
+        shrinker_->shrink(tuple, neighbourhoods_.choose(arm.neighbourhood, size, tuple, known));
+    ExactResult result{.better = {}, .complete = shrunk.has_value()};
+    if (shrunk && shrunk->form.variables() > 0) {
+        const std::optional<Tuple> own = current_.exists() ? shrunk->project(tuple) : std::nullopt;
+        result = exact_(std::move(shrunk->form), own, static_cast<std::int64_t>(budget_));
+    }
+    const std::int64_t work =
+        result.work + std::exchange(shrinker_->work, 0) + (30L * instance_.form.variables());
+    turn.work += work;
+    shares_.record(chosen, work, result.better ? std::sqrt(static_cast<double>(result.gain) + 1) : 0);
+
+    const double step = 1 + std::max(parameters.lnsLeastStep, 1 / std::sqrt(++arm.changes));
+    const bool roomy = result.complete && 2 * static_cast<double>(result.work) < budget_;
+    if (roomy || !result.complete)
+        arm.size = std::clamp<double>(roomy ? arm.size * step : arm.size / step, parameters.lnsLeastSize,
+                                      parameters.lnsLeastSize + instance_.form.indicators());
+    if (!result.better || !shrunk) {
+        if (!roomy) budget_ = std::min(parameters.lnsMostWork, budget_ * parameters.lnsWorkGrowth);
+        return turn;
+    }
+    turn.proposal = shrunk->expand(*result.better);
+    if (result.gain > 0) {
+        current_ = {.values = *turn.proposal, .cost = current_.cost - result.gain};
+        turn.estimate = static_cast<double>(current_.cost);
+    }
+    return turn;
+}
+
+}  // namespace tb2lp::primal

@@ -1,0 +1,126 @@
+#include "local/annealer.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace tb2lp::primal {
+
+SharedWalk::SharedWalk(const Landscape& landscape, std::uint64_t seed)
+    : landscape(landscape), walk(landscape, seed), steps(walk.sampleSteps()), cooling(steps) {}
+
+void Annealer::repair(const Tuple& tuple) {
+    position_ = tuple;
+    phase_ = Phase::Repairing;
+    shared_.user = nullptr;
+    shared_.walk.forgetWeights(parameters.feasibilityHeat * shared_.cooling.temperature(0));
+}
+
+bool Annealer::ready(const SharedState& known) const {
+    if (start_ == Start::Hot) return !last_ || phase_ != Phase::Between;
+    return start_ == Start::Best ? known.best.exists() : known.lpHint.has_value();
+}
+
+double Annealer::unit() const {
+    return std::max(parameters.roundLeast,
+                    parameters.roundWorkPerVariable * count(shared_.landscape.searched));
+}
+
+void Annealer::begin(const SharedState& known) {
+    Walk& walk = shared_.walk;
+    done_ = 0;
+    phase_ = Phase::Cooling;
+    if (start_ == Start::Hot) {
+        if (!known.best.exists() && length_ == 0) {
+            phase_ = Phase::Mending;
+        } else if (rounds_++ > 0) {
+            shared_.cooling.revise();
+            last_ = known.secondsLeft <
+                    parameters.roundLast * parameters.roundGrowth * (secondsAtStart_ - known.secondsLeft);
+        }
+        walk.forgetWeights(shared_.cooling.temperature(parameters.weightStart));
+        length_ = rounds_ <= 1 ? unit() : length_ * parameters.roundGrowth;
+        secondsAtStart_ = known.secondsLeft;
+    } else {
+        // The ruler sequence 1, 2, 1, 4, ... gives each length the same share of the work.
+        length_ = parameters.roundShort * parameters.roundWorkPerVariable *
+                  count(shared_.landscape.searched) * (1U << std::countr_zero(++rounds_));
+        firstProgress_ = parameters.warmStart + (parameters.warmStartSpread * walk.random().unit());
+        walk.jump(start_ == Start::Lp && known.lpHint ? walk.follow(*known.lpHint) : known.best.values);
+    }
+    progress_ = firstProgress_;
+    walk.forgetBest();
+    proposed_ = std::numeric_limits<double>::infinity();
+}
+
+// Far above the temperatures of a round the walk sees hard rules alone. A repair has the same heavy weights,
+// but stays cold, so that it changes little and prefers the cheaper ways of mending.
+std::int64_t Annealer::mend() {
+    Walk& walk = shared_.walk;
+    const bool repairing = phase_ == Phase::Repairing;
+    const double temperature = repairing ? shared_.cooling.temperature(1)
+                                         : parameters.feasibilityHeat * shared_.cooling.temperature(0);
+    const std::int64_t work =
+        walk.advance({.temperature = temperature,
+                      .pressure = repairing ? parameters.repairPressure : parameters.feasibilityPressure,
+                      .mending = true});
+    done_ += static_cast<double>(work);
+    if (walk.hasBest() || done_ > parameters.feasibilityMostRounds * unit()) {
+        phase_ = Phase::Between;
+    }
+    return work;
+}
+
+std::int64_t Annealer::advance(const SharedState& known) {
+    if (phase_ == Phase::Mending || phase_ == Phase::Repairing) return mend();
+    Walk& walk = shared_.walk;
+    const bool closing = phase_ == Phase::Closing;
+    const std::int64_t work =
+        walk.advance({.temperature = shared_.cooling.temperature(progress_),
+                      .pressure = 1 + (parameters.closingPressure *
+                                       std::max(0.0, 1 - ((1 - progress_) / parameters.closingShare)))});
+    done_ += static_cast<double>(work);
+    if (closing) {
+        if (walk.state().broken().empty() || done_ > parameters.closingShare * length_)
+            phase_ = Phase::Between;
+        return work;
+    }
+    if (start_ == Start::Hot)
+        shared_.cooling.observe(progress_, walk.state().cost(), walk.takeClimbs(), work);
+    const double share =
+        last_ ? (1 - (known.secondsLeft / secondsAtStart_)) / parameters.roundShareOfTime : done_ / length_;
+    progress_ = std::min(1.0, firstProgress_ + ((1 - firstProgress_) * share));
+    if (!(share < 1)) {
+        phase_ = Phase::Closing;
+        length_ = std::exchange(done_, 0);
+    }
+    return work;
+}
+
+Turn Annealer::run(const SharedState& known, std::int64_t work) {
+    Walk& walk = shared_.walk;
+    if (position_.empty()) position_ = walk.state().kept();
+    if (std::exchange(shared_.user, this) != this && (start_ == Start::Hot || phase_ != Phase::Between)) {
+        walk.jump(position_);
+    }
+    if (phase_ == Phase::Between) begin(known);
+    const double enough = known.best.exists()    ? static_cast<double>(known.bound)
+                          : start_ == Start::Hot ? std::numeric_limits<double>::max()
+                                                 : 0;
+    Turn turn;
+    do {
+        turn.work += advance(known);
+    } while (turn.work < work && phase_ != Phase::Between &&
+             (walk.bestCost() > enough || walk.bestCost() >= proposed_));
+    position_ = walk.state().kept();
+    turn.endsRound = phase_ == Phase::Between;
+    // Beyond 2^53 the estimate is too rough to be compared with the best known cost.
+    if (walk.bestCost() < proposed_ &&
+        walk.bestCost() < static_cast<double>(known.best.cost) * (1 + 1e-13) - 0.5) {
+        turn.proposal = walk.best();
+        turn.estimate = proposed_ = walk.bestCost();
+    }
+    return turn;
+}
+
+}  // namespace tb2lp::primal

@@ -1,0 +1,91 @@
+#include "structure/axes.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace tb2lp::primal {
+namespace {
+
+Axis emptyAxis(int variables) {
+    return {.lines = {},
+            .lineOf = std::vector(variables, -1),
+            .placeOf = std::vector(variables, 0),
+            .window = 0,
+            .extents = {}};
+}
+
+void extend(Axis& axis, int line, std::span<const int> variables) {
+    axis.lines.resize(std::max(count(axis.lines), line + 1));
+    for (const int variable : variables) {
+        axis.lineOf[variable] = line;
+        axis.placeOf[variable] = count(axis.lines[line]);
+        axis.lines[line].push_back(variable);
+    }
+}
+
+bool isFree(const Axis& axis, std::span<const int> variables) {
+    return std::ranges::all_of(variables, [&](int variable) { return axis.lineOf[variable] < 0; });
+}
+
+/// Whether the scope lies on one line, once that has been made longer by a window that slides off its end.
+bool follows(Axis& axis, std::span<const int> scope) {
+    const int line = axis.lineOf[scope.front()];
+    if (line < 0) return false;
+    const auto off = std::ranges::find_if(scope, [&](int variable) { return axis.lineOf[variable] != line; });
+    if (off == scope.end()) return true;
+    const std::span<const int> rest(off, scope.end());
+    if (2 * rest.size() > scope.size() || *(off - 1) != axis.lines[line].back() || !isFree(axis, rest))
+        return false;
+    extend(axis, line, rest);
+    return true;
+}
+
+int covered(const Axis& axis) {
+    int variables = 0;
+    for (const std::vector<int>& line : axis.lines) variables += line.size() > 2 ? count(line) : 0;
+    return variables;
+}
+
+}  // namespace
+
+void Axis::measure(const Form& form, std::span<const Rule> softRows) {
+    for (const Rule& rule : softRows) {
+        const int start = form.owner[rule.terms.front().column];
+        auto& [first, last] = extents.emplace_back(placeOf[start], placeOf[start]);
+        for (const Term& term : rule.terms) {
+            const int variable = form.owner[term.column];
+            if (lineOf[variable] < 0 || lineOf[variable] != lineOf[start]) {
+                window = 0;
+                extents.clear();
+                return;
+            }
+            first = std::min(first, placeOf[variable]);
+            last = std::max(last, placeOf[variable]);
+        }
+        window = std::max(window, last - first + 1);
+    }
+}
+
+std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables) {
+    std::ranges::stable_sort(scopes, std::greater(), [](const Sequence& scope) {
+        return std::pair(scope.uniform && scope.variables.size() > 2, scope.variables.size());
+    });
+    std::vector<Axis> axes(parameters.axesMost, emptyAxis(variables));
+    for (const Sequence& scope : scopes) {
+        if (scope.variables.size() < 2) continue;
+        if (std::ranges::any_of(axes, [&](Axis& axis) { return follows(axis, scope.variables); })) continue;
+        const auto free =
+            std::ranges::find_if(axes, [&](const Axis& axis) { return isFree(axis, scope.variables); });
+        if (free != axes.end()) extend(*free, count(free->lines), scope.variables);
+    }
+    const int most = covered(std::ranges::max(axes, {}, covered));
+    std::erase_if(axes, [&](const Axis& axis) { return parameters.axisCoverRatio * covered(axis) <= most; });
+    if (axes.empty()) {
+        std::vector<int> declared(variables);
+        std::iota(declared.begin(), declared.end(), 0);
+        extend(axes.emplace_back(emptyAxis(variables)), 0, declared);
+    }
+    return axes;
+}
+
+}  // namespace tb2lp::primal

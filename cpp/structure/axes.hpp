@@ -1,0 +1,31 @@
+// Recovers the grid that a model's variables lie on from the scopes of its rules, whatever the order in which
+// the variables were declared. In a roster, one axis has a line per nurse and another a line per day.
+#pragma once
+
+#include <vector>
+
+#include "structure/rules.hpp"
+
+namespace tb2lp::primal {
+
+/// Disjoint sequences of variables.
+struct Axis {
+    std::vector<std::vector<int>> lines;
+    std::vector<int> lineOf;  // per variable; -1 if it is on none
+    std::vector<int> placeOf;
+
+    /// If each soft row lies on one line: the most places that one spans, and the first and the last of each.
+    int window = 0;
+    std::vector<std::pair<int, int>> extents;
+
+    void measure(const Form& form, std::span<const Rule> softRows);
+
+    [[nodiscard]] std::span<const int> through(int variable) const {
+        return lineOf[variable] < 0 ? std::span<const int>() : lines[lineOf[variable]];
+    }
+};
+
+/// Returns one to three axes, the first made of the longest scopes.
+[[nodiscard]] std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables);
+
+}  // namespace tb2lp::primal
