@@ -11,6 +11,7 @@ from tb2lp.costs import Cost
 from tb2lp.functions.parameters import FrozenMap, Parameters
 from tb2lp.inputs.containers import is_mask, labelled, selected, single
 from tb2lp.inputs.labels import Places, spread
+from tb2lp.stopping import stoppable
 from tb2lp.variables import Value
 
 
@@ -72,7 +73,7 @@ class Automaton:
             return FrozenMap((state, cost) for state, cost in costs.items() if cost < math.inf)
 
         moves = []
-        for number, given in enumerate(check.items(transitions, "transitions", ordered=False)):
+        for number, given in enumerate(stoppable(check.items(transitions, "transitions", ordered=False))):
             what = f"transition {number}"
             move = Transition(
                 *check.record(given, f"{what} (source, symbol, target[, cost])", Transition._fields, 3)

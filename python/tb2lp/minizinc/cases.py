@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import islice
 
-from tb2lp.stopping import check_stop, stoppable
+from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import FALSE
 from tb2lp.translation.narrowing import narrowed
 from tb2lp.translation.program import Program
@@ -44,4 +44,4 @@ class Cases:
         near.requirements = {term: self._program.requirements[term] for term in taken}
         for condition in conditions:
             near.require(condition, FALSE)
-        return near.is_refuted or narrowed(near, check_stop) is None
+        return near.is_refuted or narrowed(near) is None

@@ -12,7 +12,6 @@ from tb2lp.plan.rounding import TIE_GAP
 from tb2lp.result import Result, Solution
 from tb2lp.search.audit import audit
 
-
 _WIDEST = 1e-4
 """The relative tolerance beyond which a proof is none."""
 

@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable
-from contextlib import nullcontext
-from typing import Any
 
-from tb2lp.stopping import check_stop, heeding, stoppable
+from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.constraints import Regular
 from tb2lp.translation.domains import EVERYTHING, Domain, End
 from tb2lp.translation.equations import MOST_NARROW
@@ -40,11 +37,10 @@ class EmptyError(Exception):
     """Some term has no value left."""
 
 
-def narrowed(program: Program, checkpoint: Callable[[], Any]) -> dict[Unknown, Domain] | None:
+def narrowed(program: Program) -> dict[Unknown, Domain] | None:
     """Return a set for each unknown that holds its values in all solutions, or None if there is none."""
     try:
-        with nullcontext() if checkpoint is check_stop else heeding(checkpoint):
-            return Narrowing(program).domains()
+        return Narrowing(program).domains()
     except EmptyError:
         return None
 
