@@ -87,3 +87,8 @@ def test_verbose_output_that_fails_costs_one_warning(kind, monkeypatch):
 def test_verbose_needs_no_output_at_all(monkeypatch):
     monkeypatch.setattr(sys, "stdout", None)
     assert tangle().solve(verbose=True).status == "optimal"
+
+
+def test_workers_need_no_temporary_folder(folder, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(folder / "gone"))
+    assert tangle().solve(workers=2, **WEAK).cost == min(all_costs(tangle()).values())

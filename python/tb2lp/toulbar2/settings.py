@@ -240,6 +240,8 @@ def _look_up(name: str) -> Setting:
 
 
 def _check_combination(settings: Mapping[str, Any], has_globals: bool, enumerating: bool) -> None:
+    if not settings:  # The defaults suit every search.
+        return
     if conflict := next(_conflicts(_defaults() | _completed(settings), has_globals, enumerating), None):
         raise OptionError(conflict)
 

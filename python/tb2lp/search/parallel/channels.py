@@ -6,7 +6,6 @@ import multiprocessing
 import os
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from concurrent.futures import Future
@@ -80,7 +79,7 @@ class ProcessChannel:
     def __init__(self, job: bytes, number: int) -> None:
         self._greeting: tuple[bytes, int] | None = job, number
         self._thread = JobThread()
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
+        self._errors = os.fdopen(os.memfd_create("tb2lp-errors"), "w+b")  # It needs no disk.
         self._connection, theirs = multiprocessing.Pipe()
         with theirs:
             self.process = subprocess.Popen(
