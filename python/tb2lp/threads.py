@@ -88,7 +88,7 @@ def _run(future: Future[Any], job: Callable[[], Any]) -> None:
 
 @cache
 def preload(module: str) -> None:
-    """Import a module where Ctrl-C cannot land, as an extension that it cuts short never loads again.
+    """Import a module where Ctrl-C cannot land. It would become another error, or spoil an extension.
 
     A failure shows at the caller's own import. `threading` would start the thread under a lock.
     """

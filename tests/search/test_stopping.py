@@ -156,7 +156,14 @@ def test_and_while_the_solvers_are_loaded():
     assert (done.stdout, done.stderr) == ("interrupt 3 False 1\n", "")
 
 
-def test_so_it_does_in_find_conflict():
+@pytest.mark.parametrize("call", ["solve", "find_conflict"])
+def test_the_thread_that_had_them_loaded_can_use_pytoulbar2(call):
+    script = f"import tb2lp; tb2lp.Model().{call}(); import pytoulbar2; pytoulbar2.CFN()"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_ctrl_c_anywhere_in_find_conflict_returns():
     for conflict in interrupted_everywhere(clashing().find_conflict, 3):
         assert conflict.stopped_by == "interrupt"
         assert conflict.status == "unknown" or {"zero", "not zero"} <= set(conflict.names)

@@ -10,11 +10,13 @@ from contextlib import suppress
 from tb2lp._version import __version__
 from tb2lp.cli.arguments import names_flatzinc, parse
 from tb2lp.cli.console import warn
+from tb2lp.cli.problem import spare_address_space
 from tb2lp.cli.request import Request
 from tb2lp.cli.termination import Abandoned, terminating_gently
 from tb2lp.errand import Errand, has_stragglers, run_through_ctrl_c
 from tb2lp.errors import Error, SolverError
 from tb2lp.result import Result
+from tb2lp.threads import preload
 
 __all__ = ["main"]
 
@@ -30,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     Without `argv` the process is the command, and ends here if work that was left behind would delay that.
     """
+    spare_address_space()
     with terminating_gently() as terminated:
         status = _status(sys.argv[1:] if argv is None else argv)
     status = _TERMINATED if status == _INTERRUPTED and terminated.is_set() else status
@@ -91,6 +94,7 @@ def _run(argv: Sequence[str]) -> int:
 
 def _carry_out(request: Request) -> int:
     def make() -> Errand[Result]:
+        preload("tb2lp.cli.run")
         from tb2lp.cli.run import Command
 
         return Command(request)

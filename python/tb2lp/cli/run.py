@@ -14,7 +14,7 @@ from tb2lp.cli.conflict import conflict_search, report_conflict
 from tb2lp.cli.conjoined import conjoined_run, prepare
 from tb2lp.cli.console import STDOUT, Console, warn
 from tb2lp.cli.flags import FLAGS
-from tb2lp.cli.problem import NO_SEARCH, announce, announce_unsaved, read_model, spare_address_space
+from tb2lp.cli.problem import NO_SEARCH, announce, announce_unsaved, read_model
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import is_decomposition, read_bound
 from tb2lp.cli.solutions import write_no_solution
@@ -27,6 +27,7 @@ from tb2lp.rendering.chart import check_plot
 from tb2lp.rendering.layout import cell
 from tb2lp.result import Result, StopReason
 from tb2lp.stopping import Stopped, check_stop
+from tb2lp.toulbar2.loading import load_toulbar2
 
 WITH_CONFLICT = (
     "--conflict",
@@ -58,7 +59,8 @@ class Command(Errand[Result]):
         self._answer: Result | None = None
         self._is_reading, self._is_abandoned = True, False
         self._interrupts: list[float] = []
-        spare_address_space()
+        if request.problems[0][1] in OWN_FORMATS:
+            load_toulbar2()
 
     def work(self) -> None:
         request, console = self._request, self._console

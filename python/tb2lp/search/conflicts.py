@@ -28,6 +28,7 @@ from tb2lp.search.solving import backend_for, frozen_copy
 from tb2lp.search.starts import fixing
 from tb2lp.stopping import check_stop, stoppable
 from tb2lp.tables import FORBIDDEN, Table
+from tb2lp.toulbar2.loading import load_toulbar2
 
 _Member = Table | LinearCostFunction | NativeFunction
 
@@ -61,6 +62,7 @@ def conflict_finder(
 ) -> Errand[Conflict]:
     """Return that search, whose clock runs from `start`."""
     options = Options(time_limit=time_limit, seed=seed, on_solution=lambda _: True)
+    load_toulbar2()
     return _Finder(frozen_copy(model), options, fixed, start)
 
 

@@ -17,6 +17,7 @@ from tb2lp.result import Progress, Result
 from tb2lp.search.settings import check_settings
 from tb2lp.search.watch import Watch
 from tb2lp.threads import preload
+from tb2lp.toulbar2.loading import load_toulbar2
 
 
 def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
@@ -61,7 +62,7 @@ def frozen_copy(model: Network) -> Network:
 
 def backend_for(model: Network, options: Options, start: float) -> Backend:
     """Return the search that `options` ask for. Later changes to `model` do not reach it."""
-    preload("tb2lp.toulbar2.library")
+    load_toulbar2()
     check_settings(
         options.toulbar2,
         has_globals=bool(model.functions or options.diversity) or options.tables == "all",
@@ -70,13 +71,16 @@ def backend_for(model: Network, options: Options, start: float) -> Backend:
     )
     frozen = frozen_copy(model)
     if options.diversity:
+        preload("tb2lp.search.diverse")
         from tb2lp.search.diverse import DiverseSearch
 
         return DiverseSearch(frozen, options, start, backend_for)
     if options.workers > 1 or options.client is not None or options.checkpoint is not None:
+        preload("tb2lp.search.parallel.coordinator")
         from tb2lp.search.parallel.coordinator import ParallelSearch
 
         return ParallelSearch(frozen, options, start, backend_for)
+    preload("tb2lp.search.sequential")
     from tb2lp.search.sequential import SequentialSearch
 
     return SequentialSearch(frozen, options, start, backend_for)
