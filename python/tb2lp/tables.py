@@ -25,6 +25,9 @@ Cells: TypeAlias = NDArray[np.signedinteger[Any]]
 FORBIDDEN = 2**63 - 1
 """A forbidden cell in 64 bits. In a narrower array it is that type's largest integer."""
 
+_FEW_LISTED = 64
+"""Value indices that Python looks through faster than NumPy."""
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Table:
@@ -105,10 +108,14 @@ class Table:
             for variable, position in zip(self.scope, positions, strict=True):
                 cell = cell * len(variable.domain) + position
         else:
-            listed = np.flatnonzero((self.tuples == positions).all(axis=1))
-            if not len(listed):
+            if self.tuples.size <= _FEW_LISTED:
+                wanted = list(positions)
+                listed = [at for at, row in enumerate(self.tuples.tolist()) if row == wanted]
+            else:
+                listed = np.flatnonzero((self.tuples == positions).all(axis=1)).tolist()
+            if not listed:
                 return math.inf if self.default == FORBIDDEN else self.cost_of(self.default)
-            cell = int(listed[0])
+            cell = listed[0]
         units = self.block.item((self.first or 0) + cell)
         return math.inf if units == self.forbidden else self.cost_of(units)
 

@@ -46,6 +46,6 @@ def test_finding_no_solution_without_cost_proves_nothing():
         cells = model.add_variables(f"line{line}_", SIDE, range(2))
         model.add(tb2lp.SoftRegular(cells, alternating))
         model.add_table([cells[-1]], [0, 5])
-    result = model.solve()
-    assert (result.status, result.cost) == ("optimal", 200)
+    result = model.solve(disable=["parts"])
+    assert (result.status, result.cost, model.solve().cost) == ("optimal", 200, 200)
     assert result.conjunctions[0].rows > 10_000

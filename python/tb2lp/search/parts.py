@@ -108,6 +108,7 @@ class _PartSearch:
             return earlier
         best = now if now.cost <= earlier.cost else earlier
         return best._replace(
+            best=best.best and best.best[: len(self.problem.model.variables)],  # Others may pad a small LP.
             bound=max(now.bound, earlier.bound),
             root_bound=now.root_bound if earlier.root_bound is None else earlier.root_bound,
             stats=add_counts(now.stats, earlier.stats),
