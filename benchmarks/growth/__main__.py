@@ -8,18 +8,13 @@ import time
 
 from benchmarks.growth import stating, translating
 
-_REPEATS = 2
-
 
 def measure(case: stating.Case, scale: int) -> tuple[float, int]:
-    """Return the least processor time of a few runs, and the model's size."""
-    times = []
-    for _ in range(_REPEATS):
-        run = case(scale)
-        gc.collect()
-        start, size = time.process_time(), run()
-        times.append(time.process_time() - start)
-    return min(times), size
+    """Return the processor time of one run, and the model's size."""
+    run = case(scale)
+    gc.collect()
+    start, size = time.process_time(), run()
+    return time.process_time() - start, size
 
 
 def main(word: str = "") -> None:
@@ -29,6 +24,7 @@ def main(word: str = "") -> None:
     for step, cases in (("Stating", stating.CASES), ("Translating", translating.CASES)):
         for name, case in cases.items():
             if word.casefold() in f"{step} {name}".casefold():
+                case(1)()  # It loads what the case needs.
                 (small, size), (large, later) = measure(case, 1), measure(case, 10)
                 growth = f"{large / small:.1f} | {later / size:.1f}"
                 print(f"| {step} | {name} | {small:.2f} | {large:.2f} | {growth} |", flush=True)
