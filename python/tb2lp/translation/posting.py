@@ -270,7 +270,8 @@ class Posting:
         if not active or any(type(number) is not Constant for number in numbers) or numbers[0].low < 0:
             return False
         sizes = [start.possible.size for start, _, _ in active]
-        terms = sum(size * min(task[1].low, sum(sizes)) for size, task in zip(sizes, active, strict=True))
+        values = sum(sizes)
+        terms = sum(size * min(task[1].low, values) for size, task in zip(sizes, active, strict=True))
         if max(sizes) > MOST_BY_VALUE or terms > _MOST_LOAD_TERMS:
             return False
         scope: dict[Variable, None] = {}
