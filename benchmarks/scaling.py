@@ -18,12 +18,12 @@ from benchmarks import BenchmarkError, instances
 from benchmarks.markdown import figure, mean, table
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Results, Run, Setup, disagreements
-from tb2lp.files import replacement
 from tb2lp.plan.problem import Problem
 from tb2lp.search.parallel.frontier import Frontier
 from tb2lp.search.parallel.messages import Task
 from tb2lp.search.parallel.subproblems import Masks, Subproblem
 from tb2lp.search.parallel.worker import Worker
+from tb2lp.util.files import replacement
 
 ONE = Setup("workers=1", "ours")
 TWO = Setup("workers=2", "ours", {"workers": 2})

@@ -23,7 +23,7 @@ from typing import Any, TypeAlias
 import tb2lp
 from benchmarks.large import MODELS
 from benchmarks.markdown import table
-from tb2lp.errand import has_stragglers
+from tb2lp.execution.errand import has_stragglers
 
 LIMITS = (0.2, 1.2, 3.5)
 MOMENTS = (0.7, 2.5)

@@ -15,11 +15,11 @@ from tb2lp.cpmpy import CPM_tb2lp
 from tb2lp.cpmpy.walking import inside_out, is_compound, leaves
 from tb2lp.errors import LimitError
 from tb2lp.minizinc.reader import parse
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.posting import Posting
 from tb2lp.translation.presolve import Presolved
 from tb2lp.translation.program import Program
+from tb2lp.util.garbage import collector_paused
 
 _STEPS = 1000
 """The length of a chain at the scale 1."""

@@ -3,10 +3,10 @@
 from tb2lp import _moved
 from tb2lp._version import __version__ as __version__
 from tb2lp.algebra.operands import Condition, Sum
-from tb2lp.arrays import Array
 from tb2lp.conflict import Conflict
 from tb2lp.errors import Error, FormatError, LimitError, ModelError, OptionError, SolverError
 from tb2lp.expressions import aggregates as _aggregates
+from tb2lp.forms.form import Expression, LinearForm
 from tb2lp.functions.all_different import SoftAllDifferent
 from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.automaton import Automaton
@@ -14,7 +14,6 @@ from tb2lp.functions.base import Conjunction, LinearCostFunction, conjoin
 from tb2lp.functions.cardinality import SoftExtendedCardinality, SoftGlobalCardinality
 from tb2lp.functions.checker import CheckReport, check_function
 from tb2lp.functions.extremes import MaxWeight, MinWeight
-from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.formula import SoftSpread, SoftValuesUsed
 from tb2lp.functions.grammar import Grammar, SoftGrammar
 from tb2lp.functions.linear import SoftLinear
@@ -30,6 +29,7 @@ from tb2lp.result import Progress, Result, Solution, Statistics
 from tb2lp.tables import Table
 from tb2lp.toulbar2.attach import attach, cfn_variables
 from tb2lp.variables import Variable
+from tb2lp.variables.arrays import Array
 
 _moved.install(read)
 

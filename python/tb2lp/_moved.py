@@ -16,6 +16,14 @@ MOVED = {
     **{f"formats.cfn_{name}": f"formats.cfn.{name}" for name in ("reader", "writer")},
     **{f"formats.wcsp_{name}": f"formats.wcsp.{name}" for name in ("reader", "writer")},
     **{f"search.{name}": f"plan.{name}" for name in ("grouping", "problem")},
+    **{name: f"util.{name}" for name in ("files", "origins", "suggestions")},
+    **{name: f"execution.{name}" for name in ("backend", "threads")},
+    **{f"functions.{name}": f"forms.{name}" for name in ("compiled", "form", "paths", "program", "sums")},
+    "arrays": "variables.arrays",
+    "costs": "algebra.costs",
+    "functions.rows": "expressions.rows",
+    "plan.garbage": "util.garbage",
+    "valuations": "network.valuations",
 }
 
 
@@ -36,4 +44,7 @@ def install(read: object) -> None:
     """`tb2lp.formats.read` returns a `Model`, which that package cannot import."""
     sys.meta_path.append(_Finder())
     vars(sys.modules["tb2lp.formats"])["read"] = read
-    importlib.import_module("tb2lp.stock")
+    # What is loaded by now is also an attribute of its old package.
+    for old, new in MOVED.items():
+        if f"tb2lp.{new}" in sys.modules:
+            importlib.import_module(f"tb2lp.{old}")

@@ -9,10 +9,9 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, BinaryIO, Unpack
 
 from tb2lp import display, formats, search
+from tb2lp.algebra.costs import Cost, to_weight
 from tb2lp.algebra.operands import Condition, Summand
-from tb2lp.arrays import Array
 from tb2lp.conflict import Conflict
-from tb2lp.costs import Cost, to_weight
 from tb2lp.errors import ModelError
 from tb2lp.expressions import rules
 from tb2lp.inputs.cells import integer
@@ -21,6 +20,7 @@ from tb2lp.network import Network
 from tb2lp.options import Assignment, OptionKeywords
 from tb2lp.result import Result
 from tb2lp.variables import Value
+from tb2lp.variables.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,12 +10,12 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias, TypedDict, cast, get_args
 
-from tb2lp.costs import Cost, to_cost
+from tb2lp.algebra.costs import Cost, to_cost
 from tb2lp.errors import ModelError, OptionError
 from tb2lp.inputs.cells import described, exact_number, integer, is_flag
 from tb2lp.inputs.containers import is_container
 from tb2lp.result import Progress, Result, Solution
-from tb2lp.suggestions import closest
+from tb2lp.util.suggestions import closest
 
 Consistency: TypeAlias = Literal["auto", "gac", "fdgac", "edgac"]
 Selection: TypeAlias = Literal["auto", "all", "none"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from tb2lp._loader import core
 from tb2lp.errors import OptionError
-from tb2lp.suggestions import closest
+from tb2lp.util.suggestions import closest
 
 
 class Parameter(NamedTuple):

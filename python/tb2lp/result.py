@@ -8,14 +8,14 @@ from collections.abc import ItemsView, Iterator, KeysView, Mapping
 from dataclasses import InitVar, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
-from tb2lp.arrays import Array
-from tb2lp.costs import Number
+from tb2lp.algebra.costs import Number
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, is_pandas
 from tb2lp.inputs.containers import in_order, is_container
 from tb2lp.rendering.chart import plot_course
 from tb2lp.rendering.layout import Grid, Page, cell, counted
 from tb2lp.variables import Value, Variable
+from tb2lp.variables.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,12 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tb2lp import limits
-from tb2lp.costs import Cost, decimal_places, to_cost
+from tb2lp.algebra.costs import Cost, decimal_places, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.inputs.cells import UNSET, described, is_blank
 from tb2lp.inputs.containers import is_container, labelled
 from tb2lp.inputs.labels import Places, spread
-from tb2lp.origins import warn
+from tb2lp.util.origins import warn
 from tb2lp.variables import Variable
 
 Cells: TypeAlias = NDArray[np.signedinteger[Any]]

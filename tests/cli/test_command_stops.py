@@ -81,7 +81,7 @@ def test_no_more_of_a_file_is_read_once_the_limit_has_passed(name, command, monk
 
 def test_a_first_solution_survives_a_limit_that_comes_at_once(easy, command, monkeypatch):
     monkeypatch.setattr(run, "GRACE", 60)
-    monkeypatch.setattr("tb2lp.errand.GRACE", 60)
+    monkeypatch.setattr("tb2lp.execution.errand.GRACE", 60)
     positions, cost = next(iter(costs(easy).items()))
     answer = command(
         "easy.wcsp", save("first.sol", " ".join(map(str, positions))), "-timer=1e-9", "--json"

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import tb2lp
-from tb2lp.costs import to_cost
+from tb2lp.algebra.costs import to_cost
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -15,12 +15,12 @@ import pytest
 import tb2lp
 from benchmarks import stopping as benchmark
 from benchmarks.large import MODELS
-from tb2lp import errand
-from tb2lp.backend import Backend
-from tb2lp.functions.program import Program
-from tb2lp.plan.garbage import collector_paused
+from tb2lp.execution import errand
+from tb2lp.execution.backend import Backend
+from tb2lp.forms.program import Program
 from tb2lp.search import report
 from tb2lp.toulbar2.session import Session
+from tb2lp.util.garbage import collector_paused
 from tests.parallel.rig import all_costs, wait_for
 from tests.search.misbehaviour import misbehaving
 from tests.search.networks import endless

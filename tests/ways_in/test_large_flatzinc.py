@@ -11,7 +11,7 @@ import time
 import pytest
 
 from tb2lp.minizinc.reader import parse
-from tb2lp.stopping import heeding
+from tb2lp.util.stopping import heeding
 
 
 def rows(size):

@@ -9,9 +9,9 @@ import cpmpy as cp
 import pytest
 
 from benchmarks.growth import translating
-from tb2lp import stopping
 from tb2lp.cpmpy import CPM_tb2lp
 from tb2lp.translation import clock, solving, turns
+from tb2lp.util import stopping
 
 
 @pytest.fixture(autouse=True)

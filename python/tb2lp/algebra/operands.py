@@ -13,17 +13,17 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 
+from tb2lp.algebra.costs import Number, reported, to_cost
 from tb2lp.algebra.linear import Evaluation, Linear, denominator, magnitude
 from tb2lp.algebra.lookups import Amount, exact, indicator, mapped
 from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.algebra.simplify import greatest, product, within
 from tb2lp.algebra.truth import joins_operands
-from tb2lp.costs import Number, reported, to_cost
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, integer, is_blank, is_flag, moment, scalar
 from tb2lp.inputs.containers import is_container, is_mask, labelled, members, selected
-from tb2lp.origins import calling_line, is_ours, warn
 from tb2lp.rendering.layout import some_names
+from tb2lp.util.origins import calling_line, is_ours, warn
 
 if TYPE_CHECKING:
     from tb2lp.variables import Value, Variable

@@ -9,7 +9,7 @@ from fractions import Fraction
 from tb2lp import limits
 from tb2lp.algebra.linear import Linear, Max, denominator, magnitude
 from tb2lp.algebra.lookups import Amount, amounts_in, exact, mapped
-from tb2lp.origins import warn
+from tb2lp.util.origins import warn
 
 FINE = 10**6
 """A denominator above this may well be that of a computed number."""

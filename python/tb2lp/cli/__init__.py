@@ -13,10 +13,10 @@ from tb2lp.cli.console import warn
 from tb2lp.cli.problem import spare_address_space
 from tb2lp.cli.request import Request
 from tb2lp.cli.termination import Abandoned, terminating_gently
-from tb2lp.errand import Errand, has_stragglers, run_through_ctrl_c
 from tb2lp.errors import Error, SolverError
+from tb2lp.execution.errand import Errand, has_stragglers, run_through_ctrl_c
+from tb2lp.execution.threads import preload
 from tb2lp.result import Result
-from tb2lp.threads import preload
 
 __all__ = ["main"]
 

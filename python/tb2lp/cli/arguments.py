@@ -11,7 +11,7 @@ from tb2lp.cli.request import Request
 from tb2lp.errors import FormatError, OptionError
 from tb2lp.formats import detect
 from tb2lp.formats.compression import split_extension
-from tb2lp.suggestions import closest
+from tb2lp.util.suggestions import closest
 
 OWN_FORMATS = ("wcsp", "cfn")
 PROBLEM_FORMATS = (*OWN_FORMATS, "uai", "lg", "wcnf", "cnf", "opb", "wbo", "lp", "qpbo")

@@ -11,7 +11,7 @@ from tb2lp.cli.problem import NO_SEARCH
 from tb2lp.cli.request import Request
 from tb2lp.cli.side_files import restrict
 from tb2lp.conflict import Conflict
-from tb2lp.errand import Errand
+from tb2lp.execution.errand import Errand
 from tb2lp.network import Network
 from tb2lp.result import Result
 from tb2lp.search.conflicts import conflict_finder

@@ -7,6 +7,7 @@ import math
 from contextlib import ExitStack
 from typing import Any
 
+from tb2lp.algebra.costs import Cost, digits_of, to_cost, to_number
 from tb2lp.cli.console import Console, warn
 from tb2lp.cli.flags import MOST_DIVERSE
 from tb2lp.cli.problem import NO_SEARCH, Run, announce_saved, save_model
@@ -15,7 +16,6 @@ from tb2lp.cli.side_files import restrict
 from tb2lp.cli.solution_reader import read_solution
 from tb2lp.cli.solutions import solution_file
 from tb2lp.cli.transcript import Transcript
-from tb2lp.costs import Cost, digits_of, to_cost, to_number
 from tb2lp.display import explain
 from tb2lp.errors import OptionError
 from tb2lp.network import Network

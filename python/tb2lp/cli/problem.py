@@ -10,9 +10,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from tb2lp.backend import Backend
 from tb2lp.cli.console import Console, warn
 from tb2lp.cli.request import Request
+from tb2lp.execution.backend import Backend
 from tb2lp.formats import read_network, write
 from tb2lp.formats.atomic import replace_atomically
 from tb2lp.formats.compression import split_extension

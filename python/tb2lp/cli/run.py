@@ -20,14 +20,14 @@ from tb2lp.cli.side_files import is_decomposition, read_bound
 from tb2lp.cli.solutions import write_no_solution
 from tb2lp.cli.termination import Abandoned
 from tb2lp.conflict import Conflict
-from tb2lp.errand import GRACE, Errand
 from tb2lp.errors import OptionError
-from tb2lp.files import check_writable
+from tb2lp.execution.errand import GRACE, Errand
 from tb2lp.rendering.chart import check_plot
 from tb2lp.rendering.layout import cell
 from tb2lp.result import Result, StopReason
-from tb2lp.stopping import Stopped, check_stop
 from tb2lp.toulbar2.loading import load_toulbar2
+from tb2lp.util.files import check_writable
+from tb2lp.util.stopping import Stopped, check_stop
 
 WITH_CONFLICT = (
     "--conflict",

@@ -5,10 +5,10 @@ from __future__ import annotations
 import time
 
 from tb2lp import limits
+from tb2lp.algebra.costs import Number, digits_of, to_cost, to_number
 from tb2lp.cli.console import Console, gap_percent
 from tb2lp.cli.request import Request
 from tb2lp.cli.solutions import solution_line
-from tb2lp.costs import Number, digits_of, to_cost, to_number
 from tb2lp.network import Network
 from tb2lp.rendering.layout import cell
 from tb2lp.result import Progress, Result, Solution, Statistics

@@ -17,13 +17,13 @@ from cpmpy.expressions.variables import NegBoolView, _NumVarImpl
 
 from tb2lp.cpmpy.walking import inside_out, is_compound, leaves, with_leaves
 from tb2lp.inputs.cells import described, exact_number, integer
-from tb2lp.stopping import stoppable
 from tb2lp.translation import decompositions
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Regular, ValuesUsed
 from tb2lp.translation.domains import NOTHING, SIDES, Domain, at_most, only
 from tb2lp.translation.program import Program
 from tb2lp.translation.rounding import whole_sum
 from tb2lp.translation.terms import Quotient, Remainder, Term
+from tb2lp.util.stopping import stoppable
 
 
 class Translator:

@@ -19,10 +19,10 @@ from tb2lp.cpmpy.expressions import Translator
 from tb2lp.cpmpy.hints import hinted
 from tb2lp.cpmpy.walking import keep_readable
 from tb2lp.options import OptionKeywords
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.translation.judging import Outcome
 from tb2lp.translation.solving import Solving
 from tb2lp.translation.terms import Term
+from tb2lp.util.garbage import collector_paused
 
 
 class CPM_tb2lp(SolverInterface):  # type: ignore[misc]

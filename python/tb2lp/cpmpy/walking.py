@@ -14,7 +14,7 @@ from cpmpy.exceptions import IncompleteFunctionError
 from cpmpy.expressions.core import BoolVal, Expression
 from cpmpy.expressions.variables import _NumVarImpl
 
-from tb2lp.stopping import stoppable
+from tb2lp.util.stopping import stoppable
 
 _FRAMES_PER_LEVEL = 8
 """What CPMpy's `value` may need, with room for its caller."""

@@ -6,13 +6,13 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from tb2lp.costs import Cost, Number, charge, reported, to_cost
+from tb2lp.algebra.costs import Cost, Number, charge, reported, to_cost
 from tb2lp.errors import ModelError
 from tb2lp.functions.sequences import SoftPattern, SoftRunLength
 from tb2lp.network import Network
 from tb2lp.options import Assignment
-from tb2lp.origins import Origin
 from tb2lp.result import Result, Solution
+from tb2lp.util.origins import Origin
 from tb2lp.variables import Variable
 
 

@@ -7,7 +7,6 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from tb2lp.arrays import Array
 from tb2lp.display.charges import Paid, by_name, number, payments, positions_of, shown_cost
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described
@@ -17,6 +16,7 @@ from tb2lp.rendering.layout import cell
 from tb2lp.rendering.roster import Mark, Roster, draw_roster
 from tb2lp.result import Result
 from tb2lp.variables import Value, Variable
+from tb2lp.variables.arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

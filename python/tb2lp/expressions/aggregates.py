@@ -12,16 +12,16 @@ from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.lookups import LEAST_SPARSE, Amount, Lookup, amounts_in, listing
 from tb2lp.algebra.operands import Clause, Condition, Sum, all_of, any_of, to_amount, to_linear
 from tb2lp.algebra.simplify import greatest, least
-from tb2lp.arrays import Array, Conditions, counted
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.inputs.cells import UNSET, described, is_blank, is_pandas
 from tb2lp.inputs.containers import flatten, in_order, is_container, labelled
 from tb2lp.inputs.labels import entries
+from tb2lp.network.valuations import by_name
 from tb2lp.options import Assignment
-from tb2lp.origins import warn
-from tb2lp.scopes import by_values
-from tb2lp.valuations import by_name
+from tb2lp.util.origins import warn
 from tb2lp.variables import Value, Variable, places_of, to_value
+from tb2lp.variables.arrays import Array, Conditions, counted
+from tb2lp.variables.scopes import by_values
 
 
 def _variables(scope: object, what: str) -> list[Variable]:

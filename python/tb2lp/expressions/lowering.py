@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 
 from tb2lp import limits
 from tb2lp.algebra.cells import tabulate
+from tb2lp.algebra.costs import Cost, charge, to_weight
 from tb2lp.algebra.linear import Amount, Linear, Within, denominator, rise
 from tb2lp.algebra.operands import Clause, Comparison, Condition, complement
 from tb2lp.algebra.rounding import FINE
-from tb2lp.costs import Cost, charge, to_weight
+from tb2lp.expressions.rows import clause_function, row_function
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import SoftFormula, per_step, whole
-from tb2lp.functions.rows import clause_function, row_function
 from tb2lp.network import Network
 from tb2lp.tables import FORBIDDEN, Table, narrowed, table_of
 from tb2lp.variables import Variable

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Condition, Sum, to_condition, to_linear
-from tb2lp.costs import Cost
 from tb2lp.errors import ModelError
 from tb2lp.expressions.lowering import Lowering
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.inputs.cells import described, is_flag
 from tb2lp.inputs.containers import flatten
 from tb2lp.network import Network
-from tb2lp.origins import Origin, calling_line
+from tb2lp.util.origins import Origin, calling_line
 from tb2lp.variables import check_name
 
 

@@ -16,8 +16,8 @@ from typing import BinaryIO
 from tb2lp.errors import FileMemoryError, FormatError
 from tb2lp.formats.compression import split_extension
 from tb2lp.network import Network
-from tb2lp.origins import warn
-from tb2lp.stopping import stoppable
+from tb2lp.util.origins import warn
+from tb2lp.util.stopping import stoppable
 
 __all__ = ["detect", "read_network", "write"]
 

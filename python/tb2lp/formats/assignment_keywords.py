@@ -12,7 +12,7 @@ from collections.abc import Collection, Mapping
 from functools import partial
 
 from tb2lp import limits
-from tb2lp.costs import Cost, from_units
+from tb2lp.algebra.costs import Cost, from_units
 from tb2lp.errors import FormatError
 from tb2lp.formats.fields import INTEGER, NATURAL, VALUE, WEIGHT, Atom, Many, Row, Scope, Source
 from tb2lp.formats.keywords import BOUNDS, Keyword, Keywords, Rows, distinct

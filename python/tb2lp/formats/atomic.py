@@ -9,8 +9,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from tb2lp.files import replacement
 from tb2lp.formats.compression import compressing
+from tb2lp.util.files import replacement
 
 
 @contextmanager

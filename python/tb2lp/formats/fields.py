@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
 from tb2lp import limits
-from tb2lp.costs import Cost, from_units
+from tb2lp.algebra.costs import Cost, from_units
 from tb2lp.errors import FormatError
 from tb2lp.formats.names import shown
 from tb2lp.formats.numbers import ODD, parse_integer, parse_units

@@ -8,7 +8,7 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
-from tb2lp.costs import Cost
+from tb2lp.algebra.costs import Cost
 from tb2lp.errors import FormatError
 from tb2lp.formats.fields import (
     COST,

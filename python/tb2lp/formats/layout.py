@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from tb2lp import limits
-from tb2lp.costs import Cost, digits_of
+from tb2lp.algebra.costs import Cost, digits_of
 from tb2lp.errors import FormatError
 from tb2lp.formats.extent import function_ceiling, function_floor, table_extent
 from tb2lp.formats.keywords import CONJUNCTION

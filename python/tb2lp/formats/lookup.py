@@ -14,7 +14,7 @@ from tb2lp.formats.native_keywords import NATIVE
 from tb2lp.formats.rule_keywords import RULES
 from tb2lp.formats.table_store import TableStore
 from tb2lp.functions.native import ARITHMETIC
-from tb2lp.suggestions import closest
+from tb2lp.util.suggestions import closest
 from tb2lp.variables import to_scope
 
 KEYWORDS = LINEAR | RULES | ASSIGNMENT | NATIVE

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from tb2lp import limits
-from tb2lp.costs import Cost
+from tb2lp.algebra.costs import Cost
 from tb2lp.errors import FormatError, LimitError
 from tb2lp.formats.fields import NATURAL, WEIGHT, Many, Scope, integers
 from tb2lp.formats.keywords import Keywords

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from tb2lp import limits
+from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.linear import Linear, Max, Node, Within, check_size
-from tb2lp.costs import Cost
 from tb2lp.errors import FormatError, LimitError
 from tb2lp.formats.fields import INTEGER, NATURAL, VALUE, VARIABLE, WEIGHT, Many, Row, Scope, choice
 from tb2lp.formats.keywords import Function, Keywords, Rows, check_named

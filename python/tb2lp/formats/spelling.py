@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
+from tb2lp.algebra.costs import charge
 from tb2lp.algebra.linear import Linear, Node, Within, denominator
-from tb2lp.costs import charge
 from tb2lp.errors import FormatError
 from tb2lp.formats.keywords import PENALTIES
 from tb2lp.formats.recoding import Recoding

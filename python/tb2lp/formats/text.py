@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 from tb2lp import limits
 from tb2lp.errors import FormatError
 from tb2lp.formats.compression import ARCHIVE_ERRORS, decompressing
-from tb2lp.stopping import check_stop
+from tb2lp.util.stopping import check_stop
 
 CHUNK = 1 << 17
 """Bytes handled at a time: few enough for the arrays made from them to stay in the cache."""

@@ -8,9 +8,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty, penalize_rising
 from tb2lp.functions.parameters import Parameters
 from tb2lp.variables import Value, Variable

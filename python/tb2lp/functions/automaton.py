@@ -7,11 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tb2lp.costs import Cost
-from tb2lp.functions.parameters import FrozenMap, Parameters
+from tb2lp.algebra.costs import Cost
+from tb2lp.functions.parameters import Parameters
 from tb2lp.inputs.containers import is_mask, labelled, selected, single
 from tb2lp.inputs.labels import Places, spread
-from tb2lp.stopping import stoppable
+from tb2lp.util.frozen import FrozenMap
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Value
 
 

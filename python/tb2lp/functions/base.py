@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from tb2lp.costs import Cost
+from tb2lp.algebra.costs import Cost
 from tb2lp.errors import ModelError
-from tb2lp.functions.form import LinearForm
+from tb2lp.forms.form import LinearForm
 from tb2lp.inputs.cells import described
 from tb2lp.inputs.containers import gathered
 from tb2lp.variables import Value, Variable, to_scope
@@ -66,7 +66,7 @@ class LinearCostFunction(ABC):
         `unary_costs` are added first, as extensions (positive) and projections (negative) would add
         them. `math.inf` removes a value.
         """
-        from tb2lp.functions.compiled import approximate_minimum
+        from tb2lp.forms.compiled import approximate_minimum
 
         return approximate_minimum(self.linear_form(), {} if unary_costs is None else unary_costs)
 

@@ -9,11 +9,12 @@ from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty, penalize_larger_side
-from tb2lp.functions.parameters import ByValue, FrozenMap, Parameters, values_of
+from tb2lp.functions.parameters import Parameters, values_of
+from tb2lp.util.frozen import ByValue, FrozenMap
 from tb2lp.variables import Value, Variable, to_scope
 
 

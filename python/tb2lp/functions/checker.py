@@ -10,7 +10,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from tb2lp.costs import Cost, to_cost
+from tb2lp.algebra.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.variables import Value, Variable
@@ -93,7 +93,7 @@ def check_function(
 
     Each of the `trials` draws unary costs and removes values, and compares the LP with enumeration.
     """
-    from tb2lp.functions.compiled import exact_minimum
+    from tb2lp.forms.compiled import exact_minimum
 
     if not isinstance(function, LinearCostFunction):
         raise ModelError(f"check_function takes an instance of a LinearCostFunction, not {function!r}")

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import Expression, LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import Expression, LinearForm
-from tb2lp.functions.parameters import FrozenMap, Parameters
+from tb2lp.functions.parameters import Parameters
+from tb2lp.util.frozen import FrozenMap
 from tb2lp.variables import Value, Variable
 
 

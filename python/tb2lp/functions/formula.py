@@ -8,18 +8,17 @@ from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from tb2lp.algebra.costs import Cost, charge, to_cost
 from tb2lp.algebra.linear import Evaluation, Linear, check_size, denominator
 from tb2lp.algebra.lookups import indicator
 from tb2lp.algebra.operands import to_amount, to_linear
 from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.algebra.simplify import greatest, least
-from tb2lp.costs import Cost, charge, to_cost
+from tb2lp.forms.form import Expression, LinearForm
+from tb2lp.forms.program import Charge, Program, by_value
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.gaps import Goal
 from tb2lp.functions.parameters import Parameters
-from tb2lp.functions.program import Charge, Program
-from tb2lp.functions.rows import by_value
 from tb2lp.inputs.containers import flatten
 from tb2lp.variables import Value, Variable
 

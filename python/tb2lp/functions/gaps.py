@@ -15,10 +15,10 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Literal, TypeAlias
 
-from tb2lp.costs import Cost, charge
-from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import Expression, LinearForm
+from tb2lp.forms.paths import Arc, add_path, link, unfold, without_dead_ends
 from tb2lp.functions.parameters import Parameters
-from tb2lp.functions.paths import Arc, add_path, link, unfold, without_dead_ends
 
 Penalty: TypeAlias = Literal["linear", "quadratic", "flat"]
 Comparator: TypeAlias = Literal["==", "!=", "<=", "<", ">=", ">", "between"]

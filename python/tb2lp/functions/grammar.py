@@ -12,12 +12,12 @@ from operator import or_
 from typing import Literal, NamedTuple, TypeAlias
 
 from tb2lp import limits
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
 from tb2lp.errors import LimitError
+from tb2lp.forms.form import Expression, LinearForm
+from tb2lp.forms.paths import link
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.parameters import Parameters
-from tb2lp.functions.paths import link
 from tb2lp.variables import Value
 
 _Span: TypeAlias = tuple[int, int, int]

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
-from tb2lp.functions.parameters import ByValue, Parameters
+from tb2lp.functions.parameters import Parameters
 from tb2lp.inputs.containers import Labelled, labelled, single
+from tb2lp.util.frozen import ByValue
 from tb2lp.variables import Value
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import Expression, LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
 from tb2lp.functions.parameters import Parameters
 from tb2lp.variables import Value, Variable

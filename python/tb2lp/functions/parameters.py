@@ -3,50 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import ItemsView, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any, TypeAlias, TypeVar
+from typing import Any
 
+from tb2lp.algebra.costs import Cost, to_cost, to_weight
 from tb2lp.algebra.operands import listed
-from tb2lp.costs import Cost, to_cost, to_weight
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, integer, is_blank, is_pandas
 from tb2lp.inputs.containers import in_order, is_container, is_set, labelled, members
 from tb2lp.inputs.labels import entries, record
-from tb2lp.scopes import ScopePlaces, by_values, check_ordered
-from tb2lp.suggestions import closest
+from tb2lp.util.frozen import FrozenMap
+from tb2lp.util.suggestions import closest
 from tb2lp.variables import Value, Variable, to_scope
-
-Key = TypeVar("Key")
-Item = TypeVar("Item")
-
-ByValue: TypeAlias = Mapping[Any, Item]
-"""A dict whose keys are values. Key types are invariant, so `Value` would refuse a `dict[int, ...]`."""
-
-
-class FrozenMap(Mapping[Key, Item]):
-    """A read-only dict that, unlike `types.MappingProxyType`, can be pickled."""
-
-    def __init__(self, items: Mapping[Key, Item] | Iterable[tuple[Key, Item]] = ()) -> None:
-        self._items: dict[Key, Item] = dict(items)
-
-    def __getitem__(self, key: Key) -> Item:
-        return self._items[key]
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def items(self) -> ItemsView[Key, Item]:
-        return self._items.items()
-
-    def get(self, key: Key, default: Any = None) -> Any:
-        return self._items.get(key, default)
-
-    def __repr__(self) -> str:
-        return repr(self._items)
+from tb2lp.variables.scopes import ScopePlaces, by_values, check_ordered
 
 
 @lru_cache(maxsize=256)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import LinearForm
+from tb2lp.forms.paths import ARC_SIZE, Arc, add_path, link, unfold, without_dead_ends
 from tb2lp.functions.automaton import Automaton, Transition
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import LinearForm
 from tb2lp.functions.parameters import Parameters
-from tb2lp.functions.paths import ARC_SIZE, Arc, add_path, link, unfold, without_dead_ends
 from tb2lp.variables import Value
 
 _DELETION = -1

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty
-from tb2lp.functions.parameters import ByValue, FrozenMap, Parameters, values_of
+from tb2lp.functions.parameters import Parameters, values_of
+from tb2lp.util.frozen import ByValue, FrozenMap
 from tb2lp.variables import Value, Variable
 
 

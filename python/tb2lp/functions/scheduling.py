@@ -9,9 +9,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import Expression, LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import Expression, LinearForm
 from tb2lp.functions.parameters import Parameters
 from tb2lp.inputs.containers import single
 from tb2lp.variables import Value, to_scope

@@ -9,12 +9,13 @@ from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import LinearForm
-from tb2lp.functions.parameters import FrozenMap, Parameters
+from tb2lp.functions.parameters import Parameters
 from tb2lp.inputs.cells import is_blank
 from tb2lp.inputs.containers import is_container
+from tb2lp.util.frozen import FrozenMap
 from tb2lp.variables import Value, Variable
 
 End: TypeAlias = Literal["open", "closed"]

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import accumulate
 
-from tb2lp.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.form import LinearForm
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.form import LinearForm
 from tb2lp.functions.gaps import Goal, is_count
-from tb2lp.functions.parameters import ByValue, Parameters, values_of
+from tb2lp.functions.parameters import Parameters, values_of
+from tb2lp.util.frozen import ByValue
 from tb2lp.variables import Value
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, integer, is_blank, is_flag, is_pandas, moment, scalar
-from tb2lp.origins import warn
+from tb2lp.util.origins import warn
 
 _PLAIN = {int: False, str: False, float: False, list: True, tuple: True, range: True, dict: True}
 """Whether the commonest types are containers, which is slow to ask of their classes."""

@@ -18,7 +18,7 @@ from tb2lp.inputs.containers import (
     rises,
     warn_of_order,
 )
-from tb2lp.suggestions import closest
+from tb2lp.util.suggestions import closest
 
 
 class Places:

@@ -16,11 +16,11 @@ from tb2lp.minizinc.floats import Float, Floats
 from tb2lp.minizinc.predicates import PREDICATES, predicate
 from tb2lp.minizinc.scaled import Scaled
 from tb2lp.minizinc.tokens import Call, Range, Reals, to_set
-from tb2lp.stopping import check_stop
-from tb2lp.suggestions import closest
 from tb2lp.translation.domains import EVERYTHING, Domain
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Term
+from tb2lp.util.stopping import check_stop
+from tb2lp.util.suggestions import closest
 
 NO_SETS = "tb2lp has no set variables; minizinc --solver tb2lp turns them into Booleans"
 

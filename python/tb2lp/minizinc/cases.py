@@ -6,11 +6,11 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import islice
 
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import FALSE
 from tb2lp.translation.narrowing import narrowed
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Term, Unknown, reachable
+from tb2lp.util.stopping import stoppable
 
 _LOOKED_AT = 20
 """Requirements for each condition, and unknowns in each of those."""

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING
 
 from tb2lp.minizinc import flags as flag_table
 from tb2lp.options import OptionKeywords
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.rendering.live import write
-from tb2lp.stopping import Stopped, heeding
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import Stopped, heeding
 
 if TYPE_CHECKING:
     from tb2lp.minizinc.assembly import FlatModel

@@ -15,10 +15,10 @@ from tb2lp.minizinc.cases import Cases
 from tb2lp.minizinc.float_predicates import Function, Relation, Row, element
 from tb2lp.minizinc.predicates import reified
 from tb2lp.minizinc.scaled import Arithmetic, Scaled, is_computed
-from tb2lp.stopping import check_stop
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Constant, Term, Unknown
+from tb2lp.util.stopping import check_stop
 
 _BOUND_NOISE = Fraction(1, 10**11)
 """The relative error of a bound that MiniZinc has added up from many floats."""

@@ -11,8 +11,8 @@ from tb2lp.errors import ModelError
 from tb2lp.minizinc.assembly import NO_SETS, Assembly, FlatModel
 from tb2lp.minizinc.floats import Float
 from tb2lp.minizinc.tokens import Call, Range, Reals, Tokens
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
+from tb2lp.util.stopping import stoppable
 
 _KINDS = {"int": "i", "bool": "b", "float": "f"}
 _TYPES: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}

@@ -7,12 +7,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp.errors import ModelError
-from tb2lp.stopping import stoppable
 from tb2lp.translation import decompositions
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular
 from tb2lp.translation.domains import NOTHING, SIDES, TRUE, Domain, at_least, at_most, only
 from tb2lp.translation.terms import Quotient, Remainder, Term
+from tb2lp.util.stopping import stoppable
 
 Requirements: TypeAlias = Iterable[tuple[Term, Domain]]
 

@@ -14,10 +14,10 @@ from tb2lp.minizinc.assembly import NO_SETS, Assembly, FlatModel
 from tb2lp.minizinc.floats import Float
 from tb2lp.minizinc.json_reader import read_json
 from tb2lp.minizinc.tokens import Call, Range, Reals, Tokens, to_set
-from tb2lp.plan.garbage import collector_paused
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.terms import Term
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import stoppable
 
 
 def read_flatzinc(path: str) -> FlatModel:

@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 from tb2lp._version import __version__
-from tb2lp.files import replacement
 from tb2lp.minizinc.flags import EXTRAS, STANDARD
+from tb2lp.util.files import replacement
 
 
 def register(folder: Path | None = None) -> Path:

@@ -12,10 +12,10 @@ import numpy as np
 
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.inputs.floats import meant
-from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import Domain, at_most
 from tb2lp.translation.terms import Constant, Entry, Quotient, Term, affine, summands, tabulate
+from tb2lp.util.stopping import check_stop, stoppable
 
 _ZERO, _ONE = Fraction(0), Fraction(1)
 

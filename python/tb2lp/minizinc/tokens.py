@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from tb2lp import limits
 from tb2lp.errors import FormatError, ModelError
-from tb2lp.stopping import check_stop
 from tb2lp.translation.domains import Domain
+from tb2lp.util.stopping import check_stop
 
 _TOKEN = re.compile(
     r"""%.*|/\*(?s:.*?)(?:\*/|\Z)|(

@@ -14,8 +14,8 @@ from tb2lp.options import Options
 from tb2lp.plan.assignments import find_assignment
 from tb2lp.plan.knapsacks import as_knapsacks
 from tb2lp.plan.parts import components
-from tb2lp.stopping import stoppable
 from tb2lp.tables import Table
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Variable
 
 LEAST_GLOBAL_ARITY = 4

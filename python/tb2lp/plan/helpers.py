@@ -10,14 +10,14 @@ import copy
 from collections.abc import Callable, Sequence
 
 from tb2lp.algebra.linear import Evaluation, Node
+from tb2lp.expressions.rows import sum_function
+from tb2lp.forms.program import Program, by_value
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import Composite
-from tb2lp.functions.parameters import FrozenMap
-from tb2lp.functions.program import Program
-from tb2lp.functions.rows import by_value, sum_function
 from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.stopping import stoppable
+from tb2lp.util.frozen import FrozenMap
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import HIDDEN, Value, Variable
 
 MOST_HELPER_VALUES = 64

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Protocol, TypeVar
 
-from tb2lp.costs import Cost
+from tb2lp.algebra.costs import Cost
 from tb2lp.network import Network
-from tb2lp.stopping import stoppable
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Variable
 
 _FEW_TUPLES = 2**16

@@ -7,14 +7,14 @@ from collections.abc import Callable, Sequence
 
 from tb2lp import limits
 from tb2lp._loader import core
-from tb2lp.functions.compiled import ScaledForm
+from tb2lp.forms.compiled import ScaledForm
 from tb2lp.functions.linear import SoftLinear
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.problem import Problem, build_form
 from tb2lp.plan.restated import restate, restated_size
-from tb2lp.stopping import Stopped, stoppable
 from tb2lp.tables import Table
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import Stopped, stoppable
 from tb2lp.variables import Value
 
 _MOST_SPREAD_CELLS = 50_000

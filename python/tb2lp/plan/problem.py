@@ -11,18 +11,18 @@ from typing import TypeAlias
 
 from tb2lp import limits
 from tb2lp._loader import core
-from tb2lp.costs import Cost, Number, decimal_places, reported, to_cost
+from tb2lp.algebra.costs import Cost, Number, decimal_places, reported, to_cost
 from tb2lp.errors import LimitError, ModelError
-from tb2lp.functions.compiled import ScaledForm, form_denominator
-from tb2lp.functions.form import LinearForm
+from tb2lp.forms.compiled import ScaledForm, form_denominator
+from tb2lp.forms.form import LinearForm
 from tb2lp.functions.native import NativeFunction
 from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group, group
 from tb2lp.plan.rounding import TIE_GAP
-from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import stoppable
 
 Compiled: TypeAlias = tuple[core.Form, Callable[[Sequence[int]], int]]
 

@@ -15,17 +15,17 @@ from typing import TypeVar
 import numpy as np
 
 from tb2lp import limits
-from tb2lp.costs import Cost, charge, digits_of, rounding_places, to_cost
+from tb2lp.algebra.costs import Cost, charge, digits_of, rounding_places, to_cost
 from tb2lp.functions.base import Conjunction, LinearCostFunction
 from tb2lp.functions.cardinality import SoftGlobalCardinality
 from tb2lp.functions.extremes import MaxWeight, MinWeight
 from tb2lp.functions.formula import SoftFormula, SoftSpread
 from tb2lp.functions.grammar import SoftGrammar
-from tb2lp.functions.parameters import FrozenMap
 from tb2lp.functions.regular import WeightedRegular
 from tb2lp.network import Network
-from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
+from tb2lp.util.frozen import FrozenMap
+from tb2lp.util.stopping import stoppable
 
 TIE_GAP = 1e-9
 """The relative gap of a rounded model's proof. An LP's doubles cannot tell a tie from a gain of one unit."""

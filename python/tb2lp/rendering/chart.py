@@ -10,8 +10,8 @@ from pathlib import Path, PurePath
 from typing import TYPE_CHECKING
 
 from tb2lp.errors import OptionError
-from tb2lp.files import replacement
 from tb2lp.inputs.cells import described
+from tb2lp.util.files import replacement
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

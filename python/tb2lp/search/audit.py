@@ -7,11 +7,11 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from tb2lp.costs import Cost, to_cost
+from tb2lp.algebra.costs import Cost, to_cost
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.network import Network
-from tb2lp.stopping import Item, stoppable
 from tb2lp.tables import Table
+from tb2lp.util.stopping import Item, stoppable
 from tb2lp.variables import Value
 
 _SAMPLE = 500

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from tb2lp.conflict import Conflict, Rule
-from tb2lp.errand import Errand, run_through_ctrl_c
+from tb2lp.execution.errand import Errand, run_through_ctrl_c
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.cardinality import SoftGlobalCardinality
 from tb2lp.functions.extremes import MaxWeight, MinWeight
@@ -22,13 +22,13 @@ from tb2lp.functions.native import NativeFunction
 from tb2lp.functions.regular import SoftRegular
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
-from tb2lp.origins import Origin
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.search.solving import backend_for, frozen_copy
 from tb2lp.search.starts import fixing
-from tb2lp.stopping import check_stop, stoppable
 from tb2lp.tables import FORBIDDEN, Table
 from tb2lp.toulbar2.loading import load_toulbar2
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.origins import Origin
+from tb2lp.util.stopping import check_stop, stoppable
 
 _Member = Table | LinearCostFunction | NativeFunction
 

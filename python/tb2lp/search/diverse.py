@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tb2lp.backend import Backend
 from tb2lp.errors import OptionError
+from tb2lp.execution.backend import Backend
 from tb2lp.functions.linear import SoftLinear
 from tb2lp.network import Network
 from tb2lp.options import Options

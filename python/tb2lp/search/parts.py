@@ -12,16 +12,16 @@ from dataclasses import replace
 from functools import reduce
 
 from tb2lp import limits
+from tb2lp.execution.threads import JobThread
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.parts import Part, independent_parts
 from tb2lp.plan.problem import Problem, joint_scale
 from tb2lp.search.report import add_counts
-from tb2lp.stopping import Stopped, heeding
-from tb2lp.threads import JobThread
 from tb2lp.toulbar2.session import Session, Snapshot
 from tb2lp.toulbar2.tuning import stack_for
+from tb2lp.util.stopping import Stopped, heeding
 
 _MOST_OPEN = 32
 """Sessions, each with its thread. Beyond that, parts give way to those that wait, and start again later."""

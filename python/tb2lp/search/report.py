@@ -11,12 +11,11 @@ from dataclasses import astuple, replace
 
 from tb2lp import limits
 from tb2lp._loader import core
-from tb2lp.backend import Backend
-from tb2lp.costs import Number, reported, to_cost
+from tb2lp.algebra.costs import Number, reported, to_cost
 from tb2lp.errors import LimitError, SolverError
+from tb2lp.execution.backend import Backend
 from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.helpers import with_helpers
 from tb2lp.plan.problem import CostScale, Problem
@@ -25,8 +24,9 @@ from tb2lp.result import ConjunctionReport, Progress, Result, Solution, Statisti
 from tb2lp.search.audit import Audit, audit, audit_seconds
 from tb2lp.search.starts import Maker, completion, fixing
 from tb2lp.search.unrounded import Unrounding
-from tb2lp.stopping import check_stop
 from tb2lp.toulbar2.session import Snapshot
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import check_stop
 from tb2lp.variables import Value, Variable
 
 _SLOW_PLAN = 0.25

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-from tb2lp.backend import Guest
+from tb2lp.execution.backend import Guest
+from tb2lp.execution.threads import SMALL_STACK, USUAL_STACK, JobThread
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
 from tb2lp.plan.parts import Part
 from tb2lp.search.parts import PartsSession, parts_to_search
 from tb2lp.search.report import ModelSearch
 from tb2lp.search.starts import Maker
-from tb2lp.stopping import Stopped, heeding
-from tb2lp.threads import SMALL_STACK, USUAL_STACK, JobThread
 from tb2lp.toulbar2.session import Session, Snapshot
 from tb2lp.toulbar2.tuning import affordable, stack_for
+from tb2lp.util.stopping import Stopped, heeding
 
 
 class SequentialSearch(ModelSearch):

@@ -8,15 +8,15 @@ import warnings
 from dataclasses import replace
 from typing import Unpack
 
-from tb2lp.backend import Backend
-from tb2lp.errand import run_through_ctrl_c
 from tb2lp.errors import FormatError, WriteWarning
+from tb2lp.execution.backend import Backend
+from tb2lp.execution.errand import run_through_ctrl_c
+from tb2lp.execution.threads import preload
 from tb2lp.network import Network
 from tb2lp.options import OptionKeywords, Options
 from tb2lp.result import Progress, Result
 from tb2lp.search.settings import check_settings
 from tb2lp.search.watch import Watch
-from tb2lp.threads import preload
 from tb2lp.toulbar2.loading import load_toulbar2
 
 

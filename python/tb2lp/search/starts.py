@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tb2lp.backend import Backend
 from tb2lp.errors import ModelError
+from tb2lp.execution.backend import Backend
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.result import Solution

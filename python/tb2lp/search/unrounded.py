@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
-from tb2lp.costs import Cost, reported
+from tb2lp.algebra.costs import Cost, reported
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.rounding import TIE_GAP

@@ -14,10 +14,10 @@ from typing import Any
 from pytoulbar2 import MultiCFN
 
 from tb2lp import limits
-from tb2lp.costs import digits_of
+from tb2lp.algebra.costs import digits_of
 from tb2lp.errors import ModelError, OptionError
+from tb2lp.forms.compiled import ScaledForm, form_denominator
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.compiled import ScaledForm, form_denominator
 from tb2lp.options import Options
 from tb2lp.plan.grouping import LEAST_GLOBAL_ARITY, Group, conjunctions
 from tb2lp.plan.problem import build_form, definition

@@ -22,10 +22,10 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, Literal, TypeAlias
 
-from tb2lp.backend import Backend
-from tb2lp.costs import Number
-from tb2lp.errand import GRACE
+from tb2lp.algebra.costs import Number
 from tb2lp.errors import Error, FormatError, OptionError, SolverError
+from tb2lp.execution.backend import Backend
+from tb2lp.execution.errand import GRACE
 from tb2lp.options import Options
 from tb2lp.result import Progress, Result, Statistics
 

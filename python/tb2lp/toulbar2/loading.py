@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import threading
 
-from tb2lp.threads import preload
+from tb2lp.execution.threads import preload
 
 _importer = threading.local()
 

@@ -20,13 +20,13 @@ from tb2lp.plan.grouping import LEAST_GLOBAL_ARITY
 from tb2lp.plan.primal import load, primal_size
 from tb2lp.plan.problem import Problem
 from tb2lp.result import Statistics
-from tb2lp.stopping import Stopped
 from tb2lp.tables import Table
 from tb2lp.toulbar2.library import core, pytb2
 from tb2lp.toulbar2.native import post_native
 from tb2lp.toulbar2.settings import apply_settings, exported
 from tb2lp.toulbar2.tables import postings
 from tb2lp.toulbar2.tuning import guided_group, leaves_branching_to_us, toulbar2_settings
+from tb2lp.util.stopping import Stopped
 
 _SWITCHES = {
     "cuts": "cuts",

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from tb2lp.errors import OptionError
-from tb2lp.suggestions import closest
+from tb2lp.util.suggestions import closest
 
 _INT = 2**31 - 1
 _LONG = 2**62

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.plan.problem import Problem
-from tb2lp.stopping import stoppable
 from tb2lp.tables import Table
+from tb2lp.util.stopping import stoppable
 
 _HUB_DEGREE = 2_000
 _HUB_RATIO = 8

@@ -6,11 +6,11 @@ import resource
 from collections.abc import Sequence
 from typing import Any
 
+from tb2lp.execution.threads import USUAL_STACK
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.problem import Problem
-from tb2lp.threads import USUAL_STACK
 from tb2lp.toulbar2.settings import check_arity, safeguards
 
 _LEVELS = {"gac": 1, "fdgac": 3, "edgac": 4}

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 
 from tb2lp.functions.automaton import Automaton
 from tb2lp.functions.regular import WeightedRegular
-from tb2lp.stopping import stoppable
 from tb2lp.translation.constraints import Machine
 from tb2lp.translation.encoding import Encoder
 from tb2lp.translation.terms import Term
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Variable
 
 

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from tb2lp.errors import LimitError
-from tb2lp.stopping import check_stop
 from tb2lp.translation.domains import EVERYTHING, FALSE, TRUE, Domain, at_most, only
 from tb2lp.translation.fill import Fill
 from tb2lp.translation.terms import (
@@ -30,6 +29,7 @@ from tb2lp.translation.terms import (
     summands,
     tabulate,
 )
+from tb2lp.util.stopping import check_stop
 
 _MOST_TRIED = 4096
 """Values of an anchor on which a condition is worked out, to state it of the anchor itself."""

@@ -6,11 +6,11 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain, at_least, at_most
 from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.narrowing import EmptyError, Narrowing
 from tb2lp.translation.terms import Constant, Sum, Term, Unknown
+from tb2lp.util.stopping import stoppable
 
 HUGE = 2**24
 """Values beyond which an unknown is worth the cases."""

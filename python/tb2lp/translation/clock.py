@@ -9,11 +9,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from tb2lp.options import Options
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.result import Progress
 from tb2lp.search.watch import Watch
-from tb2lp.stopping import check_stop, heeding
 from tb2lp.translation.judging import Outcome
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import check_stop, heeding
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, TypeVar
 
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import TRUE, Domain
 from tb2lp.translation.terms import Term
+from tb2lp.util.stopping import stoppable
 
 Item = TypeVar("Item")
 

@@ -10,7 +10,6 @@ from operator import call, mul
 
 from tb2lp import limits
 from tb2lp.errors import LimitError
-from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import (
     AllDifferent,
@@ -24,6 +23,7 @@ from tb2lp.translation.constraints import (
 from tb2lp.translation.domains import NOTHING, Domain, at_least, at_most, only
 from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.terms import Constant, Term
+from tb2lp.util.stopping import stoppable
 
 _MOST_COUNTED = 200_000
 """Conditions of a decomposition by values or by times. Beyond that, it goes by pairs."""

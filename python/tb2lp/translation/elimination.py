@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import TRUE
 from tb2lp.translation.equations import Definition
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Cells, Entry, Term, Unknown, reachable, summands, tabulate
+from tb2lp.util.stopping import stoppable
 
 _MOST_CELLS = 200_000
 _MOST_PAIRS = 10_000

@@ -15,7 +15,6 @@ from tb2lp.algebra.linear import Linear, Lookup, Node, check_size
 from tb2lp.algebra.lookups import Amount, Sparse, listing, mapped
 from tb2lp.errors import LimitError
 from tb2lp.expressions.lowering import MOST_PAIR_CELLS
-from tb2lp.stopping import stoppable
 from tb2lp.translation import terms
 from tb2lp.translation.decompositions import MOST_PAIRS, decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, at_least, at_most, only
@@ -24,6 +23,7 @@ from tb2lp.translation.fill import Fill
 from tb2lp.translation.integers import MOST_CELLS, Integers, is_identity
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Cells, Term, reachable
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Variable, identity
 
 MOST_BY_VALUE = 4096

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Container, Mapping
 from typing import NamedTuple
 
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.fill import FEW_COPIES, SHORT
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Sum, Term, Unknown, summands, used_by_value
+from tb2lp.util.stopping import stoppable
 
 MOST_NARROW = 1024
 """Values up to which an integer that only stands in sums is a variable of the network."""

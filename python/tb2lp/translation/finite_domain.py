@@ -7,7 +7,6 @@ from typing import Any
 
 from tb2lp._loader import core
 from tb2lp.errors import LimitError
-from tb2lp.stopping import stoppable
 from tb2lp.translation.constraints import (
     AllDifferent,
     Cumulative,
@@ -32,6 +31,7 @@ from tb2lp.translation.terms import (
     fits_cells,
     reachable,
 )
+from tb2lp.util.stopping import stoppable
 
 _LARGEST = 2**61
 _MOST_ARGUMENTS = 50_000_000

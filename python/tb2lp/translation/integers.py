@@ -12,9 +12,9 @@ from tb2lp.algebra.operands import Comparison, Condition
 from tb2lp.algebra.simplify import within
 from tb2lp.expressions.lowering import Lowering
 from tb2lp.network import Network
-from tb2lp.stopping import stoppable
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.terms import Term
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Variable, identity
 
 MOST_CELLS = 10_000

@@ -6,14 +6,14 @@ import math
 from collections.abc import Callable, Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 
-from tb2lp.costs import Number
+from tb2lp.algebra.costs import Number
 from tb2lp.errors import SolverError
 from tb2lp.result import Statistics, StopReason
-from tb2lp.stopping import Stopped, heeding, stoppable
 from tb2lp.translation.domains import End
 from tb2lp.translation.presolve import Presolved
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Term, evaluate, reachable
+from tb2lp.util.stopping import Stopped, heeding, stoppable
 
 Values = Mapping[Term, int]
 

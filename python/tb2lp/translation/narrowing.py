@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import deque
 
-from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.constraints import Regular
 from tb2lp.translation.domains import EVERYTHING, Domain, End
 from tb2lp.translation.equations import MOST_NARROW
@@ -24,6 +23,7 @@ from tb2lp.translation.terms import (
     affine,
     reachable,
 )
+from tb2lp.util.stopping import check_stop, stoppable
 
 _PASSES = 10
 _SPARE_WORK = 200_000

@@ -8,17 +8,15 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
+from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.simplify import greatest
-from tb2lp.costs import Cost
+from tb2lp.expressions.rows import sum_function
 from tb2lp.functions.all_different import SoftAllDifferent
 from tb2lp.functions.formula import SoftFormula, SoftValuesUsed
-from tb2lp.functions.parameters import FrozenMap
-from tb2lp.functions.rows import sum_function
 from tb2lp.functions.scheduling import SoftCumulative
 from tb2lp.network import Network
 from tb2lp.plan.helpers import MOST_HELPER_VALUES
-from tb2lp.stopping import stoppable
 from tb2lp.tables import Table
 from tb2lp.translation.automata import weighted_regular
 from tb2lp.translation.constraints import Cumulative, PathCost, Regular, ValuesUsed, is_hard_global, tasks
@@ -29,6 +27,8 @@ from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.integers import MOST_CELLS, is_identity
 from tb2lp.translation.program import Program, split
 from tb2lp.translation.terms import Cells, Constant, Element, Maximum, Member, Sum, Term, Unknown, summands
+from tb2lp.util.frozen import FrozenMap
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Value, Variable
 
 _MOST_LOAD_TERMS = 1_000_000

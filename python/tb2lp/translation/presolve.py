@@ -7,7 +7,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.cases import HUGE, narrow_by_cases
 from tb2lp.translation.domains import EVERYTHING, Domain, End, at_most
 from tb2lp.translation.elimination import eliminations
@@ -16,6 +15,7 @@ from tb2lp.translation.narrowing import EmptyError, Narrowing
 from tb2lp.translation.program import Program
 from tb2lp.translation.slacks import slacks
 from tb2lp.translation.terms import Term, Unknown, affine, reachable
+from tb2lp.util.stopping import check_stop, stoppable
 
 _ROUNDS = 3
 

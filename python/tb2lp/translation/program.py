@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import EVERYTHING, NOTHING, TRUE, Domain, at_most
 from tb2lp.translation.terms import ENDLESS, Maximum, Term, Unknown, reachable
+from tb2lp.util.stopping import stoppable
 
 _FEW_RANGES = 64
 

@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tb2lp import limits
-from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.terms import Term
+from tb2lp.util.stopping import stoppable
 
 _DIGITS = 9
 """Those that the largest weight keeps, if there is room."""

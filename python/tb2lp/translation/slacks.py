@@ -11,13 +11,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tb2lp import limits
-from tb2lp.stopping import stoppable
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import Domain, at_least, at_most
 from tb2lp.translation.equations import MOST_NARROW, Definition
 from tb2lp.translation.fill import Fill
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Constant, Member, Term, Unknown, reachable, summands
+from tb2lp.util.stopping import stoppable
 
 
 class _Use(NamedTuple):

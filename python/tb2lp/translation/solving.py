@@ -11,13 +11,12 @@ from functools import partial
 from typing import Any
 
 from tb2lp import search
-from tb2lp.backend import Backend
 from tb2lp.errors import LimitError, OptionError, SolverError
+from tb2lp.execution.backend import Backend
 from tb2lp.options import OptionKeywords, Options
 from tb2lp.rendering.layout import some_names
 from tb2lp.result import Result, Solution, Statistics
 from tb2lp.search.report import add_counts
-from tb2lp.stopping import Stopped, check_stop, heeding, stoppable
 from tb2lp.toulbar2.settings import check_settings
 from tb2lp.translation.clock import Clock
 from tb2lp.translation.domains import End
@@ -28,6 +27,7 @@ from tb2lp.translation.presolve import Presolved
 from tb2lp.translation.program import Program
 from tb2lp.translation.terms import Term, Unknown, evaluate, reachable
 from tb2lp.translation.turns import HaltError, Turns
+from tb2lp.util.stopping import Stopped, check_stop, heeding, stoppable
 
 _LAZY_ROUNDS = 3
 """Refused solutions after which all that is still deferred is stated."""

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tb2lp.errors import LimitError
-from tb2lp.stopping import check_stop, stoppable
 from tb2lp.translation.domains import Domain
+from tb2lp.util.stopping import check_stop, stoppable
 
 Cells: TypeAlias = NDArray[np.int64]
 

@@ -14,9 +14,9 @@ from tb2lp.errors import LimitError
 from tb2lp.options import Options
 from tb2lp.result import Statistics
 from tb2lp.search.report import add_counts
-from tb2lp.stopping import Stopped, check_stop
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.judging import Judge, Values
+from tb2lp.util.stopping import Stopped, check_stop
 
 _OPENING = 100_000_000
 _OPENING_PER_TERM = 1_000

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp import limits
-from tb2lp.costs import from_units
+from tb2lp.algebra.costs import from_units
 from tb2lp.errors import Error, FormatError
 from tb2lp.formats.assignment_keywords import ASSIGNMENT, as_dumped
 from tb2lp.formats.cfn.source import CfnSource, Variables

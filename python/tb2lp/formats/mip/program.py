@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tb2lp import limits
-from tb2lp.costs import Cost, digits_of, from_units
+from tb2lp.algebra.costs import Cost, digits_of, from_units
 from tb2lp.errors import FormatError, LimitError
-from tb2lp.functions.form import LinearForm, Row
+from tb2lp.forms.form import LinearForm, Row
 from tb2lp.network import Network
-from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
+from tb2lp.util.stopping import stoppable
 
 MAX_EXPANDED_CELLS = 100_000
 """Cells up to which a table given by tuples and a finite default gets a column for every cell."""

@@ -11,11 +11,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import TextIO
 
-from tb2lp.costs import to_number
+from tb2lp.algebra.costs import to_number
 from tb2lp.formats.mip.program import IntegerProgram, integer_program
-from tb2lp.functions.form import Row
+from tb2lp.forms.form import Row
 from tb2lp.network import Network
-from tb2lp.stopping import stoppable
+from tb2lp.util.stopping import stoppable
 
 _WORDS_PER_LINE = 6
 _COMMENT_WIDTH = 200

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from tb2lp import limits
-from tb2lp.costs import Cost
+from tb2lp.algebra.costs import Cost
 from tb2lp.errors import FormatError
 from tb2lp.formats.extent import table_extent
 from tb2lp.formats.fields import Scope, integers

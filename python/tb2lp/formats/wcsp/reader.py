@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from tb2lp import limits
-from tb2lp.costs import Cost
+from tb2lp.algebra.costs import Cost
 from tb2lp.errors import Error, FormatError, LimitError
 from tb2lp.formats.fields import VARIABLE, Kind, Many, Problem, Scope, integers, kinds
 from tb2lp.formats.keywords import CONJUNCTION, Function, Keyword, conjunction

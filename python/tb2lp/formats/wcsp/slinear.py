@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from tb2lp.costs import Cost
+from tb2lp.algebra.costs import Cost
 from tb2lp.errors import FormatError
 from tb2lp.formats.fields import INTEGER, NATURAL, VALUE, VARIABLE, WEIGHT, Many, Row, Scope, choice
 from tb2lp.formats.keywords import BOUNDS, LINEAR, Function, Keywords, Rows, distinct

@@ -14,9 +14,9 @@ from multiprocessing.connection import Connection
 from typing import Protocol
 
 from tb2lp.errors import Error, SolverError
+from tb2lp.execution.threads import JobThread
 from tb2lp.search.parallel.messages import Report, Task, unpack_job
 from tb2lp.search.parallel.worker import Worker
-from tb2lp.threads import JobThread
 
 _ORPHAN_SECONDS = 0.2
 

@@ -13,16 +13,16 @@ from pathlib import Path
 from typing import Any
 
 from tb2lp import limits
-from tb2lp.costs import Cost, to_cost
+from tb2lp.algebra.costs import Cost, to_cost
 from tb2lp.errors import FormatError, OptionError
-from tb2lp.files import check_writable, replacement
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.problem import CostScale
 from tb2lp.search.parallel.fingerprint import fingerprint
 from tb2lp.search.parallel.messages import RawSolution
 from tb2lp.search.parallel.subproblems import Masks, Subproblem
-from tb2lp.stopping import stoppable
+from tb2lp.util.files import check_writable, replacement
+from tb2lp.util.stopping import stoppable
 
 FORMAT = "tb2lp checkpoint"
 VERSION = 1

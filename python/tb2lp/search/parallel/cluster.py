@@ -13,10 +13,10 @@ from typing import Any, cast
 from distributed import KilledWorker
 
 from tb2lp.errors import OptionError
+from tb2lp.execution.threads import JobThread
 from tb2lp.search.parallel import dask_workers
 from tb2lp.search.parallel.channels import Lost, worker_error
 from tb2lp.search.parallel.messages import Report, Task
-from tb2lp.threads import JobThread
 
 _CENSUS_SECONDS = 0.5
 _RELEASE_SECONDS = 2.0

@@ -26,8 +26,8 @@ from tb2lp.search.parallel.subproblems import Masks, Subproblem
 from tb2lp.search.parallel.worker import Worker
 from tb2lp.search.report import ModelSearch, add_counts
 from tb2lp.search.starts import Maker
-from tb2lp.stopping import check_stop
 from tb2lp.toulbar2.session import Snapshot
+from tb2lp.util.stopping import check_stop
 
 SOLO_SECONDS = 0.1
 """A search that ends within this time starts no other worker."""

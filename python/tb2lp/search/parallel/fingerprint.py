@@ -25,8 +25,8 @@ from tb2lp.algebra.linear import Linear, Within
 from tb2lp.algebra.lookups import Sparse
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.network import Network
-from tb2lp.stopping import stoppable
 from tb2lp.tables import FORBIDDEN, Table
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Variable
 
 _MOST_EXPANDED = 100_000

@@ -13,10 +13,10 @@ from tb2lp._version import __version__
 from tb2lp.errors import OptionError, SolverError
 from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.plan.garbage import collector_paused
 from tb2lp.result import Statistics
 from tb2lp.search.parallel.subproblems import Subproblem
-from tb2lp.stopping import check_stop
+from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import check_stop
 
 
 class RawSolution(NamedTuple):

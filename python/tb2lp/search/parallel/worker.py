@@ -9,6 +9,7 @@ from concurrent.futures import Future, wait
 from typing import Any
 
 from tb2lp._loader import core
+from tb2lp.execution.threads import Answer, JobThread
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.problem import Problem
@@ -16,10 +17,9 @@ from tb2lp.result import Statistics
 from tb2lp.search.parallel.messages import RawSolution, Report, Task
 from tb2lp.search.parallel.subproblems import Masks, Subproblem
 from tb2lp.search.report import add_counts
-from tb2lp.stopping import Stopped, heeding
-from tb2lp.threads import Answer, JobThread
 from tb2lp.toulbar2.session import Session, Snapshot
 from tb2lp.toulbar2.tuning import stack_for
+from tb2lp.util.stopping import Stopped, heeding
 
 
 class Worker:

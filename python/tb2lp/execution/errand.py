@@ -20,9 +20,9 @@ from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 from tb2lp.conflict import Conflict
+from tb2lp.execution.threads import SMALL_STACK, end_spent_threads, preload, run_aside
 from tb2lp.result import Result, StopReason
-from tb2lp.stopping import Stopped, heeding
-from tb2lp.threads import SMALL_STACK, end_spent_threads, preload, run_aside
+from tb2lp.util.stopping import Stopped, heeding
 
 TICK = 0.1
 

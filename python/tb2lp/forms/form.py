@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from tb2lp import limits
+from tb2lp.algebra.costs import Cost, charge, to_cost
 from tb2lp.algebra.operands import listed
-from tb2lp.costs import Cost, charge, to_cost
 from tb2lp.errors import LimitError, ModelError
-from tb2lp.functions.parameters import ByValue, FrozenMap
-from tb2lp.functions.sums import Amounts, IndicatorSum
+from tb2lp.forms.sums import Amounts, IndicatorSum
 from tb2lp.inputs.cells import described, integer
 from tb2lp.inputs.containers import in_order, is_container
 from tb2lp.inputs.labels import entries, spread
-from tb2lp.scopes import ScopePlaces
+from tb2lp.util.frozen import ByValue, FrozenMap
 from tb2lp.variables import Value, Variable, to_value
+from tb2lp.variables.scopes import ScopePlaces
 
 
 @dataclass(frozen=True, slots=True)

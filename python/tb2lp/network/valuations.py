@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from tb2lp.arrays import Array
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, is_blank, scalar
 from tb2lp.inputs.containers import flatten, in_order, is_container, labelled
 from tb2lp.inputs.labels import entries, spread
 from tb2lp.result import Result, Solution
-from tb2lp.scopes import ScopePlaces
 from tb2lp.variables import Variable
+from tb2lp.variables.arrays import Array
+from tb2lp.variables.scopes import ScopePlaces
 
 
 def by_name(given: Any, variables: Sequence[Variable], arrays: Sequence[Array] = ()) -> dict[Any, Any]:

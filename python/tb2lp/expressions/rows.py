@@ -6,22 +6,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import TypeVar
 
+from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.linear import Linear, check_size
 from tb2lp.algebra.lookups import Lookup, indicator, mapped, nonzero
-from tb2lp.costs import Cost
+from tb2lp.forms.program import by_value
 from tb2lp.functions.among import SoftAmong
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.linear import SoftLinear
-from tb2lp.functions.parameters import FrozenMap
+from tb2lp.util.frozen import FrozenMap
 from tb2lp.variables import Value, Variable
 
 Function = TypeVar("Function", SoftAmong, SoftLinear)
-
-
-@lru_cache(maxsize=256)
-def by_value(domain: Sequence[Value], lookup: Lookup) -> FrozenMap[Value, int]:
-    """Return the amounts other than zero, which are whole."""
-    return FrozenMap((domain[place], int(amount)) for place, amount in nonzero(lookup))
 
 
 def _made(kind: type[Function], **fields: object) -> Function:

@@ -9,21 +9,21 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from tb2lp import limits
+from tb2lp.algebra.costs import Cost, to_cost
 from tb2lp.algebra.operands import Condition, Operand
-from tb2lp.arrays import Array, Axis
-from tb2lp.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.native import NativeFunction
 from tb2lp.inputs.cells import UNSET, described, integer
 from tb2lp.inputs.containers import gathered, in_order, is_container, labelled
 from tb2lp.inputs.labels import Places
+from tb2lp.network.valuations import by_name
 from tb2lp.options import Assignment
-from tb2lp.origins import Origin, Origins, calling_line, warn
-from tb2lp.scopes import check_ordered
 from tb2lp.tables import Table, make_table
-from tb2lp.valuations import by_name
+from tb2lp.util.origins import Origin, Origins, calling_line, warn
 from tb2lp.variables import Value, Variable, check_name, to_domain, to_scope
+from tb2lp.variables.arrays import Array, Axis
+from tb2lp.variables.scopes import check_ordered
 
 
 class Network:

@@ -23,8 +23,8 @@ from tb2lp.errors import LimitError, ModelError
 from tb2lp.inputs.cells import described, integer, is_blank, is_pandas, moment, spelling
 from tb2lp.inputs.containers import Labelled, flatten, is_container, is_set, members
 from tb2lp.inputs.labels import Places
-from tb2lp.origins import is_ours, warn
-from tb2lp.suggestions import closest
+from tb2lp.util.origins import is_ours, warn
+from tb2lp.util.suggestions import closest
 
 Value: TypeAlias = int | str
 

@@ -8,13 +8,13 @@ from fractions import Fraction
 
 from tb2lp import limits
 from tb2lp._loader import core
-from tb2lp.costs import Cost, to_cost
+from tb2lp.algebra.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError, SolverError
-from tb2lp.functions.form import LinearForm
+from tb2lp.forms.form import LinearForm
 from tb2lp.inputs.cells import described
 from tb2lp.inputs.labels import entries
-from tb2lp.scopes import by_values
 from tb2lp.variables import Value, Variable
+from tb2lp.variables.scopes import by_values
 
 
 def form_denominator(form: LinearForm) -> int:

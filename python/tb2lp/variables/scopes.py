@@ -7,12 +7,12 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from tb2lp.arrays import Array
 from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import is_blank, is_pandas
 from tb2lp.inputs.containers import Labelled, flatten, is_set, labelled, ranks, rises, warn_of_order
 from tb2lp.inputs.labels import Places, spread
 from tb2lp.variables import Variable
+from tb2lp.variables.arrays import Array
 
 
 class ScopePlaces(Places):

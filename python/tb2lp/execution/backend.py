@@ -9,8 +9,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tb2lp.errand import TICK, Errand
 from tb2lp.errors import FormatError
+from tb2lp.execution.errand import TICK, Errand
 from tb2lp.options import Assignment, Options
 from tb2lp.result import Progress, Result, Solution
 

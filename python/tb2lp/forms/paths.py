@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from tb2lp.costs import Cost, to_cost
-from tb2lp.functions.form import Expression, LinearForm
+from tb2lp.algebra.costs import Cost, to_cost
+from tb2lp.forms.form import Expression, LinearForm
 
 Arc: TypeAlias = tuple[int, int, int, Cost]
 """The state it leaves, its label, the state it enters in the next layer, and its cost, which is finite."""

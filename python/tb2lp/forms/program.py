@@ -7,16 +7,25 @@ the helpers is the true one, and is reached where each has its node's value.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, Max, Node, Within
-from tb2lp.costs import Cost
-from tb2lp.stopping import stoppable
+from tb2lp.algebra.lookups import nonzero
+from tb2lp.util.frozen import FrozenMap
+from tb2lp.util.stopping import stoppable
+from tb2lp.variables import Value
 
 _MOST_RELATED = 16
 """Values up to which an inequality of two variables gets a row per value, and not one large coefficient."""
+
+
+@lru_cache(maxsize=256)
+def by_value(domain: Sequence[Value], lookup: Lookup) -> FrozenMap[Value, int]:
+    """Return the amounts other than zero, which are whole."""
+    return FrozenMap((domain[place], int(amount)) for place, amount in nonzero(lookup))
 
 
 class Helper(Node):

@@ -1,0 +1,1 @@
+"""Linear forms: how they are written, and handed to the core."""
