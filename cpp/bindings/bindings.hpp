@@ -52,7 +52,7 @@ struct Cells {
 void bindForms(py::module_& module);
 void bindPropagation(py::module_& module);
 void bindHost(py::module_& module);
-void bindPrimal(py::module_& module);
+void bindStructure(py::module_& module);
 void bindSearch(py::module_& module);
 void bindFiniteDomain(py::module_& module);
 void bindFaults(py::module_& module);  // in test builds only, like the next

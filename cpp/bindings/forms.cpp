@@ -1,14 +1,39 @@
 #include "bindings/bindings.hpp"
 
-#include <numeric>
 #include <unordered_map>
 
 namespace tb2lp::bindings {
 namespace {
 
-/// Reads a row's terms from a mapping by column, or from the parts of an IndicatorSum.
-class TermReader {
+/// Reads rows whose terms are a mapping by column, or the parts of an IndicatorSum.
+class RowReader {
 public:
+    /// Adds a row, or one for each of some sliding windows.
+    void addRows(Form& form, const py::handle& given, int origin) {
+        if (py::len(given) != 3) {
+            addWindows(form, given, origin);
+            return;
+        }
+        const auto [terms, lower, upper] =
+            given.cast<std::tuple<py::handle, std::optional<Integer>, std::optional<Integer>>>();
+        form.rows.push_back({.terms = read(terms),
+                             .lower = lower.value_or(-kUnbounded),
+                             .upper = upper.value_or(kUnbounded),
+                             .origin = origin});
+    }
+
+private:
+    void addWindows(Form& form, const py::handle& given, int origin) {
+        const auto [firsts, steps, upper, slacks] =
+            given.cast<std::tuple<std::vector<int>, std::vector<py::tuple>, Integer, std::optional<int>>>();
+        for (int start = 0; start + count(steps) <= count(firsts); ++start) {
+            terms_.clear();
+            for (int step = 0; step < count(steps); ++step) append(firsts[start + step], steps[step]);
+            if (slacks) terms_.push_back({.column = *slacks + start, .coefficient = -1});
+            form.rows.push_back({.terms = terms_, .upper = upper, .origin = origin});
+        }
+    }
+
     std::vector<Term> read(const py::handle& given) {
         terms_.clear();
         if (PyDict_Check(given.ptr()) || !py::hasattr(given, firsts_)) {
@@ -17,16 +42,17 @@ public:
         }
         const py::list amounts = given.attr(amounts_);
         std::size_t place = 0;
-        for (const py::handle first : py::list(given.attr(firsts_))) {
-            const int begin = first.cast<int>();
-            for (const Term& term : byPosition(amounts[place++]))
-                terms_.push_back({.column = begin + term.column, .coefficient = term.coefficient});
-        }
+        for (const py::handle first : py::list(given.attr(firsts_)))
+            append(first.cast<int>(), amounts[place++]);
         if (const py::object extra = given.attr(extra_); !extra.is_none()) append(extra);
         return terms_;
     }
 
-private:
+    void append(int first, const py::tuple& amounts) {
+        for (const Term& term : byPosition(amounts))
+            terms_.push_back({.column = first + term.column, .coefficient = term.coefficient});
+    }
+
     void append(const py::handle& byColumn) {
         for (const auto [column, coefficient] : py::dict(py::reinterpret_borrow<py::object>(byColumn)))
             terms_.push_back({.column = column.cast<int>(), .coefficient = coefficient.cast<Integer>()});
@@ -51,26 +77,53 @@ private:
 };
 
 Form makeForm(const std::vector<int>& sizes, std::vector<Cost> costs, std::vector<Integer> uppers,
-              const py::list& rows, Cost constant) {
+              const py::list& rows, const std::vector<int>& origins, Cost constant) {
     Form form;
     for (const int size : sizes) form.addVariable(size);
     form.costs = std::move(costs);
     form.uppers = std::move(uppers);
     form.constant = constant;
-    TermReader reader;
-    for (const py::handle given : rows) {
-        const auto [terms, lower, upper] =
-            given.cast<std::tuple<py::handle, std::optional<Integer>, std::optional<Integer>>>();
-        form.rows.push_back({.terms = reader.read(terms),
-                             .lower = lower.value_or(-kUnbounded),
-                             .upper = upper.value_or(kUnbounded)});
-    }
+    RowReader reader;
+    for (int at = 0; at < count(origins); ++at) reader.addRows(form, rows[at], origins[at]);
     form.validate();
     return form;
 }
 
+/// `moves` has, per state, the label, the head and the cost of each arc. `labels` are per place and value.
+/// The costs of `starts` and `ends` are per state, and kMaxCost forbids. Returns the arcs that it holds, or
+/// nothing if unrolling takes more than `mostArcs`.
+std::optional<std::int64_t> addAutomaton(Form& form, std::vector<int> variables,
+                                         const std::vector<std::vector<int>>& labels,
+                                         const std::vector<std::vector<std::tuple<int, int, Cost>>>& moves,
+                                         const std::vector<Cost>& starts, const std::vector<Cost>& ends,
+                                         Cost misreading, std::int64_t mostArcs, int origin) {
+    Automaton automaton{.variables = std::move(variables), .misreading = misreading, .origin = origin};
+    const auto leave = [&](int place, int state, Cost before, std::vector<Automaton::Arc>& arcs) {
+        mostArcs -= count(moves.at(state));
+        if (mostArcs < 0) return;
+        for (const auto& [label, head, cost] : moves.at(state)) {
+            const Cost after = place + 1 == count(labels) ? ends.at(head) : 0;
+            arcs.push_back(
+                {.tail = state, .label = label, .head = head, .cost = clampCost(before + cost + after)});
+        }
+    };
+    automaton.unroll([&](int place) { return labels.at(place); },
+                     [&](int place, int state, std::vector<Automaton::Arc>& arcs) {
+                         if (place > 0) leave(place, state, 0, arcs);
+                         for (int start = 0; place == 0 && start < count(starts); ++start) {
+                             if (starts[start] < kMaxCost) leave(0, start, starts[start], arcs);
+                         }
+                     });
+    if (mostArcs < 0) return std::nullopt;
+    std::int64_t held = 0;
+    for (const auto& step : automaton.steps) held += count(step->arcs) / step.use_count();
+    form.addAutomaton(std::move(automaton));
+    return held;
+}
+
 py::object approximateMinimum(Form form) {
     Context context;
+    form.writeAutomata();
     Relaxation relaxation(std::move(form), context);
     const bool infeasible = relaxation.solve(kInfinity) == Relaxation::Outcome::Pruned;
     return toPython(infeasible ? kInfinity : relaxation.certificate().bound());
@@ -155,9 +208,12 @@ void bindForms(py::module_& module) {
     py::class_<Form>(module, "Form")
         .def(py::init(&makeForm))
         .def("add_table",
-             [](Form& form, std::vector<int> variables, Cells& cells) {
-                 form.addTable({.variables = std::move(variables), .cells = std::move(cells.costs)});
+             [](Form& form, std::vector<int> variables, Cells& cells, int origin) {
+                 form.addTable(
+                     {.variables = std::move(variables), .cells = std::move(cells.costs), .origin = origin});
              })
+        .def("add_automaton", &addAutomaton, Unlocked())
+        .def_property_readonly("size", [](const Form& form) { return form.size(); })
         .def("approximate_minimum", &approximateMinimum)
         .def("exact_minimum", [](const Form& form, const Tuple& tuple) {
             if (count(tuple) != form.variables())

@@ -1,7 +1,7 @@
 #include "bindings/bindings.hpp"
-#include "host/engine.hpp"
 #include "host/global_function.hpp"
 #include "host/thread.hpp"
+#include "host/toulbar2.hpp"
 
 namespace tb2lp::bindings {
 namespace {
@@ -43,7 +43,7 @@ void bindHost(py::module_& module) {
     module.def("load", [](const std::string& path) {
         host::load(path);
         host::checkGlobalFunctions();
-        host::Engine::check();
+        host::Toulbar2::check();
     });
     module.def("option_address",
                [](const std::string& name) { return reinterpret_cast<std::uintptr_t>(host::option(name)); });

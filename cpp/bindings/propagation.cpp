@@ -31,6 +31,8 @@ Propagator makePropagator(const Form& given, bool integral, std::optional<Level>
         made.function->use(std::make_unique<RelaxedConsistency>(*made.function, *level));
     } else if (assignment) {
         made.function->use(std::make_unique<AssignmentConsistency>(*made.function));
+    } else if (made.function->form().size() > parameters.lpMostSize) {
+        made.function->use(std::make_unique<Consistency>());
     } else {
         auto tuned = std::make_unique<ReducedCosts>(*made.function, cutAtOnce);
         made.tuned = tuned.get();
@@ -49,10 +51,7 @@ void bindPropagation(py::module_& module) {
     py::class_<Context, std::shared_ptr<Context>>(module, "Context").def(py::init());
     py::class_<Propagator>(module, "Propagator", py::release_gil_before_calling_cpp_dtor())
         .def(py::init(&makePropagator))
-        .def_property_readonly("rows",
-                               [](const Propagator& self) { return self.function->relaxation().lp().rows(); })
-        .def_property_readonly(
-            "columns", [](const Propagator& self) { return self.function->relaxation().lp().columns(); })
+        .def_property_readonly("lp_size", [](const Propagator& self) { return self.function->lpSize(); })
         .def("post", [](const Propagator& self, const py::handle& wcsp, std::vector<int> scope) {
             auto* network = unwrap<host::Wcsp>(wcsp);
             const py::gil_scoped_release unlocked;

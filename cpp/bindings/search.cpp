@@ -16,7 +16,15 @@ py::dict describe(const Search& search) {
     const py::dict stats("nodes"_a = now.nodes, "backtracks"_a = now.backtracks, "lp_solves"_a = lp.solves,
                          "lp_pivots"_a = lp.pivots, "lp_seconds"_a = lp.seconds,
                          "lp_failures"_a = lp.failures, "cuts"_a = lp.cuts, "columns"_a = lp.columns);
-    return py::dict("best"_a = now.best, "cost"_a = now.cost, "bound"_a = now.bound,
+    py::list engines;
+    for (const Account& account : now.accounts) {
+        py::list obstacles;
+        for (const auto& [reason, origin] : account.obstacles)
+            obstacles.append(py::make_tuple(reason, origin));
+        engines.append(py::make_tuple(account.engine, account.seconds, account.solutions, account.costGain,
+                                      account.boundGain, obstacles));
+    }
+    return py::dict("engines"_a = engines, "best"_a = now.best, "cost"_a = now.cost, "bound"_a = now.bound,
                     "root_bound"_a = now.rootBound, "solutions"_a = now.solutions,
                     "primal_share"_a = now.primalShare, "stats"_a = stats);
 }
@@ -35,19 +43,22 @@ std::unique_ptr<Search> makeSearch(const py::handle& solver, std::shared_ptr<Con
                                     std::move(context), std::move(settings), std::move(onSolution));
 }
 
-void startHeuristics(Search& self, std::function<primal::Problem()> load, std::vector<int> sizes,
-                     std::int64_t size, std::int64_t lpSize, std::int64_t nativePlaces, std::uint64_t seed,
-                     int variant, bool first, bool recomputed, std::optional<Tuple> infeasibleStart,
-                     std::optional<double> secondsLeft) {
-    self.startHeuristics({.load = std::move(load),
-                          .sizes = std::move(sizes),
-                          .size = size,
-                          .lpSize = lpSize,
-                          .nativePlaces = nativePlaces,
-                          .portfolio = {.seed = seed, .variant = variant, .recomputed = recomputed},
-                          .first = first,
-                          .infeasibleStart = std::move(infeasibleStart),
-                          .secondsLeft = secondsLeft});
+void startEngines(Search& self, std::function<LoadedModel()> load, const std::vector<int>& sizes,
+                  std::int64_t size, std::int64_t lpSize, std::int64_t nativePlaces, std::uint64_t seed,
+                  int variant, bool solutions, bool whole, bool first, bool recomputed,
+                  std::optional<Tuple> infeasibleStart, std::optional<double> secondsLeft) {
+    self.startEngines({.load = std::move(load),
+                       .size = size,
+                       .lpSize = lpSize,
+                       .first = first,
+                       .recomputed = recomputed,
+                       .secondsLeft = secondsLeft,
+                       .engines = {.seed = seed,
+                                   .variant = variant,
+                                   .solutions = solutions,
+                                   .whole = whole,
+                                   .infeasibleStart = std::move(infeasibleStart)}},
+                      sizes, nativePlaces);
 }
 
 }  // namespace
@@ -78,25 +89,28 @@ void bindSearch(py::module_& module) {
              })
         .def("guide_by",
              [](Search& self, const Propagator& propagator, const std::vector<int>& scope, bool whole) {
-                 if (propagator.tuned != nullptr)
-                     self.guideBy(scope, *propagator.function, *propagator.tuned, whole);
+                 self.guideBy(scope, *propagator.function, propagator.tuned, whole);
              })
-        .def("start_heuristics", &startHeuristics, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a,
-             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "first"_a, "recomputed"_a,
-             "infeasible_start"_a, "seconds_left"_a)
+        .def("start_engines", &startEngines, Unlocked(), "load"_a, py::kw_only(), "sizes"_a, "size"_a,
+             "lp_size"_a, "native_places"_a, "seed"_a, "variant"_a, "solutions"_a, "whole"_a, "first"_a,
+             "recomputed"_a, "infeasible_start"_a, "seconds_left"_a)
         .def("invite", &Search::invite)
         .def("improve", &Search::improve, Unlocked())
         .def("finish", &Search::finish, Unlocked())
         .def("tell",
              [](Search& self, std::optional<Tuple> values, Cost cost, Cost bound) {
-                 self.tell(values
-                               ? std::optional(primal::Solution{.values = std::move(*values), .cost = cost})
-                               : std::nullopt,
+                 self.tell(values ? std::optional(Solution{.values = std::move(*values), .cost = cost})
+                                  : std::nullopt,
                            bound);
              })
         .def("refute", &Search::refute)
         .def("close", &Search::close, Unlocked())
-        .def("offer", &Search::offer, Unlocked())
+        .def(
+            "offer",
+            [](Search& self, const Tuple& values, Cost cost) {
+                self.offer(values, cost, Scoreboard::kOutside);
+            },
+            Unlocked())
         .def("prepare", &Search::prepare, Unlocked())
         .def("run", &Search::run, Unlocked())
         .def("explore", &Search::explore, Unlocked())

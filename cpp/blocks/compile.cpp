@@ -1,68 +1,77 @@
 #include "blocks/compile.hpp"
 
 #include <algorithm>
-#include <unordered_map>
 
 namespace tb2lp {
+namespace {
 
-std::pair<Wide, Wide> rangeOf(const Form& form, std::vector<Term> terms) {
-    std::ranges::sort(terms, {}, &Term::column);
-    std::pair<Wide, Wide> range;
-    for (auto term = terms.begin(); term != terms.end();) {
-        const int variable = form.owner[term->column];
-        Wide least = kInfinity;
-        Wide most = -kInfinity;
-        for (int column = form.begin(variable); column < form.end(variable); ++column) {
-            Wide amount = 0;
-            for (; term != terms.end() && term->column == column; ++term) amount += term->coefficient;
-            if (form.uppers[column] == 0) continue;
-            least = std::min(least, amount);
-            most = std::max(most, amount);
-        }
-        range = {range.first + least, range.second + most};
+struct Candidate {
+    const PricedSum* sum;
+    int span;
+
+    [[nodiscard]] std::pair<bool, int> kind() const { return {!sum->isHard(), span}; }
+
+    /// Multipliers steer a sum worst if it has two bounds, or a price that they cannot exceed.
+    [[nodiscard]] bool isKey() const { return sum->isTwoSided() || !sum->isHard(); }
+    [[nodiscard]] Integer room() const { return (sum->upper - sum->lower) / sum->unit(); }
+    [[nodiscard]] Integer reach() const { return (sum->ceiling() - sum->least) / sum->unit(); }
+};
+
+/// Requires short sums together. If they do not fit, it halves them between two kinds.
+void requireShort(Diagram& diagram, std::span<const Candidate> sorted, std::int64_t mostArcs,
+                  BlockRules& aside) {
+    std::vector<const PricedSum*> sums;
+    for (const Candidate& one : sorted) sums.push_back(one.sum);
+    if (sums.empty() || diagram.require(sums, mostArcs)) return;
+    if (sorted.front().kind() == sorted.back().kind()) {
+        aside.sums.insert(aside.sums.end(), sums.begin(), sums.end());
+        return;
     }
-    return range;
+    const auto middle =
+        std::ranges::equal_range(sorted, sorted[sorted.size() / 2].kind(), {}, &Candidate::kind);
+    const auto cut = middle.begin() == sorted.begin() ? middle.end() : middle.begin();
+    requireShort(diagram, {sorted.begin(), cut}, mostArcs, aside);
+    requireShort(diagram, {cut, sorted.end()}, mostArcs, aside);
 }
 
-// The automata go in first, and the short rows together. Each long one multiplies the width, so those come
-// one by one: first the ones with two bounds, which multipliers steer worst, then those that leave least
-// room.
-std::optional<std::vector<const Row*>> compile(Diagram& diagram, const Form& form,
-                                               std::span<const Automaton* const> automata,
-                                               std::span<const Row* const> rows, std::int64_t mostArcs) {
-    for (const Automaton* automaton : automata) {
-        if (!diagram.require(*automaton, parameters.keyRuleRoom * mostArcs)) return std::nullopt;
+}  // namespace
+
+// The short sums go in first, then the automata. Of the long sums, the widest that fits is the total. Each of
+// the others multiplies the width, so they come one by one, from those that leave least room.
+BlockRules compile(Diagram& diagram, const BlockRules& rules, std::int64_t mostSteps) {
+    const std::int64_t ample = parameters.keyRuleRoom * mostSteps;
+    std::vector<Candidate> brief;
+    std::vector<Candidate> rest;
+    for (const PricedSum* sum : rules.sums) {
+        const auto depthOf = [&](Term term) { return diagram.depthOf(term.column); };
+        const auto [first, last] = std::ranges::minmax(sum->terms, {}, depthOf);
+        const int span = depthOf(last) - depthOf(first) + 1;
+        (isLong(span, count(diagram.layers())) ? rest : brief).push_back({.sum = sum, .span = span});
     }
-    std::unordered_map<int, int> depths;
-    for (const Diagram::Layer& layer : diagram.layers()) depths.emplace(layer.variable, count(depths));
-    struct LongRow {
-        const Row* row;
-        bool oneSided;
-        Wide room;
-    };
-    std::vector<const Row*> brief;
-    std::vector<LongRow> rest;
-    for (const Row* row : rows) {
-        const auto depthOf = [&](Term term) { return depths.at(form.owner[term.column]); };
-        const auto [first, last] = std::ranges::minmax(row->terms, {}, depthOf);
-        if (depthOf(last) - depthOf(first) < std::min(parameters.shortRuleLayers, count(depths) / 2)) {
-            brief.push_back(row);
+    BlockRules aside;
+    std::ranges::stable_sort(brief, {}, &Candidate::kind);
+    requireShort(diagram, brief, ample, aside);
+    for (const Automaton* automaton : rules.automata) {
+        if (!diagram.require(*automaton, ample)) aside.automata.push_back(automaton);
+    }
+    std::ranges::stable_sort(rest, std::greater(),
+                             [](const Candidate& one) { return std::pair(one.isKey(), one.reach()); });
+    const auto total = std::ranges::find_if(rest, [&](const Candidate& one) {
+        return 2 * one.reach() > Diagram::kLanes && diagram.countUp(*one.sum, ample);
+    });
+    if (total != rest.end()) rest.erase(total);
+    std::ranges::stable_sort(rest, {},
+                             [](const Candidate& one) { return std::pair(!one.isKey(), one.room()); });
+    int failures = 0;
+    for (int at = 0; at < count(rest); ++at) {
+        const std::int64_t mostArcs = (rest[at].isKey() ? ample : mostSteps) / diagram.stepsPerArc();
+        if (failures < parameters.rulesTooLarge && at < parameters.longRulesMost &&
+            diagram.require(std::span(&rest[at].sum, 1), mostArcs))
             continue;
-        }
-        const auto [least, most] = rangeOf(form, row->terms);
-        rest.push_back({.row = row,
-                        .oneSided = row->lower <= least || row->upper >= most,
-                        .room = std::min<Wide>(most, row->upper) - std::max<Wide>(least, row->lower)});
+        ++failures;
+        aside.sums.push_back(rest[at].sum);
     }
-    if (count(rest) > parameters.longRulesMost || !diagram.require(brief, parameters.keyRuleRoom * mostArcs))
-        return std::nullopt;
-    std::ranges::stable_sort(rest, {}, [](const LongRow& one) { return std::pair(one.oneSided, one.room); });
-    std::vector<const Row*> aside;
-    for (const LongRow& one : rest) {
-        if (count(aside) >= parameters.rulesTooLarge ||
-            !diagram.require(std::span(&one.row, 1), mostArcs * (one.oneSided ? 1 : parameters.keyRuleRoom)))
-            aside.push_back(one.row);
-    }
+    diagram.finish();
     return aside;
 }
 

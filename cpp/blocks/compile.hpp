@@ -1,19 +1,14 @@
-// Chooses which of a block's rows its diagram holds, within a budget of arcs.
+// Chooses which of a block's rules its diagram holds, within a budget of steps.
 #pragma once
-
-#include <optional>
 
 #include "blocks/diagram.hpp"
 
 namespace tb2lp {
 
-/// The least and the greatest sum of terms on indicators, over the values that `form` allows.
-[[nodiscard]] std::pair<Wide, Wide> rangeOf(const Form& form, std::vector<Term> terms);
+/// Whether a rule over so many layers multiplies the width of most of a diagram with `layers`.
+[[nodiscard]] constexpr bool isLong(int span, int layers) { return 2 * span > layers && span > 2; }
 
-/// Returns the rows that stay aside, or nothing if the automata and the short rows do not fit.
-[[nodiscard]] std::optional<std::vector<const Row*>> compile(Diagram& diagram, const Form& form,
-                                                             std::span<const Automaton* const> automata,
-                                                             std::span<const Row* const> rows,
-                                                             std::int64_t mostArcs);
+/// Finishes the diagram, and returns the rules that stay aside.
+[[nodiscard]] BlockRules compile(Diagram& diagram, const BlockRules& rules, std::int64_t mostSteps);
 
 }  // namespace tb2lp

@@ -1,119 +1,203 @@
 #include "blocks/decomposition.hpp"
 
 #include <algorithm>
-#include <map>
 
 #include "blocks/compile.hpp"
-#include "linear/bounds.hpp"
+#include "blocks/partition.hpp"
+#include "blocks/table_rows.hpp"
 
 namespace tb2lp {
 namespace {
 
-/// Whether diagrams that hold so many of a form's coefficients are worth their while.
-bool holdsMost(const Form& form, std::int64_t terms) {
-    return static_cast<double>(terms) >= parameters.hullLeastShare * static_cast<double>(form.size());
-}
+constexpr int kMostSideSums = 64;
+constexpr std::int64_t kLeastTableRoom = 100'000;  // terms
+
+std::int64_t sizeOf(const Automaton& automaton) { return 4 * automaton.arcs(); }
 
 }  // namespace
 
-bool Decomposition::suits(const Layout& layout) {
-    const Form& form = *layout.form;
-    std::int64_t outside = form.indicators();
-    for (const Row* row : layout.rows) outside += form.isHard(*row) ? 0 : count(row->terms);
-    return holdsMost(form, form.size() - outside);
+Decomposition::Decomposition(const Structure& structure)
+    : structure(structure),
+      firstContinuous(structure.variables.variables()),
+      constant(structure.unavoidable + structure.offset) {
+    if (!structure.impossible) blocks_ = findBlocks(structure);
+    hasBlocks = !blocks_.empty();
+    if (!hasBlocks) obstacles.insert({.reason = "no blocks"});
+    if (!hasBlocks && (structure.impossible || structure.form.size() <= parameters.lpMostSize)) return;
+    restate();
+    blockOf.assign(variables.variables(), -1);
+    depthOf_.assign(variables.variables(), 0);
+    for (int block = 0; block < count(blocks_); ++block) {
+        for (int depth = 0; depth < count(blocks_[block]); ++depth) {
+            blockOf[blocks_[block][depth]] = block;
+            depthOf_[blocks_[block][depth]] = depth;
+        }
+    }
+    for (int variable = 0; variable < variables.variables(); ++variable) {
+        if (blockOf[variable] >= 0) continue;
+        blockOf[variable] = count(blocks_);
+        blocks_.push_back({variable});
+    }
+    rules_.resize(blocks_.size());
+    for (const PricedSum& sum : structure.sums) place(sum);
+    for (const PricedSum& sum : restated_) place(sum);
+    for (const Automaton& automaton : structure.automata) {
+        const int block = blockOf[automaton.variables[0]];
+        if (std::ranges::any_of(automaton.variables,
+                                [&](int variable) { return blockOf[variable] != block; })) {
+            leaveOut(automaton, "across blocks");
+            continue;
+        }
+        rules_[block].automata.push_back(&automaton);
+        held_ += sizeOf(automaton);
+    }
+    for (const int flow : structure.flows) leaveOut(structure.components[flow], "no sum");
+    for (const SparseTable& table : structure.sparseTables) {
+        leftOut_ += count(table.variables) * (1L + count(table.listed));
+        obstacles.insert({.reason = "wide table", .origin = table.origin});
+    }
 }
 
-// A row that binds only from below and one that binds the same sum only from above become one link.
-void Decomposition::link(std::vector<Penalty> penalties) {
-    shares.resize(variables.indicators());
-    std::map<std::vector<std::pair<int, Integer>>, int> known;
-    for (Penalty& penalty : penalties) {
-        const auto [least, most] = rangeOf(variables, penalty.terms);
-        if (penalty.lower <= least) penalty.lower = -kUnbounded;
-        if (penalty.upper >= most) penalty.upper = kUnbounded;
-        if (penalty.lower == -kUnbounded && penalty.upper == kUnbounded) continue;
-        std::vector<std::pair<int, Integer>> terms;
-        for (const Term& term : std::exchange(penalty.terms, {}))
-            terms.emplace_back(term.column, term.coefficient);
-        std::ranges::sort(terms);
-        const auto [twin, fresh] = known.try_emplace(terms, count(links));
-        if (!fresh) {
-            Penalty& other = links[twin->second];
-            const Penalty& low = other.upper == kUnbounded ? other : penalty;
-            const Penalty& high = other.upper == kUnbounded ? penalty : other;
-            if (low.upper == kUnbounded && high.lower == -kUnbounded && low.lower <= high.upper) {
-                other = {.terms = {},
-                         .lower = low.lower,
-                         .upper = high.upper,
-                         .below = low.below,
-                         .above = high.above};
-                continue;
+// Tables become sums. So do the rows that share extra columns, once those count as variables.
+void Decomposition::restate() {
+    const Form& form = structure.form;
+    const auto isSlack = [&](Term term) {
+        return structure.components.uses[term.column] == 1 && magnitude(term.coefficient) == 1 &&
+               form.costs[term.column] >= 0;
+    };
+    const auto isModest = [&](int row) {
+        return form.rows[row].lower <= form.rows[row].upper &&
+               std::ranges::all_of(form.rows[row].terms, [&](Term term) {
+                   return (term.column >= form.indicators() && isSlack(term)) ||
+                          (magnitude(term.coefficient) * form.uppers[term.column] <= kLargestMerged &&
+                           magnitude(form.costs[term.column]) * form.uppers[term.column] < kMaxCost);
+               });
+    };
+    variables = structure.variables;
+    std::vector<Row> rows;
+    std::vector<int> ends(form.columns(), -1);
+    for (const int other : structure.others) {
+        const Component component = structure.components[other];
+        if (!std::ranges::all_of(component.rows, isModest)) {
+            leaveOut(component, "large numbers");
+            continue;
+        }
+        for (const int index : component.rows) {
+            for (const Term& term : rows.emplace_back(form.rows[index]).terms) {
+                if (term.column < form.indicators() || ends[term.column] >= 0 || isSlack(term)) continue;
+                const Cost cost = form.costs[term.column] * form.uppers[term.column];
+                constant += std::min<Cost>(0, cost);
+                variables.addVariable(2);
+                variables.addColumn(std::max<Cost>(0, -cost), 1);
+                ends[term.column] = variables.addColumn(std::max<Cost>(0, cost), 1);
             }
         }
-        for (const auto& [column, amount] : terms)
-            shares[column].push_back({.link = count(links), .amount = amount});
-        links.push_back(std::move(penalty));
     }
+    for (int column = 0; column < variables.columns(); ++column)
+        costs.push_back(variables.uppers[column] > 0 ? variables.costs[column] : -1);
+
+    Form stated = variables;
+    for (Row& row : rows) {
+        for (auto& [column, coefficient] : row.terms) {
+            if (column < form.indicators()) continue;
+            if (ends[column] >= 0) coefficient *= form.uppers[column];
+            column =
+                ends[column] >= 0 ? ends[column] : stated.addColumn(form.costs[column], form.uppers[column]);
+        }
+    }
+    stated.rows = std::move(rows);
+    std::int64_t room = std::max(kLeastTableRoom, form.size());
+    for (const Table& table : form.tables) {
+        if (addAsRows(stated, table, room)) continue;
+        leftOut_ += count(table.cells);
+        obstacles.insert({.reason = "wide table", .origin = table.origin});
+    }
+    MergedRows merged(stated, stated.rows);
+    constant += merged.constant;
+    restated_ = std::move(merged.sums);
 }
 
-std::unique_ptr<Decomposition> Decomposition::make(const Layout& layout, Context& context) {
-    const Form& form = *layout.form;
-    auto made = std::make_unique<Decomposition>();
-    Form& variables = made->variables;
-    variables.firstColumn = form.firstColumn;
-    variables.owner = form.owner;
-    variables.uppers = narrowedUppers(form, RowChoice::Hard);  // dead values would only widen the diagrams
-    variables.uppers.resize(form.indicators());
-    context.counters.work += 10 * form.size();
+void Decomposition::leaveOut(const Component& component, std::string_view reason) {
+    const Form& form = component.form;
+    for (const int column : component.columns)
+        constant = std::max(-kInfinity,
+                            constant + (Wide{std::min<Cost>(0, form.costs[column])} * form.uppers[column]));
+    for (const int row : component.rows) leftOut_ += 1 + count(form.rows[row].terms);
+    obstacles.insert({.reason = reason, .origin = form.rows[component.rows[0]].origin});
+}
 
-    std::vector<int>& blockOf = made->blockOf;
-    blockOf.assign(form.variables(), -1);
-    for (int block = 0; block < count(layout.blocks); ++block) {
-        for (const int variable : layout.blocks[block]) {
-            const auto uppers =
-                std::span(variables.uppers).subspan(form.begin(variable), form.size(variable));
-            if (std::exchange(blockOf[variable], block) >= 0 || std::ranges::max(uppers) == 0) return nullptr;
-        }
-        made->blocks.emplace_back(variables, layout.blocks[block]);
-    }
-    if (std::ranges::min(blockOf) < 0) return nullptr;
+void Decomposition::leaveOut(const Automaton& automaton, std::string_view reason) {
+    leftOut_ += 1 + sizeOf(automaton);
+    obstacles.insert({.reason = reason, .origin = automaton.origin});
+}
 
-    std::vector<std::vector<const Row*>> inner(layout.blocks.size());
-    std::vector<const Row*> linking;
-    for (const Row* row : layout.rows) {
-        const auto blockAt = [&](Term term) { return blockOf[form.owner[term.column]]; };
-        const auto isInFirst = [&](Term term) { return blockAt(term) == blockAt(row->terms.front()); };
-        const bool inside =
-            !row->terms.empty() && form.isHard(*row) && std::ranges::all_of(row->terms, isInFirst);
-        (inside ? inner[blockAt(row->terms.front())] : linking).push_back(row);
-    }
+// The values between the ends of a column would be lost in a diagram.
+void Decomposition::place(const PricedSum& sum) {
+    const int block = blockOf[variables.owner[sum.terms[0].column]];
+    const bool inside = std::ranges::all_of(sum.terms, [&](Term term) {
+        return blockOf[variables.owner[term.column]] == block &&
+               variables.owner[term.column] < firstContinuous;
+    });
+    (inside ? rules_[block].sums : linking_).push_back(&sum);
+    (inside ? held_ : linked_) += count(sum.terms);
+    hasHardLinks = hasHardLinks || (!inside && (sum.floor() > sum.least || sum.ceiling() < sum.most));
+}
 
-    const double arcsPerValue =
-        std::min(parameters.hullArcsPerValue, parameters.hullArcs / form.indicators());
-    for (int block = 0; block < count(layout.blocks); ++block) {
-        double values = 0;
-        for (const int variable : layout.blocks[block]) values += form.size(variable);
-        const auto mostArcs = static_cast<std::int64_t>(values * arcsPerValue);
-        Diagram& diagram = made->blocks[block];
-        const auto aside = compile(diagram, variables, layout.automataOf(block), inner[block], mostArcs);
-        context.counters.work += diagram.work / parameters.workPerLpCoefficient;
-        if (!aside || diagram.empty() || context.interrupted()) return nullptr;
-        linking.insert(linking.end(), aside->begin(), aside->end());
-        for (const Diagram::Layer& layer : diagram.layers()) {
-            for (const Cost cost : layer.costs)
-                made->largestArcCost = std::max(made->largestArcCost, std::abs(cost));
-        }
-    }
-    std::int64_t outside = form.indicators();
-    for (const Row* row : linking) outside += count(row->terms);
-    if (!holdsMost(form, form.size() - outside)) return nullptr;
+bool Decomposition::holdsEnough() const {
+    const auto all = static_cast<double>(held_ + linked_ + leftOut_ + variables.indicators());
+    return !blocks_.empty() &&
+           (structure.form.size() > parameters.lpMostSize ||
+            (static_cast<double>(held_) >= parameters.hullLeastShare * all && 4 * leftOut_ <= held_));
+}
 
-    std::vector<Penalty> penalties;
-    for (const Row* row : linking) {
-        if (std::optional<Penalty> penalty = asPenalty(form, *row)) penalties.push_back(std::move(*penalty));
+std::int64_t Decomposition::compileNext() {
+    const std::vector<int>& own = blocks_[diagrams.size()];
+    BlockRules& rules = rules_[diagrams.size()];
+    double values = 0;
+    for (const int variable : own) values += variables.size(variable);
+    const double steps =
+        values * std::min(parameters.stepsPerValue, parameters.stepsInAll / variables.indicators());
+    Diagram& diagram = diagrams.emplace_back(variables, own, depthOf_, rules);
+    rules = compile(diagram, rules, static_cast<std::int64_t>(steps));
+    for (const Automaton* automaton : rules.automata) {
+        held_ -= sizeOf(*automaton);
+        leaveOut(*automaton, "many states");
     }
-    made->link(std::move(penalties));
-    return made;
+    for (const PricedSum* sum : rules.sums) {
+        held_ -= count(sum->terms);
+        linked_ += count(sum->terms);
+        obstacles.insert({.reason = "priced", .origin = sum->origin});
+    }
+    if (count(rules.sums) > kMostSideSums) {
+        linking_.insert(linking_.end(), rules.sums.begin(), rules.sums.end());
+        rules.sums.clear();
+    }
+    if (!isCompiled()) return diagram.work;
+    indexLinks();
+    return diagram.work + (20L * shares.items());
+}
+
+void Decomposition::indexLinks() {
+    std::vector<std::pair<int, Share>> pairs;
+    const auto link = [&](const PricedSum* sum) {
+        for (const auto& [column, coefficient] : sum->terms)
+            pairs.emplace_back(column,
+                               Share{.link = count(links), .amount = static_cast<float>(coefficient)});
+        links.emplace_back(*sum, structure.variables.indicators());
+    };
+    std::ranges::for_each(linking_, link);
+    for (const BlockRules& rules : rules_) {
+        firstSides.push_back(count(links));
+        std::ranges::for_each(rules.sums, link);
+    }
+    firstSides.push_back(count(links));
+    shares = Lists(variables.indicators(), pairs);
+}
+
+Tuple Decomposition::round(std::span<const double> point) const {
+    Tuple tuple = variables.round(point);
+    tuple.resize(structure.form.variables());
+    return tuple;
 }
 
 }  // namespace tb2lp

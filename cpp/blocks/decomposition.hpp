@@ -1,16 +1,16 @@
-// A form as blocks, each with the decision diagram of its hard rows and automata, and the rows that link
-// them.
+// A model as blocks, each with the decision diagram of its own rules, and the sums that link them. The hulls,
+// their dives and the block search all work on this one.
 //
-// It is a relaxation of the form whatever the partition: a hard row that is in no diagram is a link.
+// It is a relaxation of the model whatever the blocks are. A sum that fits in no diagram is a link. Any other
+// rule that does not fit is left out, which can only lower a cost.
 #pragma once
 
-#include <memory>
 #include <vector>
 
 #include "blocks/diagram.hpp"
-#include "blocks/layout.hpp"
-#include "linear/penalties.hpp"
-#include "lp/context.hpp"
+#include "blocks/link.hpp"
+#include "engine/engine.hpp"
+#include "structure/structure.hpp"
 
 namespace tb2lp {
 
@@ -19,25 +19,66 @@ public:
     /// What a value adds to a link.
     struct Share {
         int link;
-        Integer amount;
+        float amount;
     };
 
-    /// Nothing if the diagrams would hold too little, if one has no path or no room for an automaton, or
-    /// after a stop.
-    [[nodiscard]] static std::unique_ptr<Decomposition> make(const Layout& layout, Context& context);
+    /// Finds the blocks. A model without any, which is too large for an LP, gets one for each variable.
+    explicit Decomposition(const Structure& structure);
+    Decomposition(const Decomposition&) = delete;
+    Decomposition& operator=(const Decomposition&) = delete;
 
-    /// Whether enough of the form is hard rows and automata for that to be tried.
-    [[nodiscard]] static bool suits(const Layout& layout);
+    [[nodiscard]] bool isCompiled() const { return diagrams.size() == blocks_.size(); }
 
-    Form variables;  // without rows and extra columns
-    std::vector<Diagram> blocks;
-    std::vector<int> blockOf;                // per variable
-    std::vector<Penalty> links;              // without their terms
-    std::vector<std::vector<Share>> shares;  // per indicator
-    Cost largestArcCost = 0;                 // in magnitude
+    /// Compiles the next diagram, and returns the work.
+    std::int64_t compileNext();
+
+    /// Whether the diagrams hold enough of the model for a bound that an LP might lack.
+    [[nodiscard]] bool holdsEnough() const;
+
+    /// Whether each path of each block costs what the model says, and nothing else does.
+    [[nodiscard]] bool isExact() const { return leftOut_ == 0 && firstContinuous == variables.variables(); }
+
+    /// Each variable's heaviest value, for the variables of the model.
+    [[nodiscard]] Tuple round(std::span<const double> point) const;
+
+    const Structure& structure;
+    bool hasBlocks = false;
+    bool hasHardLinks = false;  // between blocks
+    Obstacles obstacles;
+
+    /// The structure's variables. After them, each extra column that several links share is one, whose two
+    /// values are the ends of its range.
+    Form variables;
+    int firstContinuous;
+    std::vector<Cost> costs;  // per indicator; negative for a value that is not allowed
+    Wide constant;            // beside that of the structure's form
+
+    std::vector<int> blockOf;  // per variable
+    std::vector<Diagram> diagrams;
+
+    // These come with the last diagram.
+    std::vector<Link> links;
+    Lists<Share> shares;  // per indicator, in the order of the links
+    std::vector<int>
+        firstSides;  // per block, and one more: the last links are few long sums within one block
 
 private:
-    void link(std::vector<Penalty> penalties);
+    void restate();
+    void leaveOut(const Component& component, std::string_view reason);
+    void leaveOut(const Automaton& automaton, std::string_view reason);
+    void place(const PricedSum& sum);
+    void indexLinks();
+
+    std::vector<std::vector<int>> blocks_;
+    std::vector<int> depthOf_;
+    std::vector<BlockRules> rules_;  // per block; once it is compiled, its side sums
+    std::vector<PricedSum> restated_;
+    std::vector<const PricedSum*> linking_;
+
+    // Sizes in coefficients.
+    std::int64_t held_ = 0;
+    std::int64_t linked_ = 0;
+    std::int64_t leftOut_ = 0;
 };
 
 }  // namespace tb2lp

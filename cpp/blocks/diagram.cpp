@@ -1,71 +1,170 @@
 #include "blocks/diagram.hpp"
 
 #include <algorithm>
-#include <limits>
+#include <numeric>
 
-#include "blocks/numbering.hpp"
 #include "blocks/products.hpp"
+#include "util/numbering.hpp"
 
 namespace tb2lp {
 namespace {
 
-/// Merges the nodes that have the same arcs, bottom up. Those without any become the dead end.
-void reduce(Layers& layers) {
-    std::vector<Diagram::Node> renamed{0, 1};
-    for (auto layer = layers.rbegin(); layer != layers.rend(); ++layer) {
-        for (Diagram::Node& child : layer->children) child = renamed[child];
-        for (int arc = 0; arc < count(layer->costs); ++arc)
-            layer->costs[arc] *= layer->children[arc] == 0 ? 0 : 1;
-        if (std::ranges::count(layer->costs, 0) == count(layer->costs)) layer->costs = {};
-        const int values = count(layer->columns);
-        std::vector<std::int32_t> key(layer->costs.empty() ? values : 2 * values);
-        Numbering<std::int32_t> nodes(key.size());
-        renamed.resize(layer->width());
+/// Merges the nodes that have the same arcs, bottom up. Those without any become the dead end. What all arcs
+/// of a node cost moves to those that enter it, so that nodes which differ only by that are merged too.
+void reduce(std::vector<Diagram::Transitions>& layers) {
+    std::vector<std::pair<Diagram::Node, Cost>> below{{0, 0}, {1, 0}};
+    std::vector<std::pair<Diagram::Node, Cost>> own;
+    for (auto layer = layers.rbegin(); layer != layers.rend(); ++layer, below.swap(own)) {
+        const int choices = layer->choices;
+        Numbering nodes;
+        std::vector<Integer> key(2L * choices);
+        own.clear();
         for (int node = 0; node < layer->width(); ++node) {
-            std::ranges::copy(layer->from(node), key.begin());
-            for (int at = values; at < count(key); ++at) key[at] = layer->cost(node, at - values);
-            renamed[node] = static_cast<Diagram::Node>(nodes.of(key));
+            Cost least = kMaxCost;
+            for (int at = 0; at < choices; ++at) {
+                const auto [child, moved] = below[layer->from(node)[at]];
+                key[at] = child;
+                key[choices + at] = child == 0 ? 0 : layer->cost(node, at) + moved;
+                if (child != 0) least = std::min(least, key[choices + at]);
+            }
+            if (&*layer == layers.data()) least = 0;
+            for (int at = 0; at < choices; ++at) key[choices + at] -= key[at] == 0 ? 0 : least;
+            own.emplace_back(nodes.of(key), least);
         }
-        Diagram::Layer merged{
-            .variable = layer->variable, .columns = layer->columns, .children = {}, .costs = {}};
-        merged.children.reserve(static_cast<std::size_t>(nodes.size()) * values);
+        layer->children.clear();
+        layer->costs.clear();
         for (int node = 0; node < nodes.size(); ++node) {
-            const std::span<const std::int32_t> own = nodes[node];
-            merged.children.insert(merged.children.end(), own.begin(), own.begin() + values);
-            merged.costs.insert(merged.costs.end(), own.begin() + values, own.end());
+            layer->children.insert(layer->children.end(), nodes[node].begin(), nodes[node].begin() + choices);
+            layer->costs.insert(layer->costs.end(), nodes[node].begin() + choices, nodes[node].end());
         }
-        *layer = std::move(merged);
+        if (std::ranges::max(layer->costs) == 0) layer->costs.clear();
+        layer->children.shrink_to_fit();
+        layer->costs.shrink_to_fit();
     }
 }
 
 }  // namespace
 
-Diagram::Diagram(const Form& form, std::span<const int> variables) : form_(&form) {
-    for (const int variable : variables) {
-        Layer& layer = layers_.emplace_back();
-        layer.variable = variable;
-        for (int column = form.begin(variable); column < form.end(variable); ++column) {
-            if (form.uppers[column] > 0) layer.columns.push_back(column);
+Diagram::Diagram(const Form& form, std::span<const int> variables, std::span<const int> depthOf,
+                 const BlockRules& rules)
+    : form_(&form), depthOf_(depthOf), layers_(variables.size()), bands_(variables.size() + 1) {
+    // What the rules make of each value.
+    std::vector<std::vector<std::vector<Integer>>> effects;
+    for (const int variable : variables) effects.emplace_back(form.size(variable));
+    for (int rule = 0; rule < count(rules.sums); ++rule) {
+        for (const auto& [column, coefficient] : rules.sums[rule]->terms) {
+            auto& own = effects[depthOf[form.owner[column]]][column - form.begin(form.owner[column])];
+            own.insert(own.end(), {rule, coefficient});
         }
-        layer.children.resize(layer.columns.size(), 0);
-        layer.children.resize(2 * layer.columns.size(), 1);
+        work += 30L * count(rules.sums[rule]->terms);
+    }
+    for (const Automaton* automaton : rules.automata) {
+        for (int place = 0; place < count(automaton->steps); ++place) {
+            auto& own = effects[depthOf[automaton->variables[place]]];
+            for (int value = 0; value < count(own); ++value)
+                own[value].push_back(automaton->steps[place]->labels[value]);
+        }
+    }
+    for (int depth = 0; depth < count(layers_); ++depth) {
+        Layer& layer = layers_[depth];
+        layer.variable = variables[depth];
+        layer.firstChoice = depth == 0 ? 0 : layers_[depth - 1].firstChoice + layers_[depth - 1].choices;
+        Numbering choices;
+        std::vector<std::pair<int, int>> members;
+        for (int column = form.begin(layer.variable); column < form.end(layer.variable); ++column) {
+            const int choice =
+                form.uppers[column] > 0 ? choices.of(effects[depth][layer.choiceOf.size()]) : -1;
+            if (layer.choiceOf.emplace_back(choice) >= 0) members.emplace_back(choice, column);
+        }
+        layer.choices = choices.size();
+        layer.columns = Lists(layer.choices, members);
+        layer.counts.assign(layer.choices, 0);
+        layer.children.resize(layer.choices, 0);
+        layer.children.resize(2L * layer.choices, 1);
+        work += 500 + (50L * form.size(layer.variable));
     }
 }
 
-bool Diagram::require(std::span<const Row* const> rows, std::int64_t mostArcs) {
-    return empty() || replace(product(*form_, layers_, rows, mostArcs, work));
+bool Diagram::require(std::span<const PricedSum* const> sums, std::int64_t mostArcs) {
+    return empty() || replace(product(*this, sums, mostArcs, work));
 }
 
 bool Diagram::require(const Automaton& automaton, std::int64_t mostArcs) {
-    return empty() || replace(product(*form_, layers_, automaton, mostArcs, work));
+    return empty() || replace(product(*this, *form_, automaton, mostArcs, work));
 }
 
-bool Diagram::replace(std::optional<Layers> built) {
+bool Diagram::replace(std::optional<std::vector<Transitions>> built) {
     if (!built) return false;
-    layers_ = std::move(*built);
-    work += 4 * arcs();
-    reduce(layers_);
+    for (const Transitions& layer : *built) work += 500 + (15L * count(layer.children));
+    reduce(*built);
+    for (int depth = 0; depth < count(layers_); ++depth)
+        static_cast<Transitions&>(layers_[depth]) = std::move((*built)[depth]);
     return true;
+}
+
+// The count is the sum in units of its common factor, with each layer's least amount taken as zero.
+bool Diagram::countUp(const PricedSum& total, std::int64_t mostSteps) {
+    std::vector<std::vector<Integer>> amounts;
+    for (const Layer& layer : layers_) amounts.emplace_back(layer.choices, 0);
+    for (const auto& [column, coefficient] : total.terms)
+        amounts[depthOf(column)][choiceOf(column)] = coefficient;
+    Integer unit = 0;
+    for (const Term& term : total.terms) unit = std::gcd(unit, term.coefficient);
+    const Integer first = (total.floor() - total.least + unit - 1) / unit;
+    const Integer last = std::max(first, (total.ceiling() - total.least) / unit);
+    const Integer most = (total.most - total.least) / unit;
+    if (most > mostSteps ||
+        std::max(total.at(total.floor()).cost, total.at(total.ceiling()).cost) > kMostCost)
+        return false;
+
+    std::vector<Band> bands(bands_.size());
+    std::int64_t steps = 0;
+    Integer reached = 0;
+    Integer longest = 0;
+    for (int depth = 0; depth < count(bands); ++depth) {
+        Band& band = bands[depth];
+        band.low = static_cast<int>(std::clamp<Integer>(first - (most - reached), 0, reached));
+        band.lanes = static_cast<int>((std::min(reached, last) - band.low + kLanes) / kLanes * kLanes);
+        band.origin = depth > 0 ? bands[depth - 1].low : 0;
+        band.stride = std::max(band.low - band.origin + band.lanes,
+                               depth > 0 ? bands[depth - 1].lanes + static_cast<int>(longest) : 0);
+        if (depth == count(layers_)) break;
+        const Integer least = std::ranges::min(amounts[depth]);
+        for (Integer& amount : amounts[depth]) amount = (amount - least) / unit;
+        reached += longest = std::ranges::max(amounts[depth]);
+        steps += (count(layers_[depth].children) * (1L + (band.lanes / kLanes))) +
+                 (layers_[depth].width() * longest / kLanes);
+    }
+    if (steps > mostSteps) return false;
+    bands_ = std::move(bands);
+    for (int depth = 0; depth < count(layers_); ++depth)
+        layers_[depth].counts.assign(amounts[depth].begin(), amounts[depth].end());
+    endCosts_.clear();
+    for (int lane = 0; lane < bands_.back().lanes; ++lane) {
+        const auto [cost, unabsorbed] = total.at(total.least + (Wide{unit} * (bands_.back().low + lane)));
+        endCosts_.push_back(unabsorbed > 0 ? kMaxCost : static_cast<Cost>(cost));
+    }
+    return true;
+}
+
+void Diagram::finish() {
+    for (int depth = 0; depth < count(layers_); ++depth) {
+        Layer& layer = layers_[depth];
+        std::vector<Arc> arcs;
+        for (int choice = 0; choice < layer.choices; ++choice) {
+            arcs.clear();
+            for (int node = 1; node < layer.width(); ++node) {
+                if (const Node child = layer.from(node)[choice]; child != 0)
+                    arcs.push_back(
+                        {static_cast<Node>(node), child, static_cast<float>(layer.cost(node, choice))});
+            }
+            layer.arcs.add(arcs);
+        }
+        bands_[depth + 1].first = bands_[depth].at(layer.width(), bands_[depth].origin);
+        steps_ += (10L * layer.choices) + (layer.arcs.items() * (1L + (bands_[depth].lanes / kLanes)));
+    }
+    steps_ += static_cast<std::int64_t>(distances() / kLanes);
+    work += 5 * arcs();
 }
 
 std::int64_t Diagram::arcs() const {
@@ -74,69 +173,35 @@ std::int64_t Diagram::arcs() const {
     return arcs;
 }
 
+std::int64_t Diagram::stepsPerArc() const {
+    std::int64_t lanes = 0;
+    for (const Band& band : bands_) lanes += band.lanes;
+    return 1 + (lanes / kLanes / count(bands_));
+}
+
+Cost Diagram::mostCost() const {
+    Cost most = 0;
+    for (const Cost cost : endCosts_) most = cost < kMaxCost ? std::max(most, cost) : most;
+    const auto isPriced = [](const Layer& layer) { return !layer.costs.empty(); };
+    Wide onArcs = 0;
+    for (const Layer& layer : layers_) onArcs += isPriced(layer) ? std::ranges::max(layer.costs) : 0;
+    return most + static_cast<Cost>(std::min<Wide>(onArcs, kMostCost));
+}
+
 std::optional<Cost> Diagram::cost(std::span<const int> path) const {
     Cost cost = 0;
     int node = empty() ? 0 : 1;
+    int lane = -bands_.back().low;
     for (int depth = 0; depth < count(layers_) && node != 0; ++depth) {
         const Layer& layer = layers_[depth];
-        const auto at =
-            static_cast<int>(std::ranges::find(layer.columns, path[depth]) - layer.columns.begin());
-        if (at == count(layer.columns)) return std::nullopt;
-        cost += layer.cost(node, at);
-        node = layer.from(node)[at];
+        const int choice = layer.choiceOf[path[depth] - form_->begin(layer.variable)];
+        if (choice < 0) return std::nullopt;
+        cost += layer.cost(node, choice);
+        lane += layer.counts[choice];
+        node = layer.from(node)[choice];
     }
-    return node != 0 ? std::optional(cost) : std::nullopt;
-}
-
-std::int64_t Diagram::measure(std::span<const float> prices, std::vector<float>& distances) const {
-    constexpr float kNever = std::numeric_limits<float>::infinity();
-    std::size_t nodes = 0;
-    for (const Layer& layer : layers_) nodes += layer.width();
-    if (distances.size() < nodes + 2) distances.resize(nodes + 2);
-    std::int64_t visited = static_cast<std::int64_t>(nodes);
-    float* next = &distances[nodes];
-    next[0] = kNever;
-    next[1] = 0;
-    for (auto layer = layers_.rbegin(); layer != layers_.rend(); ++layer) {
-        const int width = layer->width();
-        const int values = count(layer->columns);
-        float* own = next - width;
-        std::fill_n(own, width, kNever);
-        for (int at = 0; at < values; ++at) {
-            const float price = prices[layer->columns[at]];
-            if (price == kNever) continue;
-            visited += width;
-            const Node* child = &layer->children[at];
-            if (layer->costs.empty()) {
-                for (int node = 0; node < width; ++node, child += values)
-                    own[node] = std::min(own[node], price + next[*child]);
-                continue;
-            }
-            for (int node = 0; node < width; ++node, child += values)
-                own[node] =
-                    std::min(own[node], price + static_cast<float>(layer->cost(node, at)) + next[*child]);
-        }
-        next = own;
-    }
-    return visited;
-}
-
-void Diagram::cheapest(std::span<const float> prices, std::span<const float> distances,
-                       std::vector<int>& path) const {
-    const float* next = distances.data();
-    path.clear();
-    int node = 1;
-    for (const Layer& layer : layers_) {
-        next += layer.width();
-        const std::span<const Node> children = layer.from(node);
-        const auto length = [&](int at) {
-            return prices[layer.columns[at]] + static_cast<float>(layer.cost(node, at)) + next[children[at]];
-        };
-        int best = 0;
-        for (int at = 1; at < count(children); ++at) best = length(at) < length(best) ? at : best;
-        path.push_back(layer.columns[best]);
-        node = children[best];
-    }
+    if (node == 0 || lane < 0 || lane >= count(endCosts_) || endCosts_[lane] >= kMaxCost) return std::nullopt;
+    return cost + endCosts_[lane];
 }
 
 }  // namespace tb2lp

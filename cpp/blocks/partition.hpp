@@ -1,33 +1,16 @@
-// Splits the variables into blocks that hold most of the hard rules, such as a block per nurse.
+// Splits the variables into blocks that hold most of the rules, such as a block per nurse. No bound depends
+// on how good the blocks are.
 #pragma once
 
-#include <deque>
 #include <vector>
 
-#include "blocks/automaton.hpp"
-#include "structure/landscape.hpp"
+#include "structure/structure.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
-struct Block {
-    std::vector<int> variables;      // in the order of its line
-    std::vector<const Rule*> rules;  // hard ones
-    std::vector<Automaton> automata;
-};
+/// The lines of the axis whose diagrams could hold most rules, each with its helpers and in the order of its
+/// layers; any other variable is a block alone. There are none unless they hold over half of all rules, or of
+/// the hard ones.
+[[nodiscard]] std::vector<std::vector<int>> findBlocks(const Structure& structure);
 
-/// Each variable is in one block, and each rule in one block or among the links.
-struct Partition {
-    std::vector<Block> blocks;
-    std::vector<const Rule*> links;
-    std::unique_ptr<std::deque<Rule>> ofTables;  // the rules that the landscape holds as tables
-};
-
-/// The blocks are the lines of the axis that holds most hard rules. There are none if that is less than half
-/// of these, or if there is only one such line. Only rows count.
-[[nodiscard]] Partition partitionByAxes(const Landscape& landscape);
-
-/// The same with the instance's automata in their blocks, and its pair tables as rules. There are no blocks
-/// if it has other functions.
-[[nodiscard]] Partition findBlocks(const Instance& instance, const Landscape& landscape);
-
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -1,4 +1,4 @@
-// The layers of a diagram that must also satisfy some rows, or an automaton. They are built top down, and
+// The layers of a diagram that must also pay for some sums, or for an automaton. They are built top down, and
 // are not reduced. There are none if they would take more than `mostArcs`, or work out of proportion to them.
 #pragma once
 
@@ -8,14 +8,12 @@
 
 namespace tb2lp {
 
-using Layers = std::vector<Diagram::Layer>;
+using Product = std::optional<std::vector<Diagram::Transitions>>;
 
-[[nodiscard]] std::optional<Layers> product(const Form& form, const Layers& layers,
-                                            std::span<const Row* const> rows, std::int64_t mostArcs,
-                                            std::int64_t& work);
+[[nodiscard]] Product product(const Diagram& diagram, std::span<const PricedSum* const> sums,
+                              std::int64_t mostArcs, std::int64_t& work);
 
-[[nodiscard]] std::optional<Layers> product(const Form& form, const Layers& layers,
-                                            const Automaton& automaton, std::int64_t mostArcs,
-                                            std::int64_t& work);
+[[nodiscard]] Product product(const Diagram& diagram, const Form& form, const Automaton& automaton,
+                              std::int64_t mostArcs, std::int64_t& work);
 
 }  // namespace tb2lp

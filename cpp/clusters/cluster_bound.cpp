@@ -4,14 +4,14 @@
 
 namespace tb2lp::clusters {
 
-ClusterBound::ClusterBound(const Form& form, Prover prover, std::uint64_t seed)
-    : graph_(form),
+ClusterBound::ClusterBound(const Structure& structure, Prover prover, std::uint64_t seed)
+    : graph_(structure),
       prover_(std::move(prover)),
       random_(seed),
       owner_(graph_.edges.size(), kFree),
       weights_(graph_.edges.size()),
-      largest_(static_cast<int>(parameters.clusterMostShare * form.variables())),
-      work_(parameters.workPerSetUp * form.size()) {}
+      largest_(static_cast<int>(parameters.clusterMostShare * graph_.form.variables())),
+      work_(parameters.workPerSetUp * graph_.form.size()) {}
 
 // An edge that costs nothing in the best solution may still be why others do.
 void ClusterBound::weigh(const Tuple& best) {

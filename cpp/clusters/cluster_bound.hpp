@@ -21,8 +21,8 @@ using Prover = std::function<Proof(Form, const Tuple&, Cost, std::int64_t)>;
 
 class ClusterBound {
 public:
-    /// `form` must outlive this object.
-    ClusterBound(const Form& form, Prover prover, std::uint64_t seed);
+    /// `structure` must outlive this object.
+    ClusterBound(const Structure& structure, Prover prover, std::uint64_t seed);
 
     /// Tries one cluster, and returns the work. `best` is a solution. Returns nothing if there is no cluster.
     [[nodiscard]] std::optional<std::int64_t> step(const Tuple& best);
@@ -42,7 +42,7 @@ private:
 
     Hypergraph graph_;
     Prover prover_;
-    primal::Random random_;
+    Random random_;
     std::vector<Cluster> clusters_;  // those that were replaced are empty
     Wide sum_ = 0;
 

@@ -65,7 +65,7 @@ private:
         }
     }
 
-    void separate(const Penalty& row) {
+    void separate(const PricedSum& row) {
         forEachVariable(source_, row.terms, [&](int variable, std::span<const Term> terms) {
             std::map<std::pair<int, Integer>, int> fresh;
             for (const auto& [column, coefficient] : terms) {
@@ -104,8 +104,12 @@ private:
     }
 
     // Where a row leaves the cluster it has only an upper bound, so the least coefficients relax it.
-    void addRow(const Penalty& given) {
-        Row row{.terms = {}, .lower = given.lower, .upper = given.upper};
+    void addRow(const PricedSum& given) {
+        PricedSum row{.terms = {},
+                      .lower = given.lower,
+                      .upper = given.upper,
+                      .below = given.below,
+                      .above = given.above};
         Wide most = 0;
         forEachVariable(source_, given.terms, [&](int variable, std::span<const Term> terms) {
             if (!isInside(variable)) {
@@ -130,11 +134,7 @@ private:
         });
         work_ += 5L * count(given.terms);
         if (row.lower <= -kUnbounded && most <= row.upper) return;
-        for (const auto& [price, length] : given.below)
-            row.terms.push_back({.column = form_.addColumn(price, length), .coefficient = 1});
-        for (const auto& [price, length] : given.above)
-            row.terms.push_back({.column = form_.addColumn(price, length), .coefficient = -1});
-        form_.rows.push_back(std::move(row));
+        form_.rows.push_back(row.write(form_));
     }
 
     void addTable(const Table& given, bool counted) {

@@ -8,7 +8,7 @@
 namespace tb2lp::clusters {
 namespace {
 
-std::vector<int> variablesOf(const Form& form, const Penalty& row) {
+std::vector<int> variablesOf(const Form& form, const PricedSum& row) {
     std::vector<int> variables;
     forEachVariable(form, row.terms, [&](int variable, auto /*terms*/) { variables.push_back(variable); });
     return variables;
@@ -16,12 +16,12 @@ std::vector<int> variablesOf(const Form& form, const Penalty& row) {
 
 /// Returns whether a hard row leaves at most half of its sum's range, and if so gives it an upper bound
 /// alone.
-bool makePacking(Penalty& row, const Sum& sum) {
-    if (row.lower <= sum.least && Wide{row.upper} - sum.least <= Wide{sum.most} - row.upper) {
+bool makePacking(PricedSum& row) {
+    if (row.lower == row.least && row.upper - row.least <= row.most - row.upper) {
         row.lower = -kUnbounded;
         return true;
     }
-    if (row.upper < sum.most || Wide{sum.most} - row.lower > Wide{row.lower} - sum.least) return false;
+    if (row.upper < row.most || row.most - row.lower > row.lower - row.least) return false;
     for (Term& term : row.terms) term.coefficient = -term.coefficient;
     row.upper = -std::exchange(row.lower, -kUnbounded);
     return true;
@@ -29,7 +29,8 @@ bool makePacking(Penalty& row, const Sum& sum) {
 
 }  // namespace
 
-Hypergraph::Hypergraph(const Form& form) : form(form), base(form.constant) {
+Hypergraph::Hypergraph(const Structure& structure)
+    : form(structure.form), base(form.constant + structure.unavoidable) {
     for (int variable = 0; variable < form.variables(); ++variable) {
         Cost least = kMaxCost;
         for (int column = form.begin(variable); column < form.end(variable); ++column)
@@ -39,33 +40,20 @@ Hypergraph::Hypergraph(const Form& form) : form(form), base(form.constant) {
     for (int column = form.indicators(); column < form.columns(); ++column)
         base =
             std::max(-kInfinity, base + (Wide{std::min<Cost>(0, form.costs[column])} * form.uppers[column]));
-    addEdges(readRows());
+    addEdges(readSums(structure));
 }
 
 // Returns each variable's group.
-std::vector<int> Hypergraph::readRows() {
-    primal::DisjointSets sets(form.variables());
-    const std::vector<int> uses = form.uses();
-    SumWriter writer(form);
-    for (int index = 0; index < count(form.rows); ++index) {
-        const bool alone = std::ranges::all_of(form.rows[index].terms, [&](Term term) {
-            return term.column < form.indicators() || uses[term.column] == 1;
-        });
-        std::optional<Penalty> row = alone ? asPenalty(form, form.rows[index]) : std::nullopt;
-        if (!row) continue;
-        const Sum sum = writer.normalised(row->terms);
-        row->terms = sum.terms;
-        row->lower = shiftedSide(row->lower, sum.offset);
-        row->upper = shiftedSide(row->upper, sum.offset);
-        if (sum.terms.empty() || (row->lower <= sum.least && sum.most <= row->upper)) continue;
-        const bool soft = !row->below.empty() || !row->above.empty();
-        if (!soft && !makePacking(*row, sum)) {
-            for (const int variable : variablesOf(form, *row))
-                sets.join(variable, form.owner[row->terms[0].column]);
+std::vector<int> Hypergraph::readSums(const Structure& structure) {
+    DisjointSets sets(form.variables());
+    for (PricedSum row : structure.sums) {
+        if (std::ranges::max(row.terms, {}, &Term::column).column >= form.indicators()) continue;
+        if (row.isHard() && !makePacking(row)) {
+            for (const int variable : variablesOf(form, row))
+                sets.join(variable, form.owner[row.terms[0].column]);
         }
-        (soft ? softRows : hardRows).push_back(std::move(*row));
+        (row.isHard() ? hardRows : softRows).push_back(std::move(row));
     }
-
     std::vector<int> groupOf;
     variables = sets.list(groupOf);
     return groupOf;
@@ -94,12 +82,12 @@ void Hypergraph::addEdges(const std::vector<int>& groupOf) {
     for (int edge = 0; edge < count(edges); ++edge) {
         for (const int group : edges[edge].groups) pairs.emplace_back(group, edge);
     }
-    edgesOf = primal::Lists(groups(), pairs);
+    edgesOf = Lists(groups(), pairs);
     pairs.clear();
     for (int row = 0; row < count(hardRows); ++row) {
         for (const int group : groupsOf(variablesOf(form, hardRows[row]))) pairs.emplace_back(group, row);
     }
-    hardRowsOf = primal::Lists(groups(), pairs);
+    hardRowsOf = Lists(groups(), pairs);
 }
 
 Wide Hypergraph::cost(int edge, const Tuple& tuple) const {

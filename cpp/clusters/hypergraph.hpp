@@ -6,8 +6,7 @@
 
 #include <vector>
 
-#include "linear/penalties.hpp"
-#include "util/containers.hpp"
+#include "structure/structure.hpp"
 
 namespace tb2lp::clusters {
 
@@ -18,11 +17,11 @@ struct Edge {
     std::vector<int> tables;
 };
 
-/// Functions with other columns than slacks are left out, which can only lower a cost.
+/// All but sums and tables is left out, which can only lower a cost.
 class Hypergraph {
 public:
-    /// `form` must outlive this object.
-    explicit Hypergraph(const Form& form);
+    /// `structure` must outlive this object.
+    explicit Hypergraph(const Structure& structure);
 
     [[nodiscard]] int groups() const { return count(variables); }
 
@@ -37,20 +36,20 @@ public:
     const Form& form;
     Wide base;  // what any tuple costs at least, beside its edges
 
-    /// Their sums are normalised. One that joins several groups has only an upper bound.
-    std::vector<Penalty> hardRows;
-    std::vector<Penalty> softRows;
+    /// One that joins several groups has only an upper bound.
+    std::vector<PricedSum> hardRows;
+    std::vector<PricedSum> softRows;
 
     /// The first ones are those of single groups, in order, and hold the unary costs as well.
     std::vector<Edge> edges;
 
     // Per group.
-    primal::Lists<int> variables;
-    primal::Lists<int> edgesOf;
-    primal::Lists<int> hardRowsOf;
+    Lists<int> variables;
+    Lists<int> edgesOf;
+    Lists<int> hardRowsOf;
 
 private:
-    [[nodiscard]] std::vector<int> readRows();
+    [[nodiscard]] std::vector<int> readSums(const Structure& structure);
     void addEdges(const std::vector<int>& groupOf);
 
     std::vector<Cost> cheapest_;

@@ -60,7 +60,7 @@ void Neighbours::freeCloseValues(std::span<const int> pool, int wanted) {
 
 // Climbs from a free term to one that uses it, and comes down by other arguments.
 void Neighbours::freeRelated(std::span<const int> pool, int wanted) {
-    primal::Random& random = known_.random;
+    Random& random = known_.random;
     std::vector<bool> pooled(graph_.terms.size());
     for (const int term : pool) pooled[term] = true;
     free_.put(random.among(pool), true);

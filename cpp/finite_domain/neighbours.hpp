@@ -34,7 +34,7 @@ private:
     Knowledge& known_;
     std::vector<Way> ways_;
     int chosen_ = 0;
-    primal::IndexSet free_;
+    IndexSet free_;
 };
 
 }  // namespace tb2lp::fd

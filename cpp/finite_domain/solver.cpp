@@ -30,7 +30,7 @@ Solver::Solver(std::shared_ptr<const Graph> graph, int objective, Integer cutoff
              .hint = std::vector<Integer>(graph_->terms.size(), kUnbounded),
              .weights = {},
              .prefersHigh = std::vector<bool>(graph_->terms.size()),
-             .random = primal::Random(seed)},
+             .random = Random(seed)},
       given_(std::move(given)) {
     Phase unknowns{.terms = {}, .variable = VariableChoice::DomWDeg, .value = ValueChoice::Preferred};
     Phase named = unknowns;
@@ -127,7 +127,7 @@ Solver::Role Solver::nextRole(std::int64_t work) {
 }
 
 Run Solver::nextRun(Role role, std::int64_t& work) {
-    primal::Random& random = known_.random;
+    Random& random = known_.random;
     const std::int64_t runs = ++lanes_.at(role).runs;
     if (role == kGiven) return {.phases = given_, .fixed = {}, .projects = known_.listing};
     const std::span<const Phase> free = std::span(free_).last(random.coin() ? 1 : free_.size());

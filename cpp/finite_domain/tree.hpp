@@ -28,7 +28,7 @@ struct Knowledge {
     std::vector<Integer> hint;      // per term: a value to try first, or one that it lacks
     std::vector<double> weights;    // per term: its part in recent failures
     std::vector<bool> prefersHigh;  // per term
-    primal::Random random;
+    Random random;
     double bump = 1;
     std::int64_t solutions = 0;  // that are listed, or better than all before
     std::int64_t nodes = 0;

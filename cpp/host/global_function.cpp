@@ -5,7 +5,7 @@
 #include <ostream>
 #include <stdexcept>
 
-#include "host/engine.hpp"
+#include "host/toulbar2.hpp"
 
 namespace tb2lp::host {
 namespace {
@@ -139,8 +139,7 @@ Cost evaluate(Global* global, const std::vector<short>& values) {
 void heedStop(const Posted& posted) {
     constexpr int kWideScope = 1'000;
     PlpsFunction& function = posted.function();
-    if (function.form().variables() >= kWideScope && function.relaxation().context().stop)
-        Engine::leaveStep();
+    if (function.form().variables() >= kWideScope && function.context().stop) Toulbar2::leaveStep();
 }
 
 bool isEac(Global* global, int variable, int value) {

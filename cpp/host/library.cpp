@@ -23,8 +23,8 @@ struct Loaded {
 };
 
 Loaded& loaded() {
-    static Loaded instance;
-    return instance;
+    static Loaded structure;
+    return structure;
 }
 
 template <typename Function>

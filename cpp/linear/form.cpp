@@ -1,6 +1,7 @@
 #include "linear/form.hpp"
 
 #include <algorithm>
+#include <map>
 #include <stdexcept>
 
 namespace tb2lp {
@@ -8,6 +9,22 @@ namespace {
 
 void require(bool holds, const char* message) {
     if (!holds) throw std::invalid_argument(message);
+}
+
+constexpr int kSizeOfArc = 4;  // a column, and a coefficient for each end and for its label
+
+/// Ties the flow that reads a label at one place to the values that have this label.
+void writeReading(Form& form, const Automaton& automaton, int place, int label, std::vector<Term> flow) {
+    const bool hard = automaton.misreading >= kMaxCost;
+    const std::vector<int>& labels = automaton.steps[place]->labels;
+    Row row{.terms = std::move(flow), .lower = hard ? 0 : -kUnbounded, .upper = 0};
+    for (int value = 0; value < count(labels); ++value) {
+        if (labels[value] == label)
+            row.terms.push_back(
+                {.column = form.begin(automaton.variables[place]) + value, .coefficient = -1});
+    }
+    if (!hard) row.terms.push_back({.column = form.addColumn(automaton.misreading, 1), .coefficient = -1});
+    form.rows.push_back(std::move(row));
 }
 
 }  // namespace
@@ -42,8 +59,52 @@ void Form::addTable(Table table) {
     }
 }
 
+void Form::addAutomaton(Automaton automaton) {
+    for (int place = 0; place < count(automaton.steps); ++place) {
+        const int variable = automaton.variables[place];
+        const std::vector<int>& labels = automaton.steps[place]->labels;
+        require(variable >= 0 && variable < variables() && count(labels) == size(variable),
+                "an automaton does not match its variables");
+        for (int value = 0; automaton.misreading >= kMaxCost && value < count(labels); ++value) {
+            if (labels[value] < 0) uppers[begin(variable) + value] = 0;
+        }
+    }
+    automata.push_back(std::move(automaton));
+}
+
+void Form::writeAutomata() {
+    for (const Automaton& automaton : std::exchange(automata, {})) {
+        std::vector<Row> balances{{.terms = {}, .lower = 1, .upper = 1}};
+        for (int place = 0; place < count(automaton.steps); ++place) {
+            const Automaton::Step& step = *automaton.steps[place];
+            std::vector<Row> entering(step.heads, {.terms = {}, .lower = 0, .upper = 0});
+            std::map<int, std::vector<Term>> flows;
+            for (const Automaton::Arc& arc : step.arcs) {
+                const Term term{.column = addColumn(arc.cost, 1), .coefficient = 1};
+                balances[arc.tail].terms.push_back(
+                    {.column = term.column, .coefficient = place > 0 ? -1 : 1});
+                entering[arc.head].terms.push_back(term);
+                if (automaton.misreading > 0) flows[arc.label].push_back(term);
+            }
+            std::ranges::move(std::exchange(balances, std::move(entering)), std::back_inserter(rows));
+            for (auto& [label, flow] : flows) writeReading(*this, automaton, place, label, std::move(flow));
+        }
+    }
+}
+
+Form Form::withoutRules() const {
+    Form bare;
+    bare.firstColumn = firstColumn;
+    bare.owner = owner;
+    bare.costs = costs;
+    bare.uppers = uppers;
+    bare.constant = constant;
+    return bare;
+}
+
 std::int64_t Form::size() const {
     std::int64_t size = columns();
+    for (const Automaton& automaton : automata) size += kSizeOfArc * automaton.arcs();
     for (const Row& row : rows) size += count(row.terms);
     return size;
 }
@@ -65,8 +126,8 @@ Tuple Form::round(std::span<const double> point) const {
     return tuple;
 }
 
-std::vector<int> Form::uses() const {
-    std::vector<int> uses(columns(), 0);
+std::vector<int> usesOf(std::span<const Row> rows, int columns) {
+    std::vector<int> uses(columns, 0);
     for (const Row& row : rows) {
         for (const Term& term : row.terms) ++uses[term.column];
     }

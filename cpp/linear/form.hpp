@@ -1,11 +1,13 @@
 // An integer linear program over indicator columns: one function, or the conjunction of several.
+//
+// Tables and automata stay as they are until an LP needs their rows. An `origin` numbers the user's rule.
 #pragma once
 
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "util/integers.hpp"
+#include "linear/automaton.hpp"
 
 namespace tb2lp {
 
@@ -21,12 +23,17 @@ struct Row {
     std::vector<Term> terms;
     Integer lower = -kUnbounded;
     Integer upper = kUnbounded;
+    int origin = -1;
 };
+
+/// Per column, the rows that it is in.
+[[nodiscard]] std::vector<int> usesOf(std::span<const Row> rows, int columns);
 
 /// A table that has joined the program. The last variable changes fastest; kMaxCost forbids.
 struct Table {
     std::vector<int> variables;
     std::vector<Cost> cells;
+    int origin = -1;
 };
 
 /// One value index per variable of a form.
@@ -41,6 +48,7 @@ struct Form {
     std::vector<Integer> uppers;
     std::vector<Row> rows;
     std::vector<Table> tables;
+    std::vector<Automaton> automata;
     Cost constant = 0;
 
     void addVariable(int size);
@@ -49,6 +57,15 @@ struct Form {
     /// A unary table goes straight into the costs of its indicators.
     void addTable(Table table);
 
+    /// The values that it cannot read are no longer allowed.
+    void addAutomaton(Automaton automaton);
+
+    /// Replaces each automaton by a unit of flow through its steps. The relaxation of that is integral.
+    void writeAutomata();
+
+    /// The columns and the constant alone.
+    [[nodiscard]] Form withoutRules() const;
+
     [[nodiscard]] int variables() const { return count(firstColumn) - 1; }
     [[nodiscard]] int indicators() const { return firstColumn.back(); }
     [[nodiscard]] int columns() const { return count(costs); }
@@ -56,7 +73,7 @@ struct Form {
     [[nodiscard]] int end(int variable) const { return firstColumn[variable + 1]; }
     [[nodiscard]] int size(int variable) const { return end(variable) - begin(variable); }
 
-    /// Columns and coefficients.
+    /// Columns and coefficients, with those that the automata would take.
     [[nodiscard]] std::int64_t size() const;
 
     /// Whether `row` has no extra column.
@@ -76,9 +93,6 @@ struct Form {
 
     /// The tuple that takes each variable's largest indicator in `point`.
     [[nodiscard]] Tuple round(std::span<const double> point) const;
-
-    /// Per column, the rows that it is in.
-    [[nodiscard]] std::vector<int> uses() const;
 
     /// Throws std::invalid_argument unless every index and size is in range.
     void validate() const;

@@ -46,7 +46,6 @@ Sum SumWriter::normalised(std::span<const Term> given) {
 void SumWriter::append(Sum& sum, int column, Integer coefficient) const {
     if (coefficient == 0 || form_.uppers[column] == 0) return;
     sum.terms.push_back({.column = column, .coefficient = coefficient});
-    sum.hash = scramble(sum.hash + column) + static_cast<std::uint64_t>(coefficient);
 }
 
 std::span<const Term> SumWriter::grouped(std::span<const Term> terms) {

@@ -27,7 +27,6 @@ struct Sum {
     Integer offset = 0;
     Integer least = 0;  // of the terms
     Integer most = 0;
-    std::uint64_t hash = 0;
 };
 
 class SumWriter {

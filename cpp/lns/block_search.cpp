@@ -5,75 +5,63 @@
 #include <limits>
 #include <numeric>
 
-namespace tb2lp::primal {
-namespace {
+namespace tb2lp {
 
-constexpr float kUnlimited = std::numeric_limits<float>::infinity();
-
-}  // namespace
-
-BlockSearch::BlockSearch(const Landscape& landscape, Partition partition, const std::vector<double>& steps,
-                         std::uint64_t seed)
-    : landscape_(landscape),
+BlockSearch::BlockSearch(Decomposition& decomposition, const Landscape& landscape,
+                         const std::vector<double>& steps, std::uint64_t seed)
+    : Engine("block search"),
+      decomposition_(decomposition),
+      form_(decomposition.variables),
+      landscape_(landscape),
       random_(seed),
-      smallestStep_(steps.empty() ? 1 : static_cast<float>(steps.front())),
-      lastPenalty_(std::max(
-          parameters.penaltyLastLeast * smallestStep_,
-          steps.empty() ? 0 : parameters.penaltyLast * static_cast<float>(steps[steps.size() * 3 / 4]))),
-      partition_(std::move(partition)),
-      applies_(!partition_.blocks.empty()) {}
-
-bool BlockSearch::holdsAllHardRules() const {
-    return applies_ && std::ranges::none_of(partition_.links, &Rule::hard);
+      smallestStep_(steps.empty() ? 1 : steps.front()),
+      lastPenalty_(std::max(parameters.penaltyLastLeast * smallestStep_,
+                            steps.empty() ? 0 : parameters.penaltyLast * steps[steps.size() * 3 / 4])),
+      applies_(decomposition.hasBlocks),
+      awaitsSolution_(!decomposition.hasHardLinks) {
+    share = parameters.shareBlocks;
+    leastShare = parameters.shareBlocksLeast;
 }
 
-void BlockSearch::compileNext() {
-    const Form& form = landscape_.form;
-    const Block& block = partition_.blocks[blocks_.size()];
-    double values = 0;
-    for (const int variable : block.variables) values += form.size(variable);
-    const double arcs =
-        std::min(parameters.arcsPerBlock,
-                 values * std::min(parameters.arcsPerValue, parameters.arcsInAll / form.indicators()));
-    BlockSolver& solver = blocks_.emplace_back(form, block, static_cast<std::int64_t>(arcs));
-    work_ += std::exchange(solver.work, 0);
-    applies_ = solver.isUsable();
-    if (!applies_) blocks_.clear();
-    if (blocks_.size() == partition_.blocks.size()) indexLinks();
+// The annealer is quicker to a first solution, but blocks that only soft rules link then promise more. A
+// model whose LP is quick needs neither.
+Engine::Claim BlockSearch::claim(const Known& known) {
+    if (known.quickLp && !std::exchange(heardLp_, true)) share = leastShare;
+    if (known.best.exists() && std::exchange(awaitsSolution_, false) && !heardLp_)
+        share = parameters.shareMost;
+    return {.share = applies_ ? share : 0};
 }
 
-void BlockSearch::indexLinks() {
-    std::vector<std::pair<int, Share>> shares;
-    for (const Rule* rule : partition_.links) {
-        const auto unit = static_cast<float>(rule->unit());
-        for (const auto& [column, coefficient] : rule->terms)
-            shares.emplace_back(column,
-                                Share{.link = count(links_), .amount = static_cast<float>(coefficient)});
-        const auto price = [&](bool bounded, double soft) {
-            return rule->hard && bounded ? kUnlimited : static_cast<float>(soft);
-        };
-        links_.push_back({.lower = static_cast<float>(rule->lower),
-                          .upper = static_cast<float>(rule->upper),
-                          .below = price(rule->lower > rule->least, rule->below),
-                          .above = price(rule->upper < rule->most, rule->above),
-                          .sensitivity = 1 / (unit * unit),
-                          .multiplier = {}});
+void BlockSearch::setUp() {
+    for (int block = 0; block < count(decomposition_.diagrams); ++block) {
+        if (decomposition_.diagrams[block].layers()[0].variable < decomposition_.firstContinuous)
+            blocks_.emplace_back(decomposition_, block);
     }
-    shares_ = Lists(landscape_.form.indicators(), shares);
-    room_.prices.resize(landscape_.form.indicators());
-    work_ += 10L * count(shares);
+    for (const Link& link : std::span(decomposition_.links).first(decomposition_.firstSides[0]))
+        links_.push_back({.sensitivity = 1 / std::pow(link.smallest, 2)});
+    for (int column = 0; column < form_.indicators(); ++column) {
+        const std::span<const Decomposition::Share> all = decomposition_.shares[column];
+        shares_.add(
+            {all.begin(), std::ranges::lower_bound(all, count(links_), {}, &Decomposition::Share::link)});
+    }
+    levels_.resize(form_.variables() - decomposition_.firstContinuous);
+    room_.prices.resize(form_.indicators());
+    if (!decomposition_.isExact()) whole_.emplace(landscape_);
+    work_ += 10L * decomposition_.shares.items();
 }
 
-void BlockSearch::add(int column, float sign) {
-    for (const auto [link, amount] : shares_[column]) links_[link].sum += sign * amount;
+void BlockSearch::add(int column, double weight) {
+    for (const auto [link, amount] : shares_[column]) links_[link].sum += weight * amount;
 }
 
-void BlockSearch::begin(const SharedState& known) {
-    for (Link& link : links_) link.sum = 0;
+void BlockSearch::begin(const Known& known) {
+    for (LinkState& link : links_) link.sum = 0;
     for (BlockSolver& block : blocks_) {
-        if (known.best.exists() || sweeps_ == 0) block.reset(landscape_.form, known.best.values);
+        if (known.best.exists() || sweeps_ == 0) block.reset(form_, known.best.values);
         for (const int column : block.path()) add(column, 1);
     }
+    for (int at = 0; at < count(levels_); ++at)
+        add(form_.begin(decomposition_.firstContinuous + at) + 1, levels_[at]);
     sweeps_ = std::clamp(sweeps_ * parameters.sweepsGrowth, parameters.sweepsFirst, parameters.sweepsMost);
     progress_ = 0;
     penalty_ = parameters.penaltyFirst * smallestStep_;
@@ -85,17 +73,18 @@ void BlockSearch::improve(BlockSolver& block) {
     before_ = block.path();
     for (int depth = 0; depth < count(before_); ++depth) {
         add(before_[depth], -1);
-        for (const int column : block.layers()[depth].columns) {
-            auto price = static_cast<float>(static_cast<double>(landscape_.form.costs[column]) +
-                                            (parameters.priceNoise * smallestStep_ * random_.unit()));
-            for (const auto [link, amount] : shares_[column])
-                price += amount * links_[link].slope(links_[link].sum + (amount / 2), penalty_);
-            room_.prices[column] = price;
+        const int variable = block.layers()[depth].variable;
+        for (int column = form_.begin(variable); column < form_.end(variable); ++column) {
+            if (form_.uppers[column] == 0) continue;
+            double price = static_cast<double>(form_.costs[column]) +
+                           (parameters.priceNoise * smallestStep_ * random_.unit());
+            for (const auto [link, amount] : shares_[column]) price += amount * slope(link, amount / 2);
+            room_.prices[column] = static_cast<float>(price);
             work_ += 12 + (5 * count(shares_[column]));
         }
         add(before_[depth], 1);
     }
-    block.improve(room_, parameters.sideRate * penalty_);
+    applies_ = block.improve(room_, parameters.sideRate * penalty_);
     for (int depth = 0; depth < count(before_); ++depth) {
         if (before_[depth] == block.path()[depth]) continue;
         add(before_[depth], -1);
@@ -104,63 +93,83 @@ void BlockSearch::improve(BlockSolver& block) {
     work_ += std::exchange(block.work, 0);
 }
 
-// Nothing, if a hard rule is broken.
-std::optional<double> BlockSearch::cost() const {
-    double cost = landscape_.rules.constant;
+// Moves a continuous variable to where the slope of its augmented cost is zero, by bisection.
+void BlockSearch::level(int variable) {
+    constexpr int kHalvings = 30;
+    const int column = form_.begin(variable) + 1;
+    double& own = levels_[variable - decomposition_.firstContinuous];
+    add(column, -own);
+    own = 0.5;
+    for (int halving = 2; halving < kHalvings; ++halving) {
+        auto rise = static_cast<double>(form_.costs[column] - form_.costs[column - 1]);
+        for (const auto [link, amount] : shares_[column]) rise += amount * slope(link, own * amount);
+        own += std::ldexp(rise > 0 ? -1 : 1, -halving);
+    }
+    add(column, own);
+    work_ += kHalvings * (10 + (5L * count(shares_[column])));
+}
+
+// It is infinite if a hard rule is broken. The links of continuous variables are left out.
+double BlockSearch::cost() const {
+    auto cost = static_cast<double>(decomposition_.structure.form.constant + decomposition_.constant);
     for (const BlockSolver& block : blocks_) {
-        if (!block.isFeasible()) return std::nullopt;
-        cost += static_cast<double>(block.arcCost(block.path()));
-        for (const int column : block.path()) cost += static_cast<double>(landscape_.form.costs[column]);
+        cost += block.cost();
+        for (const int column : block.path()) cost += static_cast<double>(form_.costs[column]);
     }
-    for (int at = 0; at < count(links_); ++at) {
-        const Rule& rule = *partition_.links[at];
-        const double under = std::max(0.0F, links_[at].lower - links_[at].sum);
-        const double over = std::max(0.0F, links_[at].sum - links_[at].upper);
-        if (rule.hard && under + over > 0) return std::nullopt;
-        cost += (rule.below * under) + (rule.above * over);
-    }
+    for (int at = 0; at < count(links_); ++at)
+        cost += decomposition_.links[at].continuous ? 0 : decomposition_.links[at].price(links_[at].sum);
     return cost;
 }
 
 Tuple BlockSearch::tuple() const {
-    const Form& form = landscape_.form;
-    Tuple tuple(form.variables());
+    Tuple tuple(form_.variables());
     for (const BlockSolver& block : blocks_) {
         for (const int column : block.path())
-            tuple[form.owner[column]] = column - form.begin(form.owner[column]);
+            tuple[form_.owner[column]] = column - form_.begin(form_.owner[column]);
     }
-    tuple.resize(landscape_.modelVariables);
+    tuple.resize(decomposition_.firstContinuous);
     return tuple;
 }
 
-void BlockSearch::endSweep(const SharedState& known, Turn& turn) {
-    for (Link& link : links_) {
-        const float move = parameters.linkRate * link.multiplier.gain *
-                           (link.slope(link.sum, penalty_) - link.multiplier.value);
-        link.multiplier.moveTo(std::clamp(link.multiplier.value + move, -link.below, link.above),
-                               parameters.linkMostGain);
+void BlockSearch::endSweep(const Known& known, Turn& turn) {
+    for (int variable = decomposition_.firstContinuous; variable < form_.variables(); ++variable)
+        level(variable);
+    for (int at = 0; at < count(links_); ++at) {
+        PacedMultiplier& multiplier = links_[at].multiplier;
+        const double move = parameters.linkRate * multiplier.gain * (slope(at, 0) - multiplier.value);
+        multiplier.moveTo(decomposition_.links[at].clamp(multiplier.value + move), parameters.linkMostGain);
     }
-    work_ += (15L * count(links_)) + (2L * landscape_.form.variables());
-    const std::optional<double> now = cost();
-    if (now && *now < (turn.proposal ? turn.estimate : static_cast<double>(known.best.cost))) {
-        turn.proposal = tuple();
-        turn.estimate = *now;
+    work_ += (15L * count(links_)) + (2L * form_.variables());
+    const double toBeat = turn.proposal ? turn.estimate : static_cast<double>(known.best.cost);
+    double now = cost();
+    if (now < toBeat) {
+        Tuple values = tuple();
+        if (whole_) {
+            whole_->reset(values);
+            values = whole_->kept();
+            now = whole_->broken().empty() ? whole_->cost() : std::numeric_limits<double>::infinity();
+            work_ += whole_->takeWork();
+        }
+        values.resize(landscape_.modelVariables);
+        if (now < toBeat) std::tie(turn.proposal, turn.estimate) = std::pair(std::move(values), now);
     }
-    stillSweeps_ = now && std::exchange(lastCost_, *now) == *now ? stillSweeps_ + 1 : 0;
+    const bool feasible = std::isfinite(now);
+    stillSweeps_ = feasible && std::exchange(lastCost_, now) == now ? stillSweeps_ + 1 : 0;
     progress_ += (stillSweeps_ > parameters.sweepsStalled ? parameters.sweepsHurry : 1) / sweeps_;
-    const float first = parameters.penaltyFirst * smallestStep_;
-    penalty_ = first * std::pow(lastPenalty_ / first, static_cast<float>(progress_));
-    inRound_ = progress_ < (now ? 1 : parameters.sweepsOvertime);
+    const double first = parameters.penaltyFirst * smallestStep_;
+    penalty_ = first * std::pow(lastPenalty_ / first, progress_);
+    inRound_ = progress_ < (feasible ? 1 : parameters.sweepsOvertime);
     turn.endsRound = !inRound_;
 }
 
-Turn BlockSearch::run(const SharedState& known, std::int64_t work) {
+Turn BlockSearch::run(const Known& known, std::int64_t work) {
     Turn turn;
     while (applies_ && work_ < work && !turn.endsRound) {
-        if (blocks_.size() < partition_.blocks.size()) {
-            compileNext();
+        if (!decomposition_.isCompiled()) {
+            work_ += decomposition_.compileNext();
             continue;
         }
+        if (blocks_.empty()) setUp();
         if (!inRound_) begin(known);
         if (waiting_.empty()) {
             waiting_.resize(blocks_.size());
@@ -175,4 +184,4 @@ Turn BlockSearch::run(const SharedState& known, std::int64_t work) {
     return turn;
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

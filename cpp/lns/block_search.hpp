@@ -9,73 +9,66 @@
 #include <vector>
 
 #include "lns/block_solver.hpp"
-#include "local/heuristic.hpp"
+#include "local/state.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
-class BlockSearch final : public Heuristic {
+class BlockSearch final : public Engine {
 public:
     /// `steps` are the sizes of some changes in cost, in order.
-    BlockSearch(const Landscape& landscape, Partition partition, const std::vector<double>& steps,
+    BlockSearch(Decomposition& decomposition, const Landscape& landscape, const std::vector<double>& steps,
                 std::uint64_t seed);
 
-    [[nodiscard]] bool holdsAllHardRules() const;
-
-    [[nodiscard]] bool ready(const SharedState& /*known*/) const override { return applies_; }
-    Turn run(const SharedState& known, std::int64_t work) override;
+    [[nodiscard]] Claim claim(const Known& known) override;
+    Turn run(const Known& known, std::int64_t work) override;
+    [[nodiscard]] Obstacles obstacles() const override { return decomposition_.obstacles; }
 
 private:
-    /// The prices of a hard one are infinite.
-    struct Link {
-        float lower;
-        float upper;
-        float below;
-        float above;
-        float sensitivity;  // one over the square of its smallest coefficient
-        float sum = 0;
-        Multiplier multiplier;
-
-        /// The slope of its augmented cost where its sum is `at`.
-        [[nodiscard]] float slope(float at, float penalty) const {
-            const float own = penalty * sensitivity;
-            return std::clamp(multiplier.value + (own * (at - upper)), 0.0F, above) +
-                   std::clamp(multiplier.value + (own * (at - lower)), -below, 0.0F);
-        }
-    };
-    struct Share {
-        int link;
-        float amount;
+    struct LinkState {
+        double sensitivity;  // one over the square of its smallest coefficient
+        double sum = 0;
+        PacedMultiplier multiplier = {};
     };
 
-    void compileNext();
-    void indexLinks();
-    void begin(const SharedState& known);
-    void add(int column, float sign);
+    void setUp();
+    void begin(const Known& known);
+    [[nodiscard]] double slope(int link, double more) const {
+        const LinkState& own = links_[link];
+        return decomposition_.links[link].slope(own.multiplier.value, penalty_ * own.sensitivity,
+                                                own.sum + more);
+    }
+    void add(int column, double weight);
     void improve(BlockSolver& block);
-    void endSweep(const SharedState& known, Turn& turn);
-    [[nodiscard]] std::optional<double> cost() const;
+    void level(int variable);
+    void endSweep(const Known& known, Turn& turn);
+    [[nodiscard]] double cost() const;
     [[nodiscard]] Tuple tuple() const;
 
+    Decomposition& decomposition_;
+    const Form& form_;
     const Landscape& landscape_;
     Random random_;
-    float smallestStep_;
-    float lastPenalty_;
-    Partition partition_;
+    double smallestStep_;
+    double lastPenalty_;
     bool applies_;
+    bool awaitsSolution_;  // to take most of the work
+    bool heardLp_ = false;
     std::vector<BlockSolver> blocks_;
     BlockSolver::Room room_;
-    std::vector<Link> links_;
-    Lists<Share> shares_;  // per indicator
+    std::vector<LinkState> links_;        // but for the side sums
+    Lists<Decomposition::Share> shares_;  // the same
+    std::vector<double> levels_;          // per continuous variable, the weight of its upper end
+    std::optional<State> whole_;          // costs a tuple if the decomposition is not exact
 
     std::vector<int> waiting_;  // the blocks that this sweep has yet to re-solve
     std::vector<int> before_;
     double sweeps_ = 0;  // of this round
     double progress_ = 0;
-    float penalty_ = 0;
+    double penalty_ = 0;
     bool inRound_ = false;
     double lastCost_ = 0;
     int stillSweeps_ = 0;
     std::int64_t work_ = 0;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -3,38 +3,40 @@
 #include <algorithm>
 #include <cmath>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
-NeighbourhoodSearch::NeighbourhoodSearch(const Instance& instance, const Landscape& landscape,
-                                         ExactSearch exact, std::uint64_t seed)
-    : instance_(instance),
+NeighbourhoodSearch::NeighbourhoodSearch(const Landscape& landscape, ExactSearch exact, std::uint64_t seed,
+                                         bool favoured)
+    : Engine("neighbourhood search"),
+      structure_(landscape.structure),
       landscape_(landscape),
       exact_(std::move(exact)),
       random_(seed),
       neighbourhoods_(landscape, random_),
-      budget_(std::clamp(parameters.lnsWorkPerCoefficient * static_cast<double>(instance.size()),
+      budget_(std::clamp(parameters.lnsWorkPerCoefficient * static_cast<double>(structure_.size()),
                          parameters.lnsLeastWork, parameters.lnsMostWork)) {
+    share = favoured ? parameters.shareMost : parameters.shareNeighbourhoods;
     for (const Neighbourhood neighbourhood : neighbourhoods_.catalogue()) {
         arms_.push_back({.neighbourhood = neighbourhood, .size = parameters.lnsFirstSize});
         shares_.add(parameters.lnsLeastShare);
     }
 }
 
-bool NeighbourhoodSearch::ready(const SharedState& known) const {
-    return !landscape_.searched.empty() && (known.best.exists() || known.lpHint);
+Engine::Claim NeighbourhoodSearch::claim(const Known& known) {
+    return {.share = known.best.exists() || known.lpHint ? share : 0};
 }
 
 // Without a solution, the search starts from the LP's.
-Tuple NeighbourhoodSearch::centre(const SharedState& known) {
+Tuple NeighbourhoodSearch::centre(const Known& known) {
     if (known.best.cost <= current_.cost) current_ = known.best;
-    return current_.exists() || !known.lpHint ? current_.values : instance_.form.round(known.lpHint->point);
+    return current_.exists() || !known.lpHint ? current_.values : structure_.form.round(known.lpHint->point);
 }
 
-Turn NeighbourhoodSearch::run(const SharedState& known, std::int64_t /*work*/) {
+Turn NeighbourhoodSearch::run(const Known& known, std::int64_t /*work*/) {
     Turn turn;
     if (!shrinker_) {
-        shrinker_ = std::make_unique<Shrinker>(instance_);
-        turn.work += 10 * instance_.size();
+        shrinker_ = std::make_unique<Shrinker>(structure_);
+        turn.work += 10 * structure_.size();
     }
     const Tuple tuple = centre(known);
     const int chosen = shares_.next([&](int arm) {
@@ -42,7 +44,7 @@ Turn NeighbourhoodSearch::run(const SharedState& known, std::int64_t /*work*/) {
         return neighbourhood.needsLpHint() ? known.lpHint.has_value() : current_.exists();
     });
     Arm& arm = arms_[chosen];
-    const int size = current_.exists() ? static_cast<int>(arm.size) : instance_.form.indicators();
+    const int size = current_.exists() ? static_cast<int>(arm.size) : structure_.form.indicators();
     std::optional<Shrunk> shrunk =
         shrinker_->shrink(tuple, neighbourhoods_.choose(arm.neighbourhood, size, tuple, known));
     ExactResult result{.better = {}, .complete = shrunk.has_value()};
@@ -51,7 +53,7 @@ Turn NeighbourhoodSearch::run(const SharedState& known, std::int64_t /*work*/) {
         result = exact_(std::move(shrunk->form), own, static_cast<std::int64_t>(budget_));
     }
     const std::int64_t work =
-        result.work + std::exchange(shrinker_->work, 0) + (30L * instance_.form.variables());
+        result.work + std::exchange(shrinker_->work, 0) + (30L * structure_.form.variables());
     turn.work += work;
     shares_.record(chosen, work, result.better ? std::sqrt(static_cast<double>(result.gain) + 1) : 0);
 
@@ -59,7 +61,7 @@ Turn NeighbourhoodSearch::run(const SharedState& known, std::int64_t /*work*/) {
     const bool roomy = result.complete && 2 * static_cast<double>(result.work) < budget_;
     if (roomy || !result.complete)
         arm.size = std::clamp<double>(roomy ? arm.size * step : arm.size / step, parameters.lnsLeastSize,
-                                      parameters.lnsLeastSize + instance_.form.indicators());
+                                      parameters.lnsLeastSize + structure_.form.indicators());
     if (!result.better || !shrunk) {
         if (!roomy) budget_ = std::min(parameters.lnsMostWork, budget_ * parameters.lnsWorkGrowth);
         return turn;
@@ -72,4 +74,4 @@ Turn NeighbourhoodSearch::run(const SharedState& known, std::int64_t /*work*/) {
     return turn;
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

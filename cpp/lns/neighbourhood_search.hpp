@@ -10,7 +10,7 @@
 #include "lns/neighbourhoods.hpp"
 #include "util/shares.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 struct ExactResult {
     std::optional<Tuple> better;
@@ -22,15 +22,14 @@ struct ExactResult {
 /// Searches a form, within some work, for a tuple that beats the one given.
 using ExactSearch = std::function<ExactResult(Form, const std::optional<Tuple>&, std::int64_t)>;
 
-class NeighbourhoodSearch final : public Heuristic {
+class NeighbourhoodSearch final : public Engine {
 public:
-    NeighbourhoodSearch(const Instance& instance, const Landscape& landscape, ExactSearch exact,
-                        std::uint64_t seed);
+    NeighbourhoodSearch(const Landscape& landscape, ExactSearch exact, std::uint64_t seed, bool favoured);
 
-    [[nodiscard]] bool ready(const SharedState& known) const override;
+    [[nodiscard]] Claim claim(const Known& known) override;
 
     /// Searches one neighbourhood, whatever `work` is.
-    Turn run(const SharedState& known, std::int64_t work) override;
+    Turn run(const Known& known, std::int64_t work) override;
 
 private:
     struct Arm {
@@ -39,9 +38,9 @@ private:
         int changes = 0;
     };
 
-    [[nodiscard]] Tuple centre(const SharedState& known);
+    [[nodiscard]] Tuple centre(const Known& known);
 
-    const Instance& instance_;
+    const Structure& structure_;
     const Landscape& landscape_;
     ExactSearch exact_;
     Random random_;
@@ -53,4 +52,4 @@ private:
     Solution current_;  // it runs ahead of the best known while proposals wait to be judged
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <set>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 namespace {
 
 constexpr double kPresent = 1e-4;
@@ -27,7 +27,7 @@ std::vector<Neighbourhood> Neighbourhoods::catalogue() const {
 }
 
 std::vector<Domain> Neighbourhoods::choose(Neighbourhood neighbourhood, int size, const Tuple& tuple,
-                                           const SharedState& known) {
+                                           const Known& known) {
     using enum Neighbourhood::Kind;
     tuple_ = &tuple;
     room_ = size;
@@ -73,7 +73,7 @@ void Neighbourhoods::open(int variable) {
 
 // A variable of a soft row that costs something, if a sample finds one.
 int Neighbourhoods::costlyVariable() {
-    const std::vector<Rule>& rows = landscape_.rules.rows;
+    const std::vector<Hinge>& rows = landscape_.rows;
     const int softRows = count(rows) - landscape_.hardRows;
     for (int sample = 0; sample < std::min(parameters.lnsRowsSampled, softRows); ++sample) {
         const int row = landscape_.hardRows + random_.below(softRows);
@@ -188,12 +188,10 @@ void Neighbourhoods::openHelpers() {
         const Domain domain = domains_[next];
         for (const int value : domain.values) {
             for (const Entry entry : landscape_.entries(domain.variable, value).defining)
-                open(
-                    helpers
-                        .helpers[helpers.ofDefinition[landscape_.rowOf(entry) - count(landscape_.rules.rows)]]
-                        .variable);
+                open(helpers.helpers[helpers.ofDefinition[landscape_.rowOf(entry) - count(landscape_.rows)]]
+                         .variable);
         }
     }
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

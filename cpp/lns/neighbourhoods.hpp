@@ -4,11 +4,11 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/engine.hpp"
 #include "lns/shrink.hpp"
-#include "local/heuristic.hpp"
-#include "structure/landscape.hpp"
+#include "local/landscape.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 struct Neighbourhood {
     enum class Kind : std::uint8_t {
@@ -38,7 +38,7 @@ public:
     /// Returns domains with about `size` values in all, each with its value in `tuple`, and those of the
     /// helpers that depend on them.
     [[nodiscard]] std::vector<Domain> choose(Neighbourhood neighbourhood, int size, const Tuple& tuple,
-                                             const SharedState& known);
+                                             const Known& known);
 
 private:
     [[nodiscard]] bool full() const { return room_ <= 0; }
@@ -63,4 +63,4 @@ private:
     std::vector<bool> isOpen_;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

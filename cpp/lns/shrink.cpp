@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <functional>
+#include <map>
 
 #include "linear/bounds.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 namespace {
 
 /// Copies parts of a form with some columns fixed, and leaves out the rows that can no longer bind.
@@ -90,8 +91,47 @@ public:
         return cells;
     }
 
+    /// Each open step is joined with the fixed ones after it, and the first with those before it too.
+    void addAutomaton(const Automaton& given, std::int64_t& work) {
+        Automaton automaton{.variables = {}, .misreading = given.misreading};
+        std::vector<int> places;
+        for (int place = 0; place < count(given.steps); ++place) {
+            if (placeOf_[given.variables[place]] < 0) continue;
+            places.push_back(place);
+            automaton.variables.push_back(placeOf_[given.variables[place]]);
+        }
+        places.push_back(count(given.steps));
+        const auto across = [&](int state, int first, int end) {
+            Automaton::Front front{{state, 0}};
+            for (Automaton::Front next; first < end && !front.empty(); ++first, front.swap(next)) {
+                given.read(first, tuple_[given.variables[first]], front, next);
+                work += 100L * count(front);
+            }
+            return front;
+        };
+        const auto labelsAt = [&](int at) {
+            std::vector<int> labels = open_[automaton.variables[at]].values;
+            for (int& value : labels) value = given.steps[places[at]]->labels[value];
+            return labels;
+        };
+        std::map<std::pair<int, int>, Automaton::Front> onwards;
+        automaton.unroll(labelsAt, [&](int at, int state, std::vector<Automaton::Arc>& arcs) {
+            for (const auto& [tail, before] : across(state, at == 0 ? 0 : places[at], places[at])) {
+                for (const Automaton::Arc& arc : given.steps[places[at]]->from(tail)) {
+                    const auto [known, fresh] = onwards.try_emplace({at, arc.head});
+                    if (fresh) known->second = across(arc.head, places[at] + 1, places[at + 1]);
+                    for (const auto& [head, after] : known->second)
+                        arcs.push_back({tail, arc.label, head, clampCost(before + arc.cost + after)});
+                    work += 200L * (1 + count(known->second));
+                }
+            }
+        });
+        form_.addAutomaton(std::move(automaton));
+    }
+
     /// The constant keeps every tuple's cost from being negative.
     Form finish() {
+        form_.writeAutomata();
         for (int column = 0; column < form_.columns(); ++column)
             form_.constant -= std::min<Cost>(0, form_.costs[column]) * form_.uppers[column];
         return std::move(form_);
@@ -141,11 +181,8 @@ std::vector<int> gather(const Lists<int>& lists, const std::vector<Domain>& open
 bool tighten(Shrunk& shrunk, std::int64_t& work) {
     const Form form = std::move(shrunk.form);
     std::vector<Row> rows = form.rows;
-    std::vector<int> uses(form.columns(), 0);
+    const std::vector<int> uses = usesOf(rows, form.columns());
     const std::int64_t size = form.size();
-    for (const Row& row : rows) {
-        for (const Term& term : row.terms) ++uses[term.column];
-    }
     for (int variable = 0; variable < form.variables(); ++variable) rows.push_back(form.oneValue(variable));
     Bounds bounds(std::move(rows), form.uppers);
     const bool holds = bounds.propagate(parameters.lnsPasses * (size + 1));
@@ -198,12 +235,12 @@ std::optional<Tuple> Shrunk::project(const Tuple& tuple) const {
     return expand(own) == tuple ? std::optional(own) : std::nullopt;
 }
 
-Shrinker::Shrinker(const Instance& instance) : instance_(instance), components_(instance.form) {
-    const Form& form = instance.form;
+Shrinker::Shrinker(const Structure& structure) : structure_(structure) {
+    const Form& form = structure.form;
     std::vector<std::pair<int, int>> pairs;
     std::vector<int> last(form.variables(), -1);
-    for (int component = 0; component < count(components_.rows); ++component) {
-        for (const int row : components_.rows[component]) {
+    for (int component = 0; component < count(structure.components); ++component) {
+        for (const int row : structure.components[component].rows) {
             for (const Term& term : form.rows[row].terms) {
                 if (term.column < form.indicators() &&
                     std::exchange(last[form.owner[term.column]], component) != component)
@@ -219,21 +256,26 @@ Shrinker::Shrinker(const Instance& instance) : instance_(instance), components_(
         ++tables;
     };
     std::ranges::for_each(form.tables, note);
-    std::ranges::for_each(instance.sparseTables, note);
+    std::ranges::for_each(structure.sparseTables, note);
     tablesOf_ = Lists(form.variables(), pairs);
+    pairs.clear();
+    tables = 0;
+    std::ranges::for_each(form.automata, note);
+    automataOf_ = Lists(form.variables(), pairs);
 }
 
 std::optional<Shrunk> Shrinker::shrink(const Tuple& tuple, std::vector<Domain> open) {
-    const Form& form = instance_.form;
+    const Form& form = structure_.form;
     Restriction restriction(form, tuple, open);
     work += form.columns() + (10L * form.variables());
     for (const int component : gather(componentsOf_, open)) {
-        for (const int row : components_.rows[component]) {
-            restriction.addRow(form.rows[row], components_.uses,
+        for (const int row : structure_.components[component].rows) {
+            restriction.addRow(form.rows[row], structure_.components.uses,
                                [&](int column) { return std::pair(Integer{0}, form.uppers[column]); });
             work += 100 + (4 * count(form.rows[row].terms));
         }
     }
+    for (const int index : gather(automataOf_, open)) restriction.addAutomaton(form.automata[index], work);
     for (const int index : gather(tablesOf_, open)) {
         std::int64_t cells = 0;
         if (index < count(form.tables)) {
@@ -241,7 +283,7 @@ std::optional<Shrunk> Shrinker::shrink(const Tuple& tuple, std::vector<Domain> o
             cells = restriction.addTable(table.variables,
                                          [&](const Tuple& values) { return form.cell(table, values); });
         } else {
-            const SparseTable& table = instance_.sparseTables[index - count(form.tables)];
+            const SparseTable& table = structure_.sparseTables[index - count(form.tables)];
             cells = restriction.addTable(table.variables,
                                          [&](const Tuple& values) { return table.cost(values); });
         }
@@ -252,4 +294,4 @@ std::optional<Shrunk> Shrinker::shrink(const Tuple& tuple, std::vector<Domain> o
     return tighten(shrunk, work) ? std::optional(std::move(shrunk)) : std::nullopt;
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "structure/instance.hpp"
+#include "structure/structure.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 /// A variable that is not fixed, with the values that it may take, in order.
 struct Domain {
@@ -28,7 +28,7 @@ struct Shrunk {
 
 class Shrinker {
 public:
-    explicit Shrinker(const Instance& instance);
+    explicit Shrinker(const Structure& structure);
 
     /// Fixes all but the `open` variables at their values in `tuple`, and takes out what follows from that.
     /// Returns nothing if no solution is left, or a wide table would grow too large.
@@ -37,11 +37,11 @@ public:
     std::int64_t work = 0;
 
 private:
-    const Instance& instance_;
-    Components components_;
+    const Structure& structure_;
     // Per variable.
     Lists<int> componentsOf_;
+    Lists<int> automataOf_;
     Lists<int> tablesOf_;  // the sparse ones are numbered after the form's
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -4,21 +4,38 @@
 #include <bit>
 #include <cmath>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 SharedWalk::SharedWalk(const Landscape& landscape, std::uint64_t seed)
     : landscape(landscape), walk(landscape, seed), steps(walk.sampleSteps()), cooling(steps) {}
 
-void Annealer::repair(const Tuple& tuple) {
-    position_ = tuple;
+Annealer::Annealer(SharedWalk& shared, Start start, const std::optional<Tuple>& broken, bool favoured)
+    : Engine(start == Start::Hot  ? "annealing"
+             : start == Start::Lp ? "annealing from the LP"
+                                  : "reheating"),
+      shared_(shared),
+      start_(start) {
+    share = start == Start::Hot  ? parameters.shareAnnealing
+            : start == Start::Lp ? parameters.shareFromLp
+                                 : parameters.shareFromBest;
+    if (favoured) share = parameters.shareMost;
+    if (start == Start::Hot) leastShare = parameters.shareAnnealingLeast;
+    if (!broken) return;
+    position_ = *broken;
     phase_ = Phase::Repairing;
-    shared_.user = nullptr;
     shared_.walk.forgetWeights(parameters.feasibilityHeat * shared_.cooling.temperature(0));
 }
 
-bool Annealer::ready(const SharedState& known) const {
-    if (start_ == Start::Hot) return !last_ || phase_ != Phase::Between;
-    return start_ == Start::Best ? known.best.exists() : known.lpHint.has_value();
+// A model whose LP is solved early on is small, and the LP's solution is then the best start.
+Engine::Claim Annealer::claim(const Known& known) {
+    if (known.quickLp && !std::exchange(heardLp_, true) && start_ != Start::Best) {
+        followsLp_ = start_ == Start::Lp;
+        share = followsLp_ ? parameters.shareFromQuickLp : leastShare;
+    }
+    const bool ready = start_ == Start::Hot    ? !last_ || phase_ != Phase::Between
+                       : start_ == Start::Best ? known.best.exists()
+                                               : known.lpHint.has_value();
+    return {.share = ready ? share : 0, .urgency = phase_ == Phase::Repairing ? 2 : followsLp_ ? 1 : 0};
 }
 
 double Annealer::unit() const {
@@ -26,7 +43,7 @@ double Annealer::unit() const {
                     parameters.roundWorkPerVariable * count(shared_.landscape.searched));
 }
 
-void Annealer::begin(const SharedState& known) {
+void Annealer::begin(const Known& known) {
     Walk& walk = shared_.walk;
     done_ = 0;
     phase_ = Phase::Cooling;
@@ -71,7 +88,7 @@ std::int64_t Annealer::mend() {
     return work;
 }
 
-std::int64_t Annealer::advance(const SharedState& known) {
+std::int64_t Annealer::advance(const Known& known) {
     if (phase_ == Phase::Mending || phase_ == Phase::Repairing) return mend();
     Walk& walk = shared_.walk;
     const bool closing = phase_ == Phase::Closing;
@@ -97,7 +114,7 @@ std::int64_t Annealer::advance(const SharedState& known) {
     return work;
 }
 
-Turn Annealer::run(const SharedState& known, std::int64_t work) {
+Turn Annealer::run(const Known& known, std::int64_t work) {
     Walk& walk = shared_.walk;
     if (position_.empty()) position_ = walk.state().kept();
     if (std::exchange(shared_.user, this) != this && (start_ == Start::Hot || phase_ != Phase::Between)) {
@@ -114,6 +131,7 @@ Turn Annealer::run(const SharedState& known, std::int64_t work) {
              (walk.bestCost() > enough || walk.bestCost() >= proposed_));
     position_ = walk.state().kept();
     turn.endsRound = phase_ == Phase::Between;
+    followsLp_ = followsLp_ && !turn.endsRound;
     // Beyond 2^53 the estimate is too rough to be compared with the best known cost.
     if (walk.bestCost() < proposed_ &&
         walk.bestCost() < static_cast<double>(known.best.cost) * (1 + 1e-13) - 0.5) {
@@ -123,4 +141,4 @@ Turn Annealer::run(const SharedState& known, std::int64_t work) {
     return turn;
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -3,11 +3,11 @@
 
 #include <cstdint>
 
+#include "engine/engine.hpp"
 #include "local/cooling.hpp"
-#include "local/heuristic.hpp"
 #include "local/walk.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 /// What the annealers of one search take turns with.
 struct SharedWalk {
@@ -18,10 +18,10 @@ struct SharedWalk {
     Walk walk;
     std::vector<double> steps;  // the sizes of some changes in cost, in order
     Cooling cooling;
-    const Heuristic* user = nullptr;
+    const Engine* user = nullptr;
 };
 
-class Annealer final : public Heuristic {
+class Annealer final : public Engine {
 public:
     enum class Start : std::uint8_t {
         Hot,   // each round is longer than the last; the one that a time limit would cut is fitted to it
@@ -29,26 +29,24 @@ public:
         Lp,    // the same from the LP's rounded solution
     };
 
-    Annealer(SharedWalk& shared, Start start) : shared_(shared), start_(start) {}
+    /// The first turns mend the hard rules that `broken` breaks, with few changes. A worker may `favour` one.
+    Annealer(SharedWalk& shared, Start start, const std::optional<Tuple>& broken = {}, bool favoured = false);
 
-    /// Has the next turn mend the hard rules that `tuple` breaks, with few changes.
-    void repair(const Tuple& tuple);
-
-    [[nodiscard]] bool isRepairing() const { return phase_ == Phase::Repairing; }
-
-    [[nodiscard]] bool ready(const SharedState& known) const override;
-    Turn run(const SharedState& known, std::int64_t work) override;
+    [[nodiscard]] Claim claim(const Known& known) override;
+    Turn run(const Known& known, std::int64_t work) override;
 
 private:
     enum class Phase : std::uint8_t { Between, Mending, Repairing, Cooling, Closing };
 
     [[nodiscard]] double unit() const;
-    void begin(const SharedState& known);
-    std::int64_t advance(const SharedState& known);
+    void begin(const Known& known);
+    std::int64_t advance(const Known& known);
     std::int64_t mend();
 
     SharedWalk& shared_;
     Start start_;
+    bool heardLp_ = false;
+    bool followsLp_ = false;  // its first round from a quick LP is under way
     Phase phase_ = Phase::Between;
     Tuple position_;
     double proposed_ = 0;
@@ -61,4 +59,4 @@ private:
     bool last_ = false;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -8,7 +8,7 @@
 
 #include "util/integers.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 Cooling::Cooling(const std::vector<double>& steps) {
     const double smallest = steps.empty() ? 1 : steps.front();
@@ -66,4 +66,4 @@ void Cooling::revise() {
     for (double& own : ends_) own /= end;
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <vector>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 class Cooling {
 public:
@@ -41,4 +41,4 @@ private:
     std::vector<Level> levels_;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 namespace {
 
 /// The coefficient of `value` among the members around `at` that belong to the same variable.
@@ -22,21 +22,20 @@ int coefficientNear(std::span<const Member> members, int at, int value) {
 
 Moves::Moves(const Landscape& landscape, State& state, Random& random)
     : landscape_(landscape), state_(state), random_(random) {
-    for (int function = 0; function < count(landscape.rules.functions); ++function) {
-        if (landscape.rules.functions[function]->proposes()) proposers_.push_back(function);
+    for (int function = 0; function < count(state_.functions()); ++function) {
+        if (state_.functions()[function]->proposes()) proposers_.push_back(function);
     }
 }
 
 std::vector<Move> Moves::catalogue() const {
     const bool hard = landscape_.hardRows > 0;
-    const bool functions = !landscape_.rules.functions.empty();
+    const bool functions = !state_.functions().empty();
     const int axes = count(landscape_.axes);
     std::vector<Move> moves;
     for (const Origin origin :
          {Origin::Anywhere, Origin::Broken, Origin::Costly, Origin::RareValue, Origin::LpHint}) {
         if (origin == Origin::Broken && !hard && !functions) continue;
-        if (origin == Origin::Costly && landscape_.hardRows == count(landscape_.rules.rows) && !functions)
-            continue;
+        if (origin == Origin::Costly && landscape_.hardRows == count(landscape_.rows) && !functions) continue;
         const auto add = [&](MoveKind kind, int across = Move::kAnyScope, int along = 0) {
             moves.push_back({.kind = kind, .origin = origin, .across = across, .along = along});
         };
@@ -110,7 +109,7 @@ std::optional<Moves::Wish> Moves::throughHelpers(Wish wish) {
         const int definitions = helper.endDefinition - helper.firstDefinition;
         std::optional<Wish> input;
         for (int tried = 0, at = random_.below(definitions); tried < definitions && !input; ++tried, ++at) {
-            input = toLower(count(landscape_.rules.rows) + helper.firstDefinition + (at % definitions), sign);
+            input = toLower(count(landscape_.rows) + helper.firstDefinition + (at % definitions), sign);
         }
         if (!input) return std::nullopt;
         wish = *input;
@@ -119,12 +118,11 @@ std::optional<Moves::Wish> Moves::throughHelpers(Wish wish) {
 }
 
 std::optional<Moves::Wish> Moves::inRule(int rule) {
-    const Rules& rules = landscape_.rules;
-    if (rule < count(rules.rows)) {
+    if (rule < count(landscape_.rows)) {
         const std::optional<Wish> wish = toLower(rule, state_.excess(rule));
         return wish ? throughHelpers(*wish) : wish;
     }
-    const std::vector<int>& scope = rules.functions[rule - count(rules.rows)]->scope;
+    const std::vector<int>& scope = state_.functions()[rule - count(landscape_.rows)]->scope;
     return scope.empty() ? std::nullopt : throughHelpers({.variable = random_.among(scope), .value = -1});
 }
 
@@ -271,7 +269,7 @@ void Moves::valueChain(Wish wish) {
     });
 }
 
-void Moves::lineChain(int one, int other, const Axis& axis) {
+void Moves::lineChain(int one, int other, const MeasuredAxis& axis) {
     const int first = axis.lineOf[one];
     const int second = axis.lineOf[other];
     if (first < 0 || second < 0 || first == second || !swap(one, other)) return;
@@ -287,7 +285,7 @@ void Moves::lineChain(int one, int other, const Axis& axis) {
     });
 }
 
-void Moves::swapRuns(int one, int other, const Axis& axis) {
+void Moves::swapRuns(int one, int other, const MeasuredAxis& axis) {
     const std::span<const int> first = axis.through(one);
     const std::span<const int> second = axis.through(other);
     if (first.empty() || second.empty()) return;
@@ -301,7 +299,7 @@ void Moves::swapRuns(int one, int other, const Axis& axis) {
         swap(first[here + step], second[there + step]);
 }
 
-void Moves::fill(Wish wish, const Axis& axis) {
+void Moves::fill(Wish wish, const MeasuredAxis& axis) {
     const std::span<const int> line = axis.through(wish.variable);
     const int value = wish.value < 0 ? otherValue(wish.variable) : wish.value;
     const int length = 2 + random_.below(1 + random_.below(parameters.runMost / 2));
@@ -315,7 +313,7 @@ void Moves::fill(Wish wish, const Axis& axis) {
 
 // Where the soft rows are windows that slide along the line, reversing a run only moves those inside it
 // about. The price is then that of the windows across its two ends. The full trial has the last word.
-double Moves::priceAtEnds(std::span<const int> run, const Axis& axis) {
+double Moves::priceAtEnds(std::span<const int> run, const MeasuredAxis& axis) {
     const int first = axis.placeOf[run.front()];
     const int last = axis.placeOf[run.back()];
     const auto shift = [&](int variable, int value, int sign) {
@@ -329,7 +327,7 @@ double Moves::priceAtEnds(std::span<const int> run, const Axis& axis) {
         }
         work += 10 + (3 * count(entries));
     };
-    shifts_.resize(landscape_.rules.rows.size());
+    shifts_.resize(landscape_.rows.size());
     for (int depth = 0; depth < axis.window - 1; ++depth) {
         for (const int at : {depth, count(run) - 1 - depth}) {
             const int mirror = run[count(run) - 1 - at];
@@ -347,7 +345,7 @@ double Moves::priceAtEnds(std::span<const int> run, const Axis& axis) {
 }
 
 // Lengths are spread evenly over the powers of two.
-void Moves::permute(int variable, const Axis& axis, bool reverse) {
+void Moves::permute(int variable, const MeasuredAxis& axis, bool reverse) {
     const std::span<const int> line = axis.through(variable);
     if (line.size() < 3) return;
     const int longest = 4 << random_.below(static_cast<int>(std::bit_width(line.size())) - 1);
@@ -369,10 +367,10 @@ void Moves::permute(int variable, const Axis& axis, bool reverse) {
 }
 
 void Moves::propose(Origin origin) {
-    const int rows = count(landscape_.rules.rows);
+    const int rows = count(landscape_.rows);
     const std::vector<int>& rules = origin == Origin::Broken ? state_.broken() : state_.costly();
     const int aimed = origin == Origin::Anywhere || rules.empty() ? -1 : random_.among(rules) - rows;
-    Function& function = *landscape_.rules.functions[aimed >= 0 ? aimed : random_.among(proposers_)];
+    Function& function = *state_.functions()[aimed >= 0 ? aimed : random_.among(proposers_)];
     proposal_.clear();
     function.propose(aimed < 0, random_, proposal_);
     work += std::exchange(function.work, 0);
@@ -390,7 +388,7 @@ void Moves::stage(const Move& move, double tolerance) {
     if (move.kind == MoveKind::Propose) return propose(move.origin);
     const std::optional<Wish> wish = first(move.origin);
     if (!wish) return;
-    const Axis& axis = landscape_.axes[move.along];
+    const MeasuredAxis& axis = landscape_.axes[move.along];
     switch (move.kind) {
         case MoveKind::Change:
             return change(*wish);
@@ -422,4 +420,4 @@ void Moves::stage(const Move& move, double tolerance) {
     }
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

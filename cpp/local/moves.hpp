@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "local/heuristic.hpp"
+#include "engine/engine.hpp"
 #include "local/state.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 enum class MoveKind : std::uint8_t {
     Change,         // one variable
@@ -77,11 +77,11 @@ private:
     void closeChain(int longest, Image image);
     void kempe(Wish wish);
     void valueChain(Wish wish);
-    void lineChain(int one, int other, const Axis& axis);
-    void swapRuns(int one, int other, const Axis& axis);
-    void fill(Wish wish, const Axis& axis);
-    void permute(int variable, const Axis& axis, bool reverse);
-    [[nodiscard]] double priceAtEnds(std::span<const int> run, const Axis& axis);
+    void lineChain(int one, int other, const MeasuredAxis& axis);
+    void swapRuns(int one, int other, const MeasuredAxis& axis);
+    void fill(Wish wish, const MeasuredAxis& axis);
+    void permute(int variable, const MeasuredAxis& axis, bool reverse);
+    [[nodiscard]] double priceAtEnds(std::span<const int> run, const MeasuredAxis& axis);
     void propose(Origin origin);
 
     const Landscape& landscape_;
@@ -96,4 +96,4 @@ private:
     std::vector<int> shifted_;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

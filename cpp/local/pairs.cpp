@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 Pairs::Pairs(const Form& form, const std::vector<Table>& tables) : form_(form) {
     std::unordered_map<std::uint64_t, int> known;
@@ -104,4 +104,4 @@ void Pairs::commit(const Tuple& kept, const Tuple& values, std::span<const int> 
     }
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

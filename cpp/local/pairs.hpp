@@ -8,7 +8,7 @@
 #include "linear/form.hpp"
 #include "util/containers.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 class Pairs {
 public:
@@ -45,4 +45,4 @@ private:
     std::vector<double> sums_;  // per indicator, if they are kept
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

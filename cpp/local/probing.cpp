@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 namespace {
 
 // The flows that read a variable add up to one, as its indicators do. So if no flow may exceed the indicators
@@ -25,8 +25,8 @@ bool capsFlow(const Form& form, const Row& row) {
     return variable >= 0 && flow && priced && row.upper == 0;
 }
 
-std::vector<Row> rowsOf(const Form& form) {
-    std::vector<Row> rows = form.rows;
+std::vector<Row> takeRows(Form& form) {
+    std::vector<Row> rows = std::move(form.rows);
     for (Row& row : rows) row.lower = capsFlow(form, row) ? 0 : row.lower;
     for (int variable = 0; variable < form.variables(); ++variable) rows.push_back(form.oneValue(variable));
     return rows;
@@ -34,11 +34,20 @@ std::vector<Row> rowsOf(const Form& form) {
 
 }  // namespace
 
-bool Probing::ready(const SharedState& known) const {
-    return !form_.rows.empty() && (aim_ == Aim::NoCost || (aim_ == Aim::Feasibility && !known.best.exists()));
+// An automaton has too many rows to be worth writing where an LP would not take them.
+Probing::Probing(const Form& form)
+    : Engine("probing"),
+      given_(form),
+      aim_((form.automata.empty() ? form.rows.empty() : form.size() > parameters.lpMostSize) ? Aim::None
+                                                                                             : Aim::NoCost) {
+    share = parameters.shareProbing;
 }
 
-Turn Probing::run(const SharedState& /*known*/, std::int64_t work) {
+Engine::Claim Probing::claim(const Known& known) {
+    return {.share = aim_ == Aim::NoCost || (aim_ == Aim::Feasibility && !known.best.exists()) ? share : 0};
+}
+
+Turn Probing::run(const Known& /*known*/, std::int64_t work) {
     Turn turn;
     const std::int64_t before = bounds_ ? bounds_->work() : 0;
     const bool fresh = !bounds_;
@@ -53,7 +62,8 @@ Turn Probing::run(const SharedState& /*known*/, std::int64_t work) {
         fixed += bounds_->lower(column) == bounds_->upper(column) ? 1 : 0;
     const double depth = std::max(deepest_, static_cast<double>(fixed) / form_.indicators());
     turn.progress = depth - std::exchange(deepest_, depth);
-    turn.deduces = std::exchange(refuted_, 0) > 0 && aim_ == Aim::NoCost;
+    const bool deduces = std::exchange(refuted_, 0) > 0 && aim_ == Aim::NoCost;
+    share = std::clamp(share * (deduces ? 2 : 0.95), parameters.shareProbing, parameters.shareMost);
     if (status == Status::Open) return turn;
     if (status == Status::Solved) turn.proposal = tuple();
     turn.progress = 0;
@@ -63,8 +73,12 @@ Turn Probing::run(const SharedState& /*known*/, std::int64_t work) {
 }
 
 Probing::Status Probing::start() {
-    bounds_ = std::make_unique<Bounds>(rowsOf(form_), form_.uppers);
+    form_ = given_.withoutRules();
+    form_.rows = given_.rows;
+    form_.automata = given_.automata;
+    form_.writeAutomata();
     size_ = form_.size();
+    bounds_ = std::make_unique<Bounds>(takeRows(form_), form_.uppers);
     decisions_.clear();
     deepest_ = 0;
     restartProbing();
@@ -153,4 +167,4 @@ Tuple Probing::tuple() const {
     return form_.round(point);
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -8,17 +8,17 @@
 #include <memory>
 #include <vector>
 
+#include "engine/engine.hpp"
 #include "linear/bounds.hpp"
-#include "local/heuristic.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
-class Probing final : public Heuristic {
+class Probing final : public Engine {
 public:
-    explicit Probing(const Form& form) : form_(form) {}
+    explicit Probing(const Form& form);
 
-    [[nodiscard]] bool ready(const SharedState& known) const override;
-    Turn run(const SharedState& known, std::int64_t work) override;
+    [[nodiscard]] Claim claim(const Known& known) override;
+    Turn run(const Known& known, std::int64_t work) override;
 
 private:
     enum class Aim : std::uint8_t { NoCost, Feasibility, None };
@@ -37,8 +37,10 @@ private:
     void restartProbing();
     [[nodiscard]] Tuple tuple() const;
 
-    const Form& form_;
-    Aim aim_ = Aim::NoCost;
+    const Form& given_;
+    Form form_;  // with the columns of the automata
+    Aim aim_;
+
     std::unique_ptr<Bounds> bounds_;
     std::int64_t size_ = 0;
     std::vector<Decision> decisions_;
@@ -50,4 +52,4 @@ private:
     double deepest_ = 0;  // the largest share of the indicators that has been fixed
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -3,31 +3,39 @@
 #include <algorithm>
 #include <cmath>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 State::State(const Landscape& landscape)
     : landscape_(landscape),
       form_(landscape.form),
-      ruleRows_(count(landscape.rules.rows)),
+      ruleRows_(count(landscape.rows)),
       hasHelpers_(!landscape.helpers.helpers.empty()),
-      pairs_(form_, landscape.rules.pairs),
+      pairs_(form_, landscape.pairs),
       symbols_(form_.variables()),
       rows_(landscape.members.size(), Lanes{}),
-      functions_(landscape.rules.functions.size()),
+      owned_(landscape.makeFunctions()),
+      functions_(owned_.size()),
       weights_(ruleRows_ + functions_.size(), 1),
       broken_(rules()),
       costly_(rules()),
       isChanged_(form_.variables(), Flag::No) {
     for (int row = 0; row < ruleRows_; ++row) {
-        const Rule& rule = landscape.rules.rows[row];
-        if (rule.hard) {
-            units_.push_back(1 / static_cast<double>(rule.unit()));
+        const Hinge& rule = landscape.rows[row];
+        if (rule.isHard()) {
+            units_.push_back(1 / static_cast<double>(rule.sum->unit()));
             weigh(row, 1);
         } else {
             rows_[row] = Lanes{0, 0, static_cast<float>(rule.below), static_cast<float>(rule.above)};
             softRows_.push_back({.below = rule.below, .above = rule.above, .paid = 0});
         }
     }
+    std::vector<std::pair<int, Membership>> memberships;
+    for (int function = 0; function < count(owned_); ++function) {
+        const std::vector<int>& scope = owned_[function]->scope;
+        for (int place = 0; place < count(scope); ++place)
+            memberships.emplace_back(scope[place], Membership{.function = function, .place = place});
+    }
+    memberships_ = Lists(form_.variables(), memberships);
     // A helper with two levels changes only when one of its rows begins or ends to push. A price marks the
     // rest.
     for (int at = 0; at < count(landscape.helpers.definitions); ++at)
@@ -67,25 +75,25 @@ void State::reset(const Tuple& tuple) {
     }
     kept_ = values_;
 
-    cost_ = landscape_.rules.constant + pairs_.reset(values_);
+    cost_ = landscape_.constant + pairs_.reset(values_);
     for (int variable = 0; variable < form_.variables(); ++variable) {
         cost_ += landscape_.cost(variable, values_[variable]);
         symbols_[variable] = landscape_.symbol(variable, values_[variable]);
     }
     for (SoftRow& row : softRows_) row.paid = 0;
     for (int row = 0; row < ruleRows_; ++row) {
-        const Rule& rule = landscape_.rules.rows[row];
-        const Integer sum = sumOf(rule.terms);
+        const Hinge& rule = landscape_.rows[row];
+        const Integer sum = sumOf(rule.sum->terms);
         rows_[row][kUnder] = static_cast<float>(rule.lower - sum);
         rows_[row][kOver] = static_cast<float>(sum - rule.upper);
-        if (rule.hard) {
+        if (rule.isHard()) {
             broken_.put(row, excess(row) != 0);
         } else {
             noteSoftRow(row);
         }
     }
     for (int function = 0; function < count(functions_); ++function) {
-        noteFunction(function, landscape_.rules.functions[function]->reset(values_));
+        noteFunction(function, owned_[function]->reset(values_));
         cost_ += functions_[function].charge.cost;
     }
 }
@@ -103,7 +111,7 @@ void State::noteFunction(int function, Charge charge) {
     functions_[function].charge = charge;
     broken_.put(ruleRows_ + function, charge.violation > 0);
     costly_.put(ruleRows_ + function, charge.cost > 0);
-    work_ += std::exchange(landscape_.rules.functions[function]->work, 0);
+    work_ += std::exchange(owned_[function]->work, 0);
 }
 
 double State::violation() const {
@@ -208,7 +216,7 @@ double State::trySoftRows() {
 double State::tryFunctions() {
     if (functions_.empty()) return 0;
     for (const int variable : changed_) {
-        for (const auto [function, place] : landscape_.memberships[variable]) {
+        for (const auto [function, place] : memberships_[variable]) {
             if (functions_[function].places.empty()) triedFunctions_.push_back(function);
             functions_[function].places.push_back(place);
         }
@@ -216,7 +224,7 @@ double State::tryFunctions() {
     double weighted = 0;
     for (const int index : triedFunctions_) {
         FunctionState& state = functions_[index];
-        Function& function = *landscape_.rules.functions[index];
+        Function& function = *owned_[index];
         state.trial = function.trial(values_, state.places);
         const double change = state.trial.cost - state.charge.cost;
         otherChange_ += change;
@@ -232,7 +240,7 @@ void State::commit() {
     for (const Entry entry : softTrail_.entries()) noteSoftRow(landscape_.rowOf(entry));
     pairs_.commit(kept_, values_, changed_);
     for (const int index : triedFunctions_) {
-        landscape_.rules.functions[index]->commit(values_, functions_[index].places);
+        owned_[index]->commit(values_, functions_[index].places);
         noteFunction(index, functions_[index].trial);
     }
     for (const int variable : changed_) {
@@ -266,4 +274,4 @@ inline void State::finish() {
 
 std::int64_t State::takeWork() { return std::exchange(work_, 0) + std::exchange(pairs_.work, 0); }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -8,18 +8,19 @@
 #include <span>
 #include <vector>
 
+#include "local/landscape.hpp"
 #include "local/pairs.hpp"
-#include "structure/landscape.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 class State {
 public:
-    /// The functions of `landscape` serve this state alone.
     explicit State(const Landscape& landscape);
 
     /// Starts afresh from a tuple of the model. Helpers are computed, and values that are ruled out replaced.
     void reset(const Tuple& tuple);
+
+    [[nodiscard]] const std::vector<std::unique_ptr<Function>>& functions() const { return owned_; }
 
     /// With the staged changes, and without them.
     [[nodiscard]] const Tuple& values() const { return values_; }
@@ -118,6 +119,11 @@ private:
         double above;
         double paid;
     };
+    /// A variable's place in a function's scope.
+    struct Membership {
+        int function;
+        int place;
+    };
     struct FunctionState {
         Charge charge;
         Charge trial;
@@ -152,6 +158,8 @@ private:
     std::vector<Lanes> rows_;    // a defining row is under by what its helper's first level lacks
     std::vector<double> units_;  // per hard row, one over its smallest coefficient
     std::vector<SoftRow> softRows_;
+    std::vector<std::unique_ptr<Function>> owned_;
+    Lists<Membership> memberships_;  // per variable
     std::vector<FunctionState> functions_;
     std::vector<double> weights_;
     IndexSet broken_;
@@ -174,4 +182,4 @@ private:
     std::int64_t work_ = 0;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

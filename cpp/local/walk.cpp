@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 namespace {
 
 constexpr int kDeckSize = 2'048;
@@ -81,7 +81,8 @@ std::vector<double> Walk::sampleSteps() {
         if (state_.costChange() != 0) steps.push_back(std::abs(state_.costChange()));
         state_.undo();
     }
-    if (const double smallest = landscape_.rules.smallestPrice(); smallest > 0) steps.push_back(smallest);
+    if (const Cost least = landscape_.structure.leastPrice; least > 0)
+        steps.push_back(static_cast<double>(least));
     std::ranges::sort(steps);
     dearest_ = steps.empty() ? 1 : steps.back();
     return steps;
@@ -222,4 +223,4 @@ void Walk::shareWork() {
     if (advances_ % (parameters.surveyPeriod * parameters.banditPeriod) == 0) moves_.survey();
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -6,10 +6,10 @@
 #include <limits>
 #include <vector>
 
-#include "local/heuristic.hpp"
+#include "engine/engine.hpp"
 #include "local/moves.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 class Walk {
 public:
@@ -93,4 +93,4 @@ private:
     double bestCost_ = std::numeric_limits<double>::infinity();
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -65,6 +65,7 @@ std::optional<Wide> checkedCost(const Relaxation& relaxation, const std::vector<
 
 std::optional<Wide> exactMinimum(Form form, const Tuple& tuple) {
     Context context;
+    form.writeAutomata();
     Relaxation relaxation(std::move(form), context);
     fix(relaxation, tuple);
     Wide best = kInfinity;
@@ -73,9 +74,14 @@ std::optional<Wide> exactMinimum(Form form, const Tuple& tuple) {
 }
 
 Evaluator::Evaluator(const Form& form, Definition definition, Context& context)
-    : form_(form), definition_(std::move(definition)), context_(context), penalties_(asPenalties(form)) {}
+    : form_(form), definition_(std::move(definition)), context_(context) {}
 
-Wide Evaluator::byPenalties(const std::vector<Penalty>& penalties, const Tuple& tuple) const {
+const std::optional<std::vector<PricedSum>>& Evaluator::sums() {
+    if (!std::exchange(read_, true)) sums_ = asPricedSums(form_);
+    return sums_;
+}
+
+Wide Evaluator::bySums(const std::vector<PricedSum>& sums, const Tuple& tuple) const {
     std::vector<char> taken(form_.indicators(), 0);
     Wide cost = form_.constant;
     for (int variable = 0; variable < form_.variables(); ++variable) {
@@ -83,10 +89,10 @@ Wide Evaluator::byPenalties(const std::vector<Penalty>& penalties, const Tuple& 
         taken[column] = 1;
         cost += form_.uppers[column] > 0 ? form_.costs[column] : kInfinity;
     }
-    for (const Penalty& penalty : penalties) {
+    for (const PricedSum& penalty : sums) {
         Wide sum = 0;
         for (const Term& term : penalty.terms) sum += Wide{term.coefficient} * taken[term.column];
-        const Penalty::Price price = penalty.at(sum);
+        const PricedSum::Price price = penalty.at(sum);
         if (price.unabsorbed > 0) return kInfinity;
         cost = std::min(kInfinity, cost + price.cost);
     }
@@ -96,8 +102,8 @@ Wide Evaluator::byPenalties(const std::vector<Penalty>& penalties, const Tuple& 
 std::optional<Wide> Evaluator::byLp(const Tuple& tuple) {
     if (count(form_.rows) > parameters.evaluateMostRows) return std::nullopt;
     if (!relaxation_) {
-        Form functions = form_;
-        functions.tables.clear();
+        Form functions = form_.withoutRules();
+        functions.rows = form_.rows;
         relaxation_ = std::make_unique<Relaxation>(std::move(functions), context_);
     }
     fix(*relaxation_, tuple);
@@ -109,8 +115,9 @@ std::optional<Wide> Evaluator::byLp(const Tuple& tuple) {
 Cost Evaluator::cost(const Tuple& tuple) {
     Wide cost = 0;
     for (const Table& table : form_.tables) cost += form_.cell(table, tuple);
+    for (const Automaton& automaton : form_.automata) cost += automaton.cost(tuple);
     if (cost >= kMaxCost) return kMaxCost;
-    if (penalties_) return clampCost(cost + byPenalties(*penalties_, tuple));
+    if (const auto& all = sums()) return clampCost(cost + bySums(*all, tuple));
     const std::optional<Wide> proved = byLp(tuple);
     return proved ? clampCost(cost + *proved) : definition_(tuple);
 }

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "linear/form.hpp"
-#include "linear/penalties.hpp"
+#include "linear/priced_sums.hpp"
 #include "lp/relaxation.hpp"
 
 namespace tb2lp {
@@ -15,8 +15,8 @@ namespace tb2lp {
 /// The cost of a tuple by the definitions of the functions and tables; kMaxCost if it is forbidden.
 using Definition = std::function<Cost(const Tuple&)>;
 
-/// Adds up penalties where the form allows. Otherwise it solves the LP with the tuple fixed, and accepts the
-/// result when the certified bound meets the cost of a checked integer point. Failing that, it asks
+/// Adds up priced sums where the form allows. Otherwise it solves the LP with the tuple fixed, and accepts
+/// the result when the certified bound meets the cost of a checked integer point. Failing that, it asks
 /// `definition`.
 class Evaluator {
 public:
@@ -25,16 +25,18 @@ public:
     /// kMaxCost if the tuple is forbidden or costs at least that much.
     [[nodiscard]] Cost cost(const Tuple& tuple);
 
-    [[nodiscard]] const std::optional<std::vector<Penalty>>& penalties() const { return penalties_; }
+    /// The rows, if each is a priced sum.
+    [[nodiscard]] const std::optional<std::vector<PricedSum>>& sums();
 
 private:
-    [[nodiscard]] Wide byPenalties(const std::vector<Penalty>& penalties, const Tuple& tuple) const;
+    [[nodiscard]] Wide bySums(const std::vector<PricedSum>& sums, const Tuple& tuple) const;
     [[nodiscard]] std::optional<Wide> byLp(const Tuple& tuple);
 
     const Form& form_;
     Definition definition_;
     Context& context_;
-    std::optional<std::vector<Penalty>> penalties_;
+    bool read_ = false;
+    std::optional<std::vector<PricedSum>> sums_;
     std::unique_ptr<Relaxation> relaxation_;
 };
 

@@ -27,6 +27,7 @@ public:
     };
     static constexpr std::int64_t kNoLimit = std::numeric_limits<std::int64_t>::max();
 
+    /// `form` has no automata.
     Relaxation(Form form, Context& context);
 
     /// The form with the columns and rows of its tables.

@@ -13,11 +13,21 @@ PlpsFunction::PlpsFunction(Form form, Definition definition, std::shared_ptr<Con
                            Form (*rewrite)(const Form&))
     : context_(std::move(context)),
       form_(std::move(form)),
-      relaxation_(rewrite != nullptr ? rewrite(form_) : form_, *context_),
+      rewrite_(rewrite),
+      lpSize_(form_.variables() + count(form_.rows), form_.columns()),
       evaluator_(form_, std::move(definition), *context_),
       moved_(form_.indicators(), 0),
       unary_(form_.indicators(), 0),
       assigned_(form_.variables(), 0) {}
+
+Relaxation& PlpsFunction::writeLp() {
+    Form rows = form_;
+    rows.writeAutomata();
+    relaxation_ =
+        std::make_unique<Relaxation>(rewrite_ != nullptr ? rewrite_(rows) : std::move(rows), *context_);
+    lpSize_ = {relaxation_->lp().rows(), relaxation_->lp().columns()};
+    return *relaxation_;
+}
 
 void PlpsFunction::connect(Scope& scope) {
     scope_ = &scope;
@@ -78,13 +88,13 @@ void PlpsFunction::readDomains() {
 }
 
 void PlpsFunction::loadDomains() {
-    for (int column = 0; column < form_.indicators(); ++column) relaxation_.allow(column, alive(column));
+    for (int column = 0; column < form_.indicators(); ++column) relaxation().allow(column, alive(column));
 }
 
 // A constant per variable changes no solution, so it is chosen to leave the LP's costs as they are. Costs
 // that only went to the variables and came back then need no new solve.
 Wide PlpsFunction::loadObjective(const std::vector<char>& extended) {
-    DualSimplex& lp = relaxation_.lp();
+    DualSimplex& lp = relaxation().lp();
     loadDomains();
     Wide offset = -projected_;
     for (int variable = 0; variable < form_.variables(); ++variable) {

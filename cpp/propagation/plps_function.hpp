@@ -24,7 +24,8 @@ public:
     virtual ~Consistency() = default;
 
     /// Called each time the tables have settled; `first` is true once per propagation.
-    virtual void enforce(bool first) = 0;
+    /// This one moves nothing, so that its function is costed only at full tuples.
+    virtual void enforce(bool /*first*/) {}
 
     // Toulbar2's existential consistency asks every function of a variable in turn.
     virtual void forgetProviders() {}
@@ -67,8 +68,13 @@ public:
     [[nodiscard]] Context& context() { return *context_; }
     [[nodiscard]] Scope& scope() { return *scope_; }
     [[nodiscard]] Trail& trail() { return *trail_; }
-    [[nodiscard]] Relaxation& relaxation() { return relaxation_; }
     [[nodiscard]] Evaluator& evaluator() { return evaluator_; }
+
+    /// The LP is written when it is first asked for.
+    [[nodiscard]] Relaxation& relaxation() { return relaxation_ ? *relaxation_ : writeLp(); }
+
+    /// Its rows and columns at first; those of the form until it is written.
+    [[nodiscard]] std::pair<int, int> lpSize() const { return lpSize_; }
 
     /// Reads domains and unary costs. Values that cost too much count as removed.
     void readDomains();
@@ -126,9 +132,13 @@ public:
 private:
     enum Phase : std::uint8_t { kOutside, kBegun, kWaiting, kRunning };
 
+    Relaxation& writeLp();
+
     std::shared_ptr<Context> context_;
     Form form_;
-    Relaxation relaxation_;
+    Form (*rewrite_)(const Form&);
+    std::unique_ptr<Relaxation> relaxation_;
+    std::pair<int, int> lpSize_;
     Evaluator evaluator_;
     Scope* scope_ = nullptr;
     std::unique_ptr<Trail> trail_;

@@ -9,14 +9,14 @@ namespace tb2lp {
 ReducedCosts::ReducedCosts(PlpsFunction& function, bool cutAtOnce)
     : function_(function),
       everyVariable_(function.form().variables(), 1),
-      cutAtOnce_(cutAtOnce && function.hasGap() && parameters.cuts) {
-    function.relaxation().lp().save(saved_.emplace_back().state);
-}
+      cutAtOnce_(cutAtOnce && function.hasGap() && parameters.cuts) {}
 
-void ReducedCosts::reportEarlyBounds(std::function<void(Cost)> tell) {
-    function_.relaxation().onEarlyBound = [this, tell = std::move(tell)](Wide bound) {
+void ReducedCosts::start(Relaxation& relaxation) {
+    relaxation.lp().save(saved_.emplace_back().state);
+    if (!onEarlyBound) return;
+    relaxation.onEarlyBound = [this](Wide bound) {
         if (function_.scope().depth() == 0)
-            tell(std::min(clampCost(base_ + bound), function_.scope().upperBound()));
+            onEarlyBound(std::min(clampCost(base_ + bound), function_.scope().upperBound()));
     };
 }
 
@@ -44,6 +44,7 @@ void ReducedCosts::saveBasis() {
 
 void ReducedCosts::enforce(bool first) {
     Relaxation& relaxation = function_.relaxation();
+    if (saved_.empty()) start(relaxation);
     function_.readDomains();
     const bool current = isCurrent();
     const bool stands = current && !std::exchange(forced_, false) && solutionStands() && (solved_ || !first);

@@ -34,11 +34,12 @@ public:
     /// Told of each new LP's objective, or of the cutoff if it pruned.
     std::function<void(double)> observer;
 
-    /// Has `tell` told of bounds on the whole problem while the first LP or the cuts at the root take long.
-    void reportEarlyBounds(std::function<void(Cost)> tell);
+    /// Told of bounds on the whole problem while the first LP or the cuts at the root take long.
+    std::function<void(Cost)> onEarlyBound;
 
 private:
     [[nodiscard]] bool solutionStands() const;
+    void start(Relaxation& relaxation);
     void saveBasis();
     void moveCosts(Wide offset);
 

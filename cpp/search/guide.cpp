@@ -10,17 +10,17 @@ Guide::Guide(Tree& tree, PlpsFunction& function, ReducedCosts& consistency, std:
     : tree_(tree),
       function_(function),
       consistency_(consistency),
-      context_(function.relaxation().context()),
+      context_(function.context()),
       scope_(std::move(scope)),
       offer_(std::move(offer)),
       branching_(branching),
       brancher_(function, consistency) {}
 
-std::optional<primal::LpHint> Guide::lpHint(const std::vector<int>& firstColumn) {
+std::optional<LpHint> Guide::lpHint(const std::vector<int>& firstColumn) {
     if (!ready()) return std::nullopt;
     const Form& form = function_.form();
-    primal::LpHint lpHint{.point = std::vector<double>(firstColumn.back()),
-                          .reducedCosts = std::vector<Cost>(firstColumn.back())};
+    LpHint lpHint{.point = std::vector<double>(firstColumn.back()),
+                  .reducedCosts = std::vector<Cost>(firstColumn.back())};
     for (int column = 0; column < form.indicators(); ++column) {
         const int own = firstColumn[scope_[form.owner[column]]] + column - form.begin(form.owner[column]);
         lpHint.point[own] = consistency_.point()[column];

@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "cuts/strengthen.hpp"
-#include "local/heuristic.hpp"
+#include "engine/engine.hpp"
 #include "propagation/tree.hpp"
 #include "search/brancher.hpp"
 
@@ -26,7 +26,7 @@ public:
 
     /// What this node's LP suggests, if it is solved. `firstColumn` places the values of the tree's
     /// variables.
-    [[nodiscard]] std::optional<primal::LpHint> lpHint(const std::vector<int>& firstColumn);
+    [[nodiscard]] std::optional<LpHint> lpHint(const std::vector<int>& firstColumn);
 
     /// At the root: fixes for good what cannot improve on the best solution.
     void settleRoot();

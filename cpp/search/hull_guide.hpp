@@ -9,16 +9,15 @@ namespace tb2lp {
 
 class HullGuide {
 public:
-    /// Has `function`, which is the whole problem, propagate by `decomposition`.
-    HullGuide(Tree& tree, PlpsFunction& function, std::unique_ptr<Decomposition> decomposition,
-              const Tuple& start, Guide::Offer offer, std::uint64_t seed);
+    /// Has `function`, which is the whole problem, propagate from `master`. `rootWork` is what that has
+    /// taken.
+    HullGuide(Tree& tree, PlpsFunction& function, Master master, std::int64_t rootWork, Guide::Offer offer,
+              std::uint64_t seed);
 
-    [[nodiscard]] bool isUnfinished() const { return consistency_->isUnfinished(); }
+    /// The exact search's work so far, with that of the hulls at the root.
+    [[nodiscard]] std::int64_t work() const { return rootWork_ + context_.counters.work; }
 
-    /// At the root: the next instalment of the first solve. Returns false if the function has no more to do.
-    bool advance();
-
-    [[nodiscard]] std::optional<primal::LpHint> lpHint();
+    [[nodiscard]] std::optional<LpHint> lpHint();
 
     /// Rounds the master's solution a few values at a time, and offers the tuple that it ends with.
     void dive();
@@ -28,15 +27,15 @@ public:
 
 private:
     [[nodiscard]] bool ready();
-    bool fixSome(const std::vector<double>& point, std::vector<Cost>& costs);
-    bool offerRounded(const std::vector<double>& point);
+    bool offer(const Tuple& tuple);
 
     Tree& tree_;
     PlpsFunction& function_;
     Context& context_;
     HullConsistency* consistency_;
     Guide::Offer offer_;
-    primal::Random random_;
+    Random random_;
+    std::int64_t rootWork_;
     std::int64_t divingWork_ = 0;
     double dives_ = 0;
 };

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "search/subsearch.hpp"
-
 namespace tb2lp {
 namespace {
 
@@ -12,14 +10,15 @@ using Clock = std::chrono::steady_clock;
 
 constexpr double kLongestDeadline = 1e9;  // seconds
 
+double secondsSince(Clock::time_point start) {
+    return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
 }  // namespace
 
-Scheduler::Scheduler(Hooks hooks, const Context& context, const primal::PortfolioSettings& settings,
-                     std::int64_t size)
-    : hooks_(std::move(hooks)), context_(context), settings_(settings), size_(size) {}
-
-void Scheduler::setDeadline(double seconds) {
-    if (seconds < kLongestDeadline)
+Scheduler::Scheduler(Hooks hooks, Context& context, Scoreboard& board, Schedule schedule)
+    : hooks_(std::move(hooks)), context_(context), board_(board), schedule_(std::move(schedule)) {
+    if (const double seconds = schedule_.secondsLeft.value_or(kLongestDeadline); seconds < kLongestDeadline)
         deadline_ = Clock::now() +
                     std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
 }
@@ -27,30 +26,40 @@ void Scheduler::setDeadline(double seconds) {
 void Scheduler::noteSolution(const Tuple& values, Cost cost) {
     if (cost >= known_.best.cost) return;
     known_.best = {.values = values, .cost = cost};
-    improvedAt_ = primalWork();
+    odds_.improvedAt = odds_.primalWork;
+}
+
+void Scheduler::noteLpHint(LpHint lpHint) {
+    if (!known_.lpHint) known_.quickLp = odds_.primalWork - setUpWork_ <= parameters.quickLpWork;
+    known_.lpHint = std::move(lpHint);
 }
 
 // If the LP is the whole model, a good solution now lets its reduced costs fix values for good.
 void Scheduler::noteRoot(bool wholeLp) {
-    if (rootWork_) return;
-    rootWork_ = exactWork_;
+    if (odds_.rootWork) return;
+    odds_.rootWork = odds_.exactWork;
     if (!wholeLp || !known_.lpHint) return;
-    while (turn(parameters.sliceMost) && portfolio_->followsLp()) continue;
+    while (primalTurn(parameters.sliceMost) && hearClaims() > 0) continue;
     flush();
 }
 
-bool Scheduler::load() {
-    if (std::exchange(loaded_, true)) return portfolio_ != nullptr;
-    primal::Problem problem = hooks_.load();
-    if (!problem.instance || context_.stopped()) return false;
-    const auto exact = [this](Form form, const std::optional<Tuple>& known, std::int64_t budget) {
-        return subsearch(std::move(form), known, budget, context_);
-    };
-    instance_ = problem.instance;
-    portfolio_ = std::make_unique<primal::Portfolio>(std::move(problem), exact, settings_);
-    owed_ -= static_cast<double>(portfolio_->work());
-    if (infeasibleStart_) portfolio_->repair(*infeasibleStart_);
-    return true;
+Engines* Scheduler::engines() {
+    if (std::exchange(loaded_, true)) return engines_.get();
+    LoadedModel model = schedule_.load();
+    if (!model.structure || context_.stopped()) return nullptr;
+    structure_ = std::move(model.structure);
+    engines_ = std::make_unique<Engines>(*structure_, schedule_.engines, context_);
+    judge_ = std::make_unique<Judge>(*structure_, std::move(model.definition), schedule_.recomputed);
+    for (const std::unique_ptr<Engine>& engine : engines_->all) {
+        const bool forBound = engine->goal == Engine::Goal::Bound;
+        const int account = board_.enrol(engine->name);
+        (forBound ? forBound_ : forSolutions_).push_back({.engine = engine.get(), .account = account});
+        if (!forBound) shares_.add(0);
+        board_.noteObstacles(account, engine->obstacles());
+    }
+    odds_.primalWork = setUpWork_ = parameters.workPerSetUp * structure_->size();
+    owed_ -= static_cast<double>(setUpWork_);
+    return engines_.get();
 }
 
 std::int64_t Scheduler::slice() const {
@@ -58,149 +67,178 @@ std::int64_t Scheduler::slice() const {
     return std::clamp(work() / parameters.slicesSoFar, parameters.sliceLeast, parameters.sliceMost);
 }
 
-void Scheduler::report(const primal::Solution& solution) {
-    gained_ += known_.best.exists() ? known_.best.cost - solution.cost : 0;
-    hooks_.report(solution);
+// Returns the greatest urgency among the engines for solutions that have work, if any has.
+std::optional<int> Scheduler::hearClaims() {
+    std::optional<int> urgency;
+    for (int at = 0; at < count(forSolutions_); ++at) {
+        const Engine::Claim claim = forSolutions_[at].claim = forSolutions_[at].engine->claim(known_);
+        shares_.setFloor(at, claim.share);
+        if (claim.share > 0) urgency = std::max(urgency.value_or(0), claim.urgency);
+    }
+    return urgency;
+}
+
+Turn Scheduler::run(Seat& seat, std::int64_t work) {
+    const Clock::time_point start = Clock::now();
+    if (deadline_) known_.secondsLeft = std::max(0.0, -secondsSince(*deadline_));
+    Turn turn = seat.engine->run(known_, work);
+    turn.work = std::max<std::int64_t>(1, turn.work);
+    board_.noteTurn(seat.account, secondsSince(start));
+    if (turn.endsRound || seat.engine->goal == Engine::Goal::Bound)
+        board_.noteObstacles(seat.account, seat.engine->obstacles());
+    if (turn.lpHint) noteLpHint(std::move(*turn.lpHint));
+    if (turn.bound > known_.bound) hooks_.publish(known_.bound = turn.bound, seat.account);
+    return turn;
+}
+
+// Its work counts as the tree's does.
+void Scheduler::boundTurn(Seat& seat) {
+    const std::int64_t work = run(seat, slice()).work;
+    odds_.exactWork += work;
+    seat.owed -= static_cast<double>(work);
+    owed_ += rate_ * static_cast<double>(work);
 }
 
 // Returns whether another turn can follow.
-bool Scheduler::turn(std::int64_t work) {
+bool Scheduler::primalTurn(std::int64_t work) {
     hooks_.poll();
-    if (isOver() || !load()) return false;
-    if (deadline_)
-        known_.secondsLeft = std::max(0.0, std::chrono::duration<double>(*deadline_ - Clock::now()).count());
-    const std::int64_t before = portfolio_->work();
-    const std::optional<primal::Solution> solution = portfolio_->run(known_, work);
-    owed_ -= static_cast<double>(portfolio_->work() - before);
-    if (solution) report(*solution);
-    return portfolio_->ready(known_);
+    if (!schedule_.engines.solutions || isOver() || engines() == nullptr) return false;
+    const std::optional<int> urgency = hearClaims();
+    if (!urgency) {
+        flush();
+        return false;
+    }
+    const int chosen = shares_.next([&](int at) {
+        return forSolutions_[at].claim.share > 0 && forSolutions_[at].claim.urgency == *urgency;
+    });
+    Seat& seat = forSolutions_[chosen];
+    Turn turn = run(seat, work);
+    odds_.primalWork += turn.work;
+    owed_ -= static_cast<double>(turn.work);
+
+    std::optional<Judge::Proposal>& waiting = judge_->waiting;
+    const double toBeat = waiting ? waiting->estimate : static_cast<double>(kMaxCost);
+    const double best = std::min(static_cast<double>(known_.best.cost), toBeat);
+    const bool better = turn.proposal && turn.estimate < toBeat;
+    double gain = turn.progress * (best - static_cast<double>(known_.bound));
+    if (better && turn.estimate > 0) gain += std::max(0.0, best - turn.estimate);
+    shares_.record(chosen, turn.work, known_.best.exists() ? gain : 0);
+    if (better)
+        waiting = {.tuple = std::move(*turn.proposal), .estimate = turn.estimate, .engine = seat.account};
+
+    const bool inRounds = seat.engine->leastShare > 0;
+    const Cost before = known_.best.cost;
+    const std::int64_t interval =
+        (inRounds && turn.endsRound ? 1 : parameters.searchPerCheck) * judge_->usualWork;
+    if (!known_.best.exists() || (waiting && waiting->estimate <= static_cast<double>(known_.bound)) ||
+        odds_.primalWork - judge_->judgedAt > interval)
+        flush();
+    if (inRounds) noteRound(seat, better && (turn.estimate > 0 || known_.best.cost < before), turn.endsRound);
+    return true;
 }
 
-// An LP's time grows faster than its size, and neither its set-up nor its presolve can give way.
-void Scheduler::open(std::int64_t lpSize, bool insisted) {
-    const double deserved = parameters.opening * std::pow(static_cast<double>(lpSize), 1.5);
-    const double setUp =
-        (parameters.loadingWork * static_cast<double>(size_)) + static_cast<double>(parameters.sliceLeast);
+// If a round beats the best solution, what others had made of that was in vain. So the shares of the engines
+// that work in rounds follow from how these have ended.
+void Scheduler::noteRound(Seat& seat, bool better, bool ended) {
+    const auto scale = [](Engine& engine, double factor) {
+        engine.share = std::clamp(engine.share * factor, engine.leastShare, parameters.shareMost);
+    };
+    seat.wins = seat.wins || better;
+    if (!ended) return;
+    scale(*seat.engine, seat.wins ? 3 : 0.5);
+    for (const Seat& rival : forSolutions_) {
+        if (seat.wins && &rival != &seat && rival.rounds > 1) scale(*rival.engine, 0.5);
+    }
+    ++seat.rounds;
+    seat.wins = false;
+}
+
+void Scheduler::flush() {
+    std::optional<Judge::Proposal> proposal =
+        judge_ ? std::exchange(judge_->waiting, std::nullopt) : std::nullopt;
+    if (!proposal) return;
+    const std::int64_t before = odds_.primalWork;
+    const Cost cost = judge_->cost(proposal->tuple, odds_.primalWork);
+    owed_ -= static_cast<double>(odds_.primalWork - before);
+    if (cost >= known_.best.cost) return;
+    odds_.gained += known_.best.exists() ? known_.best.cost - cost : 0;
+    hooks_.take({.values = std::move(proposal->tuple), .cost = cost}, proposal->engine);
+}
+
+// An LP's time grows faster than its size, and neither its set-up nor its presolve can give way. An opening
+// that was asked for goes on after the first solution.
+void Scheduler::open() {
+    const double deserved = parameters.opening * std::pow(static_cast<double>(schedule_.lpSize), 1.5);
+    const double setUp = (parameters.loadingWork * static_cast<double>(schedule_.size)) +
+                         static_cast<double>(parameters.sliceLeast);
     const double ample = parameters.openingAmple * setUp;
     const double least =
-        insisted ? std::max(parameters.openingLeast * setUp, std::min(parameters.openingMost, ample)) : 0;
-    const bool urgent = infeasibleStart_ || (parameters.eagerHeuristics && settings_.seed % 2 == 0);
+        schedule_.first ? std::max(parameters.openingLeast * setUp, std::min(parameters.openingMost, ample))
+                        : 0;
+    const bool urgent =
+        schedule_.engines.infeasibleStart || (parameters.eagerHeuristics && schedule_.engines.seed % 2 == 0);
     const double budget = std::max(std::min(parameters.openingMost, deserved), urgent ? ample : least);
-    if (budget < parameters.openingLeast * setUp) return;
+    if (std::max(budget, deserved) < parameters.openingLeast * setUp) return;
     const double onceSolved =
         std::max(least, std::min(parameters.openingMost, deserved / parameters.openingOnceSolved));
     const auto wanted = [&] { return known_.best.exists() ? onceSolved : budget; };
-    while (static_cast<double>(primalWork()) < wanted() && turn(slice())) continue;
+    while (static_cast<double>(odds_.primalWork) < wanted() && primalTurn(slice())) continue;
     flush();
     owed_ = 0;
 }
 
-double Scheduler::Trend::change(std::int64_t work, Cost value) {
-    if (points.empty() || points.back().second != value) points.emplace_back(work, value);
-    while (points.size() > 1 && 4 * points[1].first <= work) points.pop_front();
-    return std::abs(static_cast<double>(points.front().second - value));
-}
-
-double Scheduler::odds() {
-    const double age = static_cast<double>(work()) / parameters.oddsAge;
-    const double most = std::min(parameters.oddsMost, parameters.oddsFirst + (age * age));
-    if (!known_.best.exists()) {
-        const double fading = std::min(1.0, parameters.oddsFadeAfter / static_cast<double>(primalWork() + 1));
-        return std::min(most, std::max(parameters.oddsLeast, parameters.oddsWithoutSolution * fading));
+bool Scheduler::tick(std::int64_t treeWork) {
+    const auto fresh = static_cast<double>(treeWork - treeWork_);
+    odds_.exactWork += treeWork - std::exchange(treeWork_, treeWork);
+    known_.work = work();
+    const auto least = static_cast<double>(slice());
+    bool owes = false;
+    for (Seat& seat : forBound_) {
+        seat.owed += seat.engine->claim(known_).share * (parameters.eagerHeuristics ? least : fresh);
+        owes = owes || seat.owed >= least;
     }
-    const auto gap = static_cast<double>(std::max<Cost>(1, known_.best.cost - known_.bound));
-    const double relativeGap = gap / static_cast<double>(known_.best.cost + 1);
-    const double fall = gains_.change(primalWork(), gained_);
-    const double rise = rootWork_ ? bounds_.change(exactWork_ - *rootWork_, known_.bound) : 0;
-
-    // Where neither side has moved, a wide gap speaks for the solutions, until these have long stood still.
-    // The first LP shows nothing until it ends, and gets the benefit of the doubt for a while.
-    const double sinceGain =
-        static_cast<double>(primalWork() + 1) / static_cast<double>(improvedAt_ + parameters.sliceMost);
-    const double primalHope =
-        parameters.hopePrimal * relativeGap * std::min(1.0, parameters.hopeFadesAfter / sinceGain);
-    const double exactHope =
-        parameters.hopeExactLeast +
-        (parameters.hopeExactFirst / (1 + (static_cast<double>(exactWork_) / parameters.oddsAge)));
-    const double primal =
-        primalHope + (std::min(1.0, std::sqrt(relativeGap / parameters.wideGap)) * fall / (fall + gap));
-    return std::clamp(primal / (exactHope + (parameters.boundWorth * rise / (rise + gap))),
-                      parameters.oddsLeast, most);
-}
-
-// The clusters keep their odds for as long as they went on raising the best bound, and a while more.
-double Scheduler::clusterOdds() const {
-    if (!hasClusters_ || !portfolio_ || !known_.best.exists() || hulls_ != Hulls::Unused) return 0;
-    const auto cost = static_cast<double>(known_.best.cost);
-    const bool ahead = clusters_ && clustersLedAt_ > 0 && clusters_->bound() >= known_.bound;
-    const bool wide = cost - static_cast<double>(known_.bound) >= parameters.clustersLeastGap * cost;
-    if (static_cast<double>(work()) < parameters.clustersAfter || (!wide && !ahead)) return 0;
-    const double waited = static_cast<double>(clusterWork_ - clustersLedAt_) /
-                          (parameters.clustersPatience + static_cast<double>(ahead ? clustersLedAt_ : 0));
-    return (ahead ? parameters.clustersOddsAhead : parameters.clustersOddsBehind) / (1 + (waited * waited));
-}
-
-void Scheduler::tryCluster() {
-    if (!clusters_) {
-        const auto prover = [this](Form form, const Tuple& known, Cost floor, std::int64_t budget) {
-            return prove(std::move(form), known, floor, budget, context_);
-        };
-        clusters_ = std::make_unique<clusters::ClusterBound>(instance_->form, prover, settings_.seed);
-    }
-    const std::optional<std::int64_t> work = clusters_->step(known_.best.values);
-    hasClusters_ = work.has_value();
-    if (!work) {
-        owedToClusters_ = 0;
-        return;
-    }
-    clusterWork_ += *work;
-    exactWork_ += *work;
-    owedToClusters_ -= static_cast<double>(*work);
-    owed_ += odds_ * static_cast<double>(*work);
-    if (clusters_->bound() <= known_.bound) return;
-    clustersLedAt_ = clusterWork_;
-    known_.bound = clusters_->bound();
-    hooks_.publish(known_.bound);
-}
-
-bool Scheduler::tick(std::int64_t exactWork) {
-    const std::int64_t work = exactWork + clusterWork_ - exactWork_;
-    exactWork_ += work;
-    owedToClusters_ += clusterOdds() * static_cast<double>(parameters.eagerHeuristics ? slice() : work);
-    odds_ = odds();
-    // The hulls' first bound is sure to come, and is worth waiting for. Where they bound the tree, its nodes
-    // are slow and the block search is strong.
-    if (hulls_ == Hulls::AtRoot && known_.best.exists())
-        odds_ = std::min(
-            odds_, parameters.oddsForHulls + (static_cast<double>(exactWork_) / parameters.oddsHullsAge));
-    if (hulls_ == Hulls::InTree) odds_ = std::max(odds_, parameters.oddsForHulls);
-    if (parameters.eagerHeuristics && primalWork() < parameters.eagerMostWork)
-        owed_ = static_cast<double>(slice());
-    owed_ += odds_ * static_cast<double>(work);
-    if (loaded_) return portfolio_ && owed_ >= static_cast<double>(slice());
-    return parameters.eagerHeuristics || owed_ >= parameters.loadingWork * static_cast<double>(size_) +
-                                                      static_cast<double>(parameters.sliceLeast);
+    rate_ = std::max(leastOdds, odds_.weigh(known_));
+    if (parameters.eagerHeuristics && odds_.primalWork < parameters.eagerMostWork) owed_ = least;
+    owed_ += rate_ * fresh;
+    if (loaded_) return owes || (!forSolutions_.empty() && owed_ >= least);
+    if (!schedule_.engines.solutions && schedule_.engines.whole) return false;
+    return parameters.eagerHeuristics ||
+           owed_ >= (parameters.loadingWork * static_cast<double>(schedule_.size)) +
+                        static_cast<double>(parameters.sliceLeast);
 }
 
 void Scheduler::pay() {
-    while (owedToClusters_ > 0 && !isOver()) tryCluster();
-    while (owed_ > 0 && turn(slice())) continue;
+    if (isOver() || engines() == nullptr) return;
+    for (Seat& seat : forBound_) {
+        while (seat.owed > 0 && !isOver() && seat.engine->claim(known_).share > 0) boundTurn(seat);
+        seat.owed = std::min(seat.owed, 0.0);
+    }
+    paySolutions();
+}
+
+void Scheduler::paySolutions() {
+    while (owed_ > 0 && primalTurn(slice())) continue;
     owed_ = std::min(owed_, 0.0);
+}
+
+// A bound that the tree asks for is sure to come, and is worth waiting for.
+void Scheduler::serve(const Engine& engine, const std::function<bool()>& wanted) {
+    Seat& seat = *std::ranges::find(forBound_, &engine, &Seat::engine);
+    for (hooks_.poll(); !isOver() && wanted(); hooks_.poll()) {
+        const double most =
+            parameters.oddsForHulls + (static_cast<double>(odds_.exactWork) / parameters.oddsHullsAge);
+        rate_ = known_.best.exists() ? std::min(most, odds_.weigh(known_)) : odds_.weigh(known_);
+        boundTurn(seat);
+        if (owed_ >= static_cast<double>(slice())) paySolutions();
+    }
 }
 
 bool Scheduler::improve(double seconds) {
     const Clock::time_point start = Clock::now();
     bool busy = true;
-    while (busy && std::chrono::duration<double>(Clock::now() - start).count() < seconds)
-        busy = turn(parameters.sliceMost / 2);
+    while (busy && secondsSince(start) < seconds) busy = primalTurn(parameters.sliceMost / 2);
     owed_ = 0;
     return busy;
-}
-
-void Scheduler::flush() {
-    if (const std::optional<primal::Solution> solution =
-            portfolio_ ? portfolio_->flush(known_) : std::nullopt)
-        report(*solution);
 }
 
 }  // namespace tb2lp

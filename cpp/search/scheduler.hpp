@@ -1,38 +1,49 @@
-// Shares counted work between the exact search and the primal searches, and so repeats exactly.
+// Shares counted work between the tree search and the engines, and so repeats exactly. It knows no engine.
 //
-// The exact search calls `tick` at each node, and from inside a long LP, which then goes on where it was.
-// Each unit of its work earns the primal searches some units of their own, by what either side has lately
-// gained: the share of the gap that the bound, or the cost, has closed. While the gap is wide, the bound from
-// clusters takes a part of the exact search's share.
+// The tree calls `tick` at each node, and from inside a long LP, which then goes on where it was. Each unit
+// of its work earns the engines for the bound what they claim, and those for solutions the present odds,
+// which they share by their claims and by what each has lately gained.
 #pragma once
 
 #include <chrono>
-#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
 
-#include "clusters/cluster_bound.hpp"
-#include "search/portfolio.hpp"
+#include "search/engines.hpp"
+#include "search/judge.hpp"
+#include "search/odds.hpp"
+#include "search/scoreboard.hpp"
+#include "util/shares.hpp"
 
 namespace tb2lp {
 
+/// A model for the engines.
+struct LoadedModel {
+    std::shared_ptr<Structure> structure;  // null if the costs are out of range
+    Definition definition;
+};
+
+struct Schedule {
+    std::function<LoadedModel()> load;  // is called only once that is worth its while
+    std::int64_t size = 0;              // of the model's forms and tables
+    std::int64_t lpSize = 0;            // of its forms
+    bool first = false;                 // the engines go before the tree, however small the model
+    bool recomputed = false;            // each solution is also costed by its definitions
+    std::optional<double> secondsLeft;
+    EngineSettings engines;
+};
+
 class Scheduler {
 public:
-    /// What the scheduler needs of the search that it serves.
+    /// What the scheduler needs of the search that it serves. The numbers are those of accounts.
     struct Hooks {
-        std::function<primal::Problem()> load;  // its instance is null if the costs are out of range
-        std::function<void(const primal::Solution&)> report;
-        std::function<void(Cost)> publish;  // a bound on the whole problem
-        std::function<void()> poll;         // before each turn
+        std::function<void(const Solution&, int)> take;
+        std::function<void(Cost, int)> publish;  // a bound on the whole problem
+        std::function<void()> poll;              // before each turn
     };
 
-    /// `size` is that of the instance, which is loaded only once that is worth its while.
-    Scheduler(Hooks hooks, const Context& context, const primal::PortfolioSettings& settings,
-              std::int64_t size);
-
-    void setDeadline(double seconds);
-    void repair(Tuple tuple) { infeasibleStart_ = std::move(tuple); }
+    Scheduler(Hooks hooks, Context& context, Scoreboard& board, Schedule schedule);
 
     // What the search has learnt.
     void noteSolution(const Tuple& values, Cost cost);
@@ -40,94 +51,89 @@ public:
         known_.bound = std::max(known_.bound, bound);
         cutoff_ = cutoff;
     }
-    enum class Hulls : std::uint8_t { Unused, AtRoot, InTree };
-    void noteHulls(Hulls stage) { hulls_ = stage; }
     void noteRoot(bool wholeLp);
-    void noteLpHint(primal::LpHint lpHint) { known_.lpHint = std::move(lpHint); }
+    void noteLpHint(LpHint lpHint);
 
-    /// Before the exact search starts: seeks first solutions, for longer if the first LP will be slow. If
-    /// `insisted` on, this happens for any model, and goes on after the first solution.
-    void open(std::int64_t lpSize, bool insisted);
+    /// Before the tree starts: seeks first solutions, for longer if the first LP will be slow.
+    void open();
 
-    /// Takes the exact search's work so far. Returns whether the primal searches are owed a turn.
-    [[nodiscard]] bool tick(std::int64_t exactWork);
+    /// Takes the tree's work so far. Returns whether the engines are owed a turn.
+    [[nodiscard]] bool tick(std::int64_t treeWork);
 
     /// Gives them what they are owed.
     void pay();
 
-    /// Runs the primal searches alone, for some seconds. Returns false if they have nothing to do.
+    /// Runs an engine for the bound in the tree's stead, for as long as it is `wanted`.
+    void serve(const Engine& engine, const std::function<bool()>& wanted);
+
+    /// Runs the engines for solutions alone, for some seconds. Returns false if they have nothing to do.
     bool improve(double seconds);
 
     /// Reports the solution that waits to be judged, if any.
     void flush();
 
-    /// The exact work after which `tick` should be called again.
+    /// Loads the engines if need be. Null if the model cannot have any.
+    [[nodiscard]] Engines* engines();
+
+    /// The tree's work after which `tick` should be called again.
     [[nodiscard]] std::int64_t stride() const { return slice() / 4; }
 
-    /// The same at a node. A short LP is not interrupted, as the primal searches gain from its solution.
-    [[nodiscard]] std::int64_t longStride() const {
+    /// The same at a node. A short LP is not interrupted, as the engines gain from its solution.
+    [[nodiscard]] static std::int64_t longStride() {
         return parameters.eagerHeuristics ? 0 : parameters.longLpWork;
     }
 
-    /// What the primal searches know of the structure, if they have been loaded.
-    [[nodiscard]] const primal::Landscape* landscape() const {
-        return portfolio_ ? &portfolio_->landscape() : nullptr;
-    }
+    /// Of all, so far.
+    [[nodiscard]] std::int64_t work() const { return odds_.exactWork + odds_.primalWork; }
 
-    /// Of both sides, so far.
-    [[nodiscard]] std::int64_t work() const { return exactWork_ + primalWork(); }
+    /// The part of the work that the engines for solutions now deserve.
+    [[nodiscard]] double primalShare() const { return rate_ / (1 + rate_); }
 
-    /// The part of the work that the primal searches now deserve.
-    [[nodiscard]] double primalShare() const { return odds_ / (1 + odds_); }
+    /// The least odds that the tree leaves them.
+    double leastOdds = 0;
 
 private:
-    /// Values over a growing amount of work, to tell how they have moved lately.
-    struct Trend {
-        std::deque<std::pair<std::int64_t, Cost>> points;
-
-        /// Notes the present value, and returns its distance from the one at a quarter of this work.
-        double change(std::int64_t work, Cost value);
+    struct Seat {
+        Engine* engine;
+        int account;
+        double owed = 0;  // if it is for the bound
+        Engine::Claim claim = {};
+        int rounds = 0;     // that have ended
+        bool wins = false;  // the present one
     };
 
-    [[nodiscard]] bool load();
     [[nodiscard]] bool isOver() const {
         return context_.stopped() || std::min(cutoff_, known_.best.cost) <= known_.bound;
     }
-    [[nodiscard]] std::int64_t primalWork() const { return portfolio_ ? portfolio_->work() : 0; }
     [[nodiscard]] std::int64_t slice() const;
-    [[nodiscard]] double odds();
-    [[nodiscard]] double clusterOdds() const;
-    void tryCluster();
-    void report(const primal::Solution& solution);
-    bool turn(std::int64_t work);
+    std::optional<int> hearClaims();
+    Turn run(Seat& seat, std::int64_t work);
+    void boundTurn(Seat& seat);
+    bool primalTurn(std::int64_t work);
+    void paySolutions();
+    void noteRound(Seat& seat, bool better, bool ended);
 
     Hooks hooks_;
-    const Context& context_;
-    primal::PortfolioSettings settings_;
-    std::int64_t size_;
-    std::shared_ptr<const primal::Instance> instance_;
-    std::unique_ptr<primal::Portfolio> portfolio_;
-    bool loaded_ = false;
-    Hulls hulls_ = Hulls::Unused;
-    Cost cutoff_ = kMaxCost;  // what a solution must beat
-    primal::SharedState known_;
-    std::optional<Tuple> infeasibleStart_;
+    Context& context_;
+    Scoreboard& board_;
+    Schedule schedule_;
     std::optional<std::chrono::steady_clock::time_point> deadline_;
+    Known known_;
+    Cost cutoff_ = kMaxCost;  // what a solution must beat
 
-    std::int64_t exactWork_ = 0;
-    std::optional<std::int64_t> rootWork_;
-    std::int64_t improvedAt_ = 0;  // in primal work
-    double owed_ = 0;
-    double odds_ = 0;  // primal work per unit of exact work
-    Cost gained_ = 0;  // by the primal searches
-    Trend gains_;
-    Trend bounds_;
+    bool loaded_ = false;
+    std::shared_ptr<const Structure> structure_;
+    std::unique_ptr<Engines> engines_;
+    std::unique_ptr<Judge> judge_;
+    std::vector<Seat> forBound_;
+    std::vector<Seat> forSolutions_;
+    Shares shares_;  // among the latter
 
-    std::unique_ptr<clusters::ClusterBound> clusters_;
-    bool hasClusters_ = parameters.clusters;
-    std::int64_t clusterWork_ = 0;  // which counts as exact work
-    std::int64_t clustersLedAt_ = 0;
-    double owedToClusters_ = 0;
+    Odds odds_;
+    double rate_ = 0;  // the present odds
+    double owed_ = 0;  // to the engines for solutions
+    std::int64_t treeWork_ = 0;
+    std::int64_t setUpWork_ = 0;
 };
 
 }  // namespace tb2lp

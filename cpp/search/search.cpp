@@ -1,18 +1,24 @@
 #include "search/search.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace tb2lp {
 
 Search::Search(host::Solver* solver, host::Wcsp* wcsp, std::shared_ptr<Context> context,
                SearchSettings settings, OnSolution onSolution)
-    : engine_(solver, wcsp, *this),
+    : tree_(solver, wcsp, *this),
       context_(std::move(context)),
       settings_(std::move(settings)),
-      onSolution_(std::move(onSolution)) {
-    context_->interrupt = [this] { engine_.interrupt(); };
+      onSolution_(std::move(onSolution)),
+      board_(settings_.history, settings_.secondsSpent),
+      steering_(
+          tree_, *context_, board_,
+          settings_.enumerate
+              ? Guide::Offer()
+              : [this](const Tuple& values, Cost cost) { offer(values, cost, Scoreboard::kTree); },
+          settings_.branching) {
+    context_->interrupt = [this] { tree_.interrupt(); };
 }
 
 Search::~Search() {
@@ -20,22 +26,19 @@ Search::~Search() {
     context_->pause = context_->interrupt = nullptr;
 }
 
-void Search::startHeuristics(HeuristicSettings settings) {
-    if ((!engine_.isBranchAndBound() && !settings.first) || settings_.enumerate) return;
-    for (const int size : settings.sizes) firstColumn_.push_back(firstColumn_.back() + size);
-    seed_ = settings.portfolio.seed;
-    revisionWork_ += parameters.workPerPlace * settings.nativePlaces;
-    Scheduler::Hooks hooks{.load = std::move(settings.load),
-                           .report = [this](const primal::Solution& solution) { takeHeuristic(solution); },
-                           .publish = [this](Cost bound) { publish(bound); },
+void Search::startEngines(Schedule schedule, const std::vector<int>& sizes, std::int64_t nativePlaces) {
+    if (!tree_.isBranchAndBound() && !schedule.first) return;
+    for (const int size : sizes) firstColumn_.push_back(firstColumn_.back() + size);
+    seed_ = schedule.engines.seed;
+    pace_.revisionWork += parameters.workPerPlace * nativePlaces;
+    Scheduler::Hooks hooks{.take = [this](const Solution& solution, int source) { take(solution, source); },
+                           .publish = [this](Cost bound, int source) { publish(bound, source); },
                            .poll = [this] { poll(); }};
-    scheduler_ = std::make_unique<Scheduler>(std::move(hooks), *context_, settings.portfolio, settings.size);
+    scheduler_ = std::make_unique<Scheduler>(std::move(hooks), *context_, board_, std::move(schedule));
     if (const Snapshot now = snapshot(); now.best) scheduler_->noteSolution(*now.best, now.cost);
-    if (settings.secondsLeft) scheduler_->setDeadline(*settings.secondsLeft);
-    if (settings.infeasibleStart) scheduler_->repair(std::move(*settings.infeasibleStart));
     context_->pause = [this] { giveWay(); };
-    scheduler_->open(settings.lpSize, settings.first);
-    if (!engine_.isBranchAndBound()) scheduler_.reset();
+    scheduler_->open();
+    if (!tree_.isBranchAndBound()) scheduler_.reset();
 }
 
 bool Search::improve(double seconds) {
@@ -44,47 +47,37 @@ bool Search::improve(double seconds) {
     return busy;
 }
 
-// One that does not beat the user's bound is no solution, but the primal searches can go on from it.
-void Search::takeHeuristic(const primal::Solution& solution) {
+// One that does not beat the user's bound is no solution, but the engines can go on from it.
+void Search::take(const Solution& solution, int source) {
     scheduler_->noteSolution(solution.values, solution.cost);
-    if (solution.cost < top_) record(solution.values, solution.cost);
-}
-
-void Search::tell(std::optional<primal::Solution> solution, Cost bound) {
-    const std::scoped_lock lock(mutex_);
-    if (solution) toldSolution_ = std::move(solution);
-    toldBound_ = bound;
+    if (solution.cost < top_) record(solution.values, solution.cost, source);
 }
 
 void Search::giveWayToGuest(std::int64_t work) {
-    if (guest_ && work - guestHeardAt_ > parameters.guestSlice)
-        guest_(work - std::exchange(guestHeardAt_, work));
+    if (guest_ && work - pace_.guestHeardAt > parameters.guestSlice)
+        guest_(work - std::exchange(pace_.guestHeardAt, work));
 }
 
-std::int64_t Search::exactWork() const {
+std::int64_t Search::treeWork() const {
     return (parameters.workPerLpCoefficient * context_->counters.work) + context_->hostWork;
 }
 
 void Search::poll() {
     giveWayToGuest(scheduler_->work());
-    std::unique_lock lock(mutex_);
-    const std::optional<primal::Solution> solution = std::exchange(toldSolution_, std::nullopt);
-    scheduler_->noteBound(std::max(toldBound_, snapshot_.bound), cutoff_);
-    snapshot_.primalShare = scheduler_->primalShare();
-    lock.unlock();
-    if (solution) takeHeuristic(*solution);
+    const auto [solution, bound] = board_.takeNews(scheduler_->primalShare());
+    scheduler_->noteBound(bound, cutoff_);
+    if (solution) take(*solution, Scoreboard::kOutside);
 }
 
 bool Search::tick() {
     if (!scheduler_ || !posted_ || context_->draining) return false;
     poll();
-    return scheduler_->tick(exactWork());
+    return scheduler_->tick(treeWork());
 }
 
 // If the best solution then meets the bound, there is no need to go on.
-void Search::pay() {
-    scheduler_->pay();
-    if (snapshot().bound < cutoff_ || context_->stopped()) return;
+void Search::endIfProved() {
+    if (board_.bound() < cutoff_ || context_->stopped()) return;
     exhausted_ = true;
     stop();
 }
@@ -93,226 +86,240 @@ void Search::pay() {
 void Search::giveWay() {
     context_->pauseAt = context_->counters.work + scheduler_->stride();
     if (!tick()) return;
-    pay();
-    lpHintIsStale_ = true;
+    scheduler_->pay();
+    endIfProved();
+    pace_.lpHintIsStale = true;
 }
 
 void Search::giveWayAtNode() {
     if (!scheduler_) {
-        giveWayToGuest(exactWork());
+        giveWayToGuest(treeWork());
         return;
     }
     const bool owed = tick();
-    if (guide_ && (owed || lpHintIsStale_)) {
-        if (std::optional<primal::LpHint> lpHint = hulls_ ? hulls_->lpHint() : guide_->lpHint(firstColumn_)) {
+    if (owed || pace_.lpHintIsStale) {
+        if (std::optional<LpHint> lpHint = steering_.lpHint(firstColumn_)) {
             scheduler_->noteLpHint(std::move(*lpHint));
-            lpHintIsStale_ = false;
+            pace_.lpHintIsStale = false;
         }
     }
-    if (owed) pay();
-    context_->pauseAt = context_->counters.work + scheduler_->longStride();
-    if (applyCutoff()) engine_.propagate();
+    if (owed) {
+        scheduler_->pay();
+        endIfProved();
+    }
+    context_->pauseAt = context_->counters.work + Scheduler::longStride();
+    if (applyCutoff()) tree_.propagate();
 }
 
 void Search::raised() {
     context_->step();
-    if (searching_ && engine_.isOutOfBacktracks()) stop();
-    context_->hostWork += revisionWork_ / count(firstColumn_);
-    if (!scheduler_ || !posted_ || context_->hostWork < hostPauseAt_) return;
-    hostPauseAt_ = context_->hostWork + scheduler_->longStride();
+    if (searching_ && tree_.isOutOfBacktracks()) stop();
+    context_->hostWork += pace_.revisionWork / count(firstColumn_);
+    if (!scheduler_ || !posted_ || context_->hostWork < pace_.hostPauseAt) return;
+    pace_.hostPauseAt = context_->hostWork + Scheduler::longStride();
     giveWay();
 }
 
 bool Search::applyCutoff() {
-    if (!posted_ || cutoff_ >= engine_.upperBound()) return false;
-    engine_.lowerUpperBound(cutoff_);
+    if (!posted_ || cutoff_ >= tree_.upperBound()) return false;
+    tree_.lowerUpperBound(cutoff_);
     return true;
-}
-
-double Search::elapsed() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
 }
 
 // Runs a step at the root, where a contradiction ends the search. Returns whether the search can go on.
 bool Search::step(const std::function<void()>& work) {
     if (exhausted_ || context_->stopped()) return false;
     applyCutoff();
-    const host::Engine::Ending ending = engine_.guard(work);
+    const host::Toulbar2::Ending ending = tree_.guard(work);
     // After a stop, solutions are dropped while Toulbar2 still lowers its bound, so a contradiction proves
     // nothing.
-    contradicted_ = ending == host::Engine::Ending::Contradiction;
+    contradicted_ = ending == host::Toulbar2::Ending::Contradiction;
     exhausted_ = exhausted_ || (contradicted_ && !context_->stopped());
-    if (ending == host::Engine::Ending::Limit) context_->stop = true;
-    return ending == host::Engine::Ending::Done;
+    if (ending == host::Toulbar2::Ending::Limit) context_->stop = true;
+    return ending == host::Toulbar2::Ending::Done;
 }
 
 bool Search::postTable(std::vector<int> scope, std::vector<Cost> cells, const std::vector<int>* tuples,
                        Cost otherwise) {
-    revisionWork_ += scope.size() > 1
-                         ? (parameters.workPerCell * count(cells)) + (parameters.workPerPlace * count(scope))
+    pace_.revisionWork +=
+        scope.size() > 1 ? (parameters.workPerCell * count(cells)) + (parameters.workPerPlace * count(scope))
                          : 0;
-    return step([&] { engine_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
+    return step([&] { tree_.postTable(std::move(scope), std::move(cells), tuples, otherwise); });
 }
 
-void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts& consistency,
-                     bool whole) {
-    if (!engine_.isBranchAndBound()) return;
-    whole_ = whole && parameters.hulls && function.hasGap() ? &function : nullptr;
-    wholeLp_ = &consistency;
-    if (parameters.earlyBounds) consistency.reportEarlyBounds([this](Cost bound) { publish(bound); });
-    guide_ = std::make_unique<Guide>(engine_, function, consistency, scope, whole ? offerer() : nullptr,
-                                     settings_.branching);
-}
-
-Guide::Offer Search::offerer() {
-    if (settings_.enumerate) return nullptr;
-    return [this](const Tuple& values, Cost cost) { offer(values, cost); };
+void Search::guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts* lp, bool whole) {
+    if (!tree_.isBranchAndBound()) return;
+    if (lp != nullptr && parameters.earlyBounds) lp->onEarlyBound = [this](Cost bound) { publish(bound); };
+    steering_.follow(scope, function, lp, whole);
 }
 
 void Search::refute() {
-    engine_.abandon();
+    tree_.abandon();
     exhausted_ = true;
 }
 
 bool Search::close() {
-    posted_ = step([&] { engine_.sortFunctions(); });
-    if (scheduler_) context_->pauseAt = context_->counters.work + scheduler_->longStride();
+    posted_ = step([&] { tree_.sortFunctions(); });
+    if (scheduler_) context_->pauseAt = context_->counters.work + Scheduler::longStride();
     return posted_;
 }
 
-void Search::publish(Cost bound) {
-    const std::scoped_lock lock(mutex_);
-    Snapshot& now = snapshot_;
-    now.bound = std::max(now.bound, std::min(bound, cutoff_));
-    now.nodes = earlierNodes_ + (searching_ ? engine_.nodes() : 0);
-    now.backtracks = earlierBacktracks_ + (searching_ ? engine_.backtracks() : 0);
-    now.counters = context_->counters;
-    settings_.history->add(settings_.secondsSpent + elapsed(), now.cost, now.bound, now.nodes,
-                           now.backtracks);
+void Search::publish(Cost bound, int source) {
+    board_.publish(std::min(bound, cutoff_), source, earlierNodes_ + (searching_ ? tree_.nodes() : 0),
+                   earlierBacktracks_ + (searching_ ? tree_.backtracks() : 0), context_->counters);
 }
 
-void Search::record(const Tuple& values, Cost cost) {
-    {
-        const std::scoped_lock lock(mutex_);
-        if (cost >= snapshot_.cost && !settings_.enumerate) return;
-        ++snapshot_.solutions;
-        if (cost < snapshot_.cost) {
-            snapshot_.cost = cost;
-            snapshot_.best = values;
-        }
-    }
-    if (scheduler_)
+void Search::publishRoot() {
+    // A stop can leave Toulbar2 below the root, where its preprocessing tries values, or in a contradiction.
+    const bool atRoot = tree_.depth() == 0 && !contradicted_;
+    publish(exhausted_ ? kMaxCost : atRoot ? tree_.lowerBound() : 0);
+    board_.noteRoot();
+}
+
+void Search::record(const Tuple& values, Cost cost, int source) {
+    if (!board_.record(values, cost, source, settings_.enumerate)) return;
+    if (scheduler_ && !settings_.enumerate)
         scheduler_->noteSolution(Tuple(values.begin(), values.begin() + count(firstColumn_) - 1), cost);
-    publish(searching_ || engine_.depth() > 0 ? 0 : engine_.lowerBound());
+    publish(searching_ || tree_.depth() > 0 ? 0 : tree_.lowerBound());
     const bool wasStopped = context_->stopped();
-    if (onSolution_) onSolution_(values, cost, engine_.depth());
+    if (onSolution_) onSolution_(values, cost, tree_.depth());
     stoppedAtSolution_ = stoppedAtSolution_ || (context_->stopped() && !wasStopped);
     if (!settings_.enumerate) cutoff_ = std::min(cutoff_, settings_.gap.cutoff(cost));
 }
 
-void Search::offer(const Tuple& values, Cost cost) {
-    if (cost < std::min(cutoff_, engine_.upperBound())) record(values, cost);
+void Search::offer(const Tuple& values, Cost cost, int source) {
+    if (cost < std::min(cutoff_, tree_.upperBound())) record(values, cost, source);
     applyCutoff();
 }
 
 void Search::found(const Tuple& values, Cost cost) {
     // Toulbar2's neighbourhood search may lift the bound, to start from a forbidden tuple.
-    if (!context_->stopped() && cost < top_) record(values, cost);
+    if (!context_->stopped() && cost < top_) record(values, cost, Scoreboard::kTree);
     applyCutoff();
 }
 
 // Runs Toulbar2's search from the present node, and adds up its counts.
 void Search::searchOnce() {
-    engine_.propagate();
+    tree_.propagate();
     searching_ = true;
-    engine_.solve(!engine_.isBranchAndBound());
-    publish(hasGlobalBound() ? engine_.globalBound() : 0);
+    tree_.solve(!tree_.isBranchAndBound());
+    publish(hasGlobalBound() ? tree_.globalBound() : 0);
     searching_ = false;
-    earlierNodes_ += engine_.nodes();
-    earlierBacktracks_ += engine_.backtracks();
-    engine_.chargeBacktracks();
-    if (engine_.wasLimited() && engine_.isVns() && !context_->stopped()) {
+    earlierNodes_ += tree_.nodes();
+    earlierBacktracks_ += tree_.backtracks();
+    tree_.chargeBacktracks();
+    if (tree_.wasLimited() && tree_.isVns() && !context_->stopped()) {
         // A neighbourhood search that has met the bound still counts as limited.
         applyCutoff();
-        engine_.propagate();
+        tree_.propagate();
     }
-    if (engine_.wasLimited()) context_->stop = true;
-    if (!std::exchange(context_->draining, false) && part_ == nullptr && !context_->stopped())
+    if (tree_.wasLimited()) context_->stop = true;
+    if (!std::exchange(context_->draining, false) && exploration_ == nullptr && !context_->stopped())
         exhausted_ = true;
 }
 
 bool Search::hasGlobalBound() const {
-    return part_ == nullptr && !context_->draining && settings_.globalBounds && !settings_.enumerate;
+    return exploration_ == nullptr && !context_->draining && settings_.globalBounds && !settings_.enumerate;
 }
 
-std::optional<std::pair<int, int>> Search::decide() {
-    if (hulls_) return settings_.branching ? hulls_->decide() : std::nullopt;
-    return guide_ ? guide_->decide() : std::nullopt;
+void Search::tryHulls(bool first) {
+    if (!scheduler_) return;
+    steering_.tryHulls(*scheduler_, first, seed_);
+    endIfProved();
+    applyCutoff();
+}
+
+// Easy problems are solved by a brief search in less time than cuts take. On the others, its solutions and
+// its branching statistics are not lost.
+bool Search::prepare() {
+    const bool hullsFirst = steering_.wantsHullsFirst();
+    if (hullsFirst) step([&] { tryHulls(true); });
+    step([&] {
+        if (!tree_.isBranchAndBound()) {
+            tree_.propagate();
+            return;
+        }
+        tree_.preprocess();
+        publish(tree_.lowerBound());
+        giveWayAtNode();
+        Guide* guide = steering_.lpGuide();
+        if (scheduler_) scheduler_->noteRoot(guide != nullptr && guide->isWhole());
+        if (applyCutoff()) tree_.propagate();
+        if (guide != nullptr && (!guide->canCut() || guide->firstSearchWork() > 0)) guide->settleRoot();
+    });
+    publishRoot();
+    const auto cuts = [&] { return steering_.lpGuide() != nullptr && steering_.lpGuide()->canCut(); };
+    if (cuts() && hasGlobalBound() && steering_.lpGuide()->firstSearchWork() > 0) {
+        steering_.grantFirstSearch();
+        step([&] { searchOnce(); });
+        steering_.grantAll();
+    }
+    if (steering_.mayUseHulls()) {
+        if (!hullsFirst) step([&] { tryHulls(false); });
+        if (steering_.usesHulls()) {
+            step([&] {
+                tree_.propagate();
+                steering_.dive();
+                if (hullsFirst) steering_.tryLp(*scheduler_);
+            });
+        }
+        publishRoot();
+    }
+    if (cuts()) {
+        step([&] { steering_.lpGuide()->strengthenRoot(); });
+        publishRoot();
+    }
+    return !exhausted_ && !context_->stopped();
 }
 
 // To drain a search, each node that Toulbar2 still opens is left at once, so that it soon runs out of them.
 void Search::visit(Cost bound) {
     context_->step();
-    publish(hasGlobalBound() ? engine_.globalBound() : 0);
+    publish(hasGlobalBound() ? tree_.globalBound() : 0);
     context_->hostWork += parameters.workPerNode + (parameters.workPerVariable * count(firstColumn_));
     giveWayAtNode();
-    if (abandonAt_ && context_->counters.work > *abandonAt_ && !hasEarnedMore()) {
+    if (steering_.isSpent()) {
         context_->draining = true;
-    } else if (part_ != nullptr && ++partVisits_ > 1 && elapsed() >= splitAt_) {
+    } else if (exploration_ != nullptr && ++exploration_->visits > 1 &&
+               board_.elapsed() >= exploration_->splitAt) {
         context_->draining = true;
-        Subproblem& piece = open_.emplace_back();
-        piece.bound = std::max({bound, part_->bound, engine_.lowerBound()});
-        for (int variable = 0; variable < count(part_->domains); ++variable) {
-            piece.domains.push_back(engine_.domain(variable));
-        }
-    } else if (const auto decision = decide()) {
-        engine_.branch(decision->first, decision->second, std::max(bound, engine_.lowerBound()));
+        Subproblem& piece = exploration_->open.emplace_back();
+        piece.bound = std::max({bound, exploration_->part.bound, tree_.lowerBound()});
+        for (int variable = 0; variable < count(exploration_->part.domains); ++variable)
+            piece.domains.push_back(tree_.domain(variable));
+    } else if (const auto decision = steering_.decide()) {
+        tree_.branch(decision->first, decision->second, std::max(bound, tree_.lowerBound()));
     } else {
-        engine_.branchByDefault(bound);
+        tree_.branchByDefault(bound);
     }
-}
-
-// A tree over the hulls goes on while it raises the bound.
-bool Search::hasEarnedMore() {
-    if (!hulls_ || context_->draining || snapshot().bound <= boundAtGrant_) return false;
-    grantWork();
-    return true;
-}
-
-void Search::grantWork() {
-    boundAtGrant_ = snapshot().bound;
-    abandonAt_ =
-        std::llround(parameters.hullRestartGrowth * static_cast<double>(context_->counters.work + 1));
 }
 
 // Near the optimum all nodes over the hulls have the same bound, so the tree can stay below one wrong
 // decision for very long. It starts again, with other columns and so other decisions, each time with more
 // work.
 bool Search::run() {
-    const bool restarts = hulls_ && hasGlobalBound();
+    const bool restarts = steering_.usesHulls() && hasGlobalBound();
     bool open = true;
     while (open) {
-        if (restarts) grantWork();
+        if (restarts) steering_.grantUntilRestart();
         open = step([&] { searchOnce(); }) && restarts;
     }
-    abandonAt_.reset();
+    steering_.grantAll();
     if (exhausted_) publish(kMaxCost);
     return exhausted_;
 }
 
 std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) {
-    part_ = &part;
-    splitAt_ = elapsed() + seconds;
-    partVisits_ = 0;
-    open_.clear();
+    Exploration own{.part = part, .splitAt = board_.elapsed() + seconds};
+    exploration_ = &own;
     bool limited = false;
     if (!exhausted_) {
         applyCutoff();
-        limited = host::Engine::Ending::Limit == engine_.guard([&] {
+        limited = host::Toulbar2::Ending::Limit == tree_.guard([&] {
             for (int variable = 0; variable < count(part.domains); ++variable) {
                 const std::vector<int>& kept = part.domains[variable];
-                for (const int value : engine_.domain(variable)) {
-                    if (!std::ranges::binary_search(kept, value)) engine_.remove(variable, value);
+                for (const int value : tree_.domain(variable)) {
+                    if (!std::ranges::binary_search(kept, value)) tree_.remove(variable, value);
                 }
             }
             searchOnce();
@@ -320,26 +327,21 @@ std::vector<Subproblem> Search::explore(const Subproblem& part, double seconds) 
     }
     limited = !exhausted_ && (limited || context_->stopped());
     publish(exhausted_ ? kMaxCost : 0);
-    part_ = nullptr;
+    exploration_ = nullptr;
     if (limited) return {part};
-    std::erase_if(open_, [&](const Subproblem& piece) {
-        return exhausted_ || piece.bound >= std::min(cutoff_, engine_.upperBound());
+    std::erase_if(own.open, [&](const Subproblem& piece) {
+        return exhausted_ || piece.bound >= std::min(cutoff_, tree_.upperBound());
     });
-    return std::move(open_);
+    return std::move(own.open);
 }
 
 void Search::stop() {
     context_->stop = true;
-    engine_.interrupt();
+    tree_.interrupt();
 }
 
 void Search::finish() {
     if (scheduler_ && !exhausted_ && !stoppedAtSolution_) scheduler_->flush();
-}
-
-Snapshot Search::snapshot() const {
-    const std::scoped_lock lock(mutex_);
-    return snapshot_;
 }
 
 }  // namespace tb2lp

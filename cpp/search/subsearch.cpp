@@ -15,20 +15,20 @@ struct Contradiction : std::exception {};
 /// Costs a tuple as the local search would. A shrunken form has no definitions to ask.
 class Estimator {
 public:
-    explicit Estimator(const Form& form) : instance_(form), landscape_(instance_), state_(landscape_) {}
+    explicit Estimator(const Form& form) : structure_(form), landscape_(structure_), state_(landscape_) {}
 
     Cost cost(const Tuple& tuple, std::int64_t& work) {
         state_.reset(tuple);
         work += state_.takeWork();
         const bool taken = std::equal(tuple.begin(), tuple.end(), state_.kept().begin());
-        if (!taken || !state_.broken().empty() || landscape_.rules.impossible) return kMaxCost;
+        if (!taken || !state_.broken().empty() || structure_.impossible) return kMaxCost;
         return static_cast<Cost>(std::clamp(state_.cost(), 0.0, static_cast<double>(kMaxCost)));
     }
 
 private:
-    primal::Instance instance_;
-    primal::Landscape landscape_;
-    primal::State state_;
+    Structure structure_;
+    Landscape landscape_;
+    State state_;
 };
 
 class Subsearch final : Scope, Tree {
@@ -49,7 +49,7 @@ public:
         function_.connect(*this);
     }
 
-    primal::ExactResult run(const std::optional<Tuple>& known) {
+    ExactResult run(const std::optional<Tuple>& known) {
         const Cost start = upper_ = known ? function_.evaluator().cost(*known) : kMaxCost;
         descend([&] {
             propagate();
@@ -61,9 +61,9 @@ public:
                 .work = parameters.workPerLpCoefficient * context_.counters.work};
     }
 
-    // Only penalties are costed without an estimate.
+    // Only priced sums are costed without an estimate.
     clusters::Proof prove(const Tuple& known, Cost floor) {
-        if (!function_.evaluator().penalties()) return {};
+        if (!function_.evaluator().sums()) return {};
         floor_ = floor;
         upper_ = function_.evaluator().cost(known);
         if (upper_ > floor_) {
@@ -231,15 +231,19 @@ std::shared_ptr<Context> limitedContext(const Form& form, std::int64_t budget, c
 
 }  // namespace
 
-primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget,
-                              const Context& outer) {
-    const std::shared_ptr<Context> context = limitedContext(form, budget, outer);
-    return Subsearch(std::move(form), context).run(known);
+ExactSearch exactSearchIn(const Context& outer) {
+    return [&outer](Form form, const std::optional<Tuple>& known, std::int64_t budget) {
+        const std::shared_ptr<Context> context = limitedContext(form, budget, outer);
+        return Subsearch(std::move(form), context).run(known);
+    };
 }
 
-clusters::Proof prove(Form form, const Tuple& known, Cost floor, std::int64_t budget, const Context& outer) {
-    const std::shared_ptr<Context> context = limitedContext(form, budget, outer);
-    return Subsearch(std::move(form), context, parameters.presolve ? presolve : nullptr).prove(known, floor);
+clusters::Prover proverIn(const Context& outer) {
+    return [&outer](Form form, const Tuple& known, Cost floor, std::int64_t budget) {
+        const std::shared_ptr<Context> context = limitedContext(form, budget, outer);
+        return Subsearch(std::move(form), context, parameters.presolve ? presolve : nullptr)
+            .prove(known, floor);
+    };
 }
 
 }  // namespace tb2lp

@@ -8,12 +8,10 @@
 
 namespace tb2lp {
 
-/// Looks for a tuple that beats `known`, until `budget` is spent or `outer` is stopped.
-[[nodiscard]] primal::ExactResult subsearch(Form form, const std::optional<Tuple>& known, std::int64_t budget,
-                                            const Context& outer);
+/// Both end when their budget is spent or `outer` is stopped.
+[[nodiscard]] ExactSearch exactSearchIn(const Context& outer);
 
-/// Bounds a form whose extra columns are all slacks. It gives up once a tuple costs no more than `floor`.
-[[nodiscard]] clusters::Proof prove(Form form, const Tuple& known, Cost floor, std::int64_t budget,
-                                    const Context& outer);
+/// It takes only forms whose extra columns are all slacks.
+[[nodiscard]] clusters::Prover proverIn(const Context& outer);
 
 }  // namespace tb2lp

@@ -3,15 +3,11 @@
 #include <algorithm>
 #include <numeric>
 
-namespace tb2lp::primal {
+namespace tb2lp {
 namespace {
 
 Axis emptyAxis(int variables) {
-    return {.lines = {},
-            .lineOf = std::vector(variables, -1),
-            .placeOf = std::vector(variables, 0),
-            .window = 0,
-            .extents = {}};
+    return {.lines = {}, .lineOf = std::vector(variables, -1), .placeOf = std::vector(variables, 0)};
 }
 
 void extend(Axis& axis, int line, std::span<const int> variables) {
@@ -48,24 +44,6 @@ int covered(const Axis& axis) {
 
 }  // namespace
 
-void Axis::measure(const Form& form, std::span<const Rule> softRows) {
-    for (const Rule& rule : softRows) {
-        const int start = form.owner[rule.terms.front().column];
-        auto& [first, last] = extents.emplace_back(placeOf[start], placeOf[start]);
-        for (const Term& term : rule.terms) {
-            const int variable = form.owner[term.column];
-            if (lineOf[variable] < 0 || lineOf[variable] != lineOf[start]) {
-                window = 0;
-                extents.clear();
-                return;
-            }
-            first = std::min(first, placeOf[variable]);
-            last = std::max(last, placeOf[variable]);
-        }
-        window = std::max(window, last - first + 1);
-    }
-}
-
 std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables) {
     std::ranges::stable_sort(scopes, std::greater(), [](const Sequence& scope) {
         return std::pair(scope.uniform && scope.variables.size() > 2, scope.variables.size());
@@ -88,4 +66,4 @@ std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables) {
     return axes;
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -2,23 +2,24 @@
 // the variables were declared. In a roster, one axis has a line per nurse and another a line per day.
 #pragma once
 
+#include <span>
 #include <vector>
 
-#include "structure/rules.hpp"
+#include "util/integers.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
+
+/// The variables of a rule, in the order in which the user listed them.
+struct Sequence {
+    std::vector<int> variables;
+    bool uniform = false;  // each counts in the same way
+};
 
 /// Disjoint sequences of variables.
 struct Axis {
     std::vector<std::vector<int>> lines;
     std::vector<int> lineOf;  // per variable; -1 if it is on none
     std::vector<int> placeOf;
-
-    /// If each soft row lies on one line: the most places that one spans, and the first and the last of each.
-    int window = 0;
-    std::vector<std::pair<int, int>> extents;
-
-    void measure(const Form& form, std::span<const Rule> softRows);
 
     [[nodiscard]] std::span<const int> through(int variable) const {
         return lineOf[variable] < 0 ? std::span<const int>() : lines[lineOf[variable]];
@@ -28,4 +29,4 @@ struct Axis {
 /// Returns one to three axes, the first made of the longest scopes.
 [[nodiscard]] std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables);
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "linear/penalties.hpp"
+#include "linear/priced_sums.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 namespace {
 
 class GraphReader {
@@ -18,7 +18,6 @@ public:
     std::optional<FlowGraph> read() {
         if (!readNodes() || !orient() || !readLinks()) return std::nullopt;
         listArcs();
-        findLayers();
         priceLinks();
         return std::move(graph_);
     }
@@ -34,7 +33,7 @@ private:
         int link = -1;
     };
     struct Link {
-        Penalty penalty;
+        PricedSum penalty;
         Integer flow;  // the coefficient of its arcs
     };
 
@@ -121,7 +120,7 @@ private:
                 if (flow != 0 && flow != term.coefficient) return false;
                 flow = term.coefficient;
             }
-            std::optional<Penalty> penalty = asPenalty(form_, rest);
+            std::optional<PricedSum> penalty = asPricedSum(form_, rest);
             if (!penalty) return false;
             const int variable = form_.owner[penalty->terms.front().column];
             if (std::ranges::any_of(penalty->terms,
@@ -159,28 +158,6 @@ private:
         graph_.firstArc.push_back(count(graph_.arcs));
         const auto isArc = [&](int column) { return form_.uppers[column] > 0 && own(column).degree > 0; };
         graph_.complete = std::ranges::count_if(component_.columns, isArc) == count(graph_.arcs);
-    }
-
-    void findLayers() {
-        if (graph_.cyclic) return;
-        std::vector<int> depth(graph_.nodes() + 1, 0);
-        for (const FlowGraph::Arc& arc : graph_.arcs) depth[arc.head] = depth[arc.tail] + 1;
-        const auto steps = [&](const FlowGraph::Arc& arc) {
-            return arc.secondHead == graph_.sink() && depth[arc.head] == depth[arc.tail] + 1;
-        };
-        if (!std::ranges::all_of(graph_.arcs, steps) || !std::ranges::is_sorted(depth)) return;
-        if (depth.back() == depth[graph_.sink() - 1]) return;
-        for (int node = 0; node <= graph_.sink(); ++node) {
-            if (depth[node] == count(graph_.layers)) graph_.layers.push_back(node);
-        }
-        graph_.layers.push_back(graph_.sink() + 1);
-        graph_.spans.assign(graph_.scope.size(), {depth.back() - 1, 0});
-        for (const FlowGraph::Arc& arc : graph_.arcs) {
-            if (arc.link == graph_.links()) continue;
-            auto& [first, last] = graph_.spans[graph_.placeOf[arc.link]];
-            first = std::min(first, depth[arc.tail]);
-            last = std::max(last, depth[arc.tail]);
-        }
     }
 
     void priceLinks() {
@@ -229,4 +206,58 @@ private:
 
 std::optional<FlowGraph> FlowGraph::read(const Component& component) { return GraphReader(component).read(); }
 
-}  // namespace tb2lp::primal
+std::optional<Automaton> FlowGraph::asAutomaton(const Form& form, Wide& offset) const {
+    constexpr double kExactPrices = 0x1p36;  // below it, the prices and their sums are whole numbers
+    if (cyclic || !complete || forbidden > kExactPrices) return std::nullopt;
+    const int length = count(scope);
+    std::vector<int> depths(nodes() + 1, -1);
+    std::vector<int> places(length, -1);
+    std::vector<double> least(length, forbidden);
+    std::vector<std::vector<int>> used(length);
+    depths[0] = 0;
+    depths[sink()] = length;
+    for (const Arc& arc : arcs) {
+        const int depth = depths[arc.tail];
+        if (depth < 0 || depth >= length || arc.secondHead != sink()) return std::nullopt;
+        if (depths[arc.head] < 0) depths[arc.head] = depth + 1;
+        if (arc.link < links() && places[depth] < 0) places[depth] = placeOf[arc.link];
+        if (depths[arc.head] != depth + 1 || (depth + 1 == length && arc.head != sink()) ||
+            (arc.link < links() && places[depth] != placeOf[arc.link]))
+            return std::nullopt;
+        least[depth] = std::min(least[depth], arc.cost);
+        if (std::ranges::count(used[depth], arc.link) == 0) used[depth].push_back(arc.link);
+    }
+    Automaton automaton;
+    std::vector<std::vector<int>> labels(length);
+    std::vector<bool> read(length);
+    for (int depth = 0; depth < length; ++depth) {
+        const int place = places[depth];
+        if (place < 0 || read[place]) return std::nullopt;
+        read[place] = true;
+        automaton.variables.push_back(scope[place]);
+        for (int value = 0; value < form.size(scope[place]); ++value) {
+            int& label = labels[depth].emplace_back(-1);
+            for (int at = 0; at < count(used[depth]); ++at) {
+                const int link = used[depth][at];
+                const double price = base[place][value] + (link < links() ? prices[link][value] : 0);
+                if (price >= forbidden / 2 || form.uppers[form.begin(scope[place]) + value] == 0) continue;
+                if (price != 0 || std::exchange(label, at) >= 0) return std::nullopt;
+            }
+        }
+    }
+    automaton.unroll([&](int depth) { return labels[depth]; },
+                     [&](int depth, int node, std::vector<Automaton::Arc>& leaving) {
+                         for (int at = firstArc[node]; at < firstArc[node + 1]; ++at) {
+                             const auto label =
+                                 std::ranges::find(used[depth], arcs[at].link) - used[depth].begin();
+                             leaving.push_back({.tail = node,
+                                                .label = static_cast<int>(label),
+                                                .head = arcs[at].head,
+                                                .cost = static_cast<Cost>(arcs[at].cost - least[depth])});
+                         }
+                     });
+    for (const double cost : least) offset += static_cast<Cost>(cost);
+    return automaton;
+}
+
+}  // namespace tb2lp

@@ -7,9 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include "structure/function.hpp"
+#include "structure/components.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 struct FlowGraph {
     struct Arc {
@@ -22,6 +22,10 @@ struct FlowGraph {
 
     [[nodiscard]] static std::optional<FlowGraph> read(const Component& component);
 
+    /// Nothing unless each layer reads one variable, which no other reads, and forbids a wrong letter. What
+    /// every path costs is added to `offset`.
+    [[nodiscard]] std::optional<Automaton> asAutomaton(const Form& form, Wide& offset) const;
+
     [[nodiscard]] int nodes() const { return count(firstArc) - 1; }
     [[nodiscard]] int sink() const { return nodes(); }
     [[nodiscard]] int links() const { return count(placeOf); }
@@ -32,18 +36,14 @@ struct FlowGraph {
     bool cyclic = false;
     bool complete = false;  // the source reaches every arc that may carry flow
 
-    /// If every path has one arc per layer: the first node of each, then the sink, then one more.
-    std::vector<int> layers;
-
     std::vector<int> scope;
-    Lists<int> linksOf;                      // per place
-    std::vector<int> placeOf;                // per link
-    Lists<double> prices;                    // per link and value: what its use adds
-    Lists<double> base;                      // per place and value: what its links charge unused
-    std::vector<std::pair<int, int>> spans;  // per place: the first and the last layer of its links
+    Lists<int> linksOf;        // per place
+    std::vector<int> placeOf;  // per link
+    Lists<double> prices;      // per link and value: what its use adds
+    Lists<double> base;        // per place and value: what its links charge unused
 
     /// What a unit of violation counts in the prices. It is more than twice any cost.
     double forbidden = 1;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -4,7 +4,10 @@
 #include <array>
 #include <tuple>
 
-namespace tb2lp::primal {
+#include "linear/sums.hpp"
+#include "structure/structure.hpp"
+
+namespace tb2lp {
 namespace {
 
 /// A way of defining a variable: by the rules that push it up its domain, down it, or by an equation.
@@ -25,8 +28,8 @@ struct Part {
 
 class Finder {
 public:
-    explicit Finder(const Rules& rules)
-        : rules_(rules), form_(rules.variables), candidates_(form_.variables()) {
+    Finder(const Structure& structure, std::span<const int> unsuited)
+        : structure_(structure), form_(structure.variables), candidates_(form_.variables()) {
         std::vector<int> values;
         for (int variable = 0; variable < form_.variables(); ++variable) {
             values.clear();
@@ -38,10 +41,9 @@ public:
             candidates_[variable].possible = {std::ranges::is_sorted(values, {}, cost),
                                               std::ranges::is_sorted(values, std::greater(), cost)};
         }
-        for (const Table& table : rules.pairs) exclude(table.variables);
-        for (const auto& function : rules.functions) exclude(function->scope);
-        for (int rule = 0; rule < count(rules.rows); ++rule) notePushes(rule);
-        for (int rule = 0; rule < count(rules.rows); ++rule) settleClaims(rule);
+        for (const int variable : unsuited) candidates_[variable].possible = {false, false};
+        for (int rule = 0; rule < count(structure.sums); ++rule) notePushes(rule);
+        for (int rule = 0; rule < count(structure.sums); ++rule) settleClaims(rule);
     }
 
     /// The variable's way and its defining rules, if it has any.
@@ -68,10 +70,6 @@ public:
     }
 
 private:
-    void exclude(const std::vector<int>& scope) {
-        for (const int variable : scope) candidates_[variable].possible = {false, false};
-    }
-
     [[nodiscard]] bool isOpen(int variable) const {
         return candidates_[variable].possible[kUp] || candidates_[variable].possible[kDown];
     }
@@ -90,26 +88,26 @@ private:
         return std::max<Integer>(0, high.coefficient) - std::min<Integer>(0, low.coefficient);
     }
 
-    static Way push(const Rule& rule, const Part& part) {
+    static Way push(const PricedSum& rule, const Part& part) {
         return (rule.lower > rule.least) == part.rises ? kUp : kDown;
     }
 
     void notePushes(int index) {
-        const Rule& rule = rules_.rows[index];
-        const bool twoSided = rule.lower > rule.least && rule.upper < rule.most;
+        const PricedSum& rule = structure_.sums[index];
+        const bool plain = structure_.isPlain(rule);
         forEachVariable(form_, rule.terms, [&](int variable, std::span<const Term> terms) {
             if (!isOpen(variable)) return;
             Candidate& candidate = candidates_[variable];
             const Part own = part(variable, terms);
-            if (twoSided || own.rises == own.falls) {
+            if (!plain || rule.isTwoSided() || own.rises == own.falls) {
                 candidate.possible = {false, false};
-            } else if (rule.hard) {
+            } else if (rule.isHard()) {
                 candidate.rules.at(push(rule, own)).push_back(index);
             } else {
                 candidate.possible.at(push(rule, own)) = false;
             }
         });
-        if (rule.hard && rule.lower == rule.upper) noteEquation(index);
+        if (plain && rule.isHard() && rule.lower == rule.upper) noteEquation(index);
     }
 
     // An equation defines the variable that weighs most in it, if no two of its values weigh the same.
@@ -120,7 +118,7 @@ private:
             int variable;
         };
         std::vector<Contender> contenders;
-        forEachVariable(form_, rules_.rows[index].terms, [&](int variable, std::span<const Term> terms) {
+        forEachVariable(form_, structure_.sums[index].terms, [&](int variable, std::span<const Term> terms) {
             std::vector<Integer> coefficients{0};
             for (const Term& term : terms) coefficients.push_back(term.coefficient);
             std::ranges::sort(coefficients);
@@ -142,8 +140,8 @@ private:
     // A rule defines one variable at most: an extra column, else the one that weighs most in it or, of two,
     // that more rules push.
     void settleClaims(int index) {
-        const Rule& rule = rules_.rows[index];
-        if (!rule.hard) return;
+        const PricedSum& rule = structure_.sums[index];
+        if (!rule.isHard()) return;
         struct Claim {
             Integer span;
             int rules;
@@ -163,7 +161,7 @@ private:
                                   .way = way});
         });
         const auto rank = [&](const Claim& claim) {
-            return std::tuple(claim.variable >= rules_.modelVariables, claim.span,
+            return std::tuple(claim.variable >= structure_.form.variables(), claim.span,
                               claims.size() == 2 ? claim.rules : 0);
         };
         std::ranges::sort(claims, std::greater(), rank);
@@ -175,7 +173,7 @@ private:
 
     [[nodiscard]] bool outbid(int variable, Way way) const { return outbid_[(2 * variable) + way]; }
 
-    const Rules& rules_;
+    const Structure& structure_;
     const Form& form_;
     std::vector<Candidate> candidates_;
     std::vector<bool> outbid_ = std::vector<bool>(2 * candidates_.size());
@@ -184,15 +182,15 @@ private:
 };
 
 /// The variables that have a choice, each after its inputs. Those on a cycle, or after one, are left out.
-std::vector<int> orderByDependence(const Rules& rules, const Finder& finder) {
-    const Form& form = rules.variables;
+std::vector<int> orderByDependence(const Structure& structure, const Finder& finder) {
+    const Form& form = structure.variables;
     std::vector<int> waiting(form.variables(), 0);
     std::vector<std::pair<int, int>> uses;
     std::vector<int> order;
     for (int variable = 0; variable < form.variables(); ++variable) {
         const std::span<const int> defining = finder.choice(variable).second;
         for (const int rule : defining) {
-            forEachVariable(form, rules.rows[rule].terms, [&](int input, auto /*terms*/) {
+            forEachVariable(form, structure.sums[rule].terms, [&](int input, auto /*terms*/) {
                 if (input == variable || finder.choice(input).second.empty()) return;
                 uses.emplace_back(input, variable);
                 ++waiting[variable];
@@ -210,7 +208,7 @@ std::vector<int> orderByDependence(const Rules& rules, const Finder& finder) {
 }
 
 /// Whether some level satisfies the rule, whatever the inputs add up to.
-bool alwaysHolds(const Rule& rule, const DefiningRow& definition, bool equation) {
+bool alwaysHolds(const PricedSum& rule, const DefiningRow& definition, bool equation) {
     const std::vector<double>& gains = definition.gains;
     const bool fromBelow = equation || rule.lower > rule.least;
     const double least =
@@ -223,15 +221,15 @@ bool alwaysHolds(const Rule& rule, const DefiningRow& definition, bool equation)
 
 }  // namespace
 
-Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
-    Finder finder(rules);
-    std::vector<int> holding;
-    for (const int variable : orderByDependence(rules, finder)) {
+Helpers::Helpers(const Structure& structure, std::span<const int> unsuited)
+    : satisfied(structure.sums.size()), ofVariable(structure.variables.variables(), -1) {
+    Finder finder(structure, unsuited);
+    for (const int variable : orderByDependence(structure, finder)) {
         const auto [way, defining] = finder.choice(variable);
         std::vector<int> values(finder.values(variable).begin(), finder.values(variable).end());
         if (way == kDown) std::ranges::reverse(values);
         for (const int index : defining) {
-            const Rule& rule = rules.rows[index];
+            const PricedSum& rule = structure.sums[index];
             const Integer sign = way == kEquation || rule.lower > rule.least ? 1 : -1;
             const std::vector<Integer>& coefficients = finder.dense(variable, rule.terms);
             if (way == kEquation)
@@ -240,10 +238,10 @@ Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
             for (const int value : values)
                 definition.gains.push_back(static_cast<double>(sign * coefficients[value]));
             for (const auto& [column, coefficient] : rule.terms) {
-                if (rules.variables.owner[column] != variable)
+                if (structure.variables.owner[column] != variable)
                     definition.inputs.push_back({.column = column, .coefficient = sign * coefficient});
             }
-            if (alwaysHolds(rule, definition, way == kEquation)) holding.push_back(index);
+            if (alwaysHolds(rule, definition, way == kEquation)) satisfied[index] = true;
             definitions.push_back(std::move(definition));
             ofDefinition.push_back(count(helpers));
         }
@@ -255,8 +253,6 @@ Helpers::Helpers(Rules& rules) : ofVariable(rules.variables.variables(), -1) {
                            .last = values.back(),
                            .values = values});
     }
-    for (const int index : holding) satisfied.push_back(std::exchange(rules.rows[index], {}));
-    std::erase_if(rules.rows, [](const Rule& rule) { return rule.terms.empty(); });
 }
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -6,9 +6,11 @@
 
 #include <vector>
 
-#include "structure/rules.hpp"
+#include "linear/form.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
+
+struct Structure;
 
 /// The sum of `inputs`, plus the gain of the helper's level, must reach `need`.
 struct DefiningRow {
@@ -32,14 +34,16 @@ struct Helper {
 };
 
 struct Helpers {
-    /// Takes out of `rules` the rows that a helper can always satisfy.
-    explicit Helpers(Rules& rules);
+    Helpers() = default;
+
+    /// Reads the structure's sums. `unsuited` lists the variables of other rules.
+    Helpers(const Structure& structure, std::span<const int> unsuited);
 
     std::vector<Helper> helpers;  // each after those that it depends on
     std::vector<DefiningRow> definitions;
-    std::vector<Rule> satisfied;  // the rows taken out
+    std::vector<bool> satisfied;  // per sum: it defines a helper, which can always satisfy it
     std::vector<int> ofDefinition;
     std::vector<int> ofVariable;  // -1 for one that is no helper
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

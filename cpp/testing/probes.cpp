@@ -2,24 +2,19 @@
 #include <numeric>
 
 #include "bindings/bindings.hpp"
-#include "blocks/layout.hpp"
-#include "blocks/master.hpp"
-#include "blocks/path_certificate.hpp"
 #include "linear/presolve.hpp"
 #include "lns/block_search.hpp"
-#include "search/portfolio.hpp"
+#include "search/engines.hpp"
 #include "search/subsearch.hpp"
 
 namespace tb2lp::bindings {
 namespace {
 
-using primal::Instance;
-
 /// Lets tests watch the incremental costs of a walk.
 class WatchedWalk {
 public:
-    WatchedWalk(std::shared_ptr<Instance> instance, std::uint64_t seed)
-        : instance_(std::move(instance)), landscape_(*instance_), walk_(landscape_, seed) {}
+    WatchedWalk(std::shared_ptr<Structure> structure, std::uint64_t seed)
+        : structure_(std::move(structure)), landscape_(*structure_), walk_(landscape_, seed) {}
 
     py::tuple advance(double temperature) {
         if (!landscape_.searched.empty()) (void)walk_.advance({.temperature = temperature});
@@ -32,50 +27,49 @@ public:
 
     [[nodiscard]] py::dict structure() const {
         py::list helpers;
-        for (const primal::Helper& helper : landscape_.helpers.helpers) helpers.append(helper.variable);
+        for (const Helper& helper : landscape_.helpers.helpers) helpers.append(helper.variable);
         py::list axes;
-        for (const primal::Axis& axis : landscape_.axes) axes.append(axis.lines);
+        for (const Axis& axis : landscape_.axes) axes.append(axis.lines);
         return py::dict(py::arg("helpers") = helpers, py::arg("axes") = axes,
-                        py::arg("impossible") = landscape_.rules.impossible);
+                        py::arg("impossible") = structure_->impossible);
     }
 
 private:
     [[nodiscard]] py::tuple reading() const {
-        const primal::State& state = walk_.state();
+        const State& state = walk_.state();
         return py::make_tuple(state.kept(), state.cost(), state.violation());
     }
 
-    std::shared_ptr<Instance> instance_;
-    primal::Landscape landscape_;
-    primal::Walk walk_;
+    std::shared_ptr<Structure> structure_;
+    Landscape landscape_;
+    Walk walk_;
 };
 
 /// One step of neighbourhood search, to its end: the best tuple that differs from `tuple` only within `open`.
-std::optional<Tuple> searchNeighbourhood(const Instance& instance, const Tuple& tuple,
+std::optional<Tuple> searchNeighbourhood(const Structure& structure, const Tuple& tuple,
                                          const std::map<int, std::vector<int>>& open) {
-    std::vector<primal::Domain> domains;
+    std::vector<Domain> domains;
     domains.reserve(open.size());
     for (const auto& [variable, values] : open) domains.push_back({.variable = variable, .values = values});
-    std::optional<primal::Shrunk> shrunk = primal::Shrinker(instance).shrink(tuple, std::move(domains));
+    std::optional<Shrunk> shrunk = Shrinker(structure).shrink(tuple, std::move(domains));
     if (!shrunk || shrunk->domains.empty()) return shrunk ? std::optional(shrunk->fixed) : std::nullopt;
     const Context context;
-    const std::optional<Tuple> best =
-        subsearch(shrunk->form, std::nullopt, Relaxation::kNoLimit, context).better;
+    const std::optional<Tuple> best = exactSearchIn(context)(shrunk->form, std::nullopt, INT64_MAX).better;
     return best ? std::optional(shrunk->expand(*best)) : std::nullopt;
 }
 
 /// The block search alone: each proposal with its estimate. Nothing if it does not take the model.
-std::optional<std::vector<std::pair<Tuple, double>>> searchBlocks(const Instance& instance,
+std::optional<std::vector<std::pair<Tuple, double>>> searchBlocks(const Structure& structure,
                                                                   std::uint64_t seed, int rounds) {
-    const primal::Landscape landscape(instance);
-    if (landscape.rules.impossible || landscape.searched.empty()) return std::nullopt;
-    primal::BlockSearch search(landscape, primal::findBlocks(instance, landscape),
-                               primal::Walk(landscape, seed).sampleSteps(), seed);
+    const Landscape landscape(structure);
+    if (structure.impossible || landscape.searched.empty()) return std::nullopt;
+    Decomposition decomposition(structure);
+    BlockSearch search(decomposition, landscape, Walk(landscape, seed).sampleSteps(), seed);
     std::vector<std::pair<Tuple, double>> proposals;
-    primal::SharedState known;
+    Known known;
     while (rounds > 0) {
-        if (!search.ready(known)) return std::nullopt;
-        const primal::Turn turn = search.run(known, 1);
+        if (search.claim(known).share == 0) return std::nullopt;
+        const Turn turn = search.run(known, 1);
         rounds -= turn.endsRound ? 1 : 0;
         if (!turn.proposal) continue;
         proposals.emplace_back(*turn.proposal, turn.estimate);
@@ -84,59 +78,56 @@ std::optional<std::vector<std::pair<Tuple, double>>> searchBlocks(const Instance
     return proposals;
 }
 
-/// The diagram of all the rows, required `atOnce` at a time: its nodes per layer, and the indicators of a
-/// cheapest path.
-std::optional<std::pair<std::vector<int>, std::vector<int>>> diagramOf(const Form& form,
-                                                                       const std::vector<float>& prices,
-                                                                       int atOnce) {
+/// The diagram of a form's sums, required `atOnce` at a time, of which the first may be the `total`: its
+/// nodes per layer, the indicators of a cheapest path, and that path's cost in the diagram.
+py::object diagramOf(const Form& form, const std::vector<float>& prices, int atOnce, bool total) {
     std::vector<int> variables(form.variables());
     std::iota(variables.begin(), variables.end(), 0);
-    Diagram diagram(form, variables);
-    std::vector<const Row*> rows;
-    for (const Row& row : form.rows) {
-        rows.push_back(&row);
-        if (count(rows) < atOnce && &row != &form.rows.back()) continue;
-        if (!diagram.require(std::exchange(rows, {}), INT32_MAX)) throw std::invalid_argument("too wide");
+    const MergedRows merged(form, form.rows);
+    BlockRules rules;
+    for (const PricedSum& sum : merged.sums) rules.sums.push_back(&sum);
+    Diagram diagram(form, variables, variables, rules);
+    int first = total && !rules.sums.empty() && diagram.countUp(*rules.sums[0], INT32_MAX) ? 1 : 0;
+    for (; first < count(rules.sums); first += atOnce) {
+        const auto some = std::span(rules.sums).subspan(first, std::min(atOnce, count(rules.sums) - first));
+        if (!diagram.require(some, INT32_MAX)) throw std::invalid_argument("too wide");
     }
-    if (diagram.empty()) return std::nullopt;
+    diagram.finish();
+    Paths paths;
+    paths.choose(diagram, prices);
+    if (merged.constant >= kMaxCost || paths.measure(diagram) == Paths::kNoPath) return py::none();
     std::vector<int> widths;
     for (const Diagram::Layer& layer : diagram.layers()) widths.push_back(layer.width() - 1);
-    std::vector<float> distances;
     std::vector<int> path;
-    diagram.measure(prices, distances);
-    diagram.cheapest(prices, distances, path);
-    return std::pair(widths, path);
+    paths.cheapest(diagram, path);
+    return py::make_tuple(widths, path, toPython(merged.constant + diagram.cost(path).value_or(kMaxCost)));
 }
 
-/// The blocks of a form, and its certified bound over their hulls after so many rounds.
-std::optional<std::pair<std::vector<std::vector<int>>, py::object>> hullBound(const Form& form, int rounds) {
-    Context context;
-    std::optional<Layout> layout = readLayout(form);
-    const bool placed = layout && Decomposition::suits(*layout) && placeBlocks(*layout, nullptr);
-    const auto decomposition = placed ? Decomposition::make(*layout, context) : nullptr;
-    if (!layout || !decomposition) return std::nullopt;
-    const std::span<const Cost> costs = std::span(form.costs).first(form.indicators());
-    Master master(*decomposition, 1, {}, context);
-    master.load(costs, std::vector(master.multipliers()));
+/// Each variable's block, and the certified bound over the hulls after so many rounds.
+py::object hullBound(const Structure& structure, int rounds) {
+    Decomposition decomposition(structure);
+    while (!decomposition.isCompiled()) decomposition.compileNext();
+    if (!decomposition.hasBlocks) return py::none();
+    Counters counters;
+    Master master(decomposition, {}, counters);
     for (; rounds > 0 && master.round(); --rounds) continue;
     PathCertificate certificate;
-    certificate.compute(*decomposition, costs, master.multipliers());
-    return std::pair(layout->blocks, toPython(certificate.bound() + form.constant));
+    certificate.compute(decomposition, decomposition.costs, master.multipliers(), false);
+    return py::make_tuple(decomposition.blockOf,
+                          toPython(certificate.bound() + decomposition.constant + structure.form.constant));
 }
 
 /// The bound from clusters after some steps from a solution.
-Cost clusterBound(const Instance& instance, const Tuple& solution, int steps) {
+Cost clusterBound(const Structure& structure, const Tuple& solution, int steps) {
     const Context context;
-    const auto prover = [&](Form form, const Tuple& known, Cost floor, std::int64_t budget) {
-        return prove(std::move(form), known, floor, budget, context);
-    };
-    clusters::ClusterBound bound(instance.form, prover, 1);
+    clusters::ClusterBound bound(structure, proverIn(context), 1);
     while (steps-- > 0 && bound.step(solution)) continue;
     return bound.bound();
 }
 
 /// The presolved form, with its numbers of rows and of coefficients.
-py::tuple presolved(const Form& form) {
+py::tuple presolved(Form form) {
+    form.writeAutomata();
     const Form reduced = presolve(form);
     return py::make_tuple(reduced, reduced.rows.size(), reduced.size() - reduced.columns());
 }
@@ -158,7 +149,7 @@ void bindProbes(py::module_& module) {
     module.def("hull_bound", &hullBound).def("cluster_bound", &clusterBound).def("presolved", &presolved);
     module.def("search_blocks", &searchBlocks).def("search_neighbourhood", &searchNeighbourhood);
     py::class_<WatchedWalk>(module, "WatchedWalk")
-        .def(py::init<std::shared_ptr<Instance>, std::uint64_t>())
+        .def(py::init<std::shared_ptr<Structure>, std::uint64_t>())
         .def("advance", &WatchedWalk::advance)
         .def("jump", &WatchedWalk::jump)
         .def("structure", &WatchedWalk::structure);

@@ -9,7 +9,7 @@
 
 #include "util/integers.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 /// Many short lists in one array.
 template <typename Item>
@@ -98,4 +98,4 @@ private:
     std::uint64_t state_;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

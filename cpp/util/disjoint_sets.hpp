@@ -7,7 +7,7 @@
 
 #include "util/containers.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 class DisjointSets {
 public:
@@ -37,4 +37,4 @@ private:
     std::vector<int> leaders_;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

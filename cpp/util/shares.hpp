@@ -8,7 +8,7 @@
 
 #include "util/integers.hpp"
 
-namespace tb2lp::primal {
+namespace tb2lp {
 
 class Shares {
 public:
@@ -50,7 +50,6 @@ public:
         accounts_[contender].gain += gain;
     }
 
-    [[nodiscard]] double floor(int contender) const { return accounts_[contender].floor; }
     void setFloor(int contender, double floor) { accounts_[contender].floor = floor; }
 
 private:
@@ -70,4 +69,4 @@ private:
     double total_ = 0;
 };
 
-}  // namespace tb2lp::primal
+}  // namespace tb2lp

@@ -28,16 +28,30 @@ class Cells:
     def spread(self, shape: Sequence[int], tuples: NDArray[Any], otherwise: int, /) -> None: ...
 
 class Form:
+    size: int
     def __init__(
         self,
         sizes: Sequence[int],
         costs: Sequence[int],
         uppers: Sequence[int],
-        rows: Sequence[tuple[Mapping[int, int], int | None, int | None]],
+        rows: Sequence[tuple[Any, ...]],
+        origins: Sequence[int],
         constant: int,
         /,
     ) -> None: ...
-    def add_table(self, variables: Sequence[int], cells: Cells, /) -> None: ...
+    def add_table(self, variables: Sequence[int], cells: Cells, origin: int, /) -> None: ...
+    def add_automaton(
+        self,
+        variables: Sequence[int],
+        labels: Sequence[Sequence[int]],
+        moves: Sequence[Sequence[tuple[int, int, int]]],
+        starts: Sequence[int],
+        ends: Sequence[int],
+        misreading: int,
+        most_arcs: int,
+        origin: int,
+        /,
+    ) -> int | None: ...
     def approximate_minimum(self) -> int | float: ...
     def exact_minimum(self, positions: Sequence[int], /) -> int | float | None: ...
 
@@ -47,8 +61,7 @@ class Level:
 class Context: ...
 
 class Propagator:
-    rows: int
-    columns: int
+    lp_size: tuple[int, int]
     def __init__(
         self,
         form: Form,
@@ -62,17 +75,18 @@ class Propagator:
     ) -> None: ...
     def post(self, wcsp: Any, scope: Sequence[int], /) -> None: ...
 
-class Instance:
-    def __init__(self, sizes: Sequence[int], symbols: Sequence[int], /) -> None: ...
+class Structure:
+    def __init__(self, sizes: Sequence[int], symbols: Sequence[int], first_helper: int, /) -> None: ...
     def add(self, form: Form, scope: Sequence[int], /) -> bool: ...
-    def add_table(self, variables: Sequence[int], cells: Cells, /) -> None: ...
+    def add_table(self, variables: Sequence[int], cells: Cells, origin: int, /) -> None: ...
     def add_sparse_table(
-        self, variables: Sequence[int], cells: Cells, tuples: NDArray[Any], otherwise: int, /
+        self, variables: Sequence[int], cells: Cells, tuples: NDArray[Any], otherwise: int, origin: int, /
     ) -> None: ...
+    def recognise(self) -> None: ...
 
-class PrimalProblem:
-    instance: Instance | None
-    def __init__(self, instance: Instance | None, definition: Callable[[list[int]], int], /) -> None: ...
+class LoadedModel:
+    structure: Structure | None
+    def __init__(self, structure: Structure | None, definition: Callable[[list[int]], int], /) -> None: ...
 
 class Gap:
     def __init__(self, absolute: int, relative: float, offset: int, /) -> None: ...
@@ -105,9 +119,9 @@ class Search:
         self, scope: Sequence[int], cells: Cells, tuples: NDArray[Any] | None, otherwise: int, /
     ) -> bool: ...
     def guide_by(self, propagator: Propagator, scope: Sequence[int], whole: bool, /) -> None: ...
-    def start_heuristics(
+    def start_engines(
         self,
-        load: Callable[[], PrimalProblem],
+        load: Callable[[], LoadedModel],
         /,
         *,
         sizes: Sequence[int],
@@ -116,6 +130,8 @@ class Search:
         native_places: int,
         seed: int,
         variant: int,
+        solutions: bool,
+        whole: bool,
         first: bool,
         recomputed: bool,
         infeasible_start: Sequence[int] | None,

@@ -22,6 +22,7 @@ MOVED = {
     "arrays": "variables.arrays",
     "costs": "algebra.costs",
     "functions.rows": "expressions.rows",
+    "plan.primal": "plan.structure",
     "plan.garbage": "util.garbage",
     "valuations": "network.valuations",
 }

@@ -22,7 +22,10 @@ MAX_TABLE_CELLS = 50_000_000
 """Cells of one table that is held in full, as Toulbar2 holds those of up to three variables."""
 
 MAX_FORM_SIZE = 4_000_000
-"""Columns, rows and non-zero coefficients of one linear form, added up."""
+"""Columns, rows and non-zero coefficients of one function's linear form, or of one LP, added up."""
+
+MAX_MODEL_SIZE = 30_000_000
+"""The same of functions that share variables, which the default search bounds without an LP if need be."""
 
 MAX_COEFFICIENT = 2**53
 """Magnitude of a row's coefficients and bounds, and of a column's upper bound."""

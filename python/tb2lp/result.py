@@ -77,6 +77,21 @@ class ConjunctionReport:
     root_bound: Number | None
 
 
+@dataclass(frozen=True)
+class EngineReport:
+    """What one engine has done: by how much its `solutions` lowered the cost, and it raised the bound.
+
+    `obstacles` say why it did not apply, or which rules it could not take at full strength.
+    """
+
+    name: str
+    seconds: float
+    solutions: int
+    cost_gain: Number
+    bound_gain: Number
+    obstacles: tuple[str, ...] = ()
+
+
 Read = TypeVar("Read", covariant=True)
 
 
@@ -173,6 +188,7 @@ class Result(_Assignment):
     solutions: tuple[Solution, ...] = ()
     arrays: InitVar[tuple[Array, ...]] = ()  # It is no field, so that `asdict` gives plain data.
     tolerance: Number = 0
+    engines: tuple[EngineReport, ...] = ()
 
     def __post_init__(self, arrays: tuple[Array, ...]) -> None:
         vars(self)["arrays"] = arrays

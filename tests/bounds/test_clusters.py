@@ -7,7 +7,7 @@ import random
 import tb2lp
 from benchmarks.real import courses
 from tb2lp.options import Options
-from tb2lp.plan.primal import load
+from tb2lp.plan.structure import load
 from tb2lp.plan.problem import Problem
 from tests.differential.references import by_mip
 from tests.search.misbehaviour import probes
@@ -56,7 +56,7 @@ def test_the_bound_is_at_most_the_optimum_and_often_meets_it():
         if not solutions:
             continue
         worst, optimum = max(solutions, key=costs.get), min(costs.values())
-        units = probes().cluster_bound(load(problem).instance, worst, 60)
+        units = probes().cluster_bound(load(problem).structure, worst, 60)
         bound = problem.scale.objective(units)
         assert bound <= optimum, seed
         positive += units > 0
@@ -72,7 +72,7 @@ def test_a_large_table_is_left_out_and_the_others_count():
     for pair in itertools.combinations(rest[:3], 2):
         model.add_table(pair, [5, 0, 0, 5])
     problem = Problem(model, Options())
-    units = probes().cluster_bound(load(problem).instance, [1] * 11, 100)
+    units = probes().cluster_bound(load(problem).structure, [1] * 11, 100)
     assert problem.scale.objective(units) == 1 + 5
 
 

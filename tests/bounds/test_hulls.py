@@ -14,6 +14,7 @@ from benchmarks.public import nurses as with_automata
 from benchmarks.real import nurses
 from tb2lp.options import Options
 from tb2lp.plan.problem import Problem
+from tb2lp.plan.structure import load
 from tests.differential.models import Prices, grid_model
 from tests.differential.references import by_mip
 from tests.primal.rig import HARD, ward, ward_data
@@ -55,11 +56,12 @@ def test_the_bound_is_that_of_the_lp_over_all_tuples_of_each_line(automata):
     for seed in range(150):
         model = grid_model(random.Random(seed), Prices(weights=(1, 2, 5, HARD)), automata)
         problem = Problem(model, Options())
-        found = problem.scale.top > 0 and probes().hull_bound(problem.compile(0)[0], 300)
+        found = problem.scale.top > 0 and probes().hull_bound(load(problem).structure, 300)
         lines = [list(own) for _, own in itertools.groupby(model.variables, lambda one: one.name[:5])]
         if model.maximize or not found:
             continue
-        if sorted(map(sorted, found[0])) != [[one.index for one in line] for line in lines]:
+        blocks = [{found[0][one.index] for one in line} for line in lines]
+        if any(len(own) > 1 for own in blocks) or len(set.union(*blocks)) < len(lines):
             continue
         wanted = lp_over_all_tuples(model, lines)
         if wanted < math.inf:
@@ -117,7 +119,7 @@ def test_a_weight_of_a_million_beside_ones_is_reached_in_few_rounds():
     data["covers"] = [[{"requirement": 2, "weightIfUnder": 10**6, "weightIfOver": 1}] * 3] * 14
     model = nurses.build(data)
     problem = Problem(model, Options())
-    _, bound = probes().hull_bound(problem.compile(0)[0], 200)
+    _, bound = probes().hull_bound(load(problem).structure, 200)
     assert 0.999 <= problem.scale.number(bound) / by_mip(model).least <= 1
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tb2lp.options import Options
-from tb2lp.plan.primal import load
+from tb2lp.plan.structure import load
 from tb2lp.plan.problem import Problem
 from tests.bounds import test_clusters, test_early_bounds, test_hulls
 from tests.primal.soft_rosters import soft_roster
@@ -38,10 +38,10 @@ def test_the_bound_is_at_most_the_optimum_and_at_times_close(kind):
         _, (network, extended), costs = soft_roster(seed)
         problem, optimum = Problem(network, Options()), min(costs.values())
         if kind == "clusters":
-            units = probes().cluster_bound(load(problem).instance, extended(max(costs, key=costs.get)), 60)
+            units = probes().cluster_bound(load(problem).structure, extended(max(costs, key=costs.get)), 60)
             bound = problem.scale.objective(units)
         else:
-            found = probes().hull_bound(problem.compile(0)[0], 300)
+            found = probes().hull_bound(load(problem).structure, 300)
             bound = problem.scale.number(found[1]) if found else 0
         assert bound <= optimum, seed
         close += bound >= 0.7 * optimum

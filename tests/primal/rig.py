@@ -7,21 +7,21 @@ import random
 import tb2lp
 from benchmarks.real import nurses
 from tb2lp.options import Options
-from tb2lp.plan.primal import load
+from tb2lp.plan.structure import load
 from tb2lp.plan.problem import Problem
 
 HARD = math.inf
 
 
-def instance_of(model, **options):
-    """Return the core's instance, and a tuple's internal cost by the definitions; None if it is forbidden."""
+def structure_of(model, **options):
+    """Return the core's structure, and a tuple's internal cost by the definitions; None if it is forbidden."""
     problem = Problem(model, Options(**options))
 
     def cost(positions):
         units = problem.scale.units(model.cost_at(positions))
         return units if units < problem.scale.top else None
 
-    return load(problem).instance, cost
+    return load(problem).structure, cost
 
 
 def ward_data(staff=12, days=28, seed=0):

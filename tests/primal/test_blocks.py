@@ -9,7 +9,7 @@ import tb2lp
 from benchmarks.real import nurses
 from tb2lp._loader import core
 from tests.differential.models import MODEST, grid_model
-from tests.primal.rig import HARD, colouring, instance_of, ward, ward_data
+from tests.primal.rig import HARD, colouring, structure_of, ward, ward_data
 from tests.search.misbehaviour import probes
 
 
@@ -21,36 +21,55 @@ def random_rows(rng, columns):
         yield terms, rng.choice((None, rng.randint(-4, 1))), rng.choice((None, rng.randint(1, 4)))
 
 
-def holds(row, path):
-    terms, lower, upper = row
+def price(row, path):
+    """Return what the row charges, where its slacks have these prices for each unit under and over."""
+    terms, lower, upper, prices = row
     total = sum(terms.get(column, 0) for column in path)
-    return (lower is None or total >= lower) and (upper is None or total <= upper)
+    gaps = 0 if lower is None else lower - total, 0 if upper is None else total - upper
+    return sum(gap * each for gap, each in zip(gaps, prices, strict=True) if gap > 0)
 
 
-def test_a_diagram_is_the_smallest_one_of_its_rows_and_knows_their_cheapest_tuple():
+def form_of(sizes, uppers, rows):
+    costs, uppers, written = [0] * len(uppers), list(uppers), []
+    for terms, lower, upper, prices in rows:
+        for sign, each in zip((1, -1), prices, strict=True):
+            if each < HARD:
+                terms = terms | {len(costs): sign}
+                costs, uppers = [*costs, each], [*uppers, 100]
+        written.append((terms, lower, upper))
+    return core.Form(sizes, costs, uppers, written, [0] * len(written), 0)
+
+
+@pytest.mark.parametrize("total", [False, True])
+@pytest.mark.parametrize("weights", [[HARD], [HARD, 1, 2, 7]])
+def test_a_diagram_is_the_smallest_one_of_its_rows_and_knows_their_cheapest_tuple(weights, total):
     empty = 0
     for seed in range(400):
         rng = random.Random(seed)
         sizes = [rng.randint(1, 4) for _ in range(rng.randint(1, 6))]
         ends = [0, *itertools.accumulate(sizes)]
         uppers = [int(column in ends or rng.random() < 0.9) for column in range(ends[-1])]
-        rows, prices = list(random_rows(rng, ends[-1])), [rng.randint(-9, 9) for _ in uppers]
+        rows = [(*row, rng.choices(weights, k=2)) for row in random_rows(rng, ends[-1])]
+        prices = [rng.randint(-9, 9) for _ in uppers]
         domains = [[one for one in range(*own) if uppers[one]] for own in itertools.pairwise(ends)]
-        paths = [path for path in itertools.product(*domains) if all(holds(row, path) for row in rows)]
-        found = probes().diagram(
-            core.Form(sizes, [0] * len(uppers), uppers, rows, 0), prices, rng.randint(1, 5)
-        )
+        costs = {path: sum(price(row, path) for row in rows) for path in itertools.product(*domains)}
+        paths = [path for path, cost in costs.items() if cost < HARD]
+        found = probes().diagram(form_of(sizes, uppers, rows), prices, rng.randint(1, 5), total)
         if not paths:
             assert found is None
             empty += 1
             continue
-        widths, path = found
-        assert tuple(path) in paths
-        assert sum(prices[one] for one in path) == min(sum(prices[one] for one in own) for own in paths)
-        for depth, width in enumerate(widths):
-            groups = itertools.groupby(paths, lambda own, depth=depth: own[:depth])
-            assert width == len({frozenset(own[depth:] for own in group) for _, group in groups})
-    assert 20 < empty < 200
+        widths, path, cost = found
+        assert cost == costs[tuple(path)]
+        lengths = {own: costs[own] + sum(prices[one] for one in own) for own in paths}
+        assert lengths[tuple(path)] == min(lengths.values())
+        for depth, width in enumerate([] if total else widths):
+            futures = set()
+            for _, group in itertools.groupby(paths, lambda own, depth=depth: own[:depth]):
+                own = {path[depth:]: costs[path] for path in group}
+                futures.add(frozenset((rest, cost - min(own.values())) for rest, cost in own.items()))
+            assert width == len(futures)
+    assert 5 < empty < 200
 
 
 def many_totals():
@@ -79,8 +98,8 @@ def soft_rules_within_a_block():
     "build", [ward, lambda: ward(shuffle=2), many_totals, hard_cover, soft_rules_within_a_block]
 )
 def test_each_proposal_costs_what_the_definitions_say(build):
-    instance, cost = instance_of(build())
-    proposals = probes().search_blocks(instance, 1, 2)
+    structure, cost = structure_of(build())
+    proposals = probes().search_blocks(structure, 1, 2)
     assert proposals
     assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
 
@@ -90,8 +109,8 @@ def test_so_does_each_on_the_differential_testers_grids(automata, pairs):
     reached = 0
     for seed in range(200):
         rng = random.Random(seed)
-        instance, cost = instance_of(grid_model(rng, rng.choice(MODEST), automata, pairs))
-        proposals = probes().search_blocks(instance, seed, 1) or []
+        structure, cost = structure_of(grid_model(rng, rng.choice(MODEST), automata, pairs))
+        proposals = probes().search_blocks(structure, seed, 1) or []
         assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
         reached += bool(proposals)
     assert reached > 50
@@ -100,16 +119,16 @@ def test_so_does_each_on_the_differential_testers_grids(automata, pairs):
 @pytest.mark.parametrize("seed", range(3))
 def test_it_comes_close_to_the_optimum_of_a_small_ward(seed):
     model = ward(staff=6, days=14, seed=seed)
-    instance, _ = instance_of(model)
-    positions, _ = probes().search_blocks(instance, seed, 6)[-1]
+    structure, _ = structure_of(model)
+    positions, _ = probes().search_blocks(structure, seed, 6)[-1]
     exact = model.solve(disable=["local-search"])
     assert exact.status == "optimal"
     assert 0 <= model.cost_at(positions) - exact.cost <= 3
 
 
 def test_it_leaves_a_model_without_blocks_alone():
-    instance, _ = instance_of(colouring())
-    assert probes().search_blocks(instance, 1, 1) is None
+    structure, _ = structure_of(colouring())
+    assert probes().search_blocks(structure, 1, 1) is None
 
 
 def test_it_can_be_switched_off():

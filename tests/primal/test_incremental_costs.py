@@ -13,14 +13,14 @@ from benchmarks.public import nurses as automata
 from examples.own_function import ValuesUsed
 from tests.differential.models import MODEST, network, random_table, small_model
 from tests.functions.samples import KINDS, random_network
-from tests.primal.rig import HARD, colouring, instance_of, ward, ward_data
+from tests.primal.rig import HARD, colouring, structure_of, ward, ward_data
 from tests.search.misbehaviour import probes
 
 
 def readings(model, seed, advances=12, **options):
     """Yield what a walk says on its way, once a second walk that jumps there has said the same."""
-    instance, cost = instance_of(model, **options)
-    walk, fresh = probes().WatchedWalk(instance, seed), probes().WatchedWalk(instance, seed)
+    structure, cost = structure_of(model, **options)
+    walk, fresh = probes().WatchedWalk(structure, seed), probes().WatchedWalk(structure, seed)
     if walk.structure()["impossible"]:
         return
     computed = set(walk.structure()["helpers"])

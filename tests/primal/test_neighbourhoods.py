@@ -6,14 +6,14 @@ import random
 import pytest
 
 from tests.differential.models import MODEST, network, small_model
-from tests.primal.rig import first_solution, instance_of
+from tests.primal.rig import first_solution, structure_of
 from tests.primal.test_incremental_costs import SHAPES
 from tests.search.misbehaviour import probes
 
 
 def check(model, rng, free):
     """Return whether the neighbourhood held a solution."""
-    instance, cost = instance_of(model)
+    structure, cost = structure_of(model)
     start = first_solution(model).solution
     if start is None:
         return False
@@ -23,7 +23,7 @@ def check(model, rng, free):
         domains[index] = sorted({start[index], *rng.sample(range(size), min(size, 3))})
     best = min(own for values in itertools.product(*domains) if (own := cost(values)) is not None)
     found = probes().search_neighbourhood(
-        instance, start, {at: own for at, own in enumerate(domains) if len(own) > 1}
+        structure, start, {at: own for at, own in enumerate(domains) if len(own) > 1}
     )
     assert found is not None, model.functions
     assert all(value in own for value, own in zip(found, domains, strict=True))

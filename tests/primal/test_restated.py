@@ -5,7 +5,7 @@ import random
 import pytest
 
 from tb2lp.options import Options
-from tb2lp.plan.primal import load, primal_size
+from tb2lp.plan.structure import load, structure_size
 from tb2lp.plan.problem import Problem
 from tests.formats.files import parse
 from tests.formats.test_native_keywords import BOUND, MAKERS, random_file
@@ -20,7 +20,7 @@ def test_each_tuple_has_its_cost(keyword):
     for _ in range(12):
         content, costs = random_file(rng, keyword)
         problem = Problem(parse(content, "wcsp"), Options())
-        walk = probes().WatchedWalk(load(problem).instance, 0)
+        walk = probes().WatchedWalk(load(problem).structure, 0)
         for values, cost in costs.items():
             taken, estimate, violation = walk.jump(values)
             allowed = (
@@ -37,4 +37,4 @@ def test_each_tuple_has_its_cost(keyword):
 @pytest.mark.parametrize("keyword", BEYOND)
 def test_a_function_that_only_toulbar2_can_evaluate_leaves_the_search_to_it(keyword):
     content, _ = random_file(random.Random(0), keyword)
-    assert primal_size(Problem(parse(content, "wcsp"), Options())) is None
+    assert structure_size(Problem(parse(content, "wcsp"), Options())) is None

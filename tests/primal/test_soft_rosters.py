@@ -2,7 +2,7 @@
 
 import random
 
-from tests.primal.rig import instance_of
+from tests.primal.rig import structure_of
 from tests.primal.soft_rosters import soft_roster
 from tests.primal.test_incremental_costs import check
 from tests.search.misbehaviour import probes
@@ -17,8 +17,8 @@ def test_the_walk_s_costs_are_those_of_the_definitions():
 def test_with_helper_variables_each_roster_costs_what_enumeration_says():
     for seed in SEEDS:
         _, (network, extended), costs = soft_roster(seed)
-        instance, cost = instance_of(network)
-        walk, offsets = probes().WatchedWalk(instance, seed), set()
+        structure, cost = structure_of(network)
+        walk, offsets = probes().WatchedWalk(structure, seed), set()
         for positions in list(costs)[::5]:
             _, estimate, violation = walk.jump(extended(positions))
             assert (estimate, violation) == (cost(extended(positions)), 0), seed
@@ -32,7 +32,7 @@ def test_the_exact_search_finds_the_best_roster_of_a_neighbourhood():
         rng, start = random.Random(seed), max(costs, key=costs.get)
         free = {at: list(model.variables[at].domain) for at in rng.sample(range(len(start)), 5)}
         near = [one for one in costs if all(at in free or one[at] == start[at] for at in range(len(start)))]
-        found = tuple(probes().search_neighbourhood(instance_of(model)[0], start, free))
+        found = tuple(probes().search_neighbourhood(structure_of(model)[0], start, free))
         assert found in near and costs[found] == min(map(costs.get, near)), seed
 
 
@@ -40,8 +40,8 @@ def test_the_block_search_prices_its_proposals_rightly_and_mostly_finds_the_opti
     optimal = 0
     for seed in SEEDS:
         model, (network, _), costs = soft_roster(seed)
-        instance, cost = instance_of(network)
-        proposals = probes().search_blocks(instance, seed, 3) or []
+        structure, cost = structure_of(network)
+        proposals = probes().search_blocks(structure, seed, 3) or []
         assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
         found = [costs[tuple(positions[: len(model.variables)])] for positions, _ in proposals]
         optimal += min(costs.values()) in found

@@ -3,13 +3,13 @@
 import pytest
 
 import tb2lp
-from tests.primal.rig import HARD, instance_of, ward
+from tests.primal.rig import HARD, structure_of, ward
 from tests.primal.test_incremental_costs import totals
 from tests.search.misbehaviour import probes
 
 
 def structure(model):
-    found = probes().WatchedWalk(instance_of(model)[0], 0).structure()
+    found = probes().WatchedWalk(structure_of(model)[0], 0).structure()
     names = [variable.name for variable in model.variables]
     axes = [{tuple(names[at] for at in line) for line in axis if len(line) > 2} for axis in found["axes"]]
     return {names[at] for at in found["helpers"]}, axes

@@ -8,7 +8,7 @@ import pytest
 import tb2lp
 from benchmarks.large import MODELS
 from tb2lp.plan.helpers import with_helpers
-from tb2lp.plan.primal import load
+from tb2lp.plan.structure import load
 from tb2lp.plan.problem import Problem
 from tb2lp.search.audit import audit
 from tb2lp.search.conflicts import _candidates

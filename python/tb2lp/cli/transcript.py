@@ -12,6 +12,7 @@ from tb2lp.cli.solutions import solution_line
 from tb2lp.network import Network
 from tb2lp.rendering.layout import cell
 from tb2lp.result import Progress, Result, Solution, Statistics
+from tb2lp.search.engines import describe_engines
 
 
 class Transcript:
@@ -76,6 +77,8 @@ class Transcript:
                 f"LP: {stats.lp_solves} solves, {stats.lp_pivots} pivots, {stats.cuts} cuts, "
                 f"{stats.lp_failures} failures, {stats.lp_seconds:.3f} seconds"
             )
+            for line in describe_engines(result.engines).splitlines():
+                say(line)
         work = self._effort(stats, stats.dee_removals)
         if self._diverse and result.solution_count:
             return

@@ -10,14 +10,17 @@ from tb2lp.network import Network
 from tb2lp.options import Assignment
 from tb2lp.rendering.layout import Grid, Page, cell, counted, some_names
 from tb2lp.result import ConjunctionReport, Result
+from tb2lp.search.engines import describe_engines
 
 _MOST_SINGLES = 10
 
 
 def explain(model: Network, result: Assignment) -> str:
-    """Return the costs by name, the largest first; the largest single costs; and the LPs of a search."""
-    pages = _cost_pages(model, result) + ([_lp_page(result)] if isinstance(result, Result) else [])
-    return "\n\n".join(page.text() for page in pages)
+    """Return the costs by name, the largest first; the largest single costs; the engines and the LPs."""
+    texts = [page.text() for page in _cost_pages(model, result)]
+    if isinstance(result, Result):
+        texts += [describe_engines(result.engines), _lp_page(result).text()]
+    return "\n\n".join(filter(None, texts))
 
 
 def _lp_page(result: Result) -> Page:

@@ -10,23 +10,31 @@ from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.algebra.costs import Cost, to_cost
 from tb2lp.errors import LimitError, ModelError, SolverError
+from tb2lp.forms.compact import CompactForm, Run
 from tb2lp.forms.form import LinearForm
 from tb2lp.inputs.cells import described
 from tb2lp.inputs.labels import entries
+from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Value, Variable
 from tb2lp.variables.scopes import by_values
 
 
+def runs_of(form: LinearForm) -> Sequence[Run]:
+    """Return the automata that a form holds whole."""
+    return form.runs if isinstance(form, CompactForm) else ()
+
+
 def form_denominator(form: LinearForm) -> int:
     """Return the least factor that makes the form's costs whole."""
-    return math.lcm(*(cost.denominator for cost in {*form.costs, form.constant}))  # type: ignore[union-attr]
+    costs = {*form.costs, form.constant, *(cost for run in runs_of(form) for cost in run.costs())}
+    return math.lcm(*(cost.denominator for cost in costs))  # type: ignore[union-attr]
 
 
 class ScaledForm:
     """A form in units of which `scale` make a cost of one. Every tuple costs `floor` to `floor + span`."""
 
     def __init__(self, form: LinearForm, scale: int) -> None:
-        self.form = form
+        self.form, self._scale = form, scale
         self._costs = [int(cost * scale) for cost in form.costs]
         self.floor = int(form.constant * scale)
         self.span = 0
@@ -41,7 +49,7 @@ class ScaledForm:
         totals = [cost * upper for cost, upper in extra]
         self._negative = -sum(total for total in totals if total < 0)
         self.floor -= self._negative
-        self.span += sum(map(abs, totals))
+        self.span += sum(map(abs, totals)) + sum(int(run.most() * scale) for run in runs_of(form))
 
     def compile(self, top: int) -> core.Form:
         """Return the form less its floor. What costs `top` or more becomes a bound, not a coefficient."""
@@ -52,10 +60,39 @@ class ScaledForm:
             uppers = [0 if cost >= top else upper for cost, upper in zip(costs, uppers, strict=True)]
             costs = [0 if cost >= top else cost for cost in costs]
         sizes = [len(variable.domain) for variable in self.form.scope]
+        origins = self.form.origins if isinstance(self.form, CompactForm) else [-1] * len(self.form.rows)
         try:
-            return core.Form(sizes, costs, uppers, self.form.rows, self._negative)
+            form = core.Form(sizes, costs, uppers, self.form.rows, origins, self._negative)
         except ValueError as error:
             raise LimitError(f"a linear form is out of range: {error}") from None
+        if isinstance(self.form, CompactForm) and self.form.runs:
+            self._add_runs(form, self.form, top)
+        return form
+
+    def _add_runs(self, compiled: core.Form, form: CompactForm, top: int) -> None:
+        def units(cost: Cost) -> int:
+            return limits.MAX_COST if cost * self._scale >= top else int(cost * self._scale)
+
+        places = {variable: place for place, variable in enumerate(form.scope)}
+        room = form.most - form.size
+        for run in stoppable(form.runs):
+            states: dict[int, int] = {}
+            moves: list[list[tuple[int, int, int]]] = []
+            for tail, label, head, cost in run.arcs:
+                own, other = states.setdefault(tail, len(states)), states.setdefault(head, len(states))
+                moves += [[] for _ in range(len(states) - len(moves))]
+                moves[own].append((label, other, units(cost)))
+            starts, ends = (
+                [units(costs.get(one, math.inf)) for one in states] for costs in (run.starts, run.ends)
+            )
+            labels = [[run.labels.get(value, -1) for value in variable.domain] for variable in run.scope]
+            scope, most = [places[variable] for variable in run.scope], min(room, limits.MAX_FORM_SIZE)
+            held = compiled.add_automaton(
+                scope, labels, moves, starts, ends, units(run.misreading), most, run.origin
+            )
+            room -= most + 1 if held is None else held
+            if held is None or (form.most <= limits.MAX_FORM_SIZE < compiled.size):
+                form.reserve(form.room + 1)
 
     def compile_whole(self) -> core.Form:
         """Return the form less its floor, with no finite cost made hard."""

@@ -139,6 +139,8 @@ class LinearForm:
             self.indicators += len(variable.domain)
         self.size = 0
         """Columns, rows and coefficients."""
+        self.room = self._first_room()
+        """The size that it may reach."""
         self._grow(self.indicators)
         self.costs: list[Cost] = [0] * self.indicators
         self.uppers = [1] * self.indicators
@@ -155,6 +157,9 @@ class LinearForm:
         """The same by the identity of read-only weights, which `_held` keeps alive."""
         self._held: list[object] = []
         self._scope = _Scope(None, [], None)
+
+    def _first_room(self) -> int:
+        return limits.MAX_FORM_SIZE
 
     def indicator(self, variable: Variable, value: Value) -> Expression:
         """Return 1 if `variable` takes `value`, else 0. The value need not be in its domain."""
@@ -281,6 +286,17 @@ class LinearForm:
             )
         self.require(expression, lower, upper)
 
+    def _penalize_matches(
+        self, scope: Sequence[Variable], steps: Sequence[Mapping[Value, int]], weight: Cost
+    ) -> None:
+        """Charge `weight` wherever consecutive variables match `steps`.
+
+        A step gives 1 to each value that matches it, or else -1 to each that does not.
+        """
+        upper = sum(max([0, *step.values()]) for step in steps) - 1
+        for start in range(len(scope) - len(steps) + 1):
+            self.penalize(self.linear(scope[start : start + len(steps)], steps), upper=upper, weight=weight)
+
     def add_cost(self, expression: Expression, weight: Cost) -> None:
         """Add `weight * expression` to the objective; `math.inf` forbids a positive expression."""
         weight = _form_cost(weight)
@@ -320,14 +336,14 @@ class LinearForm:
 
     def reserve(self, size: int) -> None:
         """Refuse at once if `size` more columns, rows and coefficients would not fit."""
-        if self.size + size > limits.MAX_FORM_SIZE:
+        if self.size + size > self.room:
             raise LimitError(
                 f"the linear form needs more than {limits.MAX_FORM_SIZE} columns, rows and coefficients"
             )
 
     def _grow(self, size: int) -> None:
         self.size += size
-        if self.size > limits.MAX_FORM_SIZE:
+        if self.size > self.room:
             self.reserve(0)
         if self._checkpoint is not None:
             self._checkpoint()

@@ -35,6 +35,13 @@ class Amounts(NamedTuple):
             raise LimitError(f"a coefficient exceeds {limits.MAX_COEFFICIENT}")
         return total
 
+    def shortest(self) -> Amounts:
+        """Return amounts that differ by a constant, with the fewest terms if all of these are equal."""
+        if 2 * len(self.positions) <= self.size or len(set(self.coefficients)) > 1:
+            return self
+        others = sorted(set(range(self.size)).difference(self.positions))
+        return Amounts.of(dict.fromkeys(others, -self.coefficients[0]), self.size)
+
     def negated(self) -> Amounts:
         """Return what it adds to the opposite sum."""
         return Amounts(

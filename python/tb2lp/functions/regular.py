@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Literal
 
 from tb2lp.algebra.costs import Cost, charge
+from tb2lp.forms.compact import CompactForm
 from tb2lp.forms.form import LinearForm
 from tb2lp.forms.paths import ARC_SIZE, Arc, add_path, link, unfold, without_dead_ends
 from tb2lp.functions.automaton import Automaton, Transition
@@ -80,17 +81,20 @@ class _Regular(LinearCostFunction):
 
     def _linearize_run(self, form: LinearForm, misreading: Cost) -> None:
         classes, arcs = self._alphabet()
+        label_of = {symbol: label for label, symbols in enumerate(classes) for symbol in symbols}
+        starts, ends = self.automaton.starts, self.automaton.ends
+        if isinstance(form, CompactForm):
+            form.add_run(self.scope, label_of, arcs, (starts, ends), misreading)
+            return
         outgoing: dict[int, list[Arc]] = {}
         for arc in arcs:
             outgoing.setdefault(arc[0], []).append(arc)
-        label_of = {symbol: label for label, symbols in enumerate(classes) for symbol in symbols}
         readable = [set(map(label_of.get, variable.domain)) for variable in self.scope]
 
         def leaving(at: int, state: int) -> Iterable[Arc]:
             every = outgoing.get(state, ())
             return every if misreading < math.inf else [arc for arc in every if arc[1] in readable[at]]
 
-        starts, ends = self.automaton.starts, self.automaton.ends
         layers = without_dead_ends(unfold(form, starts, len(self.scope), leaving), ends)
         for variable, flows in zip(self.scope, add_path(form, starts, layers, ends), strict=True):
             for label, flow in flows.items():

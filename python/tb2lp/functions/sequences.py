@@ -75,16 +75,15 @@ class SequenceFunction(LinearCostFunction):
     ) -> None:
         """Write a row for each window that ends after `lead`. None is the edge, which has no value."""
         scope, length = self.scope, len(steps)
-        for stop in range(max(1, length - len(lead)), len(scope) + 1 + closed):
-            known = max(0, length - stop)
-            if known and not all(map(_Step.fits, steps, lead[-known:])):
-                continue
-            if stop > len(scope) and not steps[-1].fits(None):
-                continue
-            window = scope[max(0, stop - length) : stop]
-            own = steps[known : known + len(window)]
-            total = form.linear(window, [*map(_amounts, own)])
-            form.penalize(total, upper=sum(step.inside for step in own) - 1, weight=weight)
+        if any(step.inside and not step.values for step in steps):
+            return
+        for stop in range(max(1, length - len(lead)), min(length, len(scope) + 1 + closed)):
+            fits = all(map(_Step.fits, steps, lead[stop - length :]))
+            if fits and (stop <= len(scope) or steps[-1].fits(None)):
+                form._penalize_matches(scope[:stop], [*map(_amounts, steps[-stop:][: len(scope)])], weight)
+        form._penalize_matches(scope, [*map(_amounts, steps)], weight)
+        if closed and length <= len(scope) + 1 and steps[-1].fits(None):
+            form._penalize_matches(scope[len(scope) + 1 - length :], [*map(_amounts, steps[:-1])], weight)
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,6 +21,8 @@ from tb2lp.util.stopping import stoppable
 from tb2lp.variables import HIDDEN, Value, Variable
 
 MOST_HELPER_VALUES = 64
+HELPER = f"{HIDDEN}\0"
+"""How the name of a helper begins."""
 
 
 def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[Sequence[int]], list[int]]]:
@@ -38,12 +40,13 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[S
     for function in stoppable(model.functions):
         charges = list(function.charges()) if isinstance(function, Composite) else []
         nodes = [node for charge in charges for node in charge.excess.all_nodes()]
+        first = len(functions)
         if not nodes or any(node.most - node.least >= MOST_HELPER_VALUES for node in nodes):
             functions.append(function)
             continue
         rows = program.rows(charges)
         for helper in program.helpers[len(variables) :]:
-            name, index = f"{HIDDEN}\0{len(variables)}", len(model.variables) + len(variables)
+            name, index = f"{HELPER}{len(variables)}", len(model.variables) + len(variables)
             variables[helper] = Variable(name, range(helper.most + 1), index)
         for excess, weight in stoppable(rows):
             scope = [*excess.terms, *map(variables.__getitem__, excess.nodes)]
@@ -54,6 +57,8 @@ def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[S
             functions.append(
                 sum_function(scope, coefficients, None, -int(excess.constant), weight, function.name)
             )
+        if origin := model.origins.of(function):
+            model.origins.note(functions[first:], origin)
     if not variables:
         return model, list
 

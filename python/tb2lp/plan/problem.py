@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,12 +14,13 @@ from tb2lp import limits
 from tb2lp._loader import core
 from tb2lp.algebra.costs import Cost, Number, decimal_places, reported, to_cost
 from tb2lp.errors import LimitError, ModelError
-from tb2lp.forms.compiled import ScaledForm, form_denominator
-from tb2lp.forms.form import LinearForm
+from tb2lp.forms.compact import CompactForm
+from tb2lp.forms.compiled import ScaledForm, form_denominator, runs_of
 from tb2lp.functions.native import NativeFunction
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.grouping import Group, group
+from tb2lp.plan.obstacles import RuleNames
 from tb2lp.plan.rounding import TIE_GAP
 from tb2lp.tables import FORBIDDEN, Table
 from tb2lp.util.garbage import collector_paused
@@ -71,7 +73,9 @@ class Problem:
         self.arity = max((len(one.scope) for one in held), default=0)
         self.model = model
         self.groups, self.knapsacks = group(model, options)
-        forms = [build_form(one, checkpoint) for one in self.groups]
+        self.names = RuleNames(model.origins)
+        most = limits.MAX_MODEL_SIZE if options.consistency == "auto" else limits.MAX_FORM_SIZE
+        forms = [build_form(one, self.names, checkpoint, most) for one in self.groups]
         tables = {one.denominator for one in model.tables}
         scale = _common({10 ** (model.precision or 0), *tables, *map(form_denominator, forms)})
         if model.native_functions and scale > 10 ** (model.precision or 0):
@@ -85,7 +89,6 @@ class Problem:
         feasible = True
         self._least_cells: dict[Table, int] = {}
         self._compiled: dict[int, Compiled] = {}
-        self.lp_size = sum(form.size for form in forms)
         self.table_cells = 0
         for table in stoppable(model.tables):
             self.table_cells += table.span[2]
@@ -105,6 +108,12 @@ class Problem:
                 f"the costs spread over more than {limits.MAX_COST} units, so all_solutions could miss some; "
                 "give an upper_bound"
             )
+
+    @property
+    def lp_size(self) -> int:
+        """The columns, rows and coefficients of all LPs, without their tables."""
+        own = [scaled.form for scaled in self.forms]
+        return sum(self.compile(at)[0].size if runs_of(form) else form.size for at, form in enumerate(own))
 
     def least_cell(self, table: Table) -> int:
         """Return the table's best cell, which counts as zero."""
@@ -147,7 +156,7 @@ class Problem:
             if math.prod(table.shape) > limits.MAX_FORM_SIZE:
                 raise LimitError(f"{table!r} has more than {limits.MAX_FORM_SIZE} cells, too many for an LP")
             scope = [places[variable] for variable in table.scope]
-            form.add_table(scope, self.cells(table, limits.MAX_COST, dense=True))
+            form.add_table(scope, self.cells(table, limits.MAX_COST, dense=True), self.names.number(table))
         functions = definition(members, self.scale.denominator, scaled.floor)
 
         def cost(positions: Sequence[int]) -> int:
@@ -196,11 +205,25 @@ def joint_scale(model: Network, options: Options, parts: Sequence[Problem]) -> t
     return joint, gap
 
 
-def build_form(members: Group, checkpoint: Callable[[], None] = lambda: None) -> LinearForm:
-    """Return the conjunction of a group's functions."""
-    form = LinearForm(members.scope, checkpoint)
-    for part in stoppable(members.parts):
-        part.linearize(form)
+def build_form(
+    members: Group, names: RuleNames, checkpoint: Callable[[], None] = lambda: None, most: int | None = None
+) -> CompactForm:
+    """Return the conjunction of a group's functions. Past the size `most`, name the rules that take it."""
+    form, sizes = CompactForm(members.scope, checkpoint, most or limits.MAX_FORM_SIZE), Counter[int]()
+    for function in stoppable(members.functions):
+        origin, before = names.number(function), form.size
+        try:
+            for part in function.parts:
+                form.write(part.linearize, origin)
+        except LimitError as error:
+            if form.size <= form.most or form.size - before > limits.MAX_FORM_SIZE // 2:
+                raise LimitError(f"{names[origin]}: {error}") from None
+            largest = ", ".join(f"{names[one]} ({size:,})" for one, size in sizes.most_common(3))
+            raise LimitError(
+                f"the linear forms need more than {form.most} columns, rows and coefficients; "
+                f"most go to {largest or 'the values of the variables'}"
+            ) from None
+        sizes[origin] += form.size - before
     return form
 
 

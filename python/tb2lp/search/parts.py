@@ -18,7 +18,8 @@ from tb2lp.options import Options
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.parts import Part, independent_parts
 from tb2lp.plan.problem import Problem, joint_scale
-from tb2lp.search.report import add_counts
+from tb2lp.result import EngineReport
+from tb2lp.search.report import add_counts, add_engines, rescaled
 from tb2lp.toulbar2.session import Session, Snapshot
 from tb2lp.toulbar2.tuning import stack_for
 from tb2lp.util.stopping import Stopped, heeding
@@ -112,6 +113,7 @@ class _PartSearch:
             bound=max(now.bound, earlier.bound),
             root_bound=now.root_bound if earlier.root_bound is None else earlier.root_bound,
             stats=add_counts(now.stats, earlier.stats),
+            engines=add_engines([*earlier.engines, *now.engines], max) if earlier.engines else now.engines,
         )
 
 
@@ -142,6 +144,15 @@ class PartsSession:
         ]
         self._announced, self._solutions = self.scale.top, 0
         self._running: Session | None = None
+        self._engines: tuple[EngineReport, ...] = ()
+
+    def _joint_engines(self) -> tuple[EngineReport, ...]:
+        """Return what each engine has done for all the parts."""
+        return add_engines(
+            rescaled(report, one.factor.__mul__)
+            for one in self._searches
+            for report in one.snapshot().engines
+        )
 
     def lps(self) -> list[tuple[Group, tuple[int, int]]]:
         """Return the groups that have been posted, with their rows and columns."""
@@ -181,6 +192,7 @@ class PartsSession:
                     one.close()
             for thread in {one.thread for one in self._searches if one.thread is not None}:
                 thread.shutdown()
+            self._engines = self._joint_engines()
 
     def _goes_on(self, one: _PartSearch, crowded: bool) -> bool:
         """Wait for the end of a turn. Return whether the part's session is still open."""
@@ -235,6 +247,7 @@ class PartsSession:
             root_bound=min(bound, sum(roots)) if roots else None,
             solutions=self._solutions,
             stats=reduce(add_counts, [now.stats for _, now in states]),
+            engines=self._engines,
         )
         cost = sum(math.inf if now.best is None else one.factor * now.cost for one, now in states)
         if cost >= min(self.scale.top, limits.MAX_COST):

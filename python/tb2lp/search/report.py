@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
 import threading
 import time
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import astuple, replace
+from fractions import Fraction
+from typing import Any
 
 from tb2lp import limits
 from tb2lp._loader import core
@@ -20,7 +23,16 @@ from tb2lp.plan.grouping import Group
 from tb2lp.plan.helpers import with_helpers
 from tb2lp.plan.problem import CostScale, Problem
 from tb2lp.plan.rounding import rounded
-from tb2lp.result import ConjunctionReport, Progress, Result, Solution, Statistics, Status, StopReason
+from tb2lp.result import (
+    ConjunctionReport,
+    EngineReport,
+    Progress,
+    Result,
+    Solution,
+    Statistics,
+    Status,
+    StopReason,
+)
 from tb2lp.search.audit import Audit, audit, audit_seconds
 from tb2lp.search.starts import Maker, completion, fixing
 from tb2lp.search.unrounded import Unrounding
@@ -39,6 +51,29 @@ _FREE_AUDIT, _FREE_FIRST_AUDIT = 0.1, 0.4
 def add_counts(one: Statistics, other: Statistics, sign: int = 1) -> Statistics:
     """Return the sum of two counts of work or, with a `sign` of -1, their difference."""
     return Statistics(*(a + sign * b for a, b in zip(astuple(one), astuple(other), strict=True)))
+
+
+def add_engines(
+    reports: Iterable[EngineReport], bounds: Callable[[Any, Any], Any] = operator.add
+) -> tuple[EngineReport, ...]:
+    """Return one report for each engine. `bounds` joins its gains in the bound, which workers share."""
+    joined: dict[str, EngineReport] = {}
+    for one in reports:
+        other = joined.get(one.name, EngineReport(one.name, 0, 0, 0, 0))
+        joined[one.name] = EngineReport(
+            one.name,
+            one.seconds + other.seconds,
+            one.solutions + other.solutions,
+            one.cost_gain + other.cost_gain,
+            bounds(one.bound_gain, other.bound_gain),
+            tuple(dict.fromkeys(other.obstacles + one.obstacles)),
+        )
+    return tuple(joined.values())
+
+
+def rescaled(report: EngineReport, convert: Callable[[Any], Number]) -> EngineReport:
+    """Return the report with its gains in another unit."""
+    return replace(report, cost_gain=convert(report.cost_gain), bound_gain=convert(report.bound_gain))
 
 
 class ModelSearch(Backend):
@@ -226,6 +261,7 @@ class ModelSearch(Backend):
             solution_count=now.solutions,
             solutions=tuple(self.solutions),
             arrays=tuple(self.stated.arrays),
+            engines=tuple(rescaled(one, self._gain) for one in now.engines),
         )
         return self._or_initial(result)
 
@@ -238,6 +274,9 @@ class ModelSearch(Backend):
         for members, sizes in zip(self.groups, self.lp_sizes, strict=False):
             names = tuple(part.name or type(part).__name__ for part in members.parts)
             yield ConjunctionReport(names, len(members.tables), len(members.scope), *sizes, bound)
+
+    def _gain(self, units: int) -> Number:
+        return reported(to_cost(Fraction(units, self._scale.denominator)), self._scale.digits)
 
     def _bound(self, units: int | None) -> Number | None:
         return None if units is None or units >= self._scale.top else self._scale.number(units)

@@ -39,7 +39,7 @@ def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
         if watch is not None:
             stats = result.stats
             last = Progress(stats.seconds, result.cost, result.lower_bound, stats.nodes, stats.backtracks)
-            watch.end(last, result.status)
+            watch.end(last, result.status, result.engines)
         for failure in failures:
             warning = WriteWarning(failure.cause, failure.path)
             warning.result = result

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from tb2lp.errors import FormatError
 from tb2lp.rendering.live import LiveLine, status_line
-from tb2lp.result import Progress
+from tb2lp.result import EngineReport, Progress
+from tb2lp.search.engines import describe_engines
 
 _SECONDS_BETWEEN_LINES = 1.0
 
@@ -42,11 +43,13 @@ class Watch:
             with self._writing():
                 self._line.clear()
 
-    def end(self, last: Progress, status: str) -> None:
-        """Print the last line."""
+    def end(self, last: Progress, status: str, engines: Sequence[EngineReport] = ()) -> None:
+        """Print what the engines have done, and the last line."""
         self.clear()
         if self._line is not None:
             with self._writing():
+                for text in describe_engines(engines).splitlines():
+                    self._line.show(text)
                 self._line.show(f"{_status(last)} | {status}")
 
     def _show(self, line: LiveLine, now: Progress) -> None:

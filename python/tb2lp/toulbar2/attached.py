@@ -20,8 +20,10 @@ from tb2lp.forms.compiled import ScaledForm, form_denominator
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.options import Options
 from tb2lp.plan.grouping import LEAST_GLOBAL_ARITY, Group, conjunctions
+from tb2lp.plan.obstacles import RuleNames
 from tb2lp.plan.problem import build_form, definition
 from tb2lp.toulbar2.library import core, pytb2
+from tb2lp.util.origins import Origins
 
 _MOST_TABLES_ON_A_SCOPE = 4
 """Toulbar2 adds them up without a check, and many forbidden costs would wrap round."""
@@ -42,7 +44,7 @@ def post_on_cfn(cfn: Any, functions: Sequence[LinearCostFunction], options: Opti
     level = core.Level.__members__.get(options.consistency)
     ready = []
     for members in map(Group, conjunctions(functions, options.conjoin)):
-        form = build_form(members)
+        form = build_form(members, RuleNames(Origins()))
         if 10**digits % (needed := form_denominator(form)):
             places = digits_of(Fraction(1, needed))
             raise ModelError(f"a cost needs {places} decimal places, but the CFN has resolution={digits}")

@@ -17,9 +17,9 @@ from tb2lp.errors import OptionError, SolverError
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.plan.grouping import LEAST_GLOBAL_ARITY
-from tb2lp.plan.primal import load, primal_size
 from tb2lp.plan.problem import Problem
-from tb2lp.result import Statistics
+from tb2lp.plan.structure import load, structure_size
+from tb2lp.result import EngineReport, Statistics
 from tb2lp.tables import Table
 from tb2lp.toulbar2.library import core, pytb2
 from tb2lp.toulbar2.native import post_native
@@ -54,6 +54,7 @@ class Snapshot(NamedTuple):
     solutions: int = 0
     primal_share: float = 0.0
     stats: Statistics = Statistics()
+    engines: tuple[EngineReport, ...] = ()
 
 
 class Session:
@@ -61,7 +62,7 @@ class Session:
 
     `on_solution` takes value indices, an internal cost and a depth. A `divisible`
     session can `explore` parts of the search space, and keeps Toulbar2 from eliminating variables and values,
-    which would make a node's domains say less than the node. Each `variant` favours other primal searches.
+    which would make a node's domains say less than the node. Each `variant` favours other engines.
     """
 
     def __init__(
@@ -97,7 +98,7 @@ class Session:
         self._steps = 0
 
     def begin(self, problem: Problem, incumbent: tuple[Sequence[int], int] | None = None) -> None:
-        """Start the primal searches, which seek a first solution. It may raise `Stopped`."""
+        """Start the engines, which seek a first solution. It may raise `Stopped`."""
         self.problem = problem
         search = self._start(problem)
         initial = (
@@ -112,7 +113,7 @@ class Session:
             initial = None
         if incumbent is not None:
             search.offer(*incumbent)
-        self._start_heuristics(problem, search, initial)
+        self._start_engines(problem, search, initial)
 
     def open(self) -> bool:
         """Post the problem and work on its root. Return whether a search is needed; may raise `Stopped`."""
@@ -125,21 +126,24 @@ class Session:
         if search.close() and self.options.initial_solution is not None and self.model.native_functions:
             positions = self.model.positions(self.options.initial_solution)
             search.offer(positions, self._cost_by_toulbar2(positions))
-        return search.prepare()
+        try:
+            return search.prepare()
+        finally:
+            self.lp_sizes[:] = [propagator.lp_size for propagator in self._propagators]
 
     def improve(self, seconds: float) -> bool:
-        """Run the primal searches alone. Return whether they can go on."""
+        """Run the engines for solutions alone. Return whether they can go on."""
         return self._live().improve(seconds)
 
     def tell(self, solution: tuple[Sequence[int], int] | None, bound: int) -> None:
-        """Let the primal searches know of a solution and a bound that were found elsewhere."""
+        """Let the engines know of a solution and a bound that were found elsewhere."""
         with self._lock:
             if self._search is not None:
                 positions, cost = solution or (None, 0)
                 self._search.tell(positions, cost, bound)
 
     def finish(self) -> None:
-        """Take in the solution that the primal searches have not yet reported."""
+        """Take in the solution that the engines have not yet reported."""
         if self._search is not None:
             self._search.finish()
 
@@ -176,7 +180,7 @@ class Session:
         """Free the solver, keeping its last snapshot."""
         with self._lock:
             if (search := self._search) is not None:
-                self._last = _snapshot(search, self._solver.wcsp.getNbDEE())
+                self._last = self._snapshot(search, self._solver.wcsp.getNbDEE())
                 pytb2.store.restore(0)
             self._search = None
         del search
@@ -193,7 +197,7 @@ class Session:
     def snapshot(self) -> Snapshot | None:
         """Return the best solution, the bound and the counts so far; None until posting has begun."""
         with self._lock:
-            return self._last if self._search is None else _snapshot(self._search)
+            return self._last if self._search is None else self._snapshot(self._search)
 
     def _live(self) -> core.Search:
         if self._search is None:
@@ -212,6 +216,7 @@ class Session:
         options, scale = self.options, problem.scale
         settings = toulbar2_settings(problem, options, divisible=self._divisible)
         off = {_SWITCHES[name]: 0 for name in options.disable if name in _SWITCHES}
+        off |= {} if options.consistency == "auto" else {"hulls": 0}
         core.set_parameters({**(options.parameters or {}), **off})
         pytb2.init()
         pytb2.option.verbose = -1
@@ -240,13 +245,13 @@ class Session:
         self.check_stop()
         return search
 
-    def _start_heuristics(self, problem: Problem, search: core.Search, initial: Sequence[int] | None) -> None:
+    def _start_engines(self, problem: Problem, search: core.Search, initial: Sequence[int] | None) -> None:
         options = self.options
         wanted = options.consistency == "auto" or initial is not None or options.local_search_first
-        if not wanted or "local-search" in options.disable or problem.scale.top == 0:
-            return
-        if (size := primal_size(problem)) is not None:
-            search.start_heuristics(
+        if wanted and problem.scale.top > 0 and (size := structure_size(problem)) is not None:
+            guided = guided_group(problem.groups, options)
+            solutions = "local-search" not in options.disable and not options.all_solutions
+            search.start_engines(
                 lambda: load(problem),
                 sizes=[len(variable.domain) for variable in self.model.variables],
                 size=size,
@@ -256,7 +261,9 @@ class Session:
                 ),
                 seed=options.seed,
                 variant=self._variant,
-                first=bool(options.local_search_first),
+                solutions=solutions,
+                whole=guided is not None and guided.whole,
+                first=solutions and bool(options.local_search_first),
                 recomputed=options.on_solution is not None,
                 infeasible_start=initial,
                 seconds_left=None if self.deadline is None else self.deadline - time.perf_counter(),
@@ -334,7 +341,7 @@ class Session:
             if members is guided:
                 search.guide_by(propagator, scope, members.whole)
             self._propagators.append(propagator)
-            self.lp_sizes.append((propagator.rows, propagator.columns))
+            self.lp_sizes.append(propagator.lp_size)
 
     def _cost_by_toulbar2(self, positions: Sequence[int]) -> int:
         wcsp = self._solver.wcsp
@@ -350,8 +357,9 @@ class Session:
         finally:
             pytb2.store.restore(0)
 
-
-def _snapshot(search: core.Search, dee_removals: int = 0) -> Snapshot:
-    fields = search.snapshot()
-    stats = Statistics(**fields.pop("stats"), dee_removals=dee_removals)
-    return Snapshot(**fields, stats=stats)
+    def _snapshot(self, search: core.Search, dee_removals: int = 0) -> Snapshot:
+        assert self.problem is not None
+        fields, describe = search.snapshot(), self.problem.names.describe
+        stats = Statistics(**fields.pop("stats"), dee_removals=dee_removals)
+        engines = [EngineReport(*own[:5], describe(own[5])) for own in fields.pop("engines")]  # type: ignore[call-arg]
+        return Snapshot(**fields, stats=stats, engines=tuple(engines))

@@ -65,6 +65,10 @@ class Origins:
         """Note the lines of `file` on which `members` stand."""
         self._read.append((members, lines))
 
+    def of(self, member: object) -> Origin | None:
+        """Return where a program has stated `member`."""
+        return self._stated.get(member)
+
     def is_rule(self, member: object) -> bool:
         """Return whether the modelling language made `member`."""
         return member in self._stated and self._stated[member].kind == "rule"

@@ -7,15 +7,17 @@ stopped costs time and never truth.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 from tb2lp import limits
 from tb2lp.errors import FormatError
 from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.result import Statistics
+from tb2lp.result import EngineReport, Statistics
 from tb2lp.search.parallel.channels import ThreadChannel
 from tb2lp.search.parallel.checkpoint import Checkpoint, check_place
 from tb2lp.search.parallel.frontier import Frontier
@@ -24,7 +26,7 @@ from tb2lp.search.parallel.pool import Member, WorkerPool
 from tb2lp.search.parallel.refusals import check_divisible
 from tb2lp.search.parallel.subproblems import Masks, Subproblem
 from tb2lp.search.parallel.worker import Worker
-from tb2lp.search.report import ModelSearch, add_counts
+from tb2lp.search.report import ModelSearch, add_counts, add_engines
 from tb2lp.search.starts import Maker
 from tb2lp.toulbar2.session import Snapshot
 from tb2lp.util.stopping import check_stop
@@ -63,6 +65,8 @@ class ParallelSearch(ModelSearch):
         """Whether the last reports, and the last checkpoint, are still to come."""
         self._snapshot: Snapshot | None = None
         self._counts = Statistics()
+        self._engines: dict[object, Sequence[EngineReport]] = {}
+        """The last reports of each worker."""
         self._solution_count = 0
         self._root_bound: int | None = None
         self._checkpoint: Checkpoint | None = None
@@ -177,6 +181,8 @@ class ParallelSearch(ModelSearch):
         if (answer := pool.collect(seconds)) is None:
             return
         member, report = answer
+        if report is not None and report.engines:
+            self._engines[member] = report.engines
         if report is not None and pool.members and member is pool.members[0]:
             self._primal_share = report.primal_share
         if report is not None and member.superseded:
@@ -213,8 +219,9 @@ class ParallelSearch(ModelSearch):
     def _publish(self) -> None:
         best, bound, counts = self._frontier.best, self._frontier.bound, self._counts
         positions, cost = (None, limits.MAX_COST) if best is None else best[:2]
+        engines = add_engines(chain.from_iterable(self._engines.values()), max)
         self._snapshot = Snapshot(
-            positions, cost, bound, self._root_bound, self._solution_count, stats=counts
+            positions, cost, bound, self._root_bound, self._solution_count, stats=counts, engines=engines
         )
         self.history.add(self.elapsed(), cost, bound, counts.nodes, counts.backtracks)
 

@@ -13,7 +13,7 @@ from tb2lp._version import __version__
 from tb2lp.errors import OptionError, SolverError
 from tb2lp.network import Network
 from tb2lp.options import Options
-from tb2lp.result import Statistics
+from tb2lp.result import EngineReport, Statistics
 from tb2lp.search.parallel.subproblems import Subproblem
 from tb2lp.util.garbage import collector_paused
 from tb2lp.util.stopping import check_stop
@@ -51,7 +51,8 @@ class Report:
     A worker is `ready` once it has done the root. `bound` holds for the whole problem, as `root_bound` did
     before any branching. A `limited` worker ran out of backtracks or was stopped, and cannot go on. `counts`
     and `solutions` are those since its last report, though its best solution may come again. `primal_share`
-    is the part of the work that its scheduler would now give to the primal searches, if it `can_improve`.
+    is the part of the work that its scheduler would now give to finding solutions, if it `can_improve`.
+    `engines` are its reports from the start.
     """
 
     ready: bool
@@ -64,6 +65,7 @@ class Report:
     limited: bool = False
     primal_share: float = 0.0
     can_improve: bool = True
+    engines: Sequence[EngineReport] = ()
 
 
 class _StoppableBuffer(io.BytesIO):

@@ -126,8 +126,16 @@ class Worker:
             # The children rest on this solution, and Dask runs a task again if its first report went astray.
             solutions = [RawSolution(best[: self._variables], snapshot.cost)]
         counts, self._reported = add_counts(snapshot.stats, self._reported, -1), snapshot.stats
-        bounds, share = (
-            (snapshot.bound, snapshot.root_bound),
-            snapshot.primal_share if self._improves else 0.0,
+        bounds, share = (snapshot.bound, snapshot.root_bound), snapshot.primal_share * self._improves
+        return Report(
+            ready,
+            *bounds,
+            solutions,
+            counts,
+            explored,
+            children,
+            limited,
+            share,
+            self._improves,
+            snapshot.engines,
         )
-        return Report(ready, *bounds, solutions, counts, explored, children, limited, share, self._improves)

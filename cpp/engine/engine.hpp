@@ -1,0 +1,94 @@
+// The one interface of the engines that take turns with the tree search.
+//
+// An engine only proposes tuples, which are judged before they count. A bound that it gives is proved.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <set>
+#include <string_view>
+#include <vector>
+
+#include "linear/form.hpp"
+
+namespace tb2lp {
+
+struct Solution {
+    Tuple values;
+    Cost cost = kMaxCost;  // while there is none
+
+    [[nodiscard]] bool exists() const { return cost < kMaxCost; }
+};
+
+/// An LP's solution and reduced costs, per indicator of the model. A value that the LP has removed costs
+/// kMaxCost, and a variable that it lacks has no weight in `point`.
+struct LpHint {
+    std::vector<double> point;
+    std::vector<Cost> reducedCosts;
+};
+
+/// What the engines know from outside.
+struct Known {
+    Solution best;
+    Cost bound = 0;
+    std::optional<LpHint> lpHint;
+    bool quickLp = false;   // the first hint came early
+    std::int64_t work = 0;  // of the whole search
+    /// Until the time limit. Without one, nothing may depend on the clock.
+    double secondsLeft = std::numeric_limits<double>::infinity();
+};
+
+/// The end of one turn.
+struct Turn {
+    std::int64_t work = 0;
+    std::optional<Tuple> proposal;
+    double estimate = 0;  // of the proposal's cost; 0 has it judged at once
+    bool endsRound = false;
+    double progress = 0;  // towards a solution that meets the bound, as a share of the way
+    Cost bound = 0;       // on the whole problem
+    std::optional<LpHint> lpHint;
+};
+
+/// Why an engine does not apply, or does not take one rule at full strength. Python has the words for each.
+struct Obstacle {
+    std::string_view reason;
+    int origin = -1;
+
+    auto operator<=>(const Obstacle&) const = default;
+};
+using Obstacles = std::set<Obstacle>;
+
+class Engine {
+public:
+    enum class Goal : std::uint8_t { Solutions, Bound };
+
+    /// An engine for solutions gets `share` of their work in any case, beside what its gains earn it. One for
+    /// the bound gets so much work per unit of the tree's. With a share of zero it has nothing to do.
+    struct Claim {
+        double share = 0;
+        int urgency = 0;  // the most urgent ones take all turns
+    };
+
+    explicit Engine(std::string_view name, Goal goal = Goal::Solutions) : name(name), goal(goal) {}
+    Engine(const Engine&) = delete;
+    Engine& operator=(const Engine&) = delete;
+    virtual ~Engine() = default;
+
+    [[nodiscard]] virtual Claim claim(const Known& known) = 0;
+
+    /// Goes on for about so much work.
+    virtual Turn run(const Known& known, std::int64_t work) = 0;
+
+    [[nodiscard]] virtual Obstacles obstacles() const { return {}; }
+
+    std::string_view name;
+    Goal goal;
+
+    /// An engine with a `leastShare` shows nothing until a round ends. The scheduler scales its `share` by
+    /// how its rounds end.
+    double share = 0;
+    double leastShare = 0;
+};
+
+}  // namespace tb2lp

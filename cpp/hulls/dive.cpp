@@ -1,0 +1,49 @@
+#include "hulls/dive.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tb2lp {
+
+// Values whose shortfalls add up to less than one are all on some path of their block. Returns false if no
+// value is fractional.
+bool Dive::fixSome(const std::vector<double>& point, Random& random) {
+    const Decomposition& decomposition = master_.decomposition();
+    const Form& form = decomposition.variables;
+    std::vector<std::pair<double, int>> fractional;
+    double mass = 0;
+    for (int column = 0; column < form.begin(decomposition.firstContinuous); ++column) {
+        if (std::abs(point[column] - 0.5) >= 0.5 - parameters.hullLeastWeight) continue;
+        fractional.emplace_back(-point[column] - (parameters.diveNoise * random.unit()), column);
+        mass += point[column] * (1 - point[column]);
+    }
+    if (fractional.empty()) return false;
+    std::ranges::sort(fractional);
+    std::vector<Cost> costs = master_.costs();
+    std::vector<double> shortfalls(decomposition.diagrams.size(), 0);
+    double room = std::max(parameters.diveShortfall, parameters.diveHaste * mass / number_);
+    for (const auto& [negated, taken] : fractional) {
+        const int variable = form.owner[taken];
+        double& own = shortfalls[decomposition.blockOf[variable]];
+        const double shortfall = 1 - point[taken];
+        if (own > 0 && own + shortfall > parameters.diveShortfall) continue;
+        own += shortfall;
+        for (int column = form.begin(variable); column < form.end(variable); ++column)
+            costs[column] = column == taken ? costs[column] : -1;
+        room -= shortfall;
+        if (room <= 0) break;
+    }
+    master_.load(std::move(costs), std::vector(master_.multipliers()));
+    return true;
+}
+
+bool Dive::advance(double cutoff, Random& random) {
+    if (roundsLeft_-- > 0) return master_.round() && master_.bound() < cutoff - 1;
+    const std::vector<double> point = master_.point();
+    roundsLeft_ = parameters.diveRounds;
+    if (fixSome(point, random)) return true;
+    tuple_ = master_.decomposition().round(point);
+    return false;
+}
+
+}  // namespace tb2lp

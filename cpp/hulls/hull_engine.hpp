@@ -1,0 +1,64 @@
+// The engines on the LP over the hulls of the blocks: its bound at the root, and dives from there.
+#pragma once
+
+#include <optional>
+
+#include "hulls/dive.hpp"
+#include "hulls/path_certificate.hpp"
+
+namespace tb2lp {
+
+class HullBound final : public Engine {
+public:
+    /// If it is `reserved`, it claims no turn, and waits for the tree to ask for it.
+    HullBound(Decomposition& decomposition, Counters& counters, bool reserved);
+
+    [[nodiscard]] Claim claim(const Known& known) override;
+    Turn run(const Known& known, std::int64_t work) override;
+    [[nodiscard]] Obstacles obstacles() const override;
+
+    [[nodiscard]] bool hasWork() const { return !solved_ && resolves() && decomposition_.holdsEnough(); }
+
+    /// Null until the LP is solved.
+    [[nodiscard]] const Master* master() const { return solved_ && master_ ? &*master_ : nullptr; }
+
+    /// The best bound so far, and what a tuple costs beside the master's objective.
+    [[nodiscard]] Cost bound() const { return bound_; }
+    [[nodiscard]] Wide base() const {
+        return decomposition_.structure.form.constant + decomposition_.constant;
+    }
+
+    [[nodiscard]] std::int64_t work() const { return work_; }
+
+private:
+    [[nodiscard]] bool resolves() const;
+    void certify(const Master& master, Turn& turn);
+
+    Decomposition& decomposition_;
+    Counters& counters_;
+    bool reserved_;
+    std::optional<Master> master_;
+    bool solved_ = false;
+    int certifyAt_ = 4;  // rounds
+    Cost bound_ = 0;
+    std::int64_t work_ = 0;
+};
+
+/// For a model whose tree does not dive itself.
+class HullDives final : public Engine {
+public:
+    HullDives(const HullBound& hulls, std::uint64_t seed);
+
+    [[nodiscard]] Claim claim(const Known& /*known*/) override {
+        return {.share = hulls_.master() != nullptr ? share : 0};
+    }
+    Turn run(const Known& known, std::int64_t work) override;
+
+private:
+    const HullBound& hulls_;
+    Random random_;
+    std::optional<Dive> dive_;
+    double dives_ = 0;
+};
+
+}  // namespace tb2lp

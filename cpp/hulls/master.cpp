@@ -1,0 +1,224 @@
+#include "hulls/master.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace tb2lp {
+namespace {
+
+constexpr double kNever = std::numeric_limits<double>::infinity();
+
+double priceOf(Cost cost) { return cost < 0 ? kNever : static_cast<double>(cost); }
+
+}  // namespace
+
+double Master::precisionAt(double bound) { return parameters.hullPrecision * (1 + (1e-3 * std::abs(bound))); }
+
+Master::Master(const Decomposition& decomposition, const Tuple& start, Counters& counters)
+    : decomposition_(&decomposition),
+      counters_(&counters),
+      slopes_(decomposition.links.size()),
+      columns_(decomposition.diagrams.size()),
+      best_(decomposition.links.size()),
+      prices_(decomposition.shares.size()),
+      scratch_(decomposition.links.size()) {
+    const auto unit = static_cast<double>(std::max<Cost>(1, decomposition.structure.leastPrice));
+    for (const Link& link : decomposition.links)
+        links_.push_back({.leastPenalty = parameters.masterPenalty * unit / std::pow(link.largest, 2)});
+    load(decomposition.costs, best_);
+    for (int block = 0; block < count(columns_); ++block) {
+        const Diagram& diagram = decomposition.diagrams[block];
+        path_.clear();
+        for (const Diagram::Layer& layer : diagram.layers()) {
+            if (layer.variable < count(start))
+                path_.push_back(decomposition.variables.begin(layer.variable) + start[layer.variable]);
+        }
+        if (path_.size() == diagram.layers().size() && diagram.cost(path_)) addColumn(block);
+    }
+}
+
+void Master::load(std::vector<Cost> costs, const std::vector<double>& multipliers) {
+    costs_ = std::move(costs);
+    course_.clear();
+    work_ += 10L * count(costs_);
+    for (int link = 0; link < count(links_); ++link) {
+        links_[link].multiplier = multipliers[link];
+        links_[link].sum = 0;
+    }
+    for (std::vector<Column>& columns : columns_) {
+        double total = 0;
+        for (Column& column : columns) {
+            column.cost = column.arcCost;
+            for (const int indicator : column.path) column.cost += priceOf(costs_[indicator]);
+            column.allowed = column.cost < kNever;
+            column.weight = column.allowed ? column.weight : 0;
+            total += column.weight;
+            work_ += count(column.path);
+        }
+        for (Column& column : columns) {
+            if (column.weight > 0) shift(column, std::exchange(column.weight, 0) / total);
+        }
+    }
+    for (int link = 0; link < count(links_); ++link) slopes_[link] = slope(link);
+    bound_ = -kNever;
+    doubt_ = kNever;
+}
+
+void Master::shift(Column& column, double weight) {
+    column.weight += weight;
+    for (const auto [link, amount] : column.entries) {
+        links_[link].sum += weight * amount;
+        slopes_[link] = slope(link);
+    }
+    work_ += 6L * count(column.entries);
+}
+
+void Master::addColumn(int block) {
+    std::vector<Column>& columns = columns_[block];
+    auto known = std::ranges::find(columns, path_, &Column::path);
+    if (known == columns.end()) {
+        Column column{.path = path_, .entries = {}};
+        column.cost = column.arcCost =
+            static_cast<double>(decomposition_->diagrams[block].cost(path_).value_or(0));
+        for (const int indicator : path_) {
+            column.cost += priceOf(costs_[indicator]);
+            for (const auto& [link, amount] : decomposition_->shares[indicator]) {
+                if (scratch_[link] == 0) column.entries.push_back({.link = link, .amount = 0});
+                scratch_[link] += amount;
+            }
+        }
+        for (auto& entry : column.entries)
+            entry.amount = static_cast<float>(std::exchange(scratch_[entry.link], 0));
+        ++counters_->columns;
+        known = columns.insert(columns.end(), std::move(column));
+    }
+    known->idle = 0;
+    if (std::ranges::none_of(columns, [](const Column& column) { return column.weight > 0; }))
+        shift(*known, 1);
+    for (Column& column : columns) column.idle = column.weight > 0 ? 0 : column.idle + 1;
+    std::erase_if(columns, [](const Column& column) { return column.idle > parameters.masterMostAge; });
+}
+
+bool Master::price() {
+    double value = 0;
+    for (int link = 0; link < count(links_); ++link)
+        value += decomposition_->links[link].support(links_[link].multiplier);
+    for (int indicator = 0; indicator < count(prices_); ++indicator) {
+        double price = priceOf(costs_[indicator]);
+        for (const auto& [link, amount] : decomposition_->shares[indicator])
+            price += links_[link].multiplier * amount;
+        prices_[indicator] = static_cast<float>(price);
+    }
+    work_ += (6L * count(prices_)) + decomposition_->shares.items();
+    for (int block = 0; block < count(columns_); ++block) {
+        const Diagram& diagram = decomposition_->diagrams[block];
+        paths_.choose(diagram, prices_);
+        const float length = paths_.measure(diagram);
+        work_ += diagram.steps();
+        if (!std::isfinite(length)) return false;
+        paths_.cheapest(diagram, path_);
+        value += length;
+        addColumn(block);
+        work_ += 40L * count(path_);
+    }
+    if (value > bound_) {
+        bound_ = value;
+        for (int link = 0; link < count(links_); ++link) best_[link] = links_[link].multiplier;
+    }
+    return true;
+}
+
+void Master::descend(std::vector<Column>& columns) {
+    Column* cheapest = nullptr;
+    Column* dearest = nullptr;
+    double least = kNever;
+    double most = -kNever;
+    for (Column& column : columns) {
+        if (!column.allowed) continue;
+        double price = column.cost;
+        for (const auto [link, amount] : column.entries) price += slopes_[link] * amount;
+        work_ += 4 + count(column.entries);
+        if (price < least) std::tie(least, cheapest) = std::pair(price, &column);
+        if (price > most && column.weight > 0) std::tie(most, dearest) = std::pair(price, &column);
+    }
+    if (!(most > least)) return;
+    for (const auto [link, amount] : cheapest->entries) scratch_[link] += amount;
+    for (const auto [link, amount] : dearest->entries) scratch_[link] -= amount;
+    double curvature = 0;
+    for (const Column* column : {cheapest, dearest}) {
+        for (const auto [link, amount] : column->entries)
+            curvature += links_[link].penalty * std::pow(std::exchange(scratch_[link], 0), 2);
+    }
+    const double step = std::min(dearest->weight, (most - least) / curvature);
+    shift(*cheapest, step);
+    shift(*dearest, -step);
+}
+
+// A multiplier must climb to its link's price, which can be a million times the smallest cost.
+void Master::adaptPenalty(int link) {
+    LinkState& own = links_[link];
+    const double missed =
+        (slopes_[link] - own.multiplier) / (own.penalty * decomposition_->links[link].largest);
+    const int side = std::abs(missed) < parameters.masterLeastMiss ? 0 : missed > 0 ? 1 : -1;
+    own.streak = side * own.streak > 0 ? own.streak + side : side;
+    const double growth = parameters.masterGrowth;
+    const double factor = std::abs(own.streak) > parameters.masterStreak ? growth : 1 / growth;
+    own.penalty = std::clamp(own.penalty * factor, own.leastPenalty, kWidestCosts * own.leastPenalty);
+    slopes_[link] = slope(link);
+}
+
+bool Master::round() {
+    for (int link = 0; link < count(links_); ++link) adaptPenalty(link);
+    if (!price()) return false;
+    for (int pass = 0; pass < parameters.masterPasses; ++pass) {
+        for (std::vector<Column>& columns : columns_) descend(columns);
+        for (int link = 0; link < count(links_); ++link) {
+            links_[link].multiplier += parameters.masterStep * (slope(link) - links_[link].multiplier);
+            slopes_[link] = slope(link);
+        }
+        work_ += 12L * count(links_);
+    }
+    // The weights' cost under the augmented Lagrangian.
+    double value = 0;
+    for (const std::vector<Column>& columns : columns_) {
+        for (const Column& column : columns) value += column.weight > 0 ? column.weight * column.cost : 0;
+    }
+    double residual = 0;
+    for (int link = 0; link < count(links_); ++link) {
+        value += (slopes_[link] * links_[link].sum) + decomposition_->links[link].support(slopes_[link]);
+        residual += std::pow(slopes_[link] - links_[link].multiplier, 2) / links_[link].penalty;
+    }
+    doubt_ = std::abs(value - bound_) + (parameters.masterResidualWeight * residual);
+    course_.push_back({.bound = bound_,
+                       .leastDoubt = course_.empty() ? doubt_ : std::min(doubt_, course_.back().leastDoubt)});
+    return true;
+}
+
+bool Master::hasConverged(double cutoff, bool atRoot) const {
+    const double gap = cutoff - 1 - bound_;
+    if (gap < -0.01 || rounds() >= (atRoot ? parameters.hullRootRounds : parameters.hullNodeRounds))
+        return true;
+    const double rough =
+        atRoot ? 0 : parameters.hullNodePrecision * std::min(gap, 1 + (0.01 * std::abs(bound_)));
+    const double enough = std::max(precisionAt(bound_), rough);
+    if (doubt_ < enough) return true;
+    // At first the bound stands still while the multipliers swing wide.
+    if (atRoot && course_.back().leastDoubt > parameters.hullStallDoubt * (1 + std::abs(bound_)))
+        return false;
+    const int window = std::max(atRoot ? parameters.hullRootStall : parameters.hullNodeStall, rounds() / 3);
+    return rounds() > window && bound_ - course_[rounds() - 1 - window].bound < enough;
+}
+
+std::vector<double> Master::point() const {
+    std::vector<double> point(prices_.size());
+    for (const std::vector<Column>& columns : columns_) {
+        for (const Column& column : columns) {
+            for (const int indicator : column.path) point[indicator] += column.weight;
+        }
+    }
+    return point;
+}
+
+}  // namespace tb2lp

@@ -1,0 +1,89 @@
+#include "search/steering.hpp"
+
+#include <cmath>
+
+namespace tb2lp {
+
+void Steering::follow(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts* lp, bool whole) {
+    whole_ = whole && parameters.hulls && (function.hasGap() || lp == nullptr) ? &function : nullptr;
+    lp_ = lp;
+    if (lp != nullptr)
+        guide_ = std::make_unique<Guide>(tree_, function, *lp, scope, whole ? offer_ : nullptr, branching_);
+}
+
+bool Steering::wantsHullsFirst() const {
+    if (whole_ == nullptr) return false;
+    std::int64_t rows = count(whole_->form().rows);
+    for (const Automaton& automaton : whole_->form().automata) {
+        for (const auto& step : automaton.steps) rows += step->heads + count(step->labels);
+    }
+    return lp_ == nullptr || rows >= parameters.hullFirstFromRows;
+}
+
+// A node's LP is far quicker to solve than its hulls. Where those bound the tree, the block search is strong.
+void Steering::tryHulls(Scheduler& scheduler, bool first, std::uint64_t seed) {
+    const Engines* engines = scheduler.engines();
+    if (engines == nullptr) return;
+    const HullBound& bound = *engines->hulls;
+    scheduler.serve(bound, [&] { return bound.hasWork(); });
+    const auto gain = static_cast<double>(bound.bound() - tree_.lowerBound());
+    const auto gap = static_cast<double>(std::min(tree_.upperBound(), board_.cost()) - tree_.lowerBound());
+    if (bound.master() == nullptr || (!first && gain < parameters.hullLeastGain * gap)) return;
+    hulls_ = std::make_unique<HullGuide>(tree_, *whole_, *bound.master(),
+                                         bound.work() / parameters.workPerLpCoefficient, offer_, seed);
+    scheduler.leastOdds = parameters.oddsForHulls;
+}
+
+void Steering::dive() {
+    hulls_->dive();
+    tree_.propagate();
+}
+
+// The simplex method is more precise, and can be cut. It gets longer where the hulls cannot resolve a unit of
+// cost, or may have to show that there is no solution.
+void Steering::tryLp(Scheduler& scheduler) {
+    if (lp_ == nullptr || count(whole_->form().rows) > 2L * parameters.hullOnlyFromRows) return;
+    Relaxation& relaxation = whole_->relaxation();
+    const DualSimplex& lp = relaxation.lp();
+    if (lp.rows() > parameters.hullOnlyFromRows) return;
+    const bool needed =
+        !board_.hasSolution() || Master::precisionAt(static_cast<double>(tree_.lowerBound())) >= 1;
+    const std::int64_t pivots =
+        (needed ? parameters.hullRivalPivots : 0) + (hulls_->work() / HighsSolver::workPerPivot(lp));
+    const Relaxation::Outcome outcome = relaxation.rehearse(tree_.upperBound(), pivots);
+    if (outcome == Relaxation::Outcome::Unfinished ||
+        (outcome == Relaxation::Outcome::Solved && relaxation.certificate().bound() < tree_.lowerBound()))
+        return;
+    scheduler.leastOdds = 0;
+    hulls_.reset();
+    whole_->use(*lp_);
+    lp_->invalidate();
+    tree_.propagate();
+    guide_->settleRoot();
+}
+
+std::optional<LpHint> Steering::lpHint(const std::vector<int>& firstColumn) const {
+    if (hulls_) return hulls_->lpHint();
+    return guide_ ? guide_->lpHint(firstColumn) : std::nullopt;
+}
+
+std::optional<std::pair<int, int>> Steering::decide() {
+    if (hulls_) return branching_ ? hulls_->decide() : std::nullopt;
+    return guide_ ? guide_->decide() : std::nullopt;
+}
+
+void Steering::grantUntilRestart() {
+    boundAtGrant_ = board_.bound();
+    abandonAt_ = context_.counters.work +
+                 std::llround((parameters.hullRestartGrowth - 1) * static_cast<double>(hulls_->work() + 1));
+}
+
+// A tree over the hulls goes on while it raises the bound.
+bool Steering::isSpent() {
+    if (!abandonAt_ || context_.counters.work <= *abandonAt_) return false;
+    if (!hulls_ || context_.draining || board_.bound() <= boundAtGrant_) return true;
+    grantUntilRestart();
+    return false;
+}
+
+}  // namespace tb2lp
