@@ -8,16 +8,16 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost
 from tb2lp.forms.form import LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty, penalize_rising
 from tb2lp.functions.parameters import Parameters
 from tb2lp.variables import Value, Variable
 
 
 @dataclass(frozen=True, eq=False)
-class SoftAllDifferent(LinearCostFunction):
+class SoftAllDifferent(WeightedFunction):
     """Charge `weight` for each unit of repetition in `scope`; `excepted` values may repeat freely.
 
     "var" counts the variables that must change for all values to differ; "dec" counts equal pairs. On
@@ -48,9 +48,6 @@ class SoftAllDifferent(LinearCostFunction):
         if self.measure == "dec":
             return sum(math.comb(count, 2) for count in counts)
         return sum(map(self._goal.violation, counts))
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         takers: Mapping[Value, Sequence[Variable]]

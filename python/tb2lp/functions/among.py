@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost
 from tb2lp.forms.form import LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty
 from tb2lp.functions.parameters import Parameters
 from tb2lp.variables import Value
 
 
 @dataclass(frozen=True, eq=False)
-class SoftAmong(LinearCostFunction):
+class SoftAmong(WeightedFunction):
     """Charge `weight` for each variable too few or too many among those that take one of `values`.
 
     With the values (0, 2) and the bounds 1 and 2, (0, 2, 2, 1) has one too many. Either bound may be
@@ -42,9 +42,6 @@ class SoftAmong(LinearCostFunction):
 
     def violation(self, values: Sequence[Value]) -> int:
         return self._goal.violation(sum(map(self.values.__contains__, values)))
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         self._goal.impose(form, form.count(self.scope, self.values), self.weight)

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from tb2lp.algebra.costs import Cost
+from tb2lp.algebra.costs import Cost, charge
 from tb2lp.errors import ModelError
 from tb2lp.forms.form import LinearForm
 from tb2lp.inputs.cells import described
@@ -72,6 +72,15 @@ class LinearCostFunction(ABC):
 
     def __and__(self, other: LinearCostFunction) -> Conjunction:
         return conjoin(self, other)
+
+
+class WeightedFunction(LinearCostFunction):
+    """Costs `weight` for each unit of its `violation`. A subclass has that field and defines that method."""
+
+    weight: Cost
+
+    def cost(self, values: Sequence[Value]) -> Cost:
+        return charge(self.weight, self.violation(values))
 
 
 @dataclass(frozen=True, eq=False)

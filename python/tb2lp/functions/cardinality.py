@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 from tb2lp.algebra.costs import Cost, charge
 from tb2lp.forms.form import LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import LinearCostFunction, WeightedFunction
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty, penalize_larger_side
 from tb2lp.functions.parameters import Parameters, values_of
 from tb2lp.util.frozen import ByValue, FrozenMap
@@ -41,23 +41,16 @@ class SoftGlobalCardinality(LinearCostFunction):
         check.choice(self.measure, "measure", ("var", "val", "weighted"))
         check_penalty(check, self.penalty, self.measure, "val")
         bounds = check.counts(self.bounds, self.scope)
-        value_weights = FrozenMap(
-            (
-                check.symbol(value),
-                tuple(
-                    check.weight(weight, f"a weight of value {value!r}")
-                    for weight in check.record(
-                        pair, f"the weights (shortage, excess) of value {value!r}", ("shortage", "excess")
-                    )
-                ),
-            )
-            for value, pair in check.entries(self.value_weights, "value_weights", self.scope)
-        )
+        value_weights = {}
+        for value, pair in check.entries(self.value_weights, "value_weights", self.scope):
+            symbol, what = check.symbol(value), f"of value {value!r}"
+            given = check.record(pair, f"the weights (shortage, excess) {what}", ("shortage", "excess"))
+            value_weights[symbol] = tuple(check.weight(weight, f"a weight {what}") for weight in given)
         if self.measure != "weighted" and value_weights:
             raise check.error(f"value_weights need the measure 'weighted', not {self.measure!r}")
         if self.measure == "weighted" and value_weights.keys() != bounds.keys():
             raise check.error(f"value_weights must list the values {list(bounds)}, not {list(value_weights)}")
-        check.store(bounds=bounds, value_weights=value_weights, weight=check.weight(self.weight))
+        check.store(bounds=bounds, value_weights=FrozenMap(value_weights), weight=check.weight(self.weight))
 
     @property
     def integral(self) -> bool:
@@ -80,9 +73,8 @@ class SoftGlobalCardinality(LinearCostFunction):
         total: Cost = 0
         for value, (lower, upper) in self.bounds.items():
             short, over = self.value_weights[value]
-            total += charge(short, max(0, lower - counts[value])) + charge(
-                over, max(0, counts[value] - upper)
-            )
+            total += charge(short, max(0, lower - counts[value]))
+            total += charge(over, max(0, counts[value] - upper))
         return charge(self.weight, total)
 
     def linearize(self, form: LinearForm) -> None:
@@ -115,7 +107,7 @@ class SoftGlobalCardinality(LinearCostFunction):
 
 
 @dataclass(frozen=True, eq=False)
-class SoftExtendedCardinality(LinearCostFunction):
+class SoftExtendedCardinality(WeightedFunction):
     """Charge `weight` where a value's count in `variables` differs from its variable in `counters`.
 
     "val" adds up the differences; "var" takes the larger of total shortage and total excess. A counter
@@ -149,9 +141,6 @@ class SoftExtendedCardinality(LinearCostFunction):
         gaps = [counts[value] - int(taken[counter]) for value, counter in self.counters.items()]
         excess, shortage = sum(gap for gap in gaps if gap > 0), sum(-gap for gap in gaps if gap < 0)
         return max(excess, shortage) if self.measure == "var" else excess + shortage
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         form.reserve(sum(len(counter.domain) for counter in self.counters.values()))

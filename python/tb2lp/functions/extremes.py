@@ -9,14 +9,14 @@ from typing import Any
 
 from tb2lp.algebra.costs import Cost, charge
 from tb2lp.forms.form import Expression, LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.parameters import Parameters
 from tb2lp.util.frozen import FrozenMap
 from tb2lp.variables import Value, Variable
 
 
 @dataclass(frozen=True, eq=False)
-class _Extreme(LinearCostFunction):
+class _Extreme(WeightedFunction):
     """A weight for each (variable, value), of which one is charged."""
 
     weights: Mapping[tuple[Variable, Any], Cost]
@@ -43,9 +43,6 @@ class _Extreme(LinearCostFunction):
     @property
     def integral(self) -> bool:
         return True
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def _taken(self, values: Sequence[Value]) -> list[Cost]:
         return [self.weights.get(key, self.default) for key in zip(self.scope, values, strict=True)]

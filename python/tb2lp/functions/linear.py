@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost
 from tb2lp.forms.form import LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
 from tb2lp.functions.parameters import Parameters
 from tb2lp.inputs.containers import Labelled, labelled, single
@@ -16,7 +16,7 @@ from tb2lp.variables import Value
 
 
 @dataclass(frozen=True, eq=False)
-class SoftLinear(LinearCostFunction):
+class SoftLinear(WeightedFunction):
     """Charge `weight` for each unit by which a sum misses `sum <comparator> target`.
 
     Each variable has one of `coefficients`: an integer, which multiplies its value, or a dict from values
@@ -69,9 +69,6 @@ class SoftLinear(LinearCostFunction):
 
     def violation(self, values: Sequence[Value]) -> int:
         return self._goal.violation(sum(map(_amount, self.coefficients, values)))
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         self._goal.impose(form, form.linear(self.scope, self.coefficients), self.weight)

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost
 from tb2lp.forms.form import Expression, LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.gaps import Comparator, Goal, Penalty, check_penalty, check_target
 from tb2lp.functions.parameters import Parameters
 from tb2lp.variables import Value, Variable
 
 
 @dataclass(frozen=True, eq=False)
-class SoftOverlap(LinearCostFunction):
+class SoftOverlap(WeightedFunction):
     """Compare with `target`, as `SoftLinear` does, the number of places where `first` and `second` agree.
 
     Agreeing on an `excepted` value does not count. With 0 excepted, (0, 1, 2) and (0, 1, 1) agree once.
@@ -48,9 +48,6 @@ class SoftOverlap(LinearCostFunction):
     def violation(self, values: Sequence[Value]) -> int:
         pairs = zip(values[: len(self.first)], values[len(self.first) :], strict=True)
         return self._goal.violation(sum(left == right and left not in self.excepted for left, right in pairs))
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         pairs = zip(self.first, self.second, strict=True)

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost
 from tb2lp.forms.form import LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.gaps import Goal, Penalty, check_penalty
 from tb2lp.functions.parameters import Parameters, values_of
 from tb2lp.util.frozen import ByValue, FrozenMap
@@ -18,7 +18,7 @@ from tb2lp.variables import Value, Variable
 
 
 @dataclass(frozen=True, eq=False)
-class SoftSame(LinearCostFunction):
+class SoftSame(WeightedFunction):
     """Charge `weight` unless `second` is a permutation of `first`.
 
     "var" counts the variables that must change. "val" adds up each value's difference in count, priced by
@@ -57,9 +57,6 @@ class SoftSame(LinearCostFunction):
             for value, pair in self.bounds.items()
             for counts in (first, second)
         )
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         goal = Goal(0, 0) if self.weight == math.inf else self._goal

@@ -9,16 +9,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, pairwise
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost
 from tb2lp.forms.form import Expression, LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.parameters import Parameters
 from tb2lp.inputs.containers import single
 from tb2lp.variables import Value, to_scope
 
 
 @dataclass(frozen=True, eq=False)
-class _Resource(LinearCostFunction):
+class _Resource(WeightedFunction):
     """Tasks that start at the values of `scope` and share a capacity."""
 
     durations: Sequence[int]
@@ -53,9 +53,6 @@ class _Resource(LinearCostFunction):
             load += changes[time]
             overload += max(0, load - self.capacity) * (later - time)
         return overload
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         # One row serves all the time between two moments at which some task may start or end.

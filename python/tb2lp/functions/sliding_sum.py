@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import accumulate
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost
 from tb2lp.forms.form import LinearForm
-from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.base import WeightedFunction
 from tb2lp.functions.gaps import Goal, is_count
 from tb2lp.functions.parameters import Parameters, values_of
 from tb2lp.util.frozen import ByValue
@@ -16,7 +16,7 @@ from tb2lp.variables import Value
 
 
 @dataclass(frozen=True, eq=False)
-class SoftSlidingSum(LinearCostFunction):
+class SoftSlidingSum(WeightedFunction):
     """Charge `weight` for each unit by which the sum over a window falls outside the window's bounds.
 
     A window (first, length, lower, upper) covers consecutive places of `scope`. A value adds itself, or
@@ -62,9 +62,6 @@ class SoftSlidingSum(LinearCostFunction):
             Goal(lower, upper).gap(sums[first + length] - sums[first])
             for first, length, lower, upper in self.windows
         )
-
-    def cost(self, values: Sequence[Value]) -> Cost:
-        return charge(self.weight, self.violation(values))
 
     def linearize(self, form: LinearForm) -> None:
         amounts = {value: amount for value in values_of(self.scope) if (amount := self._amount(value))}
