@@ -212,12 +212,16 @@ def table_of(
     return Table(scope, cells[places], digits, name=name, divisor=divisor)
 
 
-def narrowed(cells: NDArray[np.int64]) -> Cells:
-    """Return the same cells in the fewest bytes."""
-    allowed = cells[cells != FORBIDDEN]
-    most = int(np.abs(allowed).max(initial=0))
-    kind = next(kind for kind in (np.int8, np.int16, np.int32, np.int64) if most < np.iinfo(kind).max)
-    return np.minimum(cells, np.iinfo(kind).max).astype(kind)
+def narrow(costs: NDArray[np.int64]) -> Cells:
+    """Return `costs` in the narrowest type that holds them and still has a cost to mean forbidden."""
+    least, most = costs.min(initial=0), costs.max(initial=0)
+    if most == FORBIDDEN:
+        most = np.where(costs == FORBIDDEN, 0, costs).max()
+    for bits in (7, 15, 31):
+        if -(1 << bits) <= least and most < (1 << bits) - 1:
+            cells = np.empty(len(costs), dtype=f"int{bits + 1}")
+            return np.minimum(costs, (1 << bits) - 1, out=cells, casting="unsafe")
+    return costs.copy()
 
 
 def _describe(scope: Sequence[Variable]) -> str:

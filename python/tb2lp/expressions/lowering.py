@@ -23,7 +23,7 @@ from tb2lp.expressions.rows import clause_function, row_function
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import SoftFormula, per_step, whole
 from tb2lp.network import Network
-from tb2lp.tables import FORBIDDEN, Table, narrowed, table_of
+from tb2lp.tables import FORBIDDEN, Table, narrow, table_of
 from tb2lp.variables import Variable
 
 _MOST_PAIR_ROWS = 8
@@ -212,7 +212,7 @@ class Lowering:
         table = self.members.pop()
         assert isinstance(table, Table)
         places = amounts.ravel() if top == 1 else np.searchsorted(levels, amounts.ravel())
-        self.members.append(replace(table, block=narrowed(table.wide_cells()).take(places)))
+        self.members.append(replace(table, block=narrow(table.wide_cells()).take(places)))
 
 
 def _mask(flags: NDArray[np.bool_]) -> int:

@@ -16,10 +16,8 @@ def table_extent(table: Table, digits: int, maximize: bool) -> tuple[int, int]:
     cells[cells == FORBIDDEN] = 0
     default = 0 if table.tuples is None or table.default == FORBIDDEN else table.default
     scale = int(10 ** (digits - table.digits))
-    least, most = (
-        min(int(cells.min(initial=0)), default) * scale,
-        max(int(cells.max(initial=0)), default) * scale,
-    )
+    least = min(int(cells.min(initial=0)), default) * scale
+    most = max(int(cells.max(initial=0)), default) * scale
     return (-most, -least) if maximize else (least, most)
 
 

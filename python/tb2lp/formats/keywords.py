@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
 from tb2lp.algebra.costs import Cost
@@ -244,18 +245,13 @@ def _sgrammar(scope: Scope, metric: Any, cost: Cost, symbols: int, _values: int,
     return SoftGrammar(scope, Grammar(symbols, *rules), metric, cost if metric == "var" else 1)
 
 
-def _pair_weights(tuples: Rows) -> dict[tuple[Variable, Value], Cost]:
-    return distinct((((variable, value), cost) for variable, value, cost in tuples), "the pair")
+def _extreme(kind: type[MaxWeight | MinWeight], scope: Scope, default: Cost, tuples: Rows) -> Function:
+    weights = distinct((((variable, value), cost) for variable, value, cost in tuples), "the pair")
+    return kind(scope, weights, default)
 
 
-@LINEAR.declare("max smaxdp", **_EXTREME)
-def _max(scope: Scope, default: Cost, tuples: Rows) -> Function:
-    return MaxWeight(scope, _pair_weights(tuples), default)
-
-
-@LINEAR.declare("smin", **_EXTREME)
-def _smin(scope: Scope, default: Cost, tuples: Rows) -> Function:
-    return MinWeight(scope, _pair_weights(tuples), default)
+LINEAR.declare("max smaxdp", **_EXTREME)(partial(_extreme, MaxWeight))
+LINEAR.declare("smin", **_EXTREME)(partial(_extreme, MinWeight))
 
 
 @LINEAR.declare(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -59,16 +58,13 @@ class Layout:
             *(table.digits for table in self.tables),
         )
         extents = [table_extent(table, self.digits, model.maximize) for table in model.tables]
-        floor = sum(least for least, _ in extents) + sum(
-            function_floor(one, self.digits) for one in self._parts
-        )
+        floor = sum(least for least, _ in extents)
+        floor += sum(function_floor(one, self.digits) for one in self._parts)
         bound = math.inf if model.bound is None else -model.bound if model.maximize else model.bound
         if bound * 10**self.digits > limits.MAX_COST:
-            ceiling = sum(function_ceiling(part, self.digits) for part in self._parts)
-            units = (
-                limits.MAX_COST if model.native_functions else sum(most for _, most in extents) + ceiling + 1
-            )
-            self.bound = min(units, limits.MAX_COST)
+            ceiling = sum(most for _, most in extents)
+            ceiling += sum(function_ceiling(part, self.digits) for part in self._parts)
+            self.bound = limits.MAX_COST if model.native_functions else min(ceiling + 1, limits.MAX_COST)
         else:
             self.bound = int(max(bound * 10**self.digits, -limits.MAX_COST))
         self.hard = max(self.bound - floor, 1)
@@ -131,8 +127,8 @@ class Layout:
             default = (
                 FORBIDDEN if penalty == limits.MAX_COST else -penalty if self.model.maximize else penalty
             )
-            table = Table(scope, np.zeros_like(values), self.model.precision or 0, values[:, None], default)
-            self.tables.append(replace(table, name=name))
+            digits = self.model.precision or 0
+            self.tables.append(Table(scope, np.zeros_like(values), digits, values[:, None], default, name))
         elif keyword in ("<", "<="):  # Toulbar2's .cfn reader takes these two the wrong way round.
             self.calls.append(Call(keyword.replace("<", ">"), scope[::-1], [-numbers[0], numbers[1]], name))
         elif keyword in ARITHMETIC or not numbers:

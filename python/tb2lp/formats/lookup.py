@@ -38,6 +38,13 @@ def check_scope(keyword: str, scope: Scope, tables: TableStore) -> None:
         tables.count_cells(scope)  # Toulbar2 makes a table of it.
 
 
+def on_line(error: Error, line: int) -> FormatError:
+    """Return `error` as one of a file, on `line` unless it has its own."""
+    if isinstance(error, FormatError):
+        return FormatError(error.cause, line=error.line or line)
+    return FormatError(str(error), line=line)
+
+
 @contextmanager
 def blaming(keyword: str, line: int | None = None) -> Iterator[None]:
     """Start the message of an error with `keyword`, and place it on `line` unless it has one."""

@@ -63,10 +63,14 @@ def describe(function: LinearCostFunction) -> str:
     return f"the function {type(function).__name__}" + (f" {function.name!r}" if function.name else "")
 
 
+def _any_codes(function: LinearCostFunction, recoding: Recoding, values: Iterable[Value]) -> list[int]:
+    return [recoding.code(function.scope[0], value) for value in values]
+
+
 def _codes(function: LinearCostFunction, recoding: Recoding, values: Iterable[Value]) -> list[int]:
     """Return the codes of those `values` that the scope can take."""
     present = values_of(function.scope)
-    return [recoding.code(function.scope[0], value) for value in values if value in present]
+    return _any_codes(function, recoding, (value for value in values if value in present))
 
 
 def _bounds(function: SoftGlobalCardinality | SoftSame, recoding: Recoding) -> list[tuple[int, ...]]:
@@ -94,9 +98,8 @@ def _all_different(function: SoftAllDifferent, recoding: Recoding) -> _Terms:
     if not function.excepted:
         yield ("salldiff", function.measure, weight) if linear else ("walldiff", metric, weight)
         return
-    codes = _codes(
-        function, recoding, (one for one in values_of(function.scope) if one not in function.excepted)
-    )
+    counted = [one for one in values_of(function.scope) if one not in function.excepted]
+    codes = _any_codes(function, recoding, counted)
     # The equal pairs among n variables are the surplus over 1, plus that over 2, and so on.
     by_pairs = function.measure == "dec" and weight < math.inf
     for most in range(1, len(function.scope) if by_pairs else 2):
@@ -182,11 +185,8 @@ def _extreme(function: MaxWeight | MinWeight, recoding: Recoding) -> _Terms:
         for (variable, value), cost in function.weights.items()
         if variable.find(value) is not None
     ]
-    yield (
-        "max" if isinstance(function, MaxWeight) else "smin",
-        charge(function.weight, function.default),
-        tuples,
-    )
+    keyword = "max" if isinstance(function, MaxWeight) else "smin"
+    yield keyword, charge(function.weight, function.default), tuples
 
 
 def _sliding_sum(function: SoftSlidingSum, recoding: Recoding) -> _Terms:
@@ -257,10 +257,6 @@ def _offset(amounts: Sequence[Mapping[int, int]], slope: int) -> int | None:
     """Return the constant by which the amounts exceed `slope` times the sum of the codes, if there is one."""
     offsets = [{amount - slope * code for code, amount in own.items()} for own in amounts]
     return sum(map(min, offsets)) if all(len(own) == 1 for own in offsets) else None
-
-
-def _any_codes(function: LinearCostFunction, recoding: Recoding, values: Iterable[Value]) -> list[int]:
-    return [recoding.code(function.scope[0], value) for value in values]
 
 
 def _run_length(function: SoftRunLength, recoding: Recoding) -> _Terms:

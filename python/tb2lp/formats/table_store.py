@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from tb2lp import limits
 from tb2lp.errors import FormatError, LimitError
 from tb2lp.formats.numbers import Integers
-from tb2lp.tables import FORBIDDEN, Cells, Table, check_cells
+from tb2lp.tables import Cells, Table, check_cells, narrow
 from tb2lp.variables import Variable, to_scope
 
 FULL_ARITY = 3
@@ -192,18 +192,6 @@ def tuple_counts(shapes: Integers) -> NDArray[np.float64]:
 def per_row(per_table: NDArray[Any], counts: Integers) -> NDArray[Any]:
     """Return what holds for each table as an array that lines up with the tables' rows."""
     return per_table if len(per_table) == 1 else np.repeat(per_table, counts, axis=0)
-
-
-def narrow(costs: Integers) -> Cells:
-    """Return `costs` in the narrowest type that holds them and still has a cost to mean forbidden."""
-    least, most = costs.min(initial=0), costs.max(initial=0)
-    if most == FORBIDDEN:
-        most = np.where(costs == FORBIDDEN, 0, costs).max()
-    for bits in (7, 15, 31):
-        if -(1 << bits) <= least and most < (1 << bits) - 1:
-            cells = np.empty(len(costs), dtype=f"int{bits + 1}")
-            return np.minimum(costs, (1 << bits) - 1, out=cells, casting="unsafe")
-    return costs.copy()
 
 
 def join_cells(pieces: Sequence[Cells]) -> Cells:

@@ -31,7 +31,7 @@ from tb2lp.formats.cfn.tables import CfnTables
 from tb2lp.formats.extent import table_floor
 from tb2lp.formats.fields import Problem, Scope, kinds, to_penalty
 from tb2lp.formats.keywords import CONJUNCTION, Function, conjunction
-from tb2lp.formats.lookup import blaming, check_scope, find_keyword
+from tb2lp.formats.lookup import blaming, check_scope, find_keyword, on_line
 from tb2lp.formats.names import from_word, shown
 from tb2lp.formats.native_keywords import allowed_values
 from tb2lp.formats.numbers import parse_units
@@ -104,9 +104,8 @@ class _Reader:
         self._variables = Variables(self._model)
         self._problem = Problem(0, FORBIDDEN, FORBIDDEN)
         self._taken: set[str] = set()
-        self._early_functions: list[_Entry] = []
+        self._early_functions: list[_Entry] | None = None
         self._statements: list[_Statement] = []
-        self._tables: CfnTables | None = None
         self._line = 1
 
     def take(self, section: str, entries: Iterable[Any], line: int) -> None:
@@ -129,7 +128,7 @@ class _Reader:
             raise FormatError(f"the problem has no {missing[0]!r} section; is it cut short?", line=line)
         model, problem = self._model, self._problem
         with self._placing_errors():
-            if self._tables is None:
+            if self._early_functions is not None:
                 self._read_functions(self._early_functions)
             if self._statements and model.bound is not None:
                 floor = table_floor(model.tables, problem.digits, model.maximize)
@@ -150,10 +149,8 @@ class _Reader:
     def _placing_errors(self) -> Iterator[None]:
         try:
             yield
-        except FormatError as error:
-            raise FormatError(error.cause, line=error.line or self._line) from None
         except Error as error:
-            raise FormatError(str(error), line=self._line) from None
+            raise on_line(error, self._line) from None
 
     def _read_header(self, entries: Iterable[Node]) -> None:
         nodes = [node for node, _ in zip(entries, range(6), strict=False)]
@@ -188,7 +185,7 @@ class _Reader:
         model = self._model
         self._store = TableStore(model.variables, self._problem.digits)
         self._problem.values = max(self._store.sizes, default=0)
-        self._tables = tables = CfnTables(self._store, model.variables, self._problem)
+        tables = CfnTables(self._store, model.variables, self._problem)
         try:
             for name, group in _named(self._beside_plain(entries, tables)):
                 self._line = group.line

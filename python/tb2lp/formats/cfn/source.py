@@ -10,6 +10,7 @@ from functools import cache
 from tb2lp.errors import Error, FormatError
 from tb2lp.formats.cfn.syntax import Group, Node, Word, as_group, as_word, describe, keyed
 from tb2lp.formats.fields import Problem, Scope
+from tb2lp.formats.lookup import on_line
 from tb2lp.formats.names import from_word, shown
 from tb2lp.formats.numbers import parse_integer
 from tb2lp.network import Network
@@ -40,17 +41,15 @@ class Variables:
                     raise FormatError(f"the variable {describe(node)} has no domain")
                 else:
                     self._add(from_word(node.text), domain)
-            except FormatError as error:
-                raise FormatError(error.cause, line=error.line or node.line) from None
             except Error as error:
-                raise FormatError(str(error), line=node.line) from None
+                raise on_line(error, node.line) from None
 
     def find(self, word: Word) -> Variable:
         """Return the variable that `word` names or numbers."""
         try:
             return self.by_word(word.text)
         except FormatError as error:
-            raise FormatError(error.cause, line=word.line) from None
+            raise on_line(error, word.line) from None
 
     def _look_up(self, word: bytes) -> Variable:
         variables = self._model.variables
@@ -117,7 +116,7 @@ class CfnSource:
         try:
             yield
         except FormatError as error:
-            raise FormatError(error.cause, line=error.line or self._line) from None
+            raise on_line(error, self._line) from None
 
     def word(self, what: str) -> bytes:
         return as_word(self._take(what), what).text

@@ -22,12 +22,11 @@ from tb2lp.formats.table_store import (
     RepeatedTupleError,
     TableStore,
     join_cells,
-    narrow,
     per_row,
     tuple_counts,
 )
 from tb2lp.formats.text import CHUNK
-from tb2lp.tables import FORBIDDEN
+from tb2lp.tables import FORBIDDEN, narrow
 from tb2lp.variables import Variable
 
 _FEW = 4

@@ -12,7 +12,7 @@ from tb2lp.algebra.costs import Cost
 from tb2lp.errors import Error, FormatError, LimitError
 from tb2lp.formats.fields import VARIABLE, Kind, Many, Problem, Scope, integers, kinds
 from tb2lp.formats.keywords import CONJUNCTION, Function, Keyword, conjunction
-from tb2lp.formats.lookup import KEYWORDS, blaming, check_scope, find_keyword
+from tb2lp.formats.lookup import KEYWORDS, blaming, check_scope, find_keyword, on_line
 from tb2lp.formats.names import from_word, shown
 from tb2lp.formats.numbers import HUGE, parse_integer
 from tb2lp.formats.table_store import TableStore
@@ -39,10 +39,8 @@ def read_wcsp(lines: Iterable[bytes]) -> Network:
                 f"found {shown(words.word(''))} after the last function; "
                 "the header's number of functions, or a count before this line, is too small"
             )
-    except FormatError as error:
-        raise FormatError(error.cause, line=error.line or words.line()) from None
     except Error as error:
-        raise FormatError(str(error), line=words.line()) from None
+        raise on_line(error, words.line()) from None
     return model
 
 
