@@ -68,8 +68,7 @@ class Translator:
         if isinstance(expression, functions.FloatSum):
             terms = [self._total(item, True) for item in expression.vars]
             weights = map(_weight, stoppable(expression.coeffs))
-            whole = whole_sum(self._build, zip(terms, weights, strict=True))
-            term, warning = whole.term, whole.warning
+            term, warning = whole_sum(self._build, zip(terms, weights, strict=True))
         else:
             term = self._total(expression, True)
         self.program.objective = self._build.scaled(term, sign)
@@ -187,6 +186,10 @@ class Translator:
         def terms(at: int) -> list[Term]:
             return self._terms([args[at]], guards)
 
+        def accepted(moves: Iterable[tuple[Any, ...]], start: Any, ends: Any) -> Term:
+            checked = [(state, _integer(symbol), target) for state, symbol, target in moves]
+            return build.make(Regular, terms(0), Machine.of(checked, start, ends))
+
         match name:
             case "alldifferent":
                 yield build.make(AllDifferent, self._terms(args, guards), NOTHING)
@@ -207,20 +210,11 @@ class Translator:
             case "table":
                 yield decompositions.table(build, terms(0), np.asarray(args[1], dtype=int).tolist())
             case "regular":
-                moves = [
-                    (state, _integer(symbol), target)
-                    for (state, symbol), target in expression.trans_dict.items()
-                ]
-                yield build.make(Regular, terms(0), Machine.of(moves, args[2], args[3]))
+                moves = ((*key, target) for key, target in expression.trans_dict.items())
+                yield accepted(moves, args[2], args[3])
             case "mdd":
-                moves = [
-                    (state, _integer(symbol), target)
-                    for state, own in expression.mapping.items()
-                    for symbol, target in own.items()
-                ]
-                yield build.make(
-                    Regular, terms(0), Machine.of(moves, expression.root_node, [expression.sink_node])
-                )
+                moves = ((state, *arc) for state, own in expression.mapping.items() for arc in own.items())
+                yield accepted(moves, expression.root_node, [expression.sink_node])
             case "inverse":
                 yield from decompositions.inverse(build, terms(0), terms(1))
             case "gcc":

@@ -92,10 +92,9 @@ def integer(given: Any) -> int | None:
 def moment(given: Any) -> datetime.datetime | None:
     """Return the moment of a date, a timestamp, the start of a period or ISO text; or None."""
     if isinstance(given, str):
-        with suppress(ValueError):
-            return (
-                datetime.datetime.fromisoformat(text) if _ISO_DATE.fullmatch(text := given.strip()) else None
-            )
+        if _ISO_DATE.fullmatch(text := given.strip()):
+            with suppress(ValueError):
+                return datetime.datetime.fromisoformat(text)
         return None
     if is_blank(given):
         return None

@@ -6,10 +6,10 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-_WRITTEN_DIGITS, _WRITTEN_PLACES = 12, 9
+WRITTEN_DIGITS, _WRITTEN_PLACES = 12, 9
 """Significant digits, or decimal places, up to which a number is taken to be written, not computed."""
 
-_NOISE = Fraction(1, 10**14)
+NOISE = Fraction(1, 10**14)
 """The relative error of a few operations on doubles, or of a spreadsheet's 15 digits."""
 
 _LAST_BITS = Fraction(1, 2**50)
@@ -26,11 +26,11 @@ def meant(printed: Decimal) -> Fraction:
     fraction: 0.30000000000000004 means 3/10, and 133.33333333333334 means 400/3.
     """
     number = Fraction(printed)
-    short = Fraction(Context(prec=_WRITTEN_DIGITS).plus(printed))
+    short = Fraction(Context(prec=WRITTEN_DIGITS).plus(printed))
     if short == number or 10**_WRITTEN_PLACES % number.denominator == 0:
         return number
     size = abs(number)
     most = int((_SIMPLE / size) ** 0.5)
-    if most >= 1 and abs((simple := number.limit_denominator(most)) - number) <= size * _NOISE:
+    if most >= 1 and abs((simple := number.limit_denominator(most)) - number) <= size * NOISE:
         return simple
     return short if abs(short - number) <= size * _LAST_BITS else number

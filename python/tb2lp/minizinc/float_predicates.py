@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp.errors import LimitError, ModelError
@@ -47,13 +47,10 @@ def _linear(sign: str) -> Relation:
     return Relation("RFf", lambda factors, items, side: [([*pairs(factors, items), (-1, side)], sign)])
 
 
-def _extreme(pick: Callable[[Builder, list[Term]], Term]) -> Callable[..., Result]:
-    def value(arithmetic: Arithmetic, items: Sequence[Scaled]) -> Result:
-        if not items:
-            raise ModelError("the array is empty")
-        return (arithmetic.chosen(items, lambda terms: pick(arithmetic.build, terms)),)
-
-    return value
+def _extreme(pick: Callable[..., Term], arithmetic: Arithmetic, items: Sequence[Scaled]) -> Result:
+    if not items:
+        raise ModelError("the array is empty")
+    return (arithmetic.chosen(items, lambda terms: pick(arithmetic.build, terms)),)
 
 
 def element(arithmetic: Arithmetic, index: Term, items: Sequence[Scaled]) -> Result:
@@ -83,7 +80,7 @@ def _tabulated(function: Callable[[Fraction], float]) -> Function:
 
 
 _SIGNS = {"eq": "==", "ne": "!=", "le": "<=", "lt": "<"}
-_GREATEST, _LEAST = _extreme(Builder.maximum), _extreme(Builder.minimum)
+_GREATEST, _LEAST = partial(_extreme, Builder.maximum), partial(_extreme, Builder.minimum)
 _NAMED_ALIKE = "sqrt exp log2 log10 sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 
 FLOAT_PREDICATES: dict[str, Relation | Function] = {

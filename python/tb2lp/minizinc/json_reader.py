@@ -156,9 +156,4 @@ def _set(ranges: Any, *, real: bool) -> Domain | Reals:
         raise ModelError("a set is a list of pairs of numbers")
     if real or any(type(end) is Decimal for ends in ranges for end in ends):
         return Reals([(Decimal(low), Decimal(high)) for low, high in ranges])
-    merged: list[tuple[int, int]] = []
-    for low, high in sorted(ends for ends in ranges if ends[0] <= ends[1]):
-        if merged and low <= merged[-1][1] + 1:
-            low, high = merged[-1][0], max(high, merged.pop()[1])
-        merged.append((low, high))
-    return Domain(tuple(merged))
+    return Domain.union(Domain.between(*ends) for ends in ranges)

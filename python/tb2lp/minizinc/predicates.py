@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp.errors import ModelError
@@ -59,23 +59,12 @@ def _linear(signature: str, domain: Domain) -> Predicate:
     )
 
 
-def _division(kind: type[Term]) -> Predicate:
-    return Predicate(
-        "iii",
-        lambda build, one, other, result: [
-            (other, ~only(0)),
-            _same(build, result, build.make(kind, (one, other))),
-        ],
-    )
+def _division(kind: type[Term], build: Builder, one: Term, other: Term, result: Term) -> Requirements:
+    return [(other, ~only(0)), _same(build, result, build.make(kind, (one, other)))]
 
 
-def _extreme(function: Callable[[Builder, list[Term]], Term]) -> Predicate:
-    return Predicate(
-        "iI",
-        lambda build, result, terms: [
-            _same(build, result, function(build, terms)) if terms else (result, NOTHING)
-        ],
-    )
+def _extreme(pick: Callable[..., Term], build: Builder, result: Term, terms: list[Term]) -> Requirements:
+    return [_same(build, result, pick(build, terms)) if terms else (result, NOTHING)]
 
 
 def _power(build: Builder, base: Term, exponent: Term, result: Term) -> Requirements:
@@ -117,11 +106,9 @@ def _bin_loads(
 def _inverse(
     build: Builder, forth: list[Term], first: int, back: list[Term], first_back: int
 ) -> Requirements:
-    shifted = (
-        [build.scaled(one, 1, -first_back) for one in forth],
-        [build.scaled(one, 1, -first) for one in back],
-    )
-    return ((condition, TRUE) for condition in decompositions.inverse(build, *shifted))
+    forth = [build.scaled(one, 1, -first_back) for one in forth]
+    back = [build.scaled(one, 1, -first) for one in back]
+    return ((condition, TRUE) for condition in decompositions.inverse(build, forth, back))
 
 
 def _table(build: Builder, terms: list[Term], cells: list[Term]) -> Term:
@@ -179,15 +166,15 @@ PREDICATES: dict[str, Predicate] = {
     **{f"bool_lin_{name}": _linear("NBi", domain) for name, domain in _SIDES.items()},
     "int_plus": _function("iii", lambda build, *terms: build.add(terms)),
     "int_times": _function("iii", Builder.product),
-    "int_div": _division(Quotient),
-    "int_mod": _division(Remainder),
+    "int_div": Predicate("iii", partial(_division, Quotient)),
+    "int_mod": Predicate("iii", partial(_division, Remainder)),
     "int_pow": Predicate("iii", _power),
     "int_pow_fixed": Predicate("iii", _power),
     "int_abs": _function("ii", Builder.absolute),
     "int_max": _function("iii", lambda build, *terms: build.maximum(terms)),
     "int_min": _function("iii", lambda build, *terms: build.minimum(terms)),
-    "array_int_maximum": _extreme(Builder.maximum),
-    "array_int_minimum": _extreme(Builder.minimum),
+    "array_int_maximum": Predicate("iI", partial(_extreme, Builder.maximum)),
+    "array_int_minimum": Predicate("iI", partial(_extreme, Builder.minimum)),
     "array_int_element": Predicate("iIi", _element),
     "array_var_int_element": Predicate("iIi", _element),
     "array_bool_element": Predicate("iBb", _element),

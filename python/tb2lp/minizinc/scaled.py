@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tb2lp.errors import LimitError, ModelError
-from tb2lp.inputs.floats import meant
+from tb2lp.inputs.floats import NOISE, WRITTEN_DIGITS, meant
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import Domain, at_most
 from tb2lp.translation.terms import Constant, Entry, Quotient, Term, affine, summands, tabulate
@@ -32,12 +32,8 @@ _SHORT_FACTOR = 2**32
 _UNBOUNDED, _SUPPOSED = 2**62, 2**10
 """A term that can pass the first has no bounds. The second stands for its size where noise is estimated."""
 
-_WRITTEN_DIGITS = 12
-_NOISE = Fraction(1, 10**14)
-"""The relative error of a number with more digits than anybody writes."""
-
 _CANCELLED = Fraction(1, 10**12)
-"""The error of such a number, relative to the sum that it stands in: it may be a difference of large ones."""
+"""The error of a computed number, relative to the sum it stands in: it may be a difference of large ones."""
 
 _MOST_TABULATED = 100_000
 _MOST_DIVIDEND = 2**59
@@ -68,7 +64,7 @@ class Scaled(NamedTuple):
 
 def is_computed(printed: Decimal) -> bool:
     """Return whether a float has so many digits that the last are likely to be noise."""
-    return len(printed.normalize().as_tuple().digits) > _WRITTEN_DIGITS and printed != int(printed)
+    return len(printed.normalize().as_tuple().digits) > WRITTEN_DIGITS and printed != int(printed)
 
 
 class Arithmetic:
@@ -89,7 +85,7 @@ class Arithmetic:
         """Return the constant that a float means."""
         value = meant(printed)
         noisy = is_computed(printed) and value == printed
-        return self.number(value, abs(value) * _NOISE if noisy else _ZERO)
+        return self.number(value, abs(value) * NOISE if noisy else _ZERO)
 
     def scaled(
         self, term: Term, unit: Fraction = _ONE, offset: Fraction = _ZERO, error: Fraction = _ZERO

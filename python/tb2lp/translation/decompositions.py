@@ -41,7 +41,10 @@ def decomposed(build: Builder, term: Term, most_pairs: float = math.inf) -> Term
             if (counts := _value_counts(build, term)) is not None:
                 return build.member(build.maximum([build.constant(0), *counts]), at_most(1))
             _check_pairs(len(term.args), most_pairs)
-            return build.every(_differences(build, term.args, term.data))
+            return build.every(
+                build.some([build.negation(build.equal(one, other)), build.member(one, term.data)])
+                for one, other in combinations(term.args, 2)
+            )
         case ValuesUsed():
             return build.add(_firsts(build, term, most_pairs))
         case Cumulative():
@@ -150,11 +153,6 @@ def table(build: Builder, items: Sequence[Term], rows: Iterable[Sequence[int]]) 
     steps = [math.prod(sizes[at + 1 :]) for at in range(len(items))]
     cell = build.total(zip(items, steps, strict=True))
     return build.member(cell, Domain.of(sum(map(mul, row, steps)) for row in kept))
-
-
-def _differences(build: Builder, items: Sequence[Term], excepted: Domain) -> Iterator[Term]:
-    for one, other in combinations(items, 2):
-        yield build.some([build.negation(build.equal(one, other)), build.member(one, excepted)])
 
 
 def _loads(build: Builder, term: Term, most_pairs: float) -> Iterator[Term]:

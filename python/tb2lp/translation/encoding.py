@@ -175,10 +175,9 @@ class Encoder:
         self._forms[term] = form
         if isinstance(form, Grid):
             self._scopes[term] = form.scope
-        elif not form.nodes:
-            self._scopes[term] = tuple(form.terms) if len(form.terms) <= 2 else None
         else:
-            self._scopes[term] = None if len(form.terms) > 2 else _few(form.scope())
+            variables = form.scope() if form.nodes and len(form.terms) <= 2 else form.terms
+            self._scopes[term] = tuple(variables) if len(variables) <= 2 else None
         return form
 
     def _joint_scope(self, parts: Iterable[Term]) -> tuple[Variable, ...] | None:
@@ -356,10 +355,6 @@ def _is_lookup(form: Form) -> bool:
 def _amounts(lookup: Linear) -> set[int]:
     variable = lookup.variable
     return set(map(int, [lookup.constant] if variable is None else lookup.lookup(variable)))
-
-
-def _few(variables: list[Variable]) -> tuple[Variable, ...] | None:
-    return tuple(variables) if len(variables) <= 2 else None
 
 
 @lru_cache(maxsize=64)

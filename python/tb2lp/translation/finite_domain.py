@@ -60,10 +60,9 @@ class FiniteDomainSearch:
         self.size = 0
         """The terms and their arguments, without the numbers of arrays."""
         objective = program.objective or program.build.constant(0)
-        order = [
-            *program.search,
-            *([] if distinct is None else [Phase(distinct, "dom_w_deg", "indomain_min")]),
-        ]
+        order = list(program.search)
+        if distinct is not None:
+            order.append(Phase(distinct, "dom_w_deg", "indomain_min"))
         named = [term for phase in order for term in phase.terms]
         self._add([*program.unknowns, *program.requirements, objective, *named])
         phases = [

@@ -141,7 +141,7 @@ class Posting:
         encoder = self.encoder
         if is_hard_global(term, domain):
             if not self._kept_whole(term):
-                self._require_all([decomposed(self._build, term, MOST_PAIRS)])
+                self._require_holds(decomposed(self._build, term, MOST_PAIRS))
             return
         if isinstance(term, ValuesUsed) and self._values_used(term, domain, math.inf):
             return
@@ -162,10 +162,9 @@ class Posting:
         else:
             self._integers.restrict(encoder.for_set(term, domain), domain)
 
-    def _require_all(self, conditions: Iterable[Term]) -> None:
-        for condition in conditions:
-            for term, domain in split(self._build, condition, TRUE):
-                self._require(term, domain)
+    def _require_holds(self, condition: Term) -> None:
+        for term, domain in split(self._build, condition, TRUE):
+            self._require(term, domain)
 
     def _literals(self, term: Term, domain: Domain) -> list[Term]:
         """Return the conditions of which the requirement is the disjunction, if it is one."""
@@ -209,15 +208,10 @@ class Posting:
             return False
         index, *items = elements[0].args
         factor = factors.pop(elements[0])
-        self._require_all(
-            build.some(
-                [
-                    build.negation(chosen),
-                    build.member(build.total([(item, factor), *factors.items()]), domain),
-                ]
-            )
-            for chosen, item in build.cases(index, items)
-        )
+        for chosen, item in build.cases(index, items):
+            excused = build.negation(chosen)
+            holds = build.member(build.total([(item, factor), *factors.items()]), domain)
+            self._require_holds(build.some([excused, holds]))
         return True
 
     def _kept_whole(self, term: Term) -> bool:

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
 
 from tb2lp import limits
+from tb2lp.algebra.linear import common_unit
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.terms import Term
 from tb2lp.util.stopping import stoppable
@@ -22,43 +22,26 @@ _ROOM = 10**13
 """The units that a rounded sum may reach. Nearer to the precision of a double, proofs slow down."""
 
 
-class WholeSum(NamedTuple):
-    """`term` counts a sum in steps of `unit`. The difference of two values is off by `error` at most."""
-
-    term: Term
-    unit: Fraction
-    error: Fraction
-
-    @property
-    def warning(self) -> str:
-        """What to tell whoever optimises it; nothing if it is exact."""
-        if not self.error:
-            return ""
-        return (
-            f"the objective's weights are rounded to multiples of {float(self.unit):g}, "
-            f"so an optimum holds to within {10.0 ** math.ceil(math.log10(self.error)):g}"
-        )
-
-
-def whole_sum(build: Builder, parts: Iterable[tuple[Term, Fraction | int]]) -> WholeSum:
-    """Return the sum of terms times their weights."""
+def whole_sum(build: Builder, parts: Iterable[tuple[Term, Fraction | int]]) -> tuple[Term, str]:
+    """Return a term that counts the weighted sum in some unit, and a warning if that is not exact."""
     weighted = [(term, Fraction(weight)) for term, weight in stoppable(parts) if weight]
     if not (weights := {weight for _, weight in weighted}):
-        return WholeSum(build.constant(0), Fraction(1), Fraction(0))
+        return build.constant(0), ""
     sizes = [abs(weight) for weight in weights]
     smallest, largest = min(sizes), max(sizes)
     reach = sum(abs(weight) * max(1, -term.low, term.high) for term, weight in stoppable(weighted))
-    unit = Fraction(
-        math.gcd(*(weight.numerator for weight in weights)),
-        math.lcm(*(weight.denominator for weight in weights)),
-    )
+    unit = Fraction(common_unit(weights))
     if 4 * reach > unit * limits.MAX_COEFFICIENT and largest > unit * 10**_DIGITS:
         wanted = min(largest / 10**_DIGITS, smallest / 10**_LEAST_DIGITS)
         step = min(max(wanted, Fraction(reach, _ROOM)), largest / 10**_LEAST_DIGITS)
         unit = max(unit, Fraction(10) ** math.ceil(math.log10(step.numerator) - math.log10(step.denominator)))
     factors = {weight: round(weight / unit) for weight in stoppable(weights)}
     errors = {weight: abs(factor * unit - weight) for weight, factor in stoppable(factors.items())}
-    error = sum(
-        (errors[weight] * (term.high - term.low) for term, weight in stoppable(weighted)), Fraction(0)
+    error = sum(errors[weight] * (term.high - term.low) for term, weight in stoppable(weighted))
+    total = build.total((term, factors[weight]) for term, weight in stoppable(weighted))
+    if not error:
+        return total, ""
+    return total, (
+        f"the objective's weights are rounded to multiples of {float(unit):g}, "
+        f"so an optimum holds to within {10.0 ** math.ceil(math.log10(error)):g}"
     )
-    return WholeSum(build.total((term, factors[weight]) for term, weight in stoppable(weighted)), unit, error)

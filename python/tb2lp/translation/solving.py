@@ -253,14 +253,11 @@ class Solving:
                 improved = turns.take(work)
                 if self._judge.halts:
                     backend.stop("callback")
-                return (
-                    self._start(posting)
-                    if improved and self._distinct is None and not backend.stopping
-                    else None
-                )
+                if improved and self._distinct is None and not backend.stopping:
+                    return self._start(posting)
         except Stopped:
             backend.stop("time")
-            return None
+        return None
 
     def _start(self, posting: Posting) -> dict[Any, int]:
         """Return values for the network's variables, from the best solution or else the hint."""
