@@ -38,16 +38,15 @@ TECHNIQUES = {
 }
 """The parts of the tuned path that `disable` can switch off."""
 
-
-_INTEGERS = (
-    "backtrack_limit",
-    "all_solutions",
-    "diversity",
-    "local_search_first",
-    "verbose",
-    "seed",
-    "workers",
-)
+_INTEGERS = {
+    "backtrack_limit": (0, 2**63 - 1),
+    "all_solutions": (0, 2**63 - 1),
+    "diversity": (0, 2**31 - 1),
+    "local_search_first": (0, 1),
+    "verbose": (0, 1),
+    "seed": (0, 2**31 - 1),
+    "workers": (1, 4096),
+}
 
 
 class OptionKeywords(TypedDict, total=False):
@@ -155,16 +154,11 @@ class Options:
                     raise OptionError(str(error)) from None
         if self.time_limit is not None:
             _check_range("time_limit", self.time_limit, numbers.Real, 0, math.inf)
-        if self.backtrack_limit is not None:
-            _check_range("backtrack_limit", self.backtrack_limit, numbers.Integral, 0, 2**63 - 1)
         _check_range("absolute_gap", self.absolute_gap, numbers.Real, 0, 1e30)
         _check_range("relative_gap", self.relative_gap, numbers.Real, 0, 1e30)
-        _check_range("all_solutions", self.all_solutions, numbers.Integral, 0, 2**63 - 1)
-        _check_range("diversity", self.diversity, numbers.Integral, 0, 2**31 - 1)
-        _check_range("local_search_first", self.local_search_first, numbers.Integral, 0, 1)
-        _check_range("verbose", self.verbose, numbers.Integral, 0, 1)
-        _check_range("seed", self.seed, numbers.Integral, 0, 2**31 - 1)
-        _check_range("workers", self.workers, numbers.Integral, 1, 4096)
+        for name, (least, most) in _INTEGERS.items():
+            if name != "backtrack_limit" or self.backtrack_limit is not None:
+                _check_range(name, getattr(self, name), numbers.Integral, least, most)
         for name in ("on_solution", "on_progress"):
             if getattr(self, name) is not None and not callable(getattr(self, name)):
                 raise OptionError(f"{name} must be callable, not {getattr(self, name)!r}")

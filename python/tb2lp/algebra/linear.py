@@ -13,9 +13,7 @@ from typing import TYPE_CHECKING
 from tb2lp import limits
 from tb2lp.algebra.lookups import Amount as Amount
 from tb2lp.algebra.lookups import Lookup as Lookup
-from tb2lp.algebra.lookups import added, amounts_in, mapped, times
-from tb2lp.algebra.lookups import exact as exact
-from tb2lp.algebra.lookups import extremes as extremes
+from tb2lp.algebra.lookups import added, amounts_in, exact, extremes, mapped, times
 from tb2lp.errors import LimitError
 
 if TYPE_CHECKING:

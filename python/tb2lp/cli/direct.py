@@ -122,9 +122,8 @@ def _job(request: Request, copies: list[str], start_file: str | None, folder: Pa
         **request.direct,
     }
     if request.json and values["allSolutions"] == LONG_MAX and not settings.get("btdMode"):
-        values["allSolutions"] = (
-            LONG_MAX - 1
-        )  # Only under a limit does Toulbar2 keep them, the best included.
+        # Only under a limit does Toulbar2 keep them, the best included.
+        values["allSolutions"] = LONG_MAX - 1
     if "varOrder" in values:
         settings["varOrder"] = folder / "tree.cov"
         settings["varOrder"].write_text(single_tree(values.pop("varOrder")))

@@ -177,12 +177,8 @@ class DirectSearch(Backend):
         """Return the error that explains a child's end without a result."""
         if self._status == -signal.SIGKILL:
             return SolverError("Toulbar2 was killed, perhaps for lack of memory")
-        lines = [*self._complaints, *self.warnings[-3:]]
-        said = (
-            " ".join(line for line in lines if not line.startswith("..."))
-            .removeprefix("Error:")
-            .strip()[:400]
-        )
+        lines = [line for line in (*self._complaints, *self.warnings[-3:]) if not line.startswith("...")]
+        said = " ".join(lines).removeprefix("Error:").strip()[:400]
         said = re.sub(r"problem\d+\.\w+", "the file", said)
         if self._status < 0:
             said = f"{said} (it crashed: {signal.strsignal(-self._status)})".strip()

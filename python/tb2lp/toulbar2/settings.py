@@ -123,6 +123,8 @@ SETTINGS: Mapping[str, Setting] = {
 }
 """The accepted settings, by their names in `pytoulbar2.pytb2.option`."""
 
+_DEFAULTS: dict[str, Any] = {name: setting.default for name, setting in SETTINGS.items()}
+
 _KEYWORDS = {
     "backtrackLimit": "backtrack_limit",
     "absgap": "absolute_gap",
@@ -175,7 +177,7 @@ def safeguards(settings: Mapping[str, Any], arity: int) -> dict[str, Any]:
     The median cost of a wider table that lists no tuple crashes Toulbar2, so the mean stands in for it.
     Under a static order it splits clusters rightly only into single variables.
     """
-    full = _defaults() | _completed(settings)
+    full = _DEFAULTS | _completed(settings)
     arity = max(arity, abs(full["elimDegree_preprocessing"]))
     safe = {"weightedTightness": 1} if arity > 3 and full["weightedTightness"] == 2 else {}
     if full["Static_variable_ordering"] and full["splitClusterMaxSize"] > 1:
@@ -225,10 +227,6 @@ def exported(name: str, ctype: Any) -> Any:
     return ctype.from_address(core.option_address(name))
 
 
-def _defaults() -> dict[str, Any]:
-    return {name: setting.default for name, setting in SETTINGS.items()}
-
-
 def _look_up(name: str) -> Setting:
     if name in SETTINGS:
         return SETTINGS[name]
@@ -242,7 +240,7 @@ def _look_up(name: str) -> Setting:
 def _check_combination(settings: Mapping[str, Any], has_globals: bool, enumerating: bool) -> None:
     if not settings:  # The defaults suit every search.
         return
-    if conflict := next(_conflicts(_defaults() | _completed(settings), has_globals, enumerating), None):
+    if conflict := next(_conflicts(_DEFAULTS | _completed(settings), has_globals, enumerating), None):
         raise OptionError(conflict)
 
 
@@ -259,7 +257,7 @@ def _check_order_file(path: Path, variables: int | None) -> None:
 
 def _completed(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Return `settings`, with the defaults that they rule out switched off."""
-    given = _defaults() | dict(settings)
+    given = _DEFAULTS | dict(settings)
     implied: dict[str, Any] = {}
     if not given["binaryBranching"] or given["dichotomicBranching"] == 2 or given["btdMode"] >= 2:
         implied["hbfs"] = 0

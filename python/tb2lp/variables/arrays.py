@@ -13,8 +13,7 @@ from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Condition, Sum, Summand, listed, to_linear
 from tb2lp.errors import ModelError, OptionError
 from tb2lp.inputs.cells import described, is_blank, is_pandas, scalar
-from tb2lp.inputs.containers import flatten as flatten
-from tb2lp.inputs.containers import is_container, is_mask, is_set, selected
+from tb2lp.inputs.containers import flatten, is_container, is_mask, is_set, selected
 from tb2lp.inputs.labels import spread
 from tb2lp.rendering.layout import Grid, Page
 from tb2lp.util.origins import warn

@@ -54,7 +54,7 @@ def answer(key: str, number: int, job: bytes, sealed: Sealed) -> Report:
             hosted.expiry.cancel()
         return hosted.worker.answer(sealed.task)
     finally:
-        hosted.expiry = threading.Timer(_IDLE_SECONDS, _evict, [[place]])
+        hosted.expiry = threading.Timer(_IDLE_SECONDS, _evict, place)
         hosted.expiry.daemon = True
         hosted.expiry.start()
         hosted.busy.release()
@@ -63,17 +63,13 @@ def answer(key: str, number: int, job: bytes, sealed: Sealed) -> Report:
 def release(key: str) -> None:
     """Free the workers of the search `key`. Dask calls this in its event loop, so it waits for none."""
     _ended.append(key)
-    threading.Thread(target=_evict_search, args=[key], name="tb2lp-release").start()
+    threading.Thread(target=_evict, args=[key], name="tb2lp-release").start()
 
 
-def _evict_search(key: str) -> None:
+def _evict(key: str, number: int | None = None) -> None:
+    """Free one worker of a search, or all of them."""
     with _lock:
-        places = [place for place in _workers if place[0] == key]
-    _evict(places)
-
-
-def _evict(places: list[tuple[str, int]]) -> None:
-    with _lock:
-        leaving = [_workers.pop(place) for place in places if place in _workers]
+        places = [place for place in _workers if place[0] == key and number in (None, place[1])]
+        leaving = [_workers.pop(place) for place in places]
     for hosted in leaving:
         hosted.close()

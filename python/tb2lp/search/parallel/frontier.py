@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
 
 from tb2lp.options import Options
 from tb2lp.plan.problem import Problem
@@ -46,21 +47,15 @@ class Frontier:
 
     def open_subproblems(self) -> list[Subproblem]:
         """Return the subproblems that are left, assigned or not."""
-        subproblems = [
-            *self._queue,
-            *(subproblem for _, assigned in self._assigned.values() for subproblem in assigned),
-        ]
-        raised = (
-            Subproblem(max(self._floor, subproblem.bound), subproblem.mask) for subproblem in subproblems
-        )
+        assigned = (own for _, own in self._assigned.values())
+        raised = (Subproblem(max(self._floor, bound), mask) for bound, mask in chain(self._queue, *assigned))
         return [subproblem for subproblem in raised if subproblem.bound < self.cutoff]
 
     def assign(self, worker: Hashable, count: int) -> list[Subproblem]:
         """Return the child kept for `worker`, if any, and up to `count` more. They stay open."""
         _, kept = self._assigned.pop(worker, (0, ()))
-        subproblems = [
-            subproblem for subproblem in kept if subproblem.bound < self.cutoff
-        ] + self._queue.take(count, self.cutoff)
+        subproblems = [subproblem for subproblem in kept if subproblem.bound < self.cutoff]
+        subproblems += self._queue.take(count, self.cutoff)
         if subproblems:
             self._assigned[worker] = min(subproblem.bound for subproblem in subproblems), subproblems
         return subproblems

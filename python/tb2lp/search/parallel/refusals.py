@@ -33,8 +33,6 @@ REFUSED_SETTINGS = {
 
 def check_divisible(model: Network, options: Options) -> None:
     """Raise `OptionError` unless this search can be split."""
-    if options.checkpoint is not None and not isinstance(options.checkpoint, str | os.PathLike):
-        raise OptionError(f"checkpoint takes the path of a file, not {options.checkpoint!r}")
     if options.client is not None:
         _check_client(options)
     asked = "workers" if options.workers > 1 else "checkpoint" if options.client is None else "client"
