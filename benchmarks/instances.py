@@ -10,6 +10,8 @@ from typing import Any, TypeVar
 from benchmarks import BenchmarkError, families, real
 from benchmarks.public import csplib, nonograms, nurses
 from benchmarks.real import tier
+from benchmarks.rosters import tier as rosters
+from benchmarks.rosters.wordings import CpmpyModel
 from benchmarks.runs import Instance
 from tb2lp import Model
 from tb2lp.variables import Value
@@ -36,6 +38,7 @@ TIERS: dict[str, Sequence[str]] = {
     "real": tuple(tier.BEST),
     "automata": tuple(tier.AUTOMATA),
     "stated": tuple(tier.STATED),
+    "rosters": rosters.MEMBERS,
 }
 
 PUBLISHED: dict[str, float] = {
@@ -46,25 +49,54 @@ PUBLISHED: dict[str, float] = {
 
 
 def is_public(member: str) -> bool:
-    return member.partition(" ")[0] in READERS or member.startswith(tier.PREFIX)
+    return member.partition(" ")[0] in READERS or member.startswith((tier.PREFIX, rosters.PREFIX))
+
+
+def best_known(member: str) -> float | None:
+    return case.best if (case := rosters.find(member)) else tier.KNOWN.get(member)
+
+
+def family_of(member: str) -> str:
+    return case.family if (case := rosters.find(member)) else tier.family_of(member)
+
+
+def has_evaluator(member: str) -> bool:
+    return member in tier.BEST or member.startswith(rosters.PREFIX)
 
 
 def load(instance: Instance, data: Path = DATA) -> Model:
+    """Return what `state` does, if that is a model of tb2lp."""
+    if isinstance(model := state(instance, data), CpmpyModel):
+        raise BenchmarkError(f"{instance.member!r} is a model of CPMpy, which only the command gaps takes")
+    return model
+
+
+def state(instance: Instance, data: Path = DATA) -> Model | CpmpyModel:
     """Generate the instance, or read it from the folder `data`. A seed shuffles a real model's variables."""
     if not is_public(instance.member):
         return families.build(*instance)
+    if instance.member.startswith(rosters.PREFIX):
+        case, content = _roster(instance.member, data)
+        return case.build(content)
     if instance.member.startswith(tier.PREFIX):
         family, content = _real(instance.member, data)
         return family.build(content, instance.seed)
     kind, _, name = instance.member.partition(" ")
     pattern, parse = READERS[kind]
-    return _parsed(data / pattern.format(name), kind, parse)
+    return _parsed([data / pattern.format(name)], kind, parse)
 
 
 def evaluate(member: str, values: Mapping[str, Value], data: Path = DATA) -> float:
-    """Return the cost of a solution of a real member by the problem's statement; infinite if forbidden."""
-    family, content = _real(member, data)
-    return family.evaluate(content, lambda *key: values[real.name(key)])
+    """Return the cost of a solution by the problem's statement; infinite if forbidden."""
+    problem, content = _roster(member, data) if member.startswith(rosters.PREFIX) else _real(member, data)
+    return problem.evaluate(content, lambda *key: values[real.name(key)])
+
+
+def _roster(member: str, data: Path) -> tuple[rosters.Case, Any]:
+    if not (case := rosters.find(member)):
+        names = ", ".join(one.removeprefix(rosters.PREFIX) for one in rosters.MEMBERS)
+        raise BenchmarkError(f"{member!r} names no roster; choose from {names}")
+    return case, _parsed([data / file for file in case.files], "roster", case.read)
 
 
 def _real(member: str, data: Path) -> tuple[real.Family, Any]:
@@ -72,16 +104,18 @@ def _real(member: str, data: Path) -> tuple[real.Family, Any]:
     if kind not in tier.FAMILIES:
         raise BenchmarkError(f"{member!r} names no family; choose from {', '.join(tier.FAMILIES)}")
     pattern, family = tier.FAMILIES[kind]
-    return family, _parsed(data / pattern.format(name), kind, family.read)
+    return family, _parsed([data / pattern.format(name)], kind, family.read)
 
 
-def _parsed(path: Path, kind: str, parse: Callable[[str], Parsed]) -> Parsed:
+def _parsed(paths: Sequence[Path], kind: str, parse: Callable[..., Parsed]) -> Parsed:
     try:
-        return parse(path.read_text())
+        return parse(*(path.read_text() for path in paths))
     except OSError as error:
-        raise BenchmarkError(f"{path}: {error.strerror}; --data names the folder of public data") from None
+        raise BenchmarkError(
+            f"{error.filename}: {error.strerror}; --data names the folder of public data"
+        ) from None
     except (ValueError, LookupError, TypeError) as error:
-        raise BenchmarkError(f"{path}: not a {kind} instance: {error!r}") from error
+        raise BenchmarkError(f"{', '.join(map(str, paths))}: not a {kind} instance: {error!r}") from error
 
 
 def select(names: Iterable[str]) -> dict[str, list[str]]:
