@@ -26,6 +26,7 @@ from benchmarks import (
     validation,
 )
 from benchmarks.real import tier
+from benchmarks.rosters import tier as rosters
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Results, Setup, disagreements
 from benchmarks.solvers import OURS, SETUPS, STOCK, installed
@@ -81,9 +82,9 @@ def _run(args: argparse.Namespace, runner: Runner) -> Report:
 def _gaps(args: argparse.Namespace, runner: Runner) -> Report:
     _check_installed([gaps.SETUPS[name] for name in args.solvers])
     members = [member for own in instances.select(args.members or ["real"]).values() for member in own]
-    if unknown := [member for member in members if member not in tier.KNOWN]:
+    if unknown := [member for member in members if member not in tier.KNOWN and not rosters.find(member)]:
         raise BenchmarkError(
-            f"{unknown[0]!r} has no best known cost; choose from the tiers real, automata and stated"
+            f"{unknown[0]!r} has no best known cost; choose from the tiers real, automata, stated and rosters"
         )
     gaps.perform(runner, members, list(dict.fromkeys(args.solvers)), args.limit, args.seed)
     if _can_plot():
@@ -209,7 +210,9 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--race", action="store_true", help="stop each peer at the best peer's time so far")
 
     real = add_benchmark("gaps", "compare the costs reached on instances of real size", _gaps, None, 30)
-    real.add_argument("members", nargs="*", help="the tier real (default) or automata, or their members")
+    real.add_argument(
+        "members", nargs="*", help="real (default), automata, stated, rosters, or their members"
+    )
     real.add_argument("--solvers", nargs="+", choices=gaps.SETUPS, default=["tb2lp", *gaps.PEERS])
     real.add_argument("--seed", type=int, default=100, help="of tb2lp's search and of the shuffle (100)")
 

@@ -1,13 +1,15 @@
-"""The `real` tier's measure: how far each solver's cost is from the best known, over time."""
+"""The measure of the tiers `real` and `rosters`: how far each cost is from the best known, over time."""
 
 from __future__ import annotations
 
+import math
 import statistics
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from benchmarks.instances import best_known, family_of
 from benchmarks.markdown import figure, peak, standing, table
-from benchmarks.real.tier import BEST, KNOWN, family_of
+from benchmarks.real.tier import BEST
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Run, Setup
 
@@ -43,12 +45,16 @@ def perform(runner: Runner, members: Sequence[str], names: Sequence[str], limit:
 
 
 def cost_gap(member: str, cost: float | None) -> float:
-    return 1.0 if cost is None else (cost - KNOWN[member]) / max(cost, 10)
+    """Where no cost is known, any solution has no gap."""
+    best = best_known(member)
+    if cost is None:
+        return 1.0
+    return 0.0 if best is None else (cost - best) / max(cost, 10)
 
 
 def bound_gap(run: Run) -> float | None:
-    """Return None where the best known cost is 0."""
-    best = KNOWN[run.member]
+    """Return None where the best known cost is 0, or there is none."""
+    best = best_known(run.member)
     return min(1.0, (best - (run.bound or 0)) / best) if best else None
 
 
@@ -67,11 +73,9 @@ def mean_gap(runs: Sequence[Run], seconds: float | None = None) -> float:
 
 def losses(ours: Sequence[Run], theirs: Sequence[Run]) -> list[str]:
     """Return the members on which the other solver's cost is better."""
-    costs = {run.member: run.cost for run in ours}
+    costs = {run.member: math.inf if run.cost is None else run.cost for run in ours}
     return [
-        run.member
-        for run in theirs
-        if run.member in costs and cost_gap(run.member, run.cost) < cost_gap(run.member, costs[run.member])
+        run.member for run in theirs if run.cost is not None and run.cost < costs.get(run.member, -math.inf)
     ]
 
 
@@ -89,7 +93,7 @@ def report(runs: Sequence[Run]) -> str:
     rows = [
         [
             member,
-            KNOWN[member],
+            "-" if (best := best_known(member)) is None else best,
             *(_standing(by_member.get((member, name))) for name in by_setup),
             figure(min((moment for run in own for moment, _ in run.trace), default=None)),
             peak(own),

@@ -17,34 +17,47 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from benchmarks.instances import evaluate
-from benchmarks.real.tier import BEST
+from benchmarks.instances import evaluate, has_evaluator
 from benchmarks.runs import Instance, Run, Setup
 from benchmarks.solvers import Solver, Task, Unsupported
+from tb2lp import LimitError
 
 WARM_UP = Instance("cars 6")
 
 
 def measure(solver: Solver, task: Task, connection: Connection | None = None) -> Run:
-    """Prepare the task, say so on `connection`, then time the solver's call."""
+    """Prepare the task, say so on `connection`, then time the solver's call.
+
+    A model that is refused as too large has no solution.
+    """
     run = Run(*task.instance, task.setup.name, task.limit, "unsupported")
     with tempfile.TemporaryDirectory() as scratch:
         try:
             search = solver.prepare(task, Path(scratch))
         except Unsupported as reason:
             return dataclasses.replace(run, note=str(reason))
+        except LimitError as refusal:
+            return dataclasses.replace(run, **_refused(refusal))
         reset_peak()
         if connection:
             connection.send(None)
         start, cpu_start = time.perf_counter(), time.process_time()
+        outcome = None
         with _pinned(task.setup.one_core):
-            search.run()
+            try:
+                search.run()
+            except LimitError as refusal:
+                outcome = _refused(refusal)
         seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
         megabytes = peak_megabytes()
-        outcome = _evaluated(task, search.outcome())
+        outcome = outcome or _evaluated(task, search.outcome())
         return dataclasses.replace(
             run, seconds=seconds, cpu_seconds=cpu_seconds, megabytes=megabytes, **outcome
         )
+
+
+def _refused(refusal: LimitError) -> dict[str, Any]:
+    return {"status": "unknown", "note": f"refused: {refusal}"}
 
 
 @contextmanager
@@ -70,7 +83,7 @@ def _evaluated(task: Task, outcome: dict[str, Any]) -> dict[str, Any]:
     That can cost less than the model says, which also charges a helper variable that is needlessly on.
     """
     values = outcome.pop("values", None)
-    if not values or task.instance.member not in BEST:
+    if not values or not has_evaluator(task.instance.member):
         return outcome
     cost = evaluate(task.instance.member, values, task.data)
     if cost > outcome["cost"] or (cost < outcome["cost"] and outcome["status"] == "optimal"):

@@ -165,7 +165,7 @@ def evaluate(ward: Ward, value: Lookup) -> float:
     """A run continues the history's, whose own excess is not charged, and may be short at the last day."""
     meaning = {duty(shift, skill): (shift, skill) for shift in ward.shifts for skill in ward.skills}
     present: Counter[tuple[int, str, str]] = Counter()
-    cost = 0.0
+    cost: float = 0
     for name, nurse in ward.nurses.items():
         shifts = [OFF] * ward.days
         for day in range(ward.days):

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 from benchmarks.instances import DATA, load
+from benchmarks.rosters import tier as rosters
 from benchmarks.runs import Instance, Setup
 from tb2lp import Model
 from tb2lp.formats.mip.program import IntegerProgram
@@ -53,6 +54,9 @@ class Task:
         return Path(self.instance.member) if self.instance.member.startswith("/") else None
 
     def model(self) -> Model:
+        """Return the model for a peer."""
+        if (case := rosters.find(self.instance.member)) and not case.for_peers:
+            raise Unsupported("the peers take only a model of tb2lp with integer costs")
         return load(self.instance, self.data)
 
 
