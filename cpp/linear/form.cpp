@@ -109,6 +109,14 @@ std::int64_t Form::size() const {
     return size;
 }
 
+int Form::writtenRows() const {
+    int written = count(rows);
+    for (const Automaton& automaton : automata) {
+        for (const auto& step : automaton.steps) written += step->heads + std::ranges::max(step->labels) + 1;
+    }
+    return written;
+}
+
 Row Form::oneValue(int variable) const {
     Row row{.terms = {}, .lower = 1, .upper = 1};
     for (int column = begin(variable); column < end(variable); ++column) {

@@ -76,6 +76,9 @@ struct Form {
     /// Columns and coefficients, with those that the automata would take.
     [[nodiscard]] std::int64_t size() const;
 
+    /// About how many rows it has with those of the automata.
+    [[nodiscard]] int writtenRows() const;
+
     /// Whether `row` has no extra column.
     [[nodiscard]] bool isHard(const Row& row) const {
         return std::ranges::all_of(row.terms, [&](Term term) { return term.column < indicators(); });

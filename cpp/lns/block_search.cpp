@@ -18,12 +18,12 @@ BlockSearch::BlockSearch(Decomposition& decomposition, const Landscape& landscap
       lastPenalty_(std::max(parameters.penaltyLastLeast * smallestStep_,
                             steps.empty() ? 0 : parameters.penaltyLast * steps[steps.size() * 3 / 4])),
       applies_(decomposition.hasBlocks),
-      awaitsSolution_(!decomposition.hasHardLinks) {
+      awaitsSolution_(!decomposition.hasHardLinks || decomposition.holdsEnough()) {
     share = parameters.shareBlocks;
     leastShare = parameters.shareBlocksLeast;
 }
 
-// The annealer is quicker to a first solution, but blocks that only soft rules link then promise more. A
+// The annealer is quicker to a first solution, but blocks that hold most of the model, or all its hard rules, then promise more. A
 // model whose LP is quick needs neither.
 Engine::Claim BlockSearch::claim(const Known& known) {
     if (known.quickLp && !std::exchange(heardLp_, true)) share = leastShare;

@@ -34,7 +34,9 @@ Landscape::Landscape(const Structure& structure)
       constant(static_cast<double>(structure.form.constant + structure.unavoidable + structure.offset)),
       modelVariables(structure.form.variables()),
       scopes(structure.scopes) {
-    forbidden_ = MergedRows(form, sortTables()).sums;
+    MergedRows merged(form, sortTables());
+    impossible = structure.impossible || merged.constant > 0;
+    forbidden_ = std::move(merged.sums);
     std::vector<const PricedSum*> sums;
     for (int at = 0; at < count(structure.sums); ++at) {
         if (!helpers.satisfied[at] && structure.isPlain(structure.sums[at]))

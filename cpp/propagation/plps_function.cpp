@@ -14,7 +14,7 @@ PlpsFunction::PlpsFunction(Form form, Definition definition, std::shared_ptr<Con
     : context_(std::move(context)),
       form_(std::move(form)),
       rewrite_(rewrite),
-      lpSize_(form_.variables() + count(form_.rows), form_.columns()),
+      lpSize_(form_.variables() + form_.writtenRows(), form_.columns()),
       evaluator_(form_, std::move(definition), *context_),
       moved_(form_.indicators(), 0),
       unary_(form_.indicators(), 0),

@@ -11,10 +11,11 @@ namespace tb2lp {
 Engines::Engines(const Structure& structure, const EngineSettings& settings, Context& context)
     : decomposition(structure) {
     if (parameters.hulls) hulls = &add<HullBound>(decomposition, context.counters, settings.whole);
-    if (!settings.solutions || structure.impossible || landscape.emplace(structure).searched.empty()) return;
+    if (!settings.solutions) return;
+    const Landscape& terrain = landscape.emplace(structure);
+    if (terrain.impossible || terrain.searched.empty()) return;
     const std::uint64_t seed = settings.seed;
     const int variant = settings.variant;
-    const Landscape& terrain = *landscape;  // NOLINT(bugprone-unchecked-optional-access)
     SharedWalk& shared = walk.emplace(terrain, seed);
     add<Annealer>(shared, Annealer::Start::Hot, settings.infeasibleStart);
     add<Annealer>(shared, Annealer::Start::Lp);

@@ -12,12 +12,7 @@ void Steering::follow(const std::vector<int>& scope, PlpsFunction& function, Red
 }
 
 bool Steering::wantsHullsFirst() const {
-    if (whole_ == nullptr) return false;
-    std::int64_t rows = count(whole_->form().rows);
-    for (const Automaton& automaton : whole_->form().automata) {
-        for (const auto& step : automaton.steps) rows += step->heads + count(step->labels);
-    }
-    return lp_ == nullptr || rows >= parameters.hullFirstFromRows;
+    return whole_ != nullptr && (lp_ == nullptr || whole_->form().writtenRows() >= parameters.hullFirstFromRows);
 }
 
 // A node's LP is far quicker to solve than its hulls. Where those bound the tree, the block search is strong.
@@ -42,7 +37,7 @@ void Steering::dive() {
 // The simplex method is more precise, and can be cut. It gets longer where the hulls cannot resolve a unit of
 // cost, or may have to show that there is no solution.
 void Steering::tryLp(Scheduler& scheduler) {
-    if (lp_ == nullptr || count(whole_->form().rows) > 2L * parameters.hullOnlyFromRows) return;
+    if (lp_ == nullptr || whole_->form().writtenRows() > 2L * parameters.hullOnlyFromRows) return;
     Relaxation& relaxation = whole_->relaxation();
     const DualSimplex& lp = relaxation.lp();
     if (lp.rows() > parameters.hullOnlyFromRows) return;

@@ -21,7 +21,7 @@ public:
         state_.reset(tuple);
         work += state_.takeWork();
         const bool taken = std::equal(tuple.begin(), tuple.end(), state_.kept().begin());
-        if (!taken || !state_.broken().empty() || structure_.impossible) return kMaxCost;
+        if (!taken || !state_.broken().empty() || landscape_.impossible) return kMaxCost;
         return static_cast<Cost>(std::clamp(state_.cost(), 0.0, static_cast<double>(kMaxCost)));
     }
 

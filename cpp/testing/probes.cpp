@@ -31,7 +31,7 @@ public:
         py::list axes;
         for (const Axis& axis : landscape_.axes) axes.append(axis.lines);
         return py::dict(py::arg("helpers") = helpers, py::arg("axes") = axes,
-                        py::arg("impossible") = structure_->impossible);
+                        py::arg("impossible") = landscape_.impossible);
     }
 
 private:
@@ -62,7 +62,7 @@ std::optional<Tuple> searchNeighbourhood(const Structure& structure, const Tuple
 std::optional<std::vector<std::pair<Tuple, double>>> searchBlocks(const Structure& structure,
                                                                   std::uint64_t seed, int rounds) {
     const Landscape landscape(structure);
-    if (structure.impossible || landscape.searched.empty()) return std::nullopt;
+    if (landscape.impossible || landscape.searched.empty()) return std::nullopt;
     Decomposition decomposition(structure);
     BlockSearch search(decomposition, landscape, Walk(landscape, seed).sampleSteps(), seed);
     std::vector<std::pair<Tuple, double>> proposals;

@@ -58,7 +58,7 @@ def test_each_tuple_keeps_its_cost_and_the_bound_does_not_fall():
     smaller = stronger = 0
     for seed in range(1500):
         data = random_form(random.Random(seed))
-        form = core.Form(*data, 0)
+        form = core.Form(*data, [0] * len(data[3]), 0)
         presolved, rows, _ = probes().presolved(form)
         for positions in itertools.product(*map(range, data[0])):
             assert presolved.exact_minimum(positions) == least_cost(*data, positions), seed
@@ -72,7 +72,7 @@ def test_each_tuple_keeps_its_cost_and_the_bound_does_not_fall():
 def test_a_count_of_all_values_but_one_becomes_a_count_of_that_one():
     working = {column: 1 for column in range(30) if column % 10}
     _, rows, coefficients = probes().presolved(
-        core.Form([10] * 3, [0] * 30, [1] * 30, [(working, None, 2)], 0)
+        core.Form([10] * 3, [0] * 30, [1] * 30, [(working, None, 2)], [0], 0)
     )
     assert (rows, coefficients) == (1, 3)
 

@@ -58,7 +58,7 @@ class Grid:
         for title, contents in zip(self.heading, zip(*self.rows, strict=True), strict=True):
             cells = [*map(cell, (title, *contents))]
             widest = max(map(_width, cells))
-            numeric = all(isinstance(content, int | Decimal | None) for content in contents)
+            numeric = not [one for one in contents if not isinstance(one, int | Decimal | None)]
             pads = [" " * (widest - _width(text)) for text in cells]
             columns.append(
                 [pad + text if numeric else text + pad for text, pad in zip(cells, pads, strict=True)]
