@@ -46,7 +46,7 @@ BlockRules compile(Diagram& diagram, const BlockRules& rules, std::int64_t mostS
         const auto depthOf = [&](Term term) { return diagram.depthOf(term.column); };
         const auto [first, last] = std::ranges::minmax(sum->terms, {}, depthOf);
         const int span = depthOf(last) - depthOf(first) + 1;
-        (isLong(span, count(diagram.layers())) ? rest : brief).push_back({.sum = sum, .span = span});
+        (2 * span > count(diagram.layers()) && span > 2 ? rest : brief).push_back({.sum = sum, .span = span});
     }
     BlockRules aside;
     std::ranges::stable_sort(brief, {}, &Candidate::kind);

@@ -22,7 +22,7 @@ Decomposition::Decomposition(const Structure& structure)
       constant(structure.unavoidable + structure.offset) {
     if (!structure.impossible) blocks_ = findBlocks(structure);
     hasBlocks = !blocks_.empty();
-    if (!hasBlocks) obstacles.insert({.reason = "no blocks"});
+    if (!hasBlocks) obstacles_.insert({.reason = "no blocks"});
     if (!hasBlocks && (structure.impossible || structure.form.size() <= parameters.lpMostSize)) return;
     restate();
     blockOf.assign(variables.variables(), -1);
@@ -39,6 +39,7 @@ Decomposition::Decomposition(const Structure& structure)
         blocks_.push_back({variable});
     }
     rules_.resize(blocks_.size());
+    failures_.resize(blocks_.size());
     for (const PricedSum& sum : structure.sums) place(sum);
     for (const PricedSum& sum : restated_) place(sum);
     for (const Automaton& automaton : structure.automata) {
@@ -54,7 +55,7 @@ Decomposition::Decomposition(const Structure& structure)
     for (const int flow : structure.flows) leaveOut(structure.components[flow], "no sum");
     for (const SparseTable& table : structure.sparseTables) {
         leftOut_ += count(table.variables) * (1L + count(table.listed));
-        obstacles.insert({.reason = "wide table", .origin = table.origin});
+        obstacles_.insert({.reason = "wide table", .origin = table.origin});
     }
 }
 
@@ -110,7 +111,7 @@ void Decomposition::restate() {
     for (const Table& table : form.tables) {
         if (addAsRows(stated, table, room)) continue;
         leftOut_ += count(table.cells);
-        obstacles.insert({.reason = "wide table", .origin = table.origin});
+        obstacles_.insert({.reason = "wide table", .origin = table.origin});
     }
     MergedRows merged(stated, stated.rows);
     constant += merged.constant;
@@ -123,12 +124,12 @@ void Decomposition::leaveOut(const Component& component, std::string_view reason
         constant = std::max(-kInfinity,
                             constant + (Wide{std::min<Cost>(0, form.costs[column])} * form.uppers[column]));
     for (const int row : component.rows) leftOut_ += 1 + count(form.rows[row].terms);
-    obstacles.insert({.reason = reason, .origin = form.rows[component.rows[0]].origin});
+    obstacles_.insert({.reason = reason, .origin = form.rows[component.rows[0]].origin});
 }
 
 void Decomposition::leaveOut(const Automaton& automaton, std::string_view reason) {
     leftOut_ += 1 + sizeOf(automaton);
-    obstacles.insert({.reason = reason, .origin = automaton.origin});
+    obstacles_.insert({.reason = reason, .origin = automaton.origin});
 }
 
 // The values between the ends of a column would be lost in a diagram.
@@ -150,15 +151,17 @@ bool Decomposition::holdsEnough() const {
             (static_cast<double>(held_) >= parameters.hullLeastShare * all && 4 * leftOut_ <= held_));
 }
 
-std::int64_t Decomposition::compileNext() {
-    const std::vector<int>& own = blocks_[diagrams.size()];
-    BlockRules& rules = rules_[diagrams.size()];
+std::int64_t Decomposition::stepsFor(int block) const {
     double values = 0;
-    for (const int variable : own) values += variables.size(variable);
-    const double steps =
-        values * std::min(parameters.stepsPerValue, parameters.stepsInAll / variables.indicators());
-    Diagram& diagram = diagrams.emplace_back(variables, own, depthOf_, rules);
-    rules = compile(diagram, rules, static_cast<std::int64_t>(steps));
+    for (const int variable : blocks_[block]) values += variables.size(variable);
+    return std::llround(values * std::min(parameters.stepsPerValue, parameters.stepsInAll / variables.indicators()));
+}
+
+std::int64_t Decomposition::compileNext() {
+    const int block = count(diagrams);
+    BlockRules& rules = rules_[block];
+    Diagram& diagram = diagrams.emplace_back(variables, blocks_[block], depthOf_, rules);
+    rules = compile(diagram, rules, stepsFor(block));
     for (const Automaton* automaton : rules.automata) {
         held_ -= sizeOf(*automaton);
         leaveOut(*automaton, "many states");
@@ -166,15 +169,51 @@ std::int64_t Decomposition::compileNext() {
     for (const PricedSum* sum : rules.sums) {
         held_ -= count(sum->terms);
         linked_ += count(sum->terms);
-        obstacles.insert({.reason = "priced", .origin = sum->origin});
     }
     if (count(rules.sums) > kMostSideSums) {
+        for (const PricedSum* sum : rules.sums) obstacles_.insert({.reason = "priced", .origin = sum->origin});
         linking_.insert(linking_.end(), rules.sums.begin(), rules.sums.end());
         rules.sums.clear();
     }
-    if (!isCompiled()) return diagram.work;
-    indexLinks();
-    return diagram.work + (20L * shares.items());
+    if (isCompiled()) indexLinks();
+    return std::exchange(diagram.work, 0) + (20L * shares.items());
+}
+
+bool Decomposition::refine(int block, std::span<const double> multipliers, std::int64_t& work) {
+    std::vector<std::pair<double, const PricedSum*>> binding;
+    for (int link = firstSides[block]; link < firstSides[block + 1]; ++link) {
+        const PricedSum* sum = links[link].sum;
+        const double price = std::abs(multipliers[link]) * links[link].largest;
+        if (price > 0.01 * static_cast<double>(structure.leastPrice) && sum->isHard() && !sum->isTwoSided() &&
+            std::ranges::count(rules_[block].sums, sum) > 0)
+            binding.emplace_back(price, sum);
+    }
+    std::ranges::stable_sort(binding, std::greater(), &std::pair<double, const PricedSum*>::first);
+    Diagram& diagram = diagrams[block];
+    const std::int64_t mostArcs = parameters.keyRuleRoom * stepsFor(block) / diagram.stepsPerArc();
+    bool changed = false;
+    for (const auto& [price, sum] : binding) {
+        if (failures_[block] >= parameters.rulesTooLarge) break;
+        const bool fits = diagram.require(std::span(&sum, 1), mostArcs);
+        failures_[block] += fits ? 0 : 1;
+        changed = changed || fits;
+        if (fits) std::erase(rules_[block].sums, sum);
+        if (!fits) obstacles_.insert({.reason = "priced", .origin = sum->origin});
+    }
+    if (changed) diagram.finish();
+    work += std::exchange(diagram.work, 0);
+    return changed;
+}
+
+// A hard sum with one bound is aside only until it binds.
+Obstacles Decomposition::obstacles() const {
+    Obstacles all = obstacles_;
+    for (int block = 0; block < count(diagrams); ++block) {
+        for (const PricedSum* sum : rules_[block].sums) {
+            if (!sum->isHard() || sum->isTwoSided()) all.insert({.reason = "priced", .origin = sum->origin});
+        }
+    }
+    return all;
 }
 
 void Decomposition::indexLinks() {

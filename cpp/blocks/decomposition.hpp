@@ -32,6 +32,10 @@ public:
     /// Compiles the next diagram, and returns the work.
     std::int64_t compileNext();
 
+    /// Puts the hard side sums of one block that have a multiplier into its diagram, as far as they fit. They
+    /// stay links too. Returns whether it has changed, and adds to `work`.
+    bool refine(int block, std::span<const double> multipliers, std::int64_t& work);
+
     /// Whether the diagrams hold enough of the model for a bound that an LP might lack.
     [[nodiscard]] bool holdsEnough() const;
 
@@ -41,10 +45,11 @@ public:
     /// Each variable's heaviest value, for the variables of the model.
     [[nodiscard]] Tuple round(std::span<const double> point) const;
 
+    [[nodiscard]] Obstacles obstacles() const;
+
     const Structure& structure;
     bool hasBlocks = false;
     bool hasHardLinks = false;  // between blocks
-    Obstacles obstacles;
 
     /// The structure's variables. After them, each extra column that several links share is one, whose two
     /// values are the ends of its range.
@@ -67,13 +72,16 @@ private:
     void leaveOut(const Component& component, std::string_view reason);
     void leaveOut(const Automaton& automaton, std::string_view reason);
     void place(const PricedSum& sum);
+    [[nodiscard]] std::int64_t stepsFor(int block) const;
     void indexLinks();
 
     std::vector<std::vector<int>> blocks_;
     std::vector<int> depthOf_;
-    std::vector<BlockRules> rules_;  // per block; once it is compiled, its side sums
+    std::vector<BlockRules> rules_;  // per block; once it is compiled, the side sums that it lacks
+    Obstacles obstacles_;
     std::vector<PricedSum> restated_;
     std::vector<const PricedSum*> linking_;
+    std::vector<int> failures_;  // per block, of `refine`
 
     // Sizes in coefficients.
     std::int64_t held_ = 0;

@@ -148,8 +148,10 @@ bool Diagram::countUp(const PricedSum& total, std::int64_t mostSteps) {
 }
 
 void Diagram::finish() {
+    steps_ = 0;
     for (int depth = 0; depth < count(layers_); ++depth) {
         Layer& layer = layers_[depth];
+        layer.arcs = {};
         std::vector<Arc> arcs;
         for (int choice = 0; choice < layer.choices; ++choice) {
             arcs.clear();

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "blocks/compile.hpp"
 #include "linear/sums.hpp"
 
 namespace tb2lp {
@@ -10,7 +9,7 @@ namespace {
 
 constexpr int kOnNoLine = -1;
 constexpr int kOnSeveralLines = -2;
-constexpr int kLongRulesHeld = 4;  // about as many fit in one diagram
+constexpr int kCountsHeld = 4;  // about as many fit in a diagram side by side
 
 struct Position {
     int line = kOnNoLine;
@@ -34,11 +33,15 @@ public:
             scope.clear();
             forEachVariable(form_, sum.terms,
                             [&](int variable, auto /*terms*/) { scope.push_back(variable); });
-            add(scope, sum.floor() > sum.least || sum.ceiling() < sum.most, 1);
+            const bool clause = sum.most - sum.upper + sum.lower - sum.least <= sum.unit();
+            add(scope, {.hard = sum.floor() > sum.least || sum.ceiling() < sum.most, .counts = !clause});
         }
         for (const Automaton& automaton : structure.automata)
-            add(automaton.variables, automaton.misreading >= kMaxCost, count(automaton.variables));
-        for (const Table& table : structure.form.tables) add(table.variables, false, 1);
+            add(automaton.variables, {.hard = automaton.misreading >= kMaxCost, .weight = count(automaton.variables)});
+        for (const Table& table : structure.form.tables) add(table.variables, {});
+        for (const std::vector<int>* components : {&structure.flows, &structure.others}) {
+            for (const int index : *components) outside_ += count(structure.components[index].rows);
+        }
     }
 
     [[nodiscard]] std::vector<std::vector<int>> run() const {
@@ -58,14 +61,15 @@ public:
 private:
     /// An automaton weighs as much as a short rule at each of its places.
     struct Kind {
-        bool hard;
-        int weight;
+        bool hard = false;
+        bool counts = false;  // its nodes must remember more than whether it is decided
+        int weight = 1;
     };
 
-    void add(std::span<const int> scope, bool hard, int weight) {
+    void add(std::span<const int> scope, Kind kind) {
         if (scope.size() < 2) return;
         scopes_.add(scope);
-        kinds_.push_back({.hard = hard, .weight = weight});
+        kinds_.push_back(kind);
     }
 
     [[nodiscard]] Position positionOf(int rule, const std::vector<Position>& positions) const {
@@ -103,19 +107,17 @@ private:
     [[nodiscard]] std::optional<std::int64_t> score(const Axis& axis,
                                                     const std::vector<Position>& positions) const {
         std::int64_t held = 0;
-        std::int64_t lead = 0;  // of the rules within blocks
+        std::int64_t lead = -outside_;  // of those over all others
         std::int64_t hardLead = 0;
-        std::vector<int> longRules(axis.lines.size(), 0);
+        std::vector<std::int64_t> loads(axis.lines.size(), 0);
         for (int rule = 0; rule < count(kinds_); ++rule) {
             const auto [line, first, last] = positionOf(rule, positions);
-            const auto [hard, weight] = kinds_[rule];
-            lead += line >= 0 ? weight : -weight;
-            hardLead += !hard ? 0 : line >= 0 ? weight : -weight;
-            if (line < 0) continue;
+            const auto [hard, counts, weight] = kinds_[rule];
             const int span = 1 + ((last - first) / (parameters.blockOrderPasses + 1));
-            const bool fits =
-                weight > 1 || !isLong(span, count(axis.lines[line])) || ++longRules[line] <= kLongRulesHeld;
-            held += fits ? weight : -weight;
+            const bool fits = line >= 0 && (!counts || (loads[line] += span) <= kCountsHeld * count(axis.lines[line]));
+            lead += fits ? weight : -weight;
+            hardLead += !hard ? 0 : line >= 0 ? weight : -weight;
+            held += line < 0 ? 0 : fits ? weight : -weight;
         }
         return lead > 0 || hardLead > 0 ? std::optional(held) : std::nullopt;
     }
@@ -146,6 +148,7 @@ private:
     const Form& form_;
     Lists<int> scopes_;  // per rule
     std::vector<Kind> kinds_;
+    std::int64_t outside_ = 0;  // rows that no diagram can hold
 };
 
 }  // namespace

@@ -16,7 +16,7 @@ Engine::Claim HullBound::claim(const Known& /*known*/) {
 }
 
 Obstacles HullBound::obstacles() const {
-    Obstacles all = decomposition_.obstacles;
+    Obstacles all = decomposition_.obstacles();
     if (decomposition_.hasBlocks && !decomposition_.holdsEnough()) all.insert({.reason = "little held"});
     if (decomposition_.hasBlocks && !resolves()) all.insert({.reason = "wide prices"});
     return all;
@@ -30,19 +30,41 @@ Turn HullBound::run(const Known& known, std::int64_t work) {
             continue;
         }
         Master& master = master_ ? *master_ : master_.emplace(decomposition_, known.best.values, counters_);
-        solved_ = !master.round() || master.hasConverged(static_cast<double>(known.best.cost - base()), true);
+        if (refining_ >= 0) {
+            refine(master, turn);
+            continue;
+        }
+        solved_ = !master.round();
+        converged_ = solved_ || master.hasConverged(static_cast<double>(known.best.cost - base()), true);
         turn.work += master.takeWork();
+        // A rough solution already shows which side sums bind.
+        const bool rough = refinements_ == 0 && master.isRoughlySolved();
+        if (converged_ || rough) refining_ = 0;
         if (solved_ || master.rounds() >= certifyAt_) certify(master, turn);
     }
     work_ += turn.work;
     return turn;
 }
 
+void HullBound::refine(Master& master, Turn& turn) {
+    refined_ = decomposition_.refine(refining_, master.multipliers(), turn.work) || refined_;
+    if (++refining_ < count(decomposition_.diagrams)) return;
+    refining_ = -1;
+    ++refinements_;
+    if (std::exchange(refined_, false)) {
+        master.forgetLostPaths();
+        certifyAt_ = kFirstCertificate;
+    } else if (converged_) {
+        solved_ = true;
+        certify(master, turn);
+    }
+}
+
 void HullBound::certify(const Master& master, Turn& turn) {
     PathCertificate certificate;
     turn.work += certificate.compute(decomposition_, master.costs(), master.multipliers(), solved_);
     turn.bound = bound_ = std::max(bound_, clampCost(base() + certificate.bound()));
-    certifyAt_ += 4 + (certifyAt_ / 4);
+    certifyAt_ += kFirstCertificate + (certifyAt_ / 4);
     ++counters_.solves;
     if (solved_ && bound_ < kMaxCost)
         turn.lpHint = certificate.hint(master.point(), decomposition_.structure.form.indicators());

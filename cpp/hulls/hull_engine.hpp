@@ -31,7 +31,10 @@ public:
     [[nodiscard]] std::int64_t work() const { return work_; }
 
 private:
+    static constexpr int kFirstCertificate = 4;  // rounds
+
     [[nodiscard]] bool resolves() const;
+    void refine(Master& master, Turn& turn);
     void certify(const Master& master, Turn& turn);
 
     Decomposition& decomposition_;
@@ -39,7 +42,11 @@ private:
     bool reserved_;
     std::optional<Master> master_;
     bool solved_ = false;
-    int certifyAt_ = 4;  // rounds
+    bool converged_ = false;  // on the diagrams as they are
+    int refining_ = -1;       // the block that is next, while they take in the side sums that bind
+    bool refined_ = false;
+    int refinements_ = 0;
+    int certifyAt_ = kFirstCertificate;
     Cost bound_ = 0;
     std::int64_t work_ = 0;
 };

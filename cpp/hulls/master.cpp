@@ -66,6 +66,13 @@ void Master::load(std::vector<Cost> costs, const std::vector<double>& multiplier
     doubt_ = kNever;
 }
 
+void Master::forgetLostPaths() {
+    for (int block = 0; block < count(columns_); ++block) {
+        std::erase_if(columns_[block], [&](const Column& column) { return !decomposition_->diagrams[block].cost(column.path); });
+    }
+    load(std::move(costs_), best_);
+}
+
 void Master::shift(Column& column, double weight) {
     column.weight += weight;
     for (const auto [link, amount] : column.entries) {

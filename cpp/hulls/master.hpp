@@ -28,6 +28,9 @@ public:
     /// Takes a cost per indicator, negative for a value that has been removed. Starts from `multipliers`.
     void load(std::vector<Cost> costs, const std::vector<double>& multipliers);
 
+    /// Goes on after the diagrams have lost some paths.
+    void forgetLostPaths();
+
     /// Prices each block, then improves the weights and the multipliers. Returns false if one has no path.
     bool round();
 
@@ -37,6 +40,7 @@ public:
 
     /// Whether more rounds are not worth waiting for. Below the root, only progress towards `cutoff` is.
     [[nodiscard]] bool hasConverged(double cutoff, bool atRoot) const;
+    [[nodiscard]] bool isRoughlySolved() const { return doubt_ <= parameters.hullStallDoubt * (1 + std::abs(bound_)); }
     [[nodiscard]] int rounds() const { return count(course_); }
 
     [[nodiscard]] const Decomposition& decomposition() const { return *decomposition_; }

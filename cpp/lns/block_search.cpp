@@ -23,8 +23,8 @@ BlockSearch::BlockSearch(Decomposition& decomposition, const Landscape& landscap
     leastShare = parameters.shareBlocksLeast;
 }
 
-// The annealer is quicker to a first solution, but blocks that hold most of the model, or all its hard rules, then promise more. A
-// model whose LP is quick needs neither.
+// The annealer is quicker to a first solution, but blocks that hold most of the model, or all its hard rules,
+// then promise more. A model whose LP is quick needs neither.
 Engine::Claim BlockSearch::claim(const Known& known) {
     if (known.quickLp && !std::exchange(heardLp_, true)) share = leastShare;
     if (known.best.exists() && std::exchange(awaitsSolution_, false) && !heardLp_)

@@ -21,7 +21,7 @@ public:
 
     [[nodiscard]] Claim claim(const Known& known) override;
     Turn run(const Known& known, std::int64_t work) override;
-    [[nodiscard]] Obstacles obstacles() const override { return decomposition_.obstacles; }
+    [[nodiscard]] Obstacles obstacles() const override { return decomposition_.obstacles(); }
 
 private:
     struct LinkState {

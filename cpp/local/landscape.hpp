@@ -100,7 +100,7 @@ public:
     const Form& form;
     const Helpers& helpers;
     double constant;
-    bool impossible;  // some hard rule can never hold
+    bool impossible;           // some hard rule can never hold
     std::vector<Hinge> rows;   // hard ones first
     std::vector<Table> pairs;  // no two on one scope, and no cell forbidden
     int hardRows = 0;

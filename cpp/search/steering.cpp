@@ -12,7 +12,8 @@ void Steering::follow(const std::vector<int>& scope, PlpsFunction& function, Red
 }
 
 bool Steering::wantsHullsFirst() const {
-    return whole_ != nullptr && (lp_ == nullptr || whole_->form().writtenRows() >= parameters.hullFirstFromRows);
+    return whole_ != nullptr &&
+           (lp_ == nullptr || whole_->form().writtenRows() >= parameters.hullFirstFromRows);
 }
 
 // A node's LP is far quicker to solve than its hulls. Where those bound the tree, the block search is strong.
