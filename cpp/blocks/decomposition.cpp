@@ -154,7 +154,8 @@ bool Decomposition::holdsEnough() const {
 std::int64_t Decomposition::stepsFor(int block) const {
     double values = 0;
     for (const int variable : blocks_[block]) values += variables.size(variable);
-    return std::llround(values * std::min(parameters.stepsPerValue, parameters.stepsInAll / variables.indicators()));
+    return std::llround(values *
+                        std::min(parameters.stepsPerValue, parameters.stepsInAll / variables.indicators()));
 }
 
 std::int64_t Decomposition::compileNext() {
@@ -171,7 +172,8 @@ std::int64_t Decomposition::compileNext() {
         linked_ += count(sum->terms);
     }
     if (count(rules.sums) > kMostSideSums) {
-        for (const PricedSum* sum : rules.sums) obstacles_.insert({.reason = "priced", .origin = sum->origin});
+        for (const PricedSum* sum : rules.sums)
+            obstacles_.insert({.reason = "priced", .origin = sum->origin});
         linking_.insert(linking_.end(), rules.sums.begin(), rules.sums.end());
         rules.sums.clear();
     }
@@ -231,6 +233,15 @@ void Decomposition::indexLinks() {
     }
     firstSides.push_back(count(links));
     shares = Lists(variables.indicators(), pairs);
+    // A link on continuous variables alone moves in the steps of the sums that they follow.
+    for (int column = structure.variables.indicators(); column < variables.indicators(); ++column) {
+        double step = 1;
+        for (const Share share : shares[column]) step = std::max(step, links[share.link].largest);
+        for (const Share share : shares[column]) {
+            Link& own = links[share.link];
+            if (own.continuous == count(own.sum->terms)) own.smallest = own.largest = step;
+        }
+    }
 }
 
 Tuple Decomposition::round(std::span<const double> point) const {

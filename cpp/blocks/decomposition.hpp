@@ -42,6 +42,27 @@ public:
     /// Whether each path of each block costs what the model says, and nothing else does.
     [[nodiscard]] bool isExact() const { return leftOut_ == 0 && firstContinuous == variables.variables(); }
 
+    /// The weight of a continuous variable's upper end at which its augmented cost is least. `slope` takes a
+    /// link, and what to add to its sum without this variable.
+    template <typename Slope>
+    [[nodiscard]] double level(int variable, Slope slope) const {
+        const int top = variables.begin(variable) + 1;
+        const auto rise = [&](double weight) {
+            auto total = static_cast<double>(costs[top] - costs[top - 1]);
+            for (const auto [link, amount] : shares[top]) total += amount * slope(link, weight * amount);
+            return total;
+        };
+        // In the middle of a flat stretch, it leaves room on both sides.
+        double middle = 0;
+        for (const double flat : {-1e-9, 1e-9}) {
+            double weight = 0.5;
+            for (int halving = 2; halving < kHalvings / 2; ++halving) weight += std::ldexp(rise(weight) > flat ? -1 : 1, -halving);
+            middle += weight / 2;
+        }
+        return rise(0) > 0 ? 0 : middle;
+    }
+    static constexpr int kHalvings = 44;  // in all
+
     /// Each variable's heaviest value, for the variables of the model.
     [[nodiscard]] Tuple round(std::span<const double> point) const;
 

@@ -22,7 +22,7 @@ public:
             const auto size = static_cast<double>(column < firstContinuous ? magnitude(coefficient) : 0);
             smallest = size > 0 && (largest == 0 || size < smallest) ? size : smallest;
             largest = std::max(largest, size);
-            continuous = continuous || column >= firstContinuous;
+            continuous += column >= firstContinuous ? 1 : 0;
         }
         largest = std::max(largest, 1.0);
     }
@@ -59,7 +59,7 @@ public:
     const PricedSum* sum;
     double smallest = 1;
     double largest = 0;
-    bool continuous = false;  // it has such a column
+    int continuous = 0;  // such columns in it
 
 private:
     static constexpr double kEndless = 1e100;

@@ -37,7 +37,8 @@ public:
             add(scope, {.hard = sum.floor() > sum.least || sum.ceiling() < sum.most, .counts = !clause});
         }
         for (const Automaton& automaton : structure.automata)
-            add(automaton.variables, {.hard = automaton.misreading >= kMaxCost, .weight = count(automaton.variables)});
+            add(automaton.variables,
+                {.hard = automaton.misreading >= kMaxCost, .weight = count(automaton.variables)});
         for (const Table& table : structure.form.tables) add(table.variables, {});
         for (const std::vector<int>* components : {&structure.flows, &structure.others}) {
             for (const int index : *components) outside_ += count(structure.components[index].rows);
@@ -114,7 +115,8 @@ private:
             const auto [line, first, last] = positionOf(rule, positions);
             const auto [hard, counts, weight] = kinds_[rule];
             const int span = 1 + ((last - first) / (parameters.blockOrderPasses + 1));
-            const bool fits = line >= 0 && (!counts || (loads[line] += span) <= kCountsHeld * count(axis.lines[line]));
+            const bool fits =
+                line >= 0 && (!counts || (loads[line] += span) <= kCountsHeld * count(axis.lines[line]));
             lead += fits ? weight : -weight;
             hardLead += !hard ? 0 : line >= 0 ? weight : -weight;
             held += line < 0 ? 0 : fits ? weight : -weight;

@@ -53,7 +53,7 @@ void HullBound::refine(Master& master, Turn& turn) {
     ++refinements_;
     if (std::exchange(refined_, false)) {
         master.forgetLostPaths();
-        certifyAt_ = kFirstCertificate;
+        certifyAt_ = 4;
     } else if (converged_) {
         solved_ = true;
         certify(master, turn);
@@ -64,7 +64,7 @@ void HullBound::certify(const Master& master, Turn& turn) {
     PathCertificate certificate;
     turn.work += certificate.compute(decomposition_, master.costs(), master.multipliers(), solved_);
     turn.bound = bound_ = std::max(bound_, clampCost(base() + certificate.bound()));
-    certifyAt_ += kFirstCertificate + (certifyAt_ / 4);
+    certifyAt_ += 4 + (certifyAt_ / 4);
     ++counters_.solves;
     if (solved_ && bound_ < kMaxCost)
         turn.lpHint = certificate.hint(master.point(), decomposition_.structure.form.indicators());

@@ -31,8 +31,6 @@ public:
     [[nodiscard]] std::int64_t work() const { return work_; }
 
 private:
-    static constexpr int kFirstCertificate = 4;  // rounds
-
     [[nodiscard]] bool resolves() const;
     void refine(Master& master, Turn& turn);
     void certify(const Master& master, Turn& turn);
@@ -46,7 +44,7 @@ private:
     int refining_ = -1;       // the block that is next, while they take in the side sums that bind
     bool refined_ = false;
     int refinements_ = 0;
-    int certifyAt_ = kFirstCertificate;
+    int certifyAt_ = 1;  // rounds
     Cost bound_ = 0;
     std::int64_t work_ = 0;
 };

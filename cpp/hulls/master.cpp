@@ -10,6 +10,8 @@ namespace {
 
 constexpr double kNever = std::numeric_limits<double>::infinity();
 
+constexpr int kPassesPerLevel = 4;
+
 double priceOf(Cost cost) { return cost < 0 ? kNever : static_cast<double>(cost); }
 
 }  // namespace
@@ -68,7 +70,9 @@ void Master::load(std::vector<Cost> costs, const std::vector<double>& multiplier
 
 void Master::forgetLostPaths() {
     for (int block = 0; block < count(columns_); ++block) {
-        std::erase_if(columns_[block], [&](const Column& column) { return !decomposition_->diagrams[block].cost(column.path); });
+        std::erase_if(columns_[block], [&](const Column& column) {
+            return !decomposition_->diagrams[block].cost(column.path);
+        });
     }
     load(std::move(costs_), best_);
 }
@@ -108,14 +112,52 @@ void Master::addColumn(int block) {
     std::erase_if(columns, [](const Column& column) { return column.idle > parameters.masterMostAge; });
 }
 
+// The least error in the price of a continuous variable counts over its whole range. So the multipliers of
+// the links that push it alone are scaled until that price is zero; or, if all are zero, given equal shares.
+void Master::balance(int variable) {
+    const Decomposition& decomposition = *decomposition_;
+    const int top = decomposition.variables.begin(variable) + 1;
+    const auto pushes = [&](Decomposition::Share share) {
+        const PricedSum& sum = *decomposition.links[share.link].sum;
+        return decomposition.links[share.link].continuous == 1 && !sum.isTwoSided() &&
+               (sum.upper < sum.most) == (share.amount < 0);
+    };
+    auto demand = static_cast<double>(costs_[top] - costs_[top - 1]);
+    double supply = 0;
+    int pushing = 0;
+    for (const Decomposition::Share share : decomposition.shares[top]) {
+        pushing += pushes(share) ? 1 : 0;
+        (pushes(share) ? supply : demand) += (pushes(share) ? -1 : 1) * tried_[share.link] * share.amount;
+    }
+    const int block = decomposition.blockOf[variable];
+    const auto isAtZero = [&](const Column& column) {
+        return column.path[0] < top && column.weight > 1 - 1e-9;
+    };
+    const bool rests = rounds() > 0 && supply < demand && std::ranges::any_of(columns_[block], isAtZero);
+    for (const Decomposition::Share share : decomposition.shares[top]) {
+        double& own = tried_[share.link];
+        if (demand >= 0 && !rests && pushes(share))
+            own = supply > 0 ? own * demand / supply : -demand / pushing / share.amount;
+    }
+    for (const int end : {top - 1, top}) {
+        for (Column& column : columns_[block]) column.idle = 0;
+        path_.assign(1, end);
+        addColumn(block);
+    }
+}
+
 bool Master::price() {
+    tried_.clear();
+    for (const LinkState& link : links_) tried_.push_back(link.multiplier);
+    for (int variable = decomposition_->variables.variables() - 1;
+         variable >= decomposition_->firstContinuous; --variable)
+        balance(variable);
     double value = 0;
     for (int link = 0; link < count(links_); ++link)
-        value += decomposition_->links[link].support(links_[link].multiplier);
+        value += decomposition_->links[link].support(tried_[link]);
     for (int indicator = 0; indicator < count(prices_); ++indicator) {
         double price = priceOf(costs_[indicator]);
-        for (const auto& [link, amount] : decomposition_->shares[indicator])
-            price += links_[link].multiplier * amount;
+        for (const auto& [link, amount] : decomposition_->shares[indicator]) price += tried_[link] * amount;
         prices_[indicator] = static_cast<float>(price);
     }
     work_ += (6L * count(prices_)) + decomposition_->shares.items();
@@ -132,7 +174,7 @@ bool Master::price() {
     }
     if (value > bound_) {
         bound_ = value;
-        for (int link = 0; link < count(links_); ++link) best_[link] = links_[link].multiplier;
+        best_ = tried_;
     }
     return true;
 }
@@ -163,6 +205,17 @@ void Master::descend(std::vector<Column>& columns) {
     shift(*dearest, -step);
 }
 
+void Master::level(int variable) {
+    std::vector<Column>& ends = columns_[decomposition_->blockOf[variable]];
+    for (Column& end : ends) shift(end, -end.weight);
+    const double top =
+        decomposition_->level(variable, [&](int link, double more) { return slope(link, more); });
+    for (Column& end : ends) {
+        shift(end, end.path[0] > decomposition_->variables.begin(variable) ? top : 1 - top);
+        work_ += 3L * Decomposition::kHalvings * count(end.entries);
+    }
+}
+
 // A multiplier must climb to its link's price, which can be a million times the smallest cost.
 void Master::adaptPenalty(int link) {
     LinkState& own = links_[link];
@@ -179,8 +232,12 @@ void Master::adaptPenalty(int link) {
 bool Master::round() {
     for (int link = 0; link < count(links_); ++link) adaptPenalty(link);
     if (!price()) return false;
+    const int continuous = decomposition_->variables.variables() - decomposition_->firstContinuous;
     for (int pass = 0; pass < parameters.masterPasses; ++pass) {
-        for (std::vector<Column>& columns : columns_) descend(columns);
+        for (std::vector<Column>& columns : std::span(columns_).first(columns_.size() - continuous))
+            descend(columns);
+        for (int at = 0; at < continuous && pass % kPassesPerLevel == 0; ++at)
+            level(decomposition_->firstContinuous + at);
         for (int link = 0; link < count(links_); ++link) {
             links_[link].multiplier += parameters.masterStep * (slope(link) - links_[link].multiplier);
             slopes_[link] = slope(link);

@@ -40,7 +40,9 @@ public:
 
     /// Whether more rounds are not worth waiting for. Below the root, only progress towards `cutoff` is.
     [[nodiscard]] bool hasConverged(double cutoff, bool atRoot) const;
-    [[nodiscard]] bool isRoughlySolved() const { return doubt_ <= parameters.hullStallDoubt * (1 + std::abs(bound_)); }
+    [[nodiscard]] bool isRoughlySolved() const {
+        return doubt_ <= parameters.hullStallDoubt * (1 + std::abs(bound_));
+    }
     [[nodiscard]] int rounds() const { return count(course_); }
 
     [[nodiscard]] const Decomposition& decomposition() const { return *decomposition_; }
@@ -72,14 +74,16 @@ private:
         double leastDoubt;
     };
 
-    [[nodiscard]] double slope(int link) const {
+    [[nodiscard]] double slope(int link, double more = 0) const {
         return decomposition_->links[link].slope(links_[link].multiplier, links_[link].penalty,
-                                                 links_[link].sum);
+                                                 links_[link].sum + more);
     }
+    void balance(int variable);
     [[nodiscard]] bool price();
     void addColumn(int block);
     void shift(Column& column, double weight);
     void adaptPenalty(int link);
+    void level(int variable);
     void descend(std::vector<Column>& columns);
 
     const Decomposition* decomposition_;
@@ -88,6 +92,7 @@ private:
     std::vector<double> slopes_;                // per link, of the augmented Lagrangian
     std::vector<std::vector<Column>> columns_;  // per block
     std::vector<Cost> costs_;
+    std::vector<double> tried_;  // the multipliers of this round
     std::vector<double> best_;
     double bound_ = 0;
     double doubt_ = 0;  // roughly how far the optimum may lie above it

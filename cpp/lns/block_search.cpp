@@ -93,20 +93,13 @@ void BlockSearch::improve(BlockSolver& block) {
     work_ += std::exchange(block.work, 0);
 }
 
-// Moves a continuous variable to where the slope of its augmented cost is zero, by bisection.
 void BlockSearch::level(int variable) {
-    constexpr int kHalvings = 30;
     const int column = form_.begin(variable) + 1;
     double& own = levels_[variable - decomposition_.firstContinuous];
     add(column, -own);
-    own = 0.5;
-    for (int halving = 2; halving < kHalvings; ++halving) {
-        auto rise = static_cast<double>(form_.costs[column] - form_.costs[column - 1]);
-        for (const auto [link, amount] : shares_[column]) rise += amount * slope(link, own * amount);
-        own += std::ldexp(rise > 0 ? -1 : 1, -halving);
-    }
-    add(column, own);
-    work_ += kHalvings * (10 + (5L * count(shares_[column])));
+    add(column,
+        own = decomposition_.level(variable, [&](int link, double more) { return slope(link, more); }));
+    work_ += Decomposition::kHalvings * (10 + (5L * count(shares_[column])));
 }
 
 // It is infinite if a hard rule is broken. The links of continuous variables are left out.
@@ -117,7 +110,7 @@ double BlockSearch::cost() const {
         for (const int column : block.path()) cost += static_cast<double>(form_.costs[column]);
     }
     for (int at = 0; at < count(links_); ++at)
-        cost += decomposition_.links[at].continuous ? 0 : decomposition_.links[at].price(links_[at].sum);
+        cost += decomposition_.links[at].continuous > 0 ? 0 : decomposition_.links[at].price(links_[at].sum);
     return cost;
 }
 

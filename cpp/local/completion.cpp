@@ -4,11 +4,12 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <optional>
 #include <tuple>
 #include <unordered_map>
 
 #include "linear/bounds.hpp"
-#include "local/function.hpp"
+#include "local/maxima.hpp"
 
 namespace tb2lp {
 namespace {
@@ -133,7 +134,8 @@ private:
 
 class Completion final : public Function {
 public:
-    explicit Completion(const Component& component) : completer_(component), sums_(component.rows.size()) {
+    explicit Completion(const Component& component)
+        : maxima_(Maxima::read(component)), sums_(component.rows.size()) {
         const Form& form = component.form;
         std::unordered_map<int, int> places;
         std::vector<std::pair<int, Effect>> effects;
@@ -154,6 +156,7 @@ public:
         }
         effects_ = Lists(count(keys_), effects);
         kept_.resize(scope.size());
+        if (!maxima_) completer_ = std::make_unique<Completer>(component);
         memory_.resize(std::min(kMostRemembered, std::bit_ceil(static_cast<unsigned>(4 * keys_.size() + 1))));
     }
 
@@ -207,16 +210,19 @@ private:
     }
 
     Charge evaluate(const std::vector<Integer>& sums) {
-        const std::int64_t before = completer_.work();
-        const Charge charge = completer_.complete(sums);
-        work += (8 * (completer_.work() - before)) + (20 * count(sums));
+        work += 20 * count(sums);
+        if (maxima_) return maxima_->complete(sums);
+        const std::int64_t before = completer_->work();
+        const Charge charge = completer_->complete(sums);
+        work += 8 * (completer_->work() - before);
         return charge;
     }
 
     std::vector<int> first_;  // per place, in `keys_` and `effects_`
     std::vector<std::uint64_t> keys_;
     Lists<Effect> effects_;
-    Completer completer_;
+    std::optional<Maxima> maxima_;
+    std::unique_ptr<Completer> completer_;  // for any other shape
     std::vector<Memory> memory_;
 
     std::vector<int> kept_;

@@ -14,6 +14,7 @@ namespace tb2lp {
 struct Charge {
     double cost = 0;
     double violation = 0;
+    double guidance = 0;  // the search counts it as a cost, although it is none
 };
 
 struct Assignment {

@@ -228,7 +228,8 @@ double State::tryFunctions() {
         state.trial = function.trial(values_, state.places);
         const double change = state.trial.cost - state.charge.cost;
         otherChange_ += change;
-        weighted += change + ((state.trial.violation - state.charge.violation) * weights_[ruleRows_ + index]);
+        weighted += change + state.trial.guidance - state.charge.guidance +
+                    ((state.trial.violation - state.charge.violation) * weights_[ruleRows_ + index]);
         work_ += 40 + std::exchange(function.work, 0);
     }
     return weighted;

@@ -241,6 +241,7 @@ PARAMETER(int, cliqueMostVertices, 4'000, 0, 2e4, "vertices among which cliques 
 PARAMETER(Work, cliqueMostSteps, 100'000'000, 0, 1e10, "steps of that search")
 PARAMETER(int, flowPasses, 30, 1, 1e3, "passes over an automaton's graph if it has cycles")
 PARAMETER(Work, flowMostPrices, 200, 0, 1e5, "prices per column of a form that is costed by paths")
+PARAMETER(double, maximumWidth, 0.5, 0, 10, "width of a smooth maximum, in largest coefficients")
 PARAMETER(int, completionValues, 8, 1, 1e3, "values tried for a column of any other form")
 PARAMETER(Work, completionPasses, 50, 1, 1e4, "passes of propagation after each")
 PARAMETER(int, tuplesSampled, 8, 1, 1e3, "tuples of a sparse table sampled for a move")

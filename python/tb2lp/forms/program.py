@@ -63,6 +63,11 @@ class Program:
                 self._rows.append(Charge(self._flat(excess), weight))
         return self._rows
 
+    def flat(self, linear: Linear) -> tuple[Linear, list[Charge]]:
+        """Return a sum over variables and helpers that is never less than `linear`, and the rows it needs."""
+        self._rows = []
+        return self._flat(linear), self._rows
+
     def _require(self, excess: Linear) -> None:
         if excess.most > 0:
             flat = self._flat(excess)
@@ -73,7 +78,6 @@ class Program:
         return Linear(nodes={self.helpers[-1]: 1})
 
     def _flat(self, linear: Linear) -> Linear:
-        """Return a sum over variables and helpers that is never less than `linear`."""
         parts = [Linear(linear.constant, linear.terms)]
         for node, factor in stoppable(linear.nodes.items()):
             stand_in = self._stand_in(node)

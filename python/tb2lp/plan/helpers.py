@@ -1,7 +1,6 @@
 """Makes variables of the small helpers of nested rules, for the time of one search.
 
-The local search computes such variables, the block search and the hulls take them into their diagrams, and
-the tree branches on them. None of that holds for a column of the LP, which a wide helper remains.
+The diagrams hold such variables, and the tree branches on them. A wide helper remains a column of the LP.
 """
 
 from __future__ import annotations
@@ -9,11 +8,11 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Sequence
 
-from tb2lp.algebra.linear import Evaluation, Node
+from tb2lp.algebra.linear import Evaluation, Linear, Max, Node
 from tb2lp.expressions.rows import sum_function
-from tb2lp.forms.program import Program, by_value
+from tb2lp.forms.program import Charge, Program, by_value
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.formula import Composite
+from tb2lp.functions.formula import Composite, SoftFormula
 from tb2lp.network import Network
 from tb2lp.options import Options
 from tb2lp.util.frozen import FrozenMap
@@ -25,39 +24,86 @@ HELPER = f"{HIDDEN}\0"
 """How the name of a helper begins."""
 
 
-def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[Sequence[int]], list[int]]]:
-    """Return a network with the same optimum, and what extends the model's value indices to its own.
+class _Expansion:
+    """The functions of a model, over its variables and the helpers made so far."""
 
-    A solution of it costs no less than those first values do in the model. An enumeration would list such
-    values again and again, and so gets no helpers; nor does a grouping that the user has chosen.
-    """
-    tuned = options.conjoin == options.consistency == "auto"
-    if options.enumerates or model.native_functions or not tuned:
-        return model, list
-    program = Program()
-    variables: dict[Node, Variable] = {}
-    functions: list[LinearCostFunction] = []
-    for function in stoppable(model.functions):
+    def __init__(self, model: Network) -> None:
+        self.program = Program()
+        self.variables: dict[Node, Variable] = {}
+        self.functions: list[LinearCostFunction] = []
+        self._first = len(model.variables)
+
+    def add(self, function: LinearCostFunction, *, in_part: bool) -> None:
+        """Add a function. One with a wide node stays as it is, unless it may be expanded `in_part`."""
         charges = list(function.charges()) if isinstance(function, Composite) else []
-        nodes = [node for charge in charges for node in charge.excess.all_nodes()]
-        first = len(functions)
-        if not nodes or any(node.most - node.least >= MOST_HELPER_VALUES for node in nodes):
-            functions.append(function)
-            continue
-        rows = program.rows(charges)
-        for helper in program.helpers[len(variables) :]:
-            name, index = f"{HELPER}{len(variables)}", len(model.variables) + len(variables)
-            variables[helper] = Variable(name, range(helper.most + 1), index)
+        small = [_is_small(node) for charge in charges for node in charge.excess.all_nodes()]
+        if small and all(small):
+            self._add_rows(self.program.rows(charges), function)
+        elif in_part and any(small):
+            for excess, weight in charges:
+                rest = self._over_helpers(excess, 1, function)
+                self.functions.append(
+                    SoftFormula(rest.scope() or function.scope, rest, weight, name=function.name)
+                )
+        else:
+            self.functions.append(function)
+
+    def _add_rows(self, rows: Sequence[Charge], function: LinearCostFunction) -> None:
+        for helper in self.program.helpers[len(self.variables) :]:
+            number = len(self.variables)
+            self.variables[helper] = Variable(
+                f"{HELPER}{number}", range(helper.most + 1), self._first + number
+            )
         for excess, weight in stoppable(rows):
-            scope = [*excess.terms, *map(variables.__getitem__, excess.nodes)]
+            scope = [*excess.terms, *map(self.variables.__getitem__, excess.nodes)]
             amounts = [by_value(one.domain, lookup) for one, lookup in excess.terms.items()]
             coefficients: list[int | FrozenMap[Value, int]] = [*amounts, *map(int, excess.nodes.values())]
             if not scope:  # The row is always broken.
                 scope, coefficients = [function.scope[0]], [FrozenMap()]
-            functions.append(
+            self.functions.append(
                 sum_function(scope, coefficients, None, -int(excess.constant), weight, function.name)
             )
-        if origin := model.origins.of(function):
+
+    def _over_helpers(self, linear: Linear, sign: int, function: LinearCostFunction) -> Linear:
+        """Return the sum with variables for the small nodes in its maxima; `sign` times it is never less."""
+        parts = [Linear(linear.constant, linear.terms)]
+        for node, factor in stoppable(linear.nodes.items()):
+            own = Linear(nodes={node: factor})
+            if all(map(_is_small, own.all_nodes())):
+                flat, rows = self.program.flat(own * sign)
+                self._add_rows(rows, function)
+                own = Linear(sign * flat.constant)
+                for helper, each in flat.nodes.items():
+                    own += Linear.of(self.variables[helper], tuple(range(helper.most + 1))) * (sign * each)
+            elif type(node) is Max:
+                side = sign if factor > 0 else -sign
+                own = Linear(
+                    nodes={Max([self._over_helpers(part, side, function) for part in node.parts]): factor}
+                )
+            parts.append(own)
+        return Linear.total(parts)
+
+
+def _is_small(node: Node) -> bool:
+    return node.most - node.least < MOST_HELPER_VALUES
+
+
+def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[Sequence[int]], list[int]]]:
+    """Return a network with the same optimum, and what extends the model's value indices to its own.
+
+    A solution of it costs no less than those first values do in the model. An enumeration would list such
+    values again and again, and so gets no helpers; nor does a grouping that the user has chosen. A checkpoint
+    names the helpers, and in its format a function with a wide one has none.
+    """
+    tuned = options.conjoin == options.consistency == "auto"
+    if options.enumerates or model.native_functions or not tuned:
+        return model, list
+    expansion = _Expansion(model)
+    program, variables, functions = expansion.program, expansion.variables, expansion.functions
+    for function in stoppable(model.functions):
+        first = len(functions)
+        expansion.add(function, in_part=options.checkpoint is None)
+        if functions[first:] != [function] and (origin := model.origins.of(function)):
             model.origins.note(functions[first:], origin)
     if not variables:
         return model, list
