@@ -56,7 +56,8 @@ public:
         double middle = 0;
         for (const double flat : {-1e-9, 1e-9}) {
             double weight = 0.5;
-            for (int halving = 2; halving < kHalvings / 2; ++halving) weight += std::ldexp(rise(weight) > flat ? -1 : 1, -halving);
+            for (int halving = 2; halving < kHalvings / 2; ++halving)
+                weight += std::ldexp(rise(weight) > flat ? -1 : 1, -halving);
             middle += weight / 2;
         }
         return rise(0) > 0 ? 0 : middle;

@@ -10,6 +10,7 @@ namespace {
 constexpr int kOnNoLine = -1;
 constexpr int kOnSeveralLines = -2;
 constexpr int kCountsHeld = 4;  // about as many fit in a diagram side by side
+constexpr int kMostOpenTies = 4;
 
 struct Position {
     int line = kOnNoLine;
@@ -20,7 +21,7 @@ struct Position {
     void join(Position other) {
         if (other.line == kOnNoLine) return;
         first = line == kOnNoLine ? other.first : std::min(first, other.first);
-        last = std::max(last, other.last);
+        last = line == kOnNoLine ? other.last : std::max(last, other.last);
         line = line == kOnNoLine || line == other.line ? other.line : kOnSeveralLines;
     }
 };
@@ -79,7 +80,8 @@ private:
         return position;
     }
 
-    // A variable that is on no line, as helpers are, follows those with which it shares hard rules.
+    // A variable that is on no line, as helpers are, follows those with which it shares hard rules. If those
+    // are many it goes before them, as a diagram would else remember each rule until it comes.
     [[nodiscard]] std::vector<Position> positionsOn(const Axis& axis) const {
         std::vector<Position> positions(form_.variables());
         const int longest = count(std::ranges::max(axis.lines, {}, count<std::vector<int>>));
@@ -90,13 +92,18 @@ private:
         }
         for (int pass = 0; pass < parameters.blockOrderPasses; ++pass) {
             const std::vector<Position> given = positions;
+            std::vector<int> ties(positions.size(), 0);
             for (int rule = 0; rule < count(kinds_); ++rule) {
                 const Position own = kinds_[rule].hard ? positionOf(rule, given) : Position{};
                 for (const int variable : scopes_[rule]) {
-                    if (own.line >= 0 && given[variable].line == kOnNoLine)
-                        positions[variable].join(
-                            {.line = own.line, .first = own.last + 1, .last = own.last + 1});
+                    if (own.line < 0 || given[variable].line != kOnNoLine) continue;
+                    positions[variable].join(own);
+                    ++ties[variable];
                 }
+            }
+            for (int variable = 0; variable < form_.variables(); ++variable) {
+                Position& own = positions[variable];
+                if (ties[variable] > 0) own.first = own.last = ties[variable] > kMostOpenTies ? own.first - 1 : own.last + 1;
             }
         }
         for (Position& position : positions)

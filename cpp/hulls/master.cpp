@@ -146,7 +146,42 @@ void Master::balance(int variable) {
     }
 }
 
-bool Master::price() {
+// Adds the block's cheapest path as a column, and returns its length.
+float Master::price(int block, const std::vector<double>& multipliers) {
+    const Diagram& diagram = decomposition_->diagrams[block];
+    const Form& form = decomposition_->variables;
+    for (const Diagram::Layer& layer : diagram.layers()) {
+        for (int column = form.begin(layer.variable); column < form.end(layer.variable); ++column) {
+            prices_[column] = Paths::kNoPath;
+            if (costs_[column] < 0) continue;
+            auto price = static_cast<double>(costs_[column]);
+            for (const auto& [link, amount] : decomposition_->shares[column])
+                price += multipliers[link] * amount;
+            prices_[column] = static_cast<float>(price);
+            work_ += 6 + count(decomposition_->shares[column]);
+        }
+    }
+    paths_.choose(diagram, prices_);
+    const float length = paths_.measure(diagram);
+    work_ += diagram.steps() + (40L * count(diagram.layers()));
+    if (length == Paths::kNoPath) return length;
+    paths_.cheapest(diagram, path_);
+    addColumn(block);
+    return length;
+}
+
+// Each block sees what those before it have done, so that alike ones find different paths. That gives no
+// bound.
+bool Master::priceInTurn() {
+    for (int block = 0; block < count(columns_); ++block) {
+        if (decomposition_->diagrams[block].layers()[0].variable >= decomposition_->firstContinuous) break;
+        if (price(block, slopes_) == Paths::kNoPath) return false;
+        descend(columns_[block]);
+    }
+    return true;
+}
+
+bool Master::priceTogether() {
     tried_.clear();
     for (const LinkState& link : links_) tried_.push_back(link.multiplier);
     for (int variable = decomposition_->variables.variables() - 1;
@@ -155,23 +190,8 @@ bool Master::price() {
     double value = 0;
     for (int link = 0; link < count(links_); ++link)
         value += decomposition_->links[link].support(tried_[link]);
-    for (int indicator = 0; indicator < count(prices_); ++indicator) {
-        double price = priceOf(costs_[indicator]);
-        for (const auto& [link, amount] : decomposition_->shares[indicator]) price += tried_[link] * amount;
-        prices_[indicator] = static_cast<float>(price);
-    }
-    work_ += (6L * count(prices_)) + decomposition_->shares.items();
-    for (int block = 0; block < count(columns_); ++block) {
-        const Diagram& diagram = decomposition_->diagrams[block];
-        paths_.choose(diagram, prices_);
-        const float length = paths_.measure(diagram);
-        work_ += diagram.steps();
-        if (!std::isfinite(length)) return false;
-        paths_.cheapest(diagram, path_);
-        value += length;
-        addColumn(block);
-        work_ += 40L * count(path_);
-    }
+    for (int block = 0; block < count(columns_); ++block) value += price(block, tried_);
+    if (!std::isfinite(value)) return false;
     if (value > bound_) {
         bound_ = value;
         best_ = tried_;
@@ -231,7 +251,7 @@ void Master::adaptPenalty(int link) {
 
 bool Master::round() {
     for (int link = 0; link < count(links_); ++link) adaptPenalty(link);
-    if (!price()) return false;
+    if (!(rounds() % parameters.masterBoundPeriod == 0 ? priceTogether() : priceInTurn())) return false;
     const int continuous = decomposition_->variables.variables() - decomposition_->firstContinuous;
     for (int pass = 0; pass < parameters.masterPasses; ++pass) {
         for (std::vector<Column>& columns : std::span(columns_).first(columns_.size() - continuous))

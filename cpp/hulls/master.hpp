@@ -79,7 +79,9 @@ private:
                                                  links_[link].sum + more);
     }
     void balance(int variable);
-    [[nodiscard]] bool price();
+    float price(int block, const std::vector<double>& multipliers);
+    [[nodiscard]] bool priceTogether();
+    [[nodiscard]] bool priceInTurn();
     void addColumn(int block);
     void shift(Column& column, double weight);
     void adaptPenalty(int link);

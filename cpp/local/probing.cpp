@@ -34,12 +34,9 @@ std::vector<Row> takeRows(Form& form) {
 
 }  // namespace
 
-// An automaton has too many rows to be worth writing where an LP would not take them.
+// It would take long to set up on a form that is too large for an LP.
 Probing::Probing(const Form& form)
-    : Engine("probing"),
-      given_(form),
-      aim_((form.automata.empty() ? form.rows.empty() : form.size() > parameters.lpMostSize) ? Aim::None
-                                                                                             : Aim::NoCost) {
+    : Engine("probing"), given_(form), aim_(form.writtenRows() == 0 || form.size() > parameters.lpMostSize ? Aim::None : Aim::NoCost) {
     share = parameters.shareProbing;
 }
 

@@ -7,8 +7,8 @@ import random
 import tb2lp
 from benchmarks.real import courses
 from tb2lp.options import Options
-from tb2lp.plan.structure import load
 from tb2lp.plan.problem import Problem
+from tb2lp.plan.structure import load
 from tests.differential.references import by_mip
 from tests.search.misbehaviour import probes
 

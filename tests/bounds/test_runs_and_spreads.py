@@ -3,8 +3,8 @@
 import pytest
 
 from tb2lp.options import Options
-from tb2lp.plan.structure import load
 from tb2lp.plan.problem import Problem
+from tb2lp.plan.structure import load
 from tests.bounds import test_clusters, test_early_bounds, test_hulls
 from tests.primal.soft_rosters import soft_roster
 from tests.search.misbehaviour import probes

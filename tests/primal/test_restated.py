@@ -5,8 +5,8 @@ import random
 import pytest
 
 from tb2lp.options import Options
-from tb2lp.plan.structure import load, structure_size
 from tb2lp.plan.problem import Problem
+from tb2lp.plan.structure import load, structure_size
 from tests.formats.files import parse
 from tests.formats.test_native_keywords import BOUND, MAKERS, random_file
 from tests.search.misbehaviour import probes

@@ -8,8 +8,8 @@ import pytest
 import tb2lp
 from benchmarks.large import MODELS
 from tb2lp.plan.helpers import with_helpers
-from tb2lp.plan.structure import load
 from tb2lp.plan.problem import Problem
+from tb2lp.plan.structure import load
 from tb2lp.search.audit import audit
 from tb2lp.search.conflicts import _candidates
 from tb2lp.search.parallel.fingerprint import fingerprint

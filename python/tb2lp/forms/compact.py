@@ -78,13 +78,13 @@ class CompactForm(LinearForm):
         if not (arcs and all(ends)):
             self.add_constant(math.inf)
             return
-        self._firsts(scope)
+        own = [self.scope[self._owners[first]] for first in self._firsts(scope)]
         self._grow(len(scope) + len(arcs))
         step, (first, last) = min(arc[3] for arc in arcs), (min(costs.values()) for costs in ends)
         self.add_constant(len(scope) * step + first + last)
         self.runs.append(
             Run(
-                scope,
+                own,
                 labels,
                 [(*arc[:3], arc[3] - step) for arc in arcs] if step else arcs,
                 {state: cost - first for state, cost in ends[0].items()},

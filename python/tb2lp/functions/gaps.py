@@ -8,7 +8,6 @@ where that path would be large.
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -189,11 +188,10 @@ def penalize_larger_side(
 
 def _terms_of(form: LinearForm, total: Expression) -> list[dict[int, Expression]]:
     """Split `total` by variable or extra column: each amount that the part can add, and when it does."""
-    firsts = list(form.first_columns.values())
     parts: dict[int, dict[int, dict[int, int]]] = {}
     for column, amount in total.terms.items():
         if amount:
-            owner = bisect_right(firsts, column) - 1 if column < form.indicators else -column
+            owner = form._owners[column] if column < form.indicators else -column
             parts.setdefault(owner, {}).setdefault(amount, {})[column] = 1
     for owner, part in parts.items():
         if owner < 0 or sum(map(len, part.values())) < len(form.scope[owner].domain):

@@ -88,15 +88,22 @@ def _is_small(node: Node) -> bool:
     return node.most - node.least < MOST_HELPER_VALUES
 
 
+def may_restate(model: Network, options: Options) -> bool:
+    """Return whether a search may have variables of its own.
+
+    An enumeration would list the model's values again and again, and a user's grouping must stay as it is.
+    """
+    tuned = options.conjoin == options.consistency == "auto"
+    return tuned and not (options.enumerates or model.native_functions)
+
+
 def with_helpers(model: Network, options: Options) -> tuple[Network, Callable[[Sequence[int]], list[int]]]:
     """Return a network with the same optimum, and what extends the model's value indices to its own.
 
-    A solution of it costs no less than those first values do in the model. An enumeration would list such
-    values again and again, and so gets no helpers; nor does a grouping that the user has chosen. A checkpoint
-    names the helpers, and in its format a function with a wide one has none.
+    A solution of it costs no less than those first values do in the model. A checkpoint names the helpers,
+    and in its format a function with a wide one has none.
     """
-    tuned = options.conjoin == options.consistency == "auto"
-    if options.enumerates or model.native_functions or not tuned:
+    if not may_restate(model, options):
         return model, list
     expansion = _Expansion(model)
     program, variables, functions = expansion.program, expansion.variables, expansion.functions

@@ -19,8 +19,9 @@ from tb2lp.errors import LimitError, SolverError
 from tb2lp.execution.backend import Backend
 from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.plan.choices import Choices, find_choices
 from tb2lp.plan.grouping import Group
-from tb2lp.plan.helpers import with_helpers
+from tb2lp.plan.helpers import may_restate, with_helpers
 from tb2lp.plan.problem import CostScale, Problem
 from tb2lp.plan.rounding import rounded
 from tb2lp.result import (
@@ -82,8 +83,10 @@ class ModelSearch(Backend):
     def __init__(self, model: Network, options: Options, start: float, make: Maker) -> None:
         super().__init__(options, start)
         self.stated = self.model = model
-        """The first is the user's model, rounded if need be. The second may get helper variables too."""
-        self.with_helpers: Callable[[Sequence[int]], list[int]] = list
+        """The first is the user's model, rounded if need be. The second may get other variables."""
+        self.as_searched: Callable[[Sequence[int]], list[int]] = list
+        self._as_stated: Callable[[Sequence[int]], list[int]] = list
+        """These two turn the value indices of the one into those of the other."""
         self.is_heard = options.on_solution is not None or bool(options.all_solutions)
         self.complete = False
         self.history = core.History()
@@ -129,14 +132,22 @@ class ModelSearch(Backend):
             # A stop may leave no other solution, and no time for this.
             self._of_initial = self._audit(self._initial)
         with collector_paused():
-            self.model, self.with_helpers = with_helpers(model, options)
+            self._restate(model, options)
         values = None
         if self._initial is not None:
-            positions = self.with_helpers(self._initial)
+            positions = self.as_searched(self._initial)
             values = [one.domain[at] for one, at in zip(self.model.variables, positions, strict=True)]
         if values is not None or options.fixed is not None:
             self.options = replace(options, initial_solution=values, fixed=None)
         self.search()
+
+    def _restate(self, model: Network, options: Options) -> None:
+        expanded, extended = self.model, self.as_searched = with_helpers(model, options)
+        free = options.checkpoint is None and not options.toulbar2
+        if free and may_restate(model, options) and (sets := find_choices(expanded)):
+            choices = Choices(expanded, sets)
+            self.model, self._as_stated = choices.network, choices.split
+            self.as_searched = lambda positions: choices.joined(extended(positions))
 
     def can_be_left(self) -> bool:
         return self._has_read_options
@@ -193,7 +204,7 @@ class ModelSearch(Backend):
         """Return a checked solution without its helpers, which may overstate its cost; or a better one."""
         model, scale = self.stated, self._scale
         with self._auditing:
-            found = self._audit(tuple(positions[: len(model.variables)]))
+            found = self._audit(tuple(self._as_stated(positions)[: len(model.variables)]))
             if self.model is not model:
                 claimed = min(claimed, scale.units(found.objective))
                 if self._best is not None and claimed >= self._best[1]:

@@ -90,7 +90,7 @@ class SequentialSearch(ModelSearch):
         if not self.stopping and (values := guest(work)) is not None:
             self._offered = values
         if self._offered is not None and not self.stopping and session.snapshot() is not None:
-            positions, self._offered = self.with_helpers(self.stated.positions(self._offered)), None
+            positions, self._offered = self.as_searched(self.stated.positions(self._offered)), None
             if (cost := self._scale.units(self.model.cost_at(positions))) < self._scale.top:
                 session.tell((positions, cost), 0)
 
