@@ -103,7 +103,8 @@ private:
             }
             for (int variable = 0; variable < form_.variables(); ++variable) {
                 Position& own = positions[variable];
-                if (ties[variable] > 0) own.first = own.last = ties[variable] > kMostOpenTies ? own.first - 1 : own.last + 1;
+                if (ties[variable] > 0)
+                    own.first = own.last = ties[variable] > kMostOpenTies ? own.first - 1 : own.last + 1;
             }
         }
         for (Position& position : positions)

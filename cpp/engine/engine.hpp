@@ -31,12 +31,15 @@ struct LpHint {
 /// What the engines know from outside.
 struct Known {
     Solution best;
+    Cost cutoff = kMaxCost;  // a solution of this cost is not wanted
     Cost bound = 0;
     std::optional<LpHint> lpHint;
     bool quickLp = false;   // the first hint came early
     std::int64_t work = 0;  // of the whole search
     /// Until the time limit. Without one, nothing may depend on the clock.
     double secondsLeft = std::numeric_limits<double>::infinity();
+
+    [[nodiscard]] Cost toBeat() const { return std::min(cutoff, best.cost); }
 };
 
 /// The end of one turn.

@@ -37,10 +37,22 @@ bool Dive::fixSome(const std::vector<double>& point, Random& random) {
     return true;
 }
 
+void Dive::restrict(const Tuple& tuple, const std::vector<bool>& free) {
+    const Form& form = master_.decomposition().variables;
+    std::vector<Cost> costs = master_.costs();
+    for (int column = 0; column < form.begin(count(tuple)); ++column) {
+        const int variable = form.owner[column];
+        if (!free[variable] && column != form.begin(variable) + tuple[variable]) costs[column] = -1;
+    }
+    master_.load(std::move(costs), std::vector(master_.multipliers()));
+    roundsLeft_ = parameters.diveFirstRounds;
+}
+
 bool Dive::advance(double cutoff, Random& random) {
     if (roundsLeft_-- > 0) return master_.round() && master_.bound() < cutoff - 1;
     const std::vector<double> point = master_.point();
     roundsLeft_ = parameters.diveRounds;
+    begun_ = true;
     if (fixSome(point, random)) return true;
     tuple_ = master_.decomposition().round(point);
     return false;

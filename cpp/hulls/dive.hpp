@@ -12,6 +12,12 @@ public:
     /// Goes on from a copy of `master`. Each later dive, by its `number`, takes smaller steps.
     Dive(Master master, double number) : master_(std::move(master)), number_(number) {}
 
+    /// Keeps the values of `tuple` at the variables that are not `free`, and solves the LP again before it starts.
+    void restrict(const Tuple& tuple, const std::vector<bool>& free);
+
+    /// Whether it has fixed any value itself.
+    [[nodiscard]] bool hasBegun() const { return begun_; }
+
     /// Returns false once it has ended. It fails if the master's objective comes within one of `cutoff`.
     bool advance(double cutoff, Random& random);
 
@@ -26,6 +32,7 @@ private:
     Master master_;
     double number_;
     int roundsLeft_ = 0;
+    bool begun_ = false;
     std::optional<Tuple> tuple_;
 };
 

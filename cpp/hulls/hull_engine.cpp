@@ -35,7 +35,7 @@ Turn HullBound::run(const Known& known, std::int64_t work) {
             continue;
         }
         solved_ = !master.round();
-        converged_ = solved_ || master.hasConverged(static_cast<double>(known.best.cost - base()), true);
+        converged_ = solved_ || master.hasConverged(static_cast<double>(known.toBeat() - base()), true);
         turn.work += master.takeWork();
         // A rough solution already shows which side sums bind.
         const bool rough = refinements_ == 0 && master.isRoughlySolved();
@@ -74,17 +74,51 @@ HullDives::HullDives(const HullBound& hulls, std::uint64_t seed)
     : Engine("dives"), hulls_(hulls), random_(seed) {
     share = parameters.shareDives;
     leastShare = parameters.shareBlocksLeast;
+    for (int part = 0; part < kParts; ++part) shares_.add(parameters.divePartShare);
+}
+
+// Helpers are always free.
+std::vector<bool> HullDives::choose(const Tuple& best) {
+    const Master& master = *hulls_.master();
+    const Decomposition& decomposition = master.decomposition();
+    const std::vector<double> point = master.point();
+    const double size = sizes_.at(part_);
+    const double start = (random_.unit() * (1 + (size / 2))) - (3 * size / 4);
+    std::vector<bool> free(decomposition.variables.variables());
+    for (const Diagram& diagram : decomposition.diagrams) {
+        const bool whole = part_ != kWindow && random_.unit() < size;
+        for (int depth = 0; depth < count(diagram.layers()); ++depth) {
+            const int variable = diagram.layers()[depth].variable;
+            if (variable >= count(best)) continue;
+            const double place = (depth + 0.5) / count(diagram.layers());
+            free[variable] = whole || decomposition.structure.helpers.ofVariable[variable] >= 0 ||
+                             (part_ == kWindow && place >= start && place <= start + size) ||
+                             (part_ == kDifference && point[decomposition.variables.begin(variable) + best[variable]] < 0.5);
+        }
+    }
+    return free;
 }
 
 Turn HullDives::run(const Known& known, std::int64_t work) {
+    if (!dive_) {
+        part_ = static_cast<Part>(shares_.next([&](int part) { return part == kWhole || (dives_ > 0 && known.best.exists()); }));
+        dive_.emplace(*hulls_.master(), part_ == kWhole ? ++dives_ : 1);
+        if (part_ != kWhole) dive_->restrict(known.best.values, choose(known.best.values));
+    }
+    Dive& dive = *dive_;
     Turn turn;
-    Dive& dive = dive_ ? *dive_ : dive_.emplace(*hulls_.master(), ++dives_);
-    while (turn.work < work && !turn.endsRound) {
-        turn.endsRound = !dive.advance(static_cast<double>(known.best.cost - hulls_.base()), random_);
+    bool open = true;
+    while (open && turn.work < work) {
+        open = dive.advance(static_cast<double>(known.toBeat() - hulls_.base()), random_);
         turn.work += dive.takeWork();
     }
+    work_ += turn.work;
+    if (open) return turn;
     turn.proposal = dive.tuple();
-    if (turn.endsRound) dive_.reset();
+    turn.endsRound = part_ == kWhole;
+    shares_.record(part_, std::exchange(work_, 0), turn.proposal ? 1 : 0);
+    if (!turn.proposal && part_ != kWhole) sizes_.at(part_) = std::min(0.9, sizes_.at(part_) * (dive.hasBegun() ? 0.93 : 1.15));
+    dive_.reset();
     return turn;
 }
 

@@ -1,10 +1,12 @@
 // The engines on the LP over the hulls of the blocks: its bound at the root, and dives from there.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "hulls/dive.hpp"
 #include "hulls/path_certificate.hpp"
+#include "util/shares.hpp"
 
 namespace tb2lp {
 
@@ -49,7 +51,9 @@ private:
     std::int64_t work_ = 0;
 };
 
-/// For a model whose tree does not dive itself.
+/// Dives from the root, in turn over the whole model and over a part of the best solution: some blocks, a
+/// window of all blocks, or the values in which it differs from the LP's. A part grows when its LP shows that it
+/// holds nothing better, and shrinks when a dive finds nothing.
 class HullDives final : public Engine {
 public:
     HullDives(const HullBound& hulls, std::uint64_t seed);
@@ -60,10 +64,18 @@ public:
     Turn run(const Known& known, std::int64_t work) override;
 
 private:
+    enum Part : std::uint8_t { kWhole, kBlocks, kWindow, kDifference, kParts };
+
+    [[nodiscard]] std::vector<bool> choose(const Tuple& best);
+
     const HullBound& hulls_;
     Random random_;
     std::optional<Dive> dive_;
-    double dives_ = 0;
+    int dives_ = 0;
+    Part part_ = kWhole;
+    std::array<double, kParts> sizes_{1, 0.3, 0.3, 0.1};  // shares of the model
+    Shares shares_;
+    std::int64_t work_ = 0;  // of this dive
 };
 
 }  // namespace tb2lp

@@ -44,6 +44,12 @@ Master::Master(const Decomposition& decomposition, const Tuple& start, Counters&
 void Master::load(std::vector<Cost> costs, const std::vector<double>& multipliers) {
     costs_ = std::move(costs);
     course_.clear();
+    fixed_.assign(columns_.size(), 1);
+    const Form& form = decomposition_->variables;
+    for (int variable = 0; variable < form.variables(); ++variable) {
+        const auto own = std::span(costs_).subspan(form.begin(variable), form.size(variable));
+        if (std::ranges::count_if(own, [](Cost cost) { return cost >= 0; }) > 1) fixed_[decomposition_->blockOf[variable]] = 0;
+    }
     work_ += 10L * count(costs_);
     for (int link = 0; link < count(links_); ++link) {
         links_[link].multiplier = multipliers[link];
@@ -147,7 +153,15 @@ void Master::balance(int variable) {
 }
 
 // Adds the block's cheapest path as a column, and returns its length.
-float Master::price(int block, const std::vector<double>& multipliers) {
+double Master::price(int block, const std::vector<double>& multipliers) {
+    const auto only = fixed_[block] != 0 ? std::ranges::find(columns_[block], true, &Column::allowed) : columns_[block].end();
+    if (only != columns_[block].end()) {
+        double length = only->cost;
+        for (const auto [link, amount] : only->entries) length += multipliers[link] * amount;
+        work_ += count(only->entries);
+        if (only->weight == 0) shift(*only, 1);
+        return length;
+    }
     const Diagram& diagram = decomposition_->diagrams[block];
     const Form& form = decomposition_->variables;
     for (const Diagram::Layer& layer : diagram.layers()) {
@@ -254,8 +268,9 @@ bool Master::round() {
     if (!(rounds() % parameters.masterBoundPeriod == 0 ? priceTogether() : priceInTurn())) return false;
     const int continuous = decomposition_->variables.variables() - decomposition_->firstContinuous;
     for (int pass = 0; pass < parameters.masterPasses; ++pass) {
-        for (std::vector<Column>& columns : std::span(columns_).first(columns_.size() - continuous))
-            descend(columns);
+        for (int block = 0; block < count(columns_) - continuous; ++block) {
+            if (fixed_[block] == 0) descend(columns_[block]);
+        }
         for (int at = 0; at < continuous && pass % kPassesPerLevel == 0; ++at)
             level(decomposition_->firstContinuous + at);
         for (int link = 0; link < count(links_); ++link) {

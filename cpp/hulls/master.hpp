@@ -79,7 +79,7 @@ private:
                                                  links_[link].sum + more);
     }
     void balance(int variable);
-    float price(int block, const std::vector<double>& multipliers);
+    double price(int block, const std::vector<double>& multipliers);
     [[nodiscard]] bool priceTogether();
     [[nodiscard]] bool priceInTurn();
     void addColumn(int block);
@@ -94,6 +94,7 @@ private:
     std::vector<double> slopes_;                // per link, of the augmented Lagrangian
     std::vector<std::vector<Column>> columns_;  // per block
     std::vector<Cost> costs_;
+    std::vector<char> fixed_;  // per block: no value has a rival
     std::vector<double> tried_;  // the multipliers of this round
     std::vector<double> best_;
     double bound_ = 0;

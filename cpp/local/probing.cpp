@@ -36,7 +36,9 @@ std::vector<Row> takeRows(Form& form) {
 
 // It would take long to set up on a form that is too large for an LP.
 Probing::Probing(const Form& form)
-    : Engine("probing"), given_(form), aim_(form.writtenRows() == 0 || form.size() > parameters.lpMostSize ? Aim::None : Aim::NoCost) {
+    : Engine("probing"),
+      given_(form),
+      aim_(form.writtenRows() == 0 || form.size() > parameters.lpMostSize ? Aim::None : Aim::NoCost) {
     share = parameters.shareProbing;
 }
 

@@ -24,7 +24,7 @@ Engines::Engines(const Structure& structure, const EngineSettings& settings, Con
     if (parameters.blockSearch) add<BlockSearch>(decomposition, terrain, shared.steps, seed);
     if (parameters.neighbourhoodSearch)
         add<NeighbourhoodSearch>(terrain, exactSearchIn(context), seed, variant > 0 && variant % 2 == 0);
-    if (hulls != nullptr && !settings.whole) add<HullDives>(*hulls, seed);
+    if (hulls != nullptr) add<HullDives>(*hulls, seed);
     if (parameters.clusters) add<clusters::ClusterEngine>(structure, proverIn(context), seed);
 }
 

@@ -49,7 +49,7 @@ public:
     void noteSolution(const Tuple& values, Cost cost);
     void noteBound(Cost bound, Cost cutoff) {
         known_.bound = std::max(known_.bound, bound);
-        cutoff_ = cutoff;
+        known_.cutoff = cutoff;
     }
     void noteRoot(bool wholeLp);
     void noteLpHint(LpHint lpHint);
@@ -83,6 +83,9 @@ public:
         return parameters.eagerHeuristics ? 0 : parameters.longLpWork;
     }
 
+    /// Each solution costs a multiple of this.
+    [[nodiscard]] Cost costStep() const { return structure_ ? std::max<Cost>(1, structure_->costStep) : 1; }
+
     /// Of all, so far.
     [[nodiscard]] std::int64_t work() const { return odds_.exactWork + odds_.primalWork; }
 
@@ -103,7 +106,7 @@ private:
     };
 
     [[nodiscard]] bool isOver() const {
-        return context_.stopped() || std::min(cutoff_, known_.best.cost) <= known_.bound;
+        return context_.stopped() || known_.toBeat() <= known_.bound;
     }
     [[nodiscard]] std::int64_t slice() const;
     std::optional<int> hearClaims();
@@ -119,7 +122,6 @@ private:
     Schedule schedule_;
     std::optional<std::chrono::steady_clock::time_point> deadline_;
     Known known_;
-    Cost cutoff_ = kMaxCost;  // what a solution must beat
 
     bool loaded_ = false;
     std::shared_ptr<const Structure> structure_;

@@ -65,6 +65,7 @@ std::int64_t Search::treeWork() const {
 void Search::poll() {
     giveWayToGuest(scheduler_->work());
     const auto [solution, bound] = board_.takeNews(scheduler_->primalShare());
+    tightenCutoff(cutoff_);
     scheduler_->noteBound(bound, cutoff_);
     if (solution) take(*solution, Scoreboard::kOutside);
 }
@@ -164,8 +165,15 @@ bool Search::close() {
     return posted_;
 }
 
+// No solution lies between two multiples of the step.
+void Search::tightenCutoff(Cost cutoff) {
+    const Cost step = scheduler_ ? scheduler_->costStep() : 1;
+    cutoff_ = std::min(cutoff_, cutoff > 0 ? cutoff - ((cutoff - 1) % step) : 0);
+}
+
 void Search::publish(Cost bound, int source) {
-    board_.publish(std::min(bound, cutoff_), source, earlierNodes_ + (searching_ ? tree_.nodes() : 0),
+    const Cost step = scheduler_ ? scheduler_->costStep() : 1;
+    board_.publish(clampCost(-floorDivide(-std::min(bound, cutoff_), step) * step), source, earlierNodes_ + (searching_ ? tree_.nodes() : 0),
                    earlierBacktracks_ + (searching_ ? tree_.backtracks() : 0), context_->counters);
 }
 
@@ -184,7 +192,7 @@ void Search::record(const Tuple& values, Cost cost, int source) {
     const bool wasStopped = context_->stopped();
     if (onSolution_) onSolution_(values, cost, tree_.depth());
     stoppedAtSolution_ = stoppedAtSolution_ || (context_->stopped() && !wasStopped);
-    if (!settings_.enumerate) cutoff_ = std::min(cutoff_, settings_.gap.cutoff(cost));
+    if (!settings_.enumerate) tightenCutoff(settings_.gap.cutoff(cost));
 }
 
 void Search::offer(const Tuple& values, Cost cost, int source) {

@@ -103,6 +103,7 @@ private:
     void endIfProved();
     void giveWay();
     void giveWayAtNode();
+    void tightenCutoff(Cost cutoff);
     bool applyCutoff();
     void publish(Cost bound, int source = Scoreboard::kTree);
     void publishRoot();

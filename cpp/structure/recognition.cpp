@@ -133,7 +133,17 @@ private:
     }
 
     void notePrices() {
+        const auto divide = [&step = structure_.costStep](Cost cost) {
+            if (step != 1 && cost < kMaxCost) step = std::gcd(step, cost);
+        };
+        divide(form_.constant);
+        for (const Table& table : form_.tables) std::ranges::for_each(table.cells, divide);
+        for (const SparseTable& table : structure_.sparseTables) {
+            divide(table.otherwise);
+            for (const auto& [tuple, cost] : table.listed) divide(cost);
+        }
         const auto note = [&, &least = structure_.leastPrice](Cost price) {
+            divide(price);
             if (price <= 0 || price >= kMaxCost) return;
             least = least == 0 ? price : std::min(least, price);
             structure_.greatestPrice = std::max(structure_.greatestPrice, price);

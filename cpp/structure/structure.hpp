@@ -72,6 +72,7 @@ struct Structure {
     bool impossible = false;  // some hard rule can never hold
     Cost leastPrice = 0;      // of a value, a unit of a sum or an arc, among those that are not free
     Cost greatestPrice = 0;
+    Cost costStep = 0;  // each tuple costs a multiple of it
 
     Helpers helpers;
     Lists<int> scopes;  // no two alike, and without helpers
