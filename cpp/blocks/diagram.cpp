@@ -153,17 +153,16 @@ void Diagram::finish() {
         Layer& layer = layers_[depth];
         layer.arcs = {};
         std::vector<Arc> arcs;
-        for (int choice = 0; choice < layer.choices; ++choice) {
+        for (int node = 0; node < layer.width(); ++node) {
             arcs.clear();
-            for (int node = 1; node < layer.width(); ++node) {
+            for (std::uint16_t choice = 0; choice < layer.choices; ++choice) {
                 if (const Node child = layer.from(node)[choice]; child != 0)
-                    arcs.push_back(
-                        {static_cast<Node>(node), child, static_cast<float>(layer.cost(node, choice))});
+                    arcs.push_back({child, choice, static_cast<float>(layer.cost(node, choice))});
             }
             layer.arcs.add(arcs);
         }
         bands_[depth + 1].first = bands_[depth].at(layer.width(), bands_[depth].origin);
-        steps_ += (10L * layer.choices) + (layer.arcs.items() * (1L + (bands_[depth].lanes / kLanes)));
+        steps_ += (10L * layer.choices) + (layer.arcs.items() * (2L + (bands_[depth].lanes / kLanes)) / 2);
     }
     steps_ += static_cast<std::int64_t>(distances() / kLanes);
     work += 5 * arcs();

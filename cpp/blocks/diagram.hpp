@@ -47,8 +47,8 @@ public:
         }
     };
     struct Arc {
-        Node tail;
         Node head;
+        std::uint16_t choice;
         float cost;
     };
     struct Layer : Transitions {
@@ -57,7 +57,7 @@ public:
         Lists<int> columns;         // per choice, its indicators
         std::vector<int> choiceOf;  // per value; -1 if it is not allowed
         std::vector<int> counts;    // per choice, what it adds to the count of the total
-        Lists<Arc> arcs;            // per choice, those that do not lead to the dead end
+        Lists<Arc> arcs;            // per node, those that do not lead to the dead end
     };
     /// Where the distances of the nodes before a layer lie in one array. Only those of `lanes` counts from
     /// `low` on can be finite.

@@ -9,35 +9,79 @@ namespace {
 
 using Lanes = float __attribute__((vector_size(Diagram::kLanes * sizeof(float)), aligned(4), may_alias));
 
-/// `own` and `next` are the first distances of node 0 that count, before the layer and after it.
-TB2LP_WIDE void relaxLanes(const Diagram::Layer& layer, const float* prices, float* own,
-                           std::size_t ownStride, const float* next, std::size_t nextStride, int vectors) {
-    for (int choice = 0; choice < layer.choices; ++choice) {
-        const float price = prices[choice];
-        if (price == Paths::kNoPath) continue;
-        const float* shifted = next + layer.counts[choice];
-        for (const Diagram::Arc arc : layer.arcs[choice]) {
-            auto* tail = reinterpret_cast<Lanes*>(own + (arc.tail * ownStride));
-            const auto* head = reinterpret_cast<const Lanes*>(shifted + (arc.head * nextStride));
-            const float length = price + arc.cost;
-            for (int at = 0; at < vectors; ++at) {
+/// Works out so many vectors of each node's distances, in registers. `own` and `next` are the first of them
+/// for node 0, before the layer and after it.
+template <int kVectors>
+[[gnu::always_inline]] inline void relaxVectors(const Diagram::Layer& layer, const float* prices, float* own,
+                                                std::size_t ownStride, const float* next,
+                                                std::size_t nextStride) {
+    const int* counts = layer.counts.data();
+    for (int node = 0; node < count(layer.arcs); ++node, own += ownStride) {
+        Lanes least[kVectors];
+        for (Lanes& lanes : least) lanes = Lanes{} + Paths::kNoPath;
+        for (const Diagram::Arc arc : layer.arcs[node]) {
+            const auto* head =
+                reinterpret_cast<const Lanes*>(next + (arc.head * nextStride) + counts[arc.choice]);
+            const float length = prices[arc.choice] + arc.cost;
+            for (int at = 0; at < kVectors; ++at) {
                 const Lanes through = head[at] + length;
-                tail[at] = through < tail[at] ? through : tail[at];
+                least[at] = through < least[at] ? through : least[at];
             }
         }
+        for (int at = 0; at < kVectors; ++at) reinterpret_cast<Lanes*>(own)[at] = least[at];
+    }
+}
+
+TB2LP_WIDE void relaxLanes(const Diagram::Layer& layer, const float* prices, const Diagram::Band& band,
+                           float* distances, const Diagram::Band& after) {
+    const int first = band.low - band.origin;
+    for (int node = 0; node < count(layer.arcs); ++node) {
+        // The lanes that no path has. A store may reach into the others, which are written next.
+        float* row = distances + band.at(node, band.origin);
+        for (int at = 0; at < first; at += Diagram::kLanes)
+            *reinterpret_cast<Lanes*>(row + at) = Lanes{} + Paths::kNoPath;
+        for (int at = band.stride; at > first + band.lanes; at -= Diagram::kLanes)
+            *reinterpret_cast<Lanes*>(row + at - Diagram::kLanes) = Lanes{} + Paths::kNoPath;
+    }
+    for (int done = 0; done < band.lanes;) {
+        float* own = distances + band.at(0, band.low) + done;
+        const float* next = distances + after.first + done;
+        const int left = (band.lanes - done) / Diagram::kLanes;
+        const int vectors = left >= 8 ? 8 : left == 7 ? 4 : left;
+        switch (vectors) {
+            case 1:
+                relaxVectors<1>(layer, prices, own, band.stride, next, after.stride);
+                break;
+            case 2:
+                relaxVectors<2>(layer, prices, own, band.stride, next, after.stride);
+                break;
+            case 3:
+                relaxVectors<3>(layer, prices, own, band.stride, next, after.stride);
+                break;
+            case 4:
+                relaxVectors<4>(layer, prices, own, band.stride, next, after.stride);
+                break;
+            case 5:
+                relaxVectors<5>(layer, prices, own, band.stride, next, after.stride);
+                break;
+            case 6:
+                relaxVectors<6>(layer, prices, own, band.stride, next, after.stride);
+                break;
+            default:
+                relaxVectors<8>(layer, prices, own, band.stride, next, after.stride);
+        }
+        done += vectors * Diagram::kLanes;
     }
 }
 
 void relax(const Diagram::Layer& layer, const float* prices, float* own, const float* next) {
-    for (int choice = 0; choice < layer.choices; ++choice) {
-        const float price = prices[choice];
-        if (price == Paths::kNoPath) continue;
-        for (const Diagram::Arc arc : layer.arcs[choice])
-            own[arc.tail] = std::min(own[arc.tail], next[arc.head] + (price + arc.cost));
+    for (int node = 0; node < count(layer.arcs); ++node) {
+        float least = Paths::kNoPath;
+        for (const Diagram::Arc arc : layer.arcs[node])
+            least = std::min(least, next[arc.head] + (prices[arc.choice] + arc.cost));
+        own[node] = least;
     }
 }
-
-TB2LP_WIDE void clear(float* distances, std::size_t size) { std::fill_n(distances, size, Paths::kNoPath); }
 
 }  // namespace
 
@@ -58,18 +102,15 @@ float Paths::measure(const Diagram& diagram) {
     if (diagram.empty()) return kNoPath;
     if (distances_.size() < diagram.distances()) distances_.resize(diagram.distances());
     const Diagram::Band* next = &diagram.bands().back();
-    clear(&distances_[next->first], 2L * next->stride);
+    std::fill_n(&distances_[next->first], 2L * next->stride, kNoPath);
     std::ranges::transform(diagram.endCosts(), &distances_[next->at(1, next->low)],
                            [](Cost cost) { return cost < kMaxCost ? static_cast<float>(cost) : kNoPath; });
     for (auto layer = diagram.layers().rbegin(); layer != diagram.layers().rend(); ++layer, --next) {
         const Diagram::Band& band = *(next - 1);
-        clear(&distances_[band.first], next->first - band.first);
-        float* own = &distances_[band.at(0, band.low)];
         if (band.lanes == 1) {
-            relax(*layer, &prices[layer->firstChoice], own, &distances_[next->first]);
+            relax(*layer, &prices[layer->firstChoice], &distances_[band.first], &distances_[next->first]);
         } else {
-            relaxLanes(*layer, &prices[layer->firstChoice], own, band.stride, &distances_[next->first],
-                       next->stride, band.lanes / Diagram::kLanes);
+            relaxLanes(*layer, &prices[layer->firstChoice], band, distances_.data(), *next);
         }
     }
     return distance(diagram, 0, 1, 0);

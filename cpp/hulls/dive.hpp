@@ -12,7 +12,8 @@ public:
     /// Goes on from a copy of `master`. Each later dive, by its `number`, takes smaller steps.
     Dive(Master master, double number) : master_(std::move(master)), number_(number) {}
 
-    /// Keeps the values of `tuple` at the variables that are not `free`, and solves the LP again before it starts.
+    /// Keeps the values of `tuple` at the variables that are not `free`, and solves the LP again before it
+    /// starts.
     void restrict(const Tuple& tuple, const std::vector<bool>& free);
 
     /// Whether it has fixed any value itself.

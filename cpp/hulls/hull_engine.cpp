@@ -93,7 +93,8 @@ std::vector<bool> HullDives::choose(const Tuple& best) {
             const double place = (depth + 0.5) / count(diagram.layers());
             free[variable] = whole || decomposition.structure.helpers.ofVariable[variable] >= 0 ||
                              (part_ == kWindow && place >= start && place <= start + size) ||
-                             (part_ == kDifference && point[decomposition.variables.begin(variable) + best[variable]] < 0.5);
+                             (part_ == kDifference &&
+                              point[decomposition.variables.begin(variable) + best[variable]] < 0.5);
         }
     }
     return free;
@@ -101,7 +102,8 @@ std::vector<bool> HullDives::choose(const Tuple& best) {
 
 Turn HullDives::run(const Known& known, std::int64_t work) {
     if (!dive_) {
-        part_ = static_cast<Part>(shares_.next([&](int part) { return part == kWhole || (dives_ > 0 && known.best.exists()); }));
+        part_ = static_cast<Part>(
+            shares_.next([&](int part) { return part == kWhole || (dives_ > 0 && known.best.exists()); }));
         dive_.emplace(*hulls_.master(), part_ == kWhole ? ++dives_ : 1);
         if (part_ != kWhole) dive_->restrict(known.best.values, choose(known.best.values));
     }
@@ -117,7 +119,8 @@ Turn HullDives::run(const Known& known, std::int64_t work) {
     turn.proposal = dive.tuple();
     turn.endsRound = part_ == kWhole;
     shares_.record(part_, std::exchange(work_, 0), turn.proposal ? 1 : 0);
-    if (!turn.proposal && part_ != kWhole) sizes_.at(part_) = std::min(0.9, sizes_.at(part_) * (dive.hasBegun() ? 0.93 : 1.15));
+    if (!turn.proposal && part_ != kWhole)
+        sizes_.at(part_) = std::min(0.9, sizes_.at(part_) * (dive.hasBegun() ? 0.93 : 1.15));
     dive_.reset();
     return turn;
 }

@@ -52,8 +52,8 @@ private:
 };
 
 /// Dives from the root, in turn over the whole model and over a part of the best solution: some blocks, a
-/// window of all blocks, or the values in which it differs from the LP's. A part grows when its LP shows that it
-/// holds nothing better, and shrinks when a dive finds nothing.
+/// window of all blocks, or the values in which it differs from the LP's. A part grows when its LP shows that
+/// it holds nothing better, and shrinks when a dive finds nothing.
 class HullDives final : public Engine {
 public:
     HullDives(const HullBound& hulls, std::uint64_t seed);

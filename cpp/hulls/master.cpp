@@ -48,7 +48,8 @@ void Master::load(std::vector<Cost> costs, const std::vector<double>& multiplier
     const Form& form = decomposition_->variables;
     for (int variable = 0; variable < form.variables(); ++variable) {
         const auto own = std::span(costs_).subspan(form.begin(variable), form.size(variable));
-        if (std::ranges::count_if(own, [](Cost cost) { return cost >= 0; }) > 1) fixed_[decomposition_->blockOf[variable]] = 0;
+        if (std::ranges::count_if(own, [](Cost cost) { return cost >= 0; }) > 1)
+            fixed_[decomposition_->blockOf[variable]] = 0;
     }
     work_ += 10L * count(costs_);
     for (int link = 0; link < count(links_); ++link) {
@@ -154,7 +155,8 @@ void Master::balance(int variable) {
 
 // Adds the block's cheapest path as a column, and returns its length.
 double Master::price(int block, const std::vector<double>& multipliers) {
-    const auto only = fixed_[block] != 0 ? std::ranges::find(columns_[block], true, &Column::allowed) : columns_[block].end();
+    const auto only = fixed_[block] != 0 ? std::ranges::find(columns_[block], true, &Column::allowed)
+                                         : columns_[block].end();
     if (only != columns_[block].end()) {
         double length = only->cost;
         for (const auto [link, amount] : only->entries) length += multipliers[link] * amount;

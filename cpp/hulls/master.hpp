@@ -94,7 +94,7 @@ private:
     std::vector<double> slopes_;                // per link, of the augmented Lagrangian
     std::vector<std::vector<Column>> columns_;  // per block
     std::vector<Cost> costs_;
-    std::vector<char> fixed_;  // per block: no value has a rival
+    std::vector<char> fixed_;    // per block: no value has a rival
     std::vector<double> tried_;  // the multipliers of this round
     std::vector<double> best_;
     double bound_ = 0;

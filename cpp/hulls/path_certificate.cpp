@@ -83,10 +83,13 @@ void PathCertificate::price(const Decomposition& decomposition, std::span<const 
     }
 }
 
-Integer PathCertificate::priceOf(const Diagram::Layer& layer, int choice) const {
-    Integer least = kFar;
-    for (const int column : layer.columns[choice]) least = std::min(least, prices_[column]);
-    return least;
+std::vector<Integer> PathCertificate::pricesOf(const Diagram::Layer& layer) const {
+    std::vector<Integer> prices(layer.choices, kFar);
+    for (int choice = 0; choice < layer.choices; ++choice) {
+        for (const int column : layer.columns[choice])
+            prices[choice] = std::min(prices[choice], prices_[column]);
+    }
+    return prices;
 }
 
 void PathCertificate::measure(const Diagram& diagram) {
@@ -97,13 +100,14 @@ void PathCertificate::measure(const Diagram& diagram) {
     for (int depth = count(diagram.layers()) - 1; depth >= 0; --depth) {
         const Diagram::Layer& layer = diagram.layers()[depth];
         const Diagram::Band& band = bands[depth];
-        for (int choice = 0; choice < layer.choices; ++choice) {
-            const Integer price = priceOf(layer, choice);
-            if (price == kFar) continue;
-            for (const Diagram::Arc arc : layer.arcs[choice])
-                lower(&behind_[band.at(arc.tail, band.low)],
-                      &behind_[bands[depth + 1].at(arc.head, band.low + layer.counts[choice])],
-                      price + (layer.cost(arc.tail, choice) << shift_), band.lanes);
+        const std::vector<Integer> prices = pricesOf(layer);
+        for (int node = 1; node < layer.width(); ++node) {
+            for (const auto [head, choice, cost] : layer.arcs[node]) {
+                if (prices[choice] == kFar) continue;
+                lower(&behind_[band.at(node, band.low)],
+                      &behind_[bands[depth + 1].at(head, band.low + layer.counts[choice])],
+                      prices[choice] + (layer.cost(node, choice) << shift_), band.lanes);
+            }
         }
     }
     empty_ = empty_ || diagram.empty() || behind_[bands[0].at(1, 0)] == kFar;
@@ -116,22 +120,24 @@ void PathCertificate::spread(const Diagram& diagram) {
     ahead_[bands[0].at(1, 0)] = 0;
     for (int depth = 0; depth < count(diagram.layers()); ++depth) {
         const Diagram::Layer& layer = diagram.layers()[depth];
-        for (int choice = 0; choice < layer.choices; ++choice) {
-            const Integer price = priceOf(layer, choice);
-            if (price == kFar) continue;
-            Integer least = kFar;
-            Integer through = kFar;
-            for (const Diagram::Arc arc : layer.arcs[choice]) {
-                const std::size_t tail = bands[depth].at(arc.tail, bands[depth].low);
-                const std::size_t head =
-                    bands[depth + 1].at(arc.head, bands[depth].low + layer.counts[choice]);
+        const std::vector<Integer> prices = pricesOf(layer);
+        std::vector<Integer> least(layer.choices, kFar);
+        std::vector<Integer> through(layer.choices, kFar);
+        for (int node = 1; node < layer.width(); ++node) {
+            const std::size_t tail = bands[depth].at(node, bands[depth].low);
+            for (const auto [child, choice, cost] : layer.arcs[node]) {
+                if (prices[choice] == kFar) continue;
+                const std::size_t head = bands[depth + 1].at(child, bands[depth].low + layer.counts[choice]);
                 follow(&behind_[tail], &behind_[head], &ahead_[tail], &ahead_[head],
-                       price + (layer.cost(arc.tail, choice) << shift_), bands[depth].lanes, least, through);
+                       prices[choice] + (layer.cost(node, choice) << shift_), bands[depth].lanes,
+                       least[choice], through[choice]);
             }
+        }
+        for (int choice = 0; choice < layer.choices; ++choice) {
             for (const int column : layer.columns[choice]) {
-                if (through == kFar || prices_[column] == kFar) continue;
-                split_[column] = least + prices_[column] - price;
-                through_[column] = through + prices_[column] - price;
+                if (through[choice] == kFar || prices_[column] == kFar) continue;
+                split_[column] = least[choice] + prices_[column] - prices[choice];
+                through_[column] = through[choice] + prices_[column] - prices[choice];
             }
         }
     }
@@ -147,7 +153,7 @@ std::int64_t PathCertificate::compute(const Decomposition& decomposition, std::s
     for (const Diagram& diagram : decomposition.diagrams) {
         measure(diagram);
         if (byValue && !empty_) spread(diagram);
-        work += (byValue ? 12 : 4) * diagram.steps();
+        work += (byValue ? 20 : 6) * diagram.steps();
     }
     return work;
 }

@@ -37,7 +37,7 @@ private:
     [[nodiscard]] Wide roundUp(Wide scaled) const { return empty_ ? kInfinity : -(-scaled >> shift_); }
     void price(const Decomposition& decomposition, std::span<const Cost> costs,
                std::span<const double> multipliers);
-    [[nodiscard]] Integer priceOf(const Diagram::Layer& layer, int choice) const;
+    [[nodiscard]] std::vector<Integer> pricesOf(const Diagram::Layer& layer) const;
     void measure(const Diagram& diagram);
     void spread(const Diagram& diagram);
 

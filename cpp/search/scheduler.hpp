@@ -105,9 +105,7 @@ private:
         bool wins = false;  // the present one
     };
 
-    [[nodiscard]] bool isOver() const {
-        return context_.stopped() || known_.toBeat() <= known_.bound;
-    }
+    [[nodiscard]] bool isOver() const { return context_.stopped() || known_.toBeat() <= known_.bound; }
     [[nodiscard]] std::int64_t slice() const;
     std::optional<int> hearClaims();
     Turn run(Seat& seat, std::int64_t work);

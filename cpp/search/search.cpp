@@ -173,7 +173,8 @@ void Search::tightenCutoff(Cost cutoff) {
 
 void Search::publish(Cost bound, int source) {
     const Cost step = scheduler_ ? scheduler_->costStep() : 1;
-    board_.publish(clampCost(-floorDivide(-std::min(bound, cutoff_), step) * step), source, earlierNodes_ + (searching_ ? tree_.nodes() : 0),
+    board_.publish(clampCost(-floorDivide(-std::min(bound, cutoff_), step) * step), source,
+                   earlierNodes_ + (searching_ ? tree_.nodes() : 0),
                    earlierBacktracks_ + (searching_ ? tree_.backtracks() : 0), context_->counters);
 }
 
