@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping, Sequence
 from tb2lp.functions.automaton import Automaton
 from tb2lp.functions.regular import WeightedRegular
 from tb2lp.translation.constraints import Machine
+from tb2lp.translation.domains import only
 from tb2lp.translation.encoding import Encoder
-from tb2lp.translation.terms import Term
+from tb2lp.translation.terms import Constant, Term
 from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Variable
 
@@ -44,11 +45,15 @@ def _letters(encoder: Encoder, word: Sequence[Term]) -> tuple[list[Variable], Ma
     """Return a variable for each letter, and the symbol that each value spells.
 
     Letters that look their symbols up alike, such as the venue of each opponent, need no new variables.
+    A fixed letter gets one with a single value.
     """
     scope: dict[Variable, None] = {}
     symbols: dict[int, int] = {}
-    for letter in stoppable(word):
-        linear = encoder.looked_up(letter)
+    fixed: list[tuple[int, int]] = []
+    for at, letter in stoppable(enumerate(word)):
+        if (linear := encoder.looked_up(letter)) is not None and not linear.terms:
+            fixed.append((at, int(linear.constant)))
+            continue
         if linear is None or (variable := linear.variable) is None or variable in scope:
             break
         spelt = zip(map(int, variable.domain), map(int, linear.lookup(variable)), strict=True)
@@ -56,7 +61,13 @@ def _letters(encoder: Encoder, word: Sequence[Term]) -> tuple[list[Variable], Ma
             break
         scope[variable] = None
     else:
-        return list(scope), symbols
+        letters, values = list(scope), {symbol: value for value, symbol in symbols.items()}
+        for at, symbol in stoppable(fixed):
+            if symbol not in values:
+                values[symbol] = max(symbols, default=0) + 1
+            symbols[value := values[symbol]] = symbol
+            letters.insert(at, encoder.integers.variable(Constant((), value), only(value)))
+        return letters, symbols
     scope = {}
     for letter in stoppable(word):
         scope[encoder.variable(letter, scope)] = None
