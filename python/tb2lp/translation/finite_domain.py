@@ -56,6 +56,7 @@ class FiniteDomainSearch:
         self._numbers: dict[Term, int] = {}
         self._machines: dict[Machine, int] = {}
         self._terms: list[Term] = []
+        self._told: Mapping[Term, int] = {}
         self._arguments = 0
         self.size = 0
         """The terms and their arguments, without the numbers of arrays."""
@@ -102,7 +103,7 @@ class FiniteDomainSearch:
 
     def tell(self, chosen: Mapping[Term, int]) -> None:
         """Take the values of the unknowns in a solution that was found elsewhere."""
-        values = evaluate(self._numbers, chosen)
+        values = self._told = evaluate(self._numbers, chosen, self._told)
         self.solver.tell([values[term] for term in self._terms])
 
     def _add(self, roots: Sequence[Term]) -> None:

@@ -67,6 +67,7 @@ class Judge:
         self._images: Mapping[Term, Term] | None = None
         self._order: list[Term] = []
         self._image_order: list[Term] = []
+        self._imaged: Values = {}
         self._seen: set[Hashable] = set()
 
     @property
@@ -77,6 +78,7 @@ class Judge:
     def attend(self, presolved: Presolved) -> None:
         """Take values of this form's unknowns from now on. At first it takes those of the program's own."""
         self._images, self._image_order, self.accepted, self.refused = presolved.images, [], None, None
+        self._imaged = {}
 
     def take(self, chosen: Values, claimed: Number | float) -> None:
         """Report a solution if it is valid and new. Its search has `claimed` that it costs no more."""
@@ -118,11 +120,13 @@ class Judge:
         program = self._program
         if self._images is not None:
             self._image_order = self._image_order or reachable(self._images.values())
-            images = evaluate(self._image_order, given)
+            images = self._imaged = evaluate(self._image_order, given, self._imaged)
             given = {unknown: images[image] for unknown, image in stoppable(self._images.items())}
         if not all(unknown.possible.holds(value) for unknown, value in stoppable(given.items())):
             return None
         self._order = self._order or reachable([*program.roots(), *program.unknowns, *(self._distinct or ())])
-        values = evaluate(self._order, given)
-        holds = all(own.holds(values[term]) for term, own in stoppable(program.requirements.items()))
-        return values if holds else None
+        before = self.outcome.values
+        values = evaluate(self._order, given, before)
+        rules = program.requirements.items()
+        changed = (rule for rule in rules if not before or values[rule[0]] != before[rule[0]])
+        return values if all(own.holds(values[term]) for term, own in stoppable(changed)) else None

@@ -7,6 +7,8 @@ Each is total, so it has a value even where the program forbids its arguments, a
 from __future__ import annotations
 
 import itertools
+import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from operator import attrgetter, mul
@@ -185,9 +187,9 @@ class Member(Term):
     __slots__ = ()
 
     def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
-        possible = Domain.between(*args[0])
-        common = self.data & possible
-        return int(common == possible), int(bool(common.ranges))
+        (low, high), ranges = args[0], self.data.ranges
+        bottom, top = ranges[at - 1] if (at := bisect_right(ranges, (high, math.inf))) else (low, low - 1)
+        return int(bottom <= low and high <= top), int(low <= top)
 
     def value(self, args: Sequence[int]) -> int:
         return int(self.data.holds(args[0]))
@@ -280,16 +282,18 @@ class Element(Term):
         return np.asarray(np.take_along_axis(np.stack(items), index.clip(0, len(items) - 1)[None], 0)[0])
 
 
-def reachable(roots: Iterable[Term], known: Callable[[Term], bool] = lambda _: False) -> list[Term]:
+def reachable(roots: Iterable[Term], known: Callable[[Term], bool] | None = None) -> list[Term]:
     """Return `roots` and all within them, each after its arguments, but for those `known` and theirs."""
     found: set[Term] = set()
     stack = list(roots)
     while stack:
-        if (term := stack.pop()) not in found and not known(term):
+        new = set(stack[-_TERMS_PER_CHECK:]) - found
+        del stack[-_TERMS_PER_CHECK:]
+        for term in new if known is None else itertools.filterfalse(known, new):
             found.add(term)
             stack += term.args
-            if not len(found) % _TERMS_PER_CHECK:
-                check_stop()
+        if len(found) >= _TERMS_PER_CHECK:
+            check_stop()
     return sorted(found, key=attrgetter("number"))
 
 
@@ -305,10 +309,23 @@ class _Values(dict[Term, int]):
         return term.low
 
 
-def evaluate(order: Iterable[Term], given: Mapping[Any, int]) -> dict[Term, int]:
-    """Return the values of all constants and of `order`, a list by `reachable`, from the unknowns'."""
-    values = _Values(given)
+def evaluate(
+    order: Iterable[Term], given: Mapping[Any, int], before: Mapping[Term, int] | None = None
+) -> dict[Term, int]:
+    """Return the values of all constants and of `order`, a list by `reachable`, from the unknowns'.
+
+    From what it has returned `before` for the same terms, it works out only those that the changes reach.
+    """
+    values = _Values(before or ())
     value_of = values.__getitem__
+    values.update(given)
+    if before:
+        changed = {unknown for unknown, value in given.items() if value != before[unknown]}
+        for term in stoppable(term for term in order if not changed.isdisjoint(term.args)):
+            if (value := term.value([*map(value_of, term.args)])) != values[term]:
+                values[term] = value
+                changed.add(term)
+        return values
     for term in stoppable(order):
         if term not in values:
             values[term] = term.value([*map(value_of, term.args)])
