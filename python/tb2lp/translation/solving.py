@@ -250,7 +250,8 @@ class Solving:
     def _turn(self, posting: Posting, backend: Backend, turns: Turns, work: int) -> dict[Any, int] | None:
         try:
             with heeding(self._clock.is_over):
-                improved = turns.take(work)
+                bound = None if (now := backend.progress()) is None else now.lower_bound
+                improved = turns.take(work, -math.inf if bound is None else bound)
                 if self._judge.halts:
                     backend.stop("callback")
                 if improved and self._distinct is None and not backend.stopping:

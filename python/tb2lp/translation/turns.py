@@ -14,6 +14,7 @@ from tb2lp.errors import LimitError
 from tb2lp.options import Options
 from tb2lp.result import Statistics
 from tb2lp.search.report import add_counts
+from tb2lp.translation.domains import End
 from tb2lp.translation.finite_domain import FiniteDomainSearch
 from tb2lp.translation.judging import Judge, Values
 from tb2lp.util.stopping import Stopped, check_stop
@@ -28,11 +29,14 @@ _LEAST_PART = 10_000_000
 """Work between two looks at its best solution, unless judging one takes more."""
 
 _ODDS_AHEAD, _ODDS_BEHIND = 1.0, 0.2
-"""Its work for each unit of the network's; the second while the best solution comes from the network."""
+"""Its work for each unit of the network's; the second while that is set up, or has the best solution."""
+
+_ODDS_OUTRUN, _NEARLY_PROVED = 0.04, 0.1
+"""The same once the network also has a bound that leaves only this share of the gap to the trivial one."""
 
 _POSTING_STEP = 30_000
 _MOST_POSTING = 60 * 10**9
-_POSTING_SHARE = 0.2
+_POSTING_SHARE = 1 / 3
 """Of a time limit. A network that takes longer to post would not be set up before the end."""
 
 
@@ -53,7 +57,9 @@ class Turns:
         self._own: Values | None = None
         self._told: Values | None = None
         self._counted = Statistics()
+        self._floor = judge.outcome.bound
         self._owed = 0.0
+        self._is_set_up = False
         self._clock = time.perf_counter_ns()
 
     def open(self) -> None:
@@ -66,10 +72,14 @@ class Turns:
         if not self._judge.halts:
             self._judge.outcome.stopped_by = "backtracks"
 
-    def take(self, work: int) -> bool:
+    def take(self, work: int, bound: End) -> bool:
         """Search in return for the network's `work`, and return whether that gave a better solution."""
-        before = self._judge.accepted
-        self._repay(self._spent(work))
+        before, outcome = self._judge.accepted, self._judge.outcome
+        odds = _ODDS_AHEAD if self._is_set_up else _ODDS_BEHIND
+        if before is not None and before is not self._own and (cost := outcome.cost) is not None:
+            odds = _ODDS_OUTRUN if cost - bound < _NEARLY_PROVED * (cost - self._floor) else _ODDS_BEHIND
+        self._is_set_up = True
+        self._repay(self._spent(work) * odds)
         return self._judge.accepted is not before
 
     def deliver(self) -> bool:
@@ -88,7 +98,8 @@ class Turns:
         self._posting_left -= (work := self._spent(_POSTING_STEP))
         if self._posting_left < 0:
             raise LimitError("the network is too large")
-        self._repay(work)
+        self._is_set_up = False
+        self._repay(work * _ODDS_BEHIND)
         if self._judge.halts:
             raise HaltError
 
@@ -97,9 +108,8 @@ class Turns:
         before, self._clock = self._clock, time.perf_counter_ns()
         return self._clock - before if self._is_timed else counted
 
-    def _repay(self, work: int) -> None:
-        best = self._judge.accepted
-        self._owed += work * (_ODDS_AHEAD if best is None or best is self._own else _ODDS_BEHIND)
+    def _repay(self, work: float) -> None:
+        self._owed += work
         if self._owed >= self._part:
             self._owed = self._run(self._owed)
 
