@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import cpmpy as cp
@@ -22,8 +23,10 @@ from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, Reg
 from tb2lp.translation.domains import NOTHING, SIDES, Domain, at_most, only
 from tb2lp.translation.program import Program
 from tb2lp.translation.rounding import whole_sum
-from tb2lp.translation.terms import Quotient, Remainder, Term
-from tb2lp.util.stopping import stoppable
+from tb2lp.translation.terms import Constant, Quotient, Remainder, Term
+from tb2lp.util.stopping import check_stop, stoppable
+
+_WHOLE = (int, np.int64)
 
 
 class Translator:
@@ -55,12 +58,32 @@ class Translator:
 
     def require(self, constraint: Any, *, own: bool = True) -> None:
         """Add a constraint. Its variables are the user's `own`, or else a decomposition's."""
+        check_stop()
         parts = [constraint]
         while parts:
             if isinstance(part := parts.pop(), Operator) and part.name == "and":
                 parts += reversed(part.args)
-            else:
+            elif not (own and self._paired(part)):
                 self.program.require(self._total(part, own))
+
+    def _paired(self, clause: Any) -> bool:
+        """Add a clause that compares two variables with numbers. Such may be very many, and get no terms."""
+        if type(clause) is not Operator or clause.name not in ("->", "or") or len(args := clause.args) != 2:
+            return False
+        one, other = args
+        if type(one) is not Comparison or type(other) is not Comparison:
+            return False
+        (first, number), (second, second_number) = one.args, other.args
+        if type(number) not in _WHOLE or type(second_number) not in _WHOLE:
+            return False
+        if not isinstance(first, _NumVarImpl) or not isinstance(second, _NumVarImpl):
+            return False
+        return self.program.pair(
+            self._known.get(id(first)) or self._total(first, True),
+            _side(one.name, number, clause.name == "->"),
+            self._known.get(id(second)) or self._total(second, True),
+            _side(other.name, second_number, False),
+        )
 
     def objective(self, expression: Any, sign: int) -> str:
         """Minimise `sign` times `expression`, which must then have a value. Return a warning, if any."""
@@ -169,6 +192,8 @@ class Translator:
                     guards.append(build.member(own, Domain.between(0, size - 1)))
                     index = build.total([(index, size), (own, 1)])
                 return build.element(index, terms[: -len(shape)] or [index])
+            case "count" if type(terms[-1]) is Constant:
+                return build.count(terms[:-1], only(terms[-1].low))
             case "count":
                 return build.add(build.equal(term, terms[-1]) for term in terms[:-1])
             case "among":
@@ -253,6 +278,12 @@ class Translator:
         stand_in = cp.boolvar() if item.is_bool() else cp.intvar(term.low, term.high)
         self._named[stand_in.name] = term
         return stand_in
+
+
+@lru_cache(maxsize=1024)
+def _side(comparison: str, number: int, negated: bool) -> Domain:
+    values = SIDES[comparison].preimage(1, -int(number))
+    return ~values if negated else values
 
 
 def _weight(given: Any) -> int | Fraction:

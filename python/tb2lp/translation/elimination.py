@@ -25,6 +25,9 @@ def eliminations(program: Program) -> dict[Unknown, Definition]:
     """Return their definitions, which form no circle. The program is told which pairs leave one a value."""
     costs = summands(program.objective or program.build.constant(0))[0]
     roots = list(dict.fromkeys([*program.requirements, *costs]))
+    anchors = ({arg.anchor for arg in root.args} for root in stoppable(roots) if len(root.args) > 3)
+    if not set(program.unknowns).difference(*(own for own in anchors if len(own) > 3)):
+        return {}
     scopes: dict[Term, frozenset[Term] | None] = {}
     for term in stoppable(reachable(roots)):
         parts = [frozenset([term])] if type(term) is Unknown else [scopes[arg] for arg in term.args]

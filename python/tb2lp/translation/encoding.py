@@ -12,13 +12,13 @@ import numpy as np
 
 from tb2lp.algebra import cells, simplify
 from tb2lp.algebra.linear import Linear, Lookup, Node, check_size
-from tb2lp.algebra.lookups import Amount, Sparse, listing, mapped
+from tb2lp.algebra.lookups import Amount, Sparse, listing, mapped, nonzero
 from tb2lp.errors import LimitError
 from tb2lp.expressions.lowering import MOST_PAIR_CELLS
 from tb2lp.translation import terms
 from tb2lp.translation.decompositions import MOST_PAIRS, decomposed
 from tb2lp.translation.domains import EVERYTHING, Domain, at_least, at_most, only
-from tb2lp.translation.equations import MOST_NARROW
+from tb2lp.translation.equations import ALWAYS_NARROW, MOST_NARROW
 from tb2lp.translation.fill import Fill
 from tb2lp.translation.integers import MOST_CELLS, Integers, is_identity
 from tb2lp.translation.program import Program
@@ -31,9 +31,6 @@ MOST_BY_VALUE = 4096
 
 _MOST_TERMS = 20_000
 """Values, times the sums that it stands in, up to which any other integer is."""
-
-_ALWAYS_NARROW = 64
-"""Values up to which it is one in any case."""
 
 _MOST_CASES = 64
 """Values of a look-up up to which a product or an equality is stated for each."""
@@ -126,6 +123,16 @@ class Encoder:
         check_size(form)
         return cells.tabulate(form, scope)
 
+    def masks(self, conditions: Iterable[Term]) -> dict[Variable, int]:
+        """Return the values for which one of `conditions` holds, as bits; nothing unless all are look-ups."""
+        masks: dict[Variable, int] = {}
+        for condition in conditions:
+            form = self.form(condition) if type(condition.anchor) is terms.Unknown else None
+            if not isinstance(form, Linear) or (variable := form.variable) is None:
+                return {}
+            masks[variable] = masks.get(variable, 0) | _mask(form.terms[variable], form.constant)
+        return masks
+
     def looked_up(self, term: Term) -> Linear | None:
         """Return `term` as a constant or a look-up of one variable, unless it has too many values."""
         if _is_lookup(form := self.form(term)):
@@ -167,7 +174,7 @@ class Encoder:
     def _integer(self, term: Term, domain: Domain) -> Linear:
         """Return a new integer: one variable if its uses make that worth while, and else binary digits."""
         size = domain.size
-        summed = size <= _ALWAYS_NARROW or (size <= MOST_NARROW and size * self.uses[term] <= _MOST_TERMS)
+        summed = size <= ALWAYS_NARROW or (size <= MOST_NARROW and size * self.uses[term] <= _MOST_TERMS)
         narrow = summed or (size <= MOST_BY_VALUE and term in self._by_value)
         return (self.integers.narrow if narrow else self.integers.wide)(term, domain)
 
@@ -355,6 +362,12 @@ def _is_lookup(form: Form) -> bool:
 def _amounts(lookup: Linear) -> set[int]:
     variable = lookup.variable
     return set(map(int, [lookup.constant] if variable is None else lookup.lookup(variable)))
+
+
+@lru_cache(maxsize=4096)
+def _mask(lookup: Lookup, constant: Amount) -> int:
+    odd = sum(1 << place for place, amount in nonzero(lookup) if bool(amount + constant) != bool(constant))
+    return odd ^ ((1 << len(lookup)) - 1) if constant else odd
 
 
 @lru_cache(maxsize=64)

@@ -14,6 +14,9 @@ from tb2lp.util.stopping import stoppable
 MOST_NARROW = 1024
 """Values up to which an integer that only stands in sums is a variable of the network."""
 
+ALWAYS_NARROW = 64
+"""Values up to which it is one in however many sums it stands."""
+
 _MOST_FILL = 1000
 
 
@@ -22,6 +25,19 @@ class Definition(NamedTuple):
 
     term: Term
     settles: Mapping[Term, Domain | None]
+
+
+def equations(program: Program) -> list[tuple[Term, int]]:
+    """Return the sums of unknowns and other terms that have one value left, with that value."""
+    found = [
+        (term, left.low)
+        for term, domain in stoppable(program.requirements.items())
+        if type(term) is Sum
+        and Unknown in map(type, term.args)
+        and (left := domain & term.possible).size == 1
+    ]
+    # An equation with one unknown has no other way to be of use.
+    return sorted(found, key=lambda equation: sum(type(arg) is Unknown for arg in equation[0].args) > 1)
 
 
 def definitions(
@@ -35,15 +51,8 @@ def definitions(
         many = uses[unknown] > FEW_COPIES and uses[unknown] * length > _MOST_FILL
         return many and length > SHORT and domains[unknown].size <= MOST_NARROW
 
-    equations = [
-        (term, left.low)
-        for term, domain in stoppable(program.requirements.items())
-        if type(term) is Sum and (left := domain & term.possible).size == 1
-    ]
-    # An equation with one unknown has no other way to be of use.
-    equations.sort(key=lambda equation: sum(type(arg) is Unknown for arg in equation[0].args) > 1)
     found: dict[Unknown, Definition] = {}
-    for term, value in stoppable(equations):
+    for term, value in stoppable(equations(program)):
         factors = summands(term)[0]
         if any(isinstance(one, Unknown) and one.origin in kept for one in factors):
             continue

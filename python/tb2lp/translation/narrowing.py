@@ -99,9 +99,9 @@ class Narrowing:
             term = self._queue.popleft()
             args = [self.bounds[arg] for arg in term.args]
             self.work += len(args)
-            self._clip(term, *term.bounds(args))
+            self._clip(term, *(implied := term.bounds(args)))
             self._queued.discard(term)
-            self._push_down(term, args)
+            self._push_down(term, args, *implied)
         self._forget()
 
     def restrict(self, term: Term, domain: Domain) -> None:
@@ -142,14 +142,14 @@ class Narrowing:
             self._queued.add(term)
             self._queue.append(term)
 
-    def _push_down(self, term: Term, args: list[tuple[int, int]]) -> None:
+    def _push_down(self, term: Term, args: list[tuple[int, int]], least: int, most: int) -> None:
         low, high = self.bounds[term]
         match term:
-            case Sum():
-                least, most = term.bounds(args)
-                if (low, high) == (least, most):
-                    return
+            case Sum() if (low, high) != (least, most):
+                room = min(high - least, most - low)
                 for arg, factor, (bottom, top) in zip(term.args, term.data[0], args, strict=True):
+                    if abs(factor) * (top - bottom) <= room:
+                        continue
                     rise, fall = (high - least) // abs(factor), (most - low) // abs(factor)
                     rise, fall = (rise, fall) if factor > 0 else (fall, rise)
                     self._clip(arg, top - fall, bottom + rise)

@@ -10,6 +10,7 @@ import numpy as np
 
 from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.linear import Linear
+from tb2lp.algebra.operands import Clause
 from tb2lp.algebra.simplify import greatest
 from tb2lp.expressions.rows import sum_function
 from tb2lp.functions.all_different import SoftAllDifferent
@@ -24,9 +25,21 @@ from tb2lp.translation.decompositions import MOST_PAIRS, decomposed
 from tb2lp.translation.domains import TRUE, Domain, at_most, only
 from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError
 from tb2lp.translation.equations import MOST_NARROW
+from tb2lp.translation.fill import SHORT
 from tb2lp.translation.integers import MOST_CELLS, is_identity
-from tb2lp.translation.program import Program, split
-from tb2lp.translation.terms import Cells, Constant, Element, Maximum, Member, Sum, Term, Unknown, summands
+from tb2lp.translation.program import Program, literals, split
+from tb2lp.translation.terms import (
+    Cells,
+    Constant,
+    Element,
+    Maximum,
+    Member,
+    Sum,
+    Term,
+    Unknown,
+    affine,
+    summands,
+)
 from tb2lp.util.frozen import FrozenMap
 from tb2lp.util.stopping import stoppable
 from tb2lp.variables import Value, Variable
@@ -38,7 +51,7 @@ _TERMS_AT_ONCE = 1000
 class Posting:
     """A network that grows until it states all of a program.
 
-    If `lazy`, it begins without the requirements that need helper variables or large tables, and lists them
+    If `lazy`, it begins without the requirements that need integer helpers or large tables, and lists them
     in `deferred`. Many are a generous domain or a redundant rule, which no solution of the rest breaks.
     """
 
@@ -57,7 +70,7 @@ class Posting:
             before = len(self._members)
             try:
                 self._require(term, domain)
-                if self.encoder.frugal and SoftFormula in map(type, self._members[before:]):
+                if self.encoder.frugal and any(map(_needs_integers, self._members[before:])):
                     raise HelperError
             except HelperError:
                 del self._members[before:]
@@ -145,7 +158,8 @@ class Posting:
             return
         if isinstance(term, ValuesUsed) and self._values_used(term, domain, math.inf):
             return
-        if self._by_cases(term, domain) or self._implied_equality(literals := self._literals(term, domain)):
+        options = literals(self._build, term, domain)
+        if self._clauses(options) or self._by_cases(term, domain) or self._implied_equality(options):
             return
         form = encoder.form(term)
         scope = encoder.scope(term)
@@ -157,8 +171,8 @@ class Posting:
             assert scope is not None
             broken = ~domain.holds_each(encoder.cells(term, scope))
             self._integers.rules.cells(scope, np.asarray(broken, dtype=np.int64), math.inf)
-        elif not plain and literals:
-            self._integers.restrict(greatest(map(encoder.linear, literals)), TRUE)
+        elif not plain and options:
+            self._integers.restrict(greatest(map(encoder.linear, options)), TRUE)
         else:
             self._integers.restrict(encoder.for_set(term, domain), domain)
 
@@ -166,23 +180,33 @@ class Posting:
         for term, domain in split(self._build, condition, TRUE):
             self._require(term, domain)
 
-    def _literals(self, term: Term, domain: Domain) -> list[Term]:
-        """Return the conditions of which the requirement is the disjunction, if it is one."""
-        if type(term) is not Sum or len(domain.ranges) > 1:
-            return []
-        if domain.ranges[0] not in ((term.low + 1, math.inf), (-math.inf, term.high - 1)):
-            return []
-        sign = 1 if domain.high == math.inf else -1
-        if not all(arg.is_boolean for arg in term.args):
-            return []
-        return [
-            arg if sign * factor > 0 else self._build.negation(arg)
-            for arg, factor in zip(term.args, term.data[0], strict=True)
-        ]
+    def _clauses(self, options: list[Term]) -> bool:
+        """State a disjunction as clauses, if it is of look-ups and of at most one conjunction of such."""
+        plain: list[Term] = []
+        conjunctions: list[list[Term]] = []
+        for option in options:
+            core = affine(option)[0]
+            if type(core) is not Maximum or len(core.args) > SHORT or not core.is_boolean:
+                plain.append(option)
+            elif not all(arg.is_boolean for arg in core.args):
+                return False
+            elif option is core:
+                plain += core.args
+            else:
+                conjunctions.append([*map(self._build.negation, core.args)])
+        if not options or len(conjunctions) > 1:
+            return False
+        clauses = [[*plain, last] for last in conjunctions[0]] if conjunctions else [plain]
+        found = [*map(self.encoder.masks, clauses)]
+        if not all(len(masks) > 1 for masks in found):
+            return False
+        for masks in found:
+            self._integers.rules.condition(Clause(masks), math.inf)
+        return True
 
-    def _implied_equality(self, literals: list[Term]) -> bool:
+    def _implied_equality(self, options: list[Term]) -> bool:
         """State a clause with one equality of two variables value by value, which the LP sees through."""
-        nested = [one for one in literals if one.anchor.args]
+        nested = [one for one in options if one.anchor.args]
         if len(nested) != 1 or type(nested[0]) is not Member or nested[0].data.size != 1:
             return False
         (total,) = nested[0].args
@@ -192,7 +216,7 @@ class Posting:
         one, other = (
             encoder.form(self._build.scaled(*part)) for part in zip(total.args, total.data[0], strict=True)
         )
-        excuses = Linear.total(encoder.linear(literal) for literal in literals if literal is not nested[0])
+        excuses = Linear.total(encoder.linear(literal) for literal in options if literal is not nested[0])
         if isinstance(one, Grid) or isinstance(other, Grid) or excuses.nodes:
             return False
         if len({*one.terms, *other.terms, *excuses.terms}) < 3:
@@ -274,6 +298,12 @@ class Posting:
         _, durations, demands = ([one.low for one in column] for column in zip(*active, strict=True))
         self._members.append(SoftCumulative(list(scope), durations, demands, numbers[0].low, math.inf))
         return True
+
+
+def _needs_integers(member: object) -> bool:
+    """Return whether a rule needs helpers other than truths, which the engines take in their stride."""
+    nodes = member.excess.all_nodes() if isinstance(member, SoftFormula) else []
+    return any(node.most - node.least > 1 for node in nodes)
 
 
 def _pieces(total: Linear) -> Iterator[Linear]:

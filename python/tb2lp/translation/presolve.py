@@ -5,16 +5,17 @@ from __future__ import annotations
 import copy
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from tb2lp.translation.cases import HUGE, narrow_by_cases
 from tb2lp.translation.domains import EVERYTHING, Domain, End, at_most
 from tb2lp.translation.elimination import eliminations
-from tb2lp.translation.equations import Definition, definitions
+from tb2lp.translation.equations import ALWAYS_NARROW, Definition, definitions, equations
+from tb2lp.translation.fill import SHORT
 from tb2lp.translation.narrowing import EmptyError, Narrowing
 from tb2lp.translation.program import Program
-from tb2lp.translation.slacks import slacks
-from tb2lp.translation.terms import Term, Unknown, affine, reachable
+from tb2lp.translation.slacks import balanced, slacks
+from tb2lp.translation.terms import Sum, Term, Unknown, affine, reachable
 from tb2lp.util.stopping import check_stop, stoppable
 
 _ROUNDS = 3
@@ -36,14 +37,15 @@ class Presolved:
     """
 
     def __init__(self, given: Program, *, enumerating: bool, floored: bool, ceiling: End = math.inf) -> None:
+        requirements = dict(given.requirements)
         self.program = copy.copy(given)
+        self.program.requirements = requirements
         self.program.build = copy.copy(given.build)  # Or a program that is solved often would grow.
         self.images: dict[Term, Term] = {unknown: unknown for unknown in given.unknowns}
         self.floor: End = -math.inf
         self.ceiling = ceiling
         self._kept: set[Unknown] = set()
         if given.objective is not None and ceiling < math.inf:
-            self.program.requirements = dict(given.requirements)
             self.program.require(given.objective, at_most(ceiling))
         try:
             self._define()
@@ -54,6 +56,8 @@ class Presolved:
                         self._substitute(found, {})
                         self._take_bounds(floored)
                 self._fix_idle()
+                if self.program.objective is not None:
+                    self.program.objective = balanced(self.program.build, self.program.objective)
             self._narrow_huge()
         except EmptyError:
             self.program = Program(self.program.build)
@@ -67,10 +71,17 @@ class Presolved:
     def _define(self) -> None:
         for number in range(_ROUNDS):
             domains = Narrowing(self.program).domains()
+            for one in (counted := _counted(self.program)):
+                if 1 < domains[one].size < one.possible.size:
+                    self.program.require(one, domains[one])
+                    domains[one] = one.possible
             found = definitions(self.program, domains, self._kept)
             if number and not found and all(one.possible == own for one, own in stoppable(domains.items())):
                 break
             self._substitute(found, domains)
+            bounded = {term for term in self.program.requirements if type(term) is Unknown}
+            if bounded.issubset(counted) and not equations(self.program):
+                break
 
     def _take_bounds(self, floored: bool) -> None:
         """The search bounds the objective better than a row does, and seldom goes below a user's floor."""
@@ -117,23 +128,21 @@ class Presolved:
             else:
                 images[unknown] = new.declare(unknown.name, domain, unknown.origin)
 
-        def image(root: Term) -> Term:
-            check_stop()
-            if root not in images:
-                for term in stoppable(reachable([root], images.__contains__)):
-                    args = [images[arg] for arg in term.args]
-                    images[term] = term if tuple(args) == term.args else new.build.rebuilt(term, args)
-                    if term in built_on:
-                        depths[term] = max(map(depths.__getitem__, term.args), default=0)
-            return images[root]
+        def images_of(roots: Collection[Term]) -> list[Term]:
+            for term in stoppable(reachable(roots, images.__contains__)):
+                args = tuple(map(images.__getitem__, term.args))
+                images[term] = term if args == term.args else new.build.rebuilt(term, [*args])
+                if term in built_on:
+                    depths[term] = max(map(depths.__getitem__, term.args), default=0)
+            return [*map(images.__getitem__, roots)]
 
         for unknown in stoppable(old.unknowns):
             if unknown not in found:
                 keep(unknown)
-        requirements = dict(old.requirements)
+        requirements = dict(stated := old.requirements)
         replaced = []
         for unknown, (term, settles) in found.items():
-            own = image(term)
+            (own,) = images_of([term])
             if unknown in built_on and unknown in domains and _is_loose(own, domains[unknown], depths[term]):
                 self._kept.add(unknown.origin)
                 keep(unknown)
@@ -142,15 +151,28 @@ class Presolved:
             replaced.append(unknown)
             for row, left in settles.items():
                 requirements[row] = left or EVERYTHING
-        for term, domain in requirements.items():
-            if domain != EVERYTHING:
-                new.require(image(term), domain)
+        requirements = {term: domain for term, domain in requirements.items() if domain != EVERYTHING}
+        for (term, domain), own in stoppable(zip(requirements.items(), images_of(requirements), strict=True)):
+            is_simple = own is term and type(term) is Sum and domain is stated.get(term)
+            (new.restrict if is_simple else new.require)(own, domain)
         for unknown in stoppable(replaced):  # The domains within its term may imply a side of its own.
             new.require(images[unknown], unknown.possible.seen_from(found[unknown].term.possible))
-        new.objective = old.objective and image(old.objective)
-        new.search = [phase._replace(terms=[*map(image, phase.terms)]) for phase in old.search]
-        self.images = {unknown: image(term) for unknown, term in self.images.items()}
+        new.objective = old.objective and images_of([old.objective])[0]
+        new.search = [phase._replace(terms=images_of(phase.terms)) for phase in old.search]
+        self.images = dict(zip(self.images, images_of(self.images.values()), strict=True))
         self.program = new
+
+
+def _counted(program: Program) -> list[Unknown]:
+    """Return the unknowns with few values, of which a long sum counts some.
+
+    These keep their domains, so that all counts over one row or column of an array keep one scope. From such
+    scopes the core recovers the array.
+    """
+    aim = program.objective and affine(program.objective)[0]
+    sums = (one for one in reachable(program.roots()) if type(one) is Sum and len(one.args) > SHORT)
+    counted = {arg.anchor for one in stoppable(sums) if one is not aim for arg in one.args if arg.args}
+    return [one for one in program.unknowns if one in counted and one.possible.size <= ALWAYS_NARROW]
 
 
 def _near_zero(unknown: Unknown, reach: int) -> Domain:

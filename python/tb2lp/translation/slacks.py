@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from statistics import median_low
 from typing import NamedTuple
 
 from tb2lp import limits
@@ -16,7 +17,7 @@ from tb2lp.translation.domains import Domain, at_least, at_most
 from tb2lp.translation.equations import MOST_NARROW, Definition
 from tb2lp.translation.fill import Fill
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Constant, Member, Term, Unknown, reachable, summands
+from tb2lp.translation.terms import Constant, Maximum, Member, Term, Unknown, reachable, summands
 from tb2lp.util.stopping import stoppable
 
 
@@ -55,9 +56,9 @@ def slacks(program: Program) -> dict[Unknown, Definition]:
         floor = build.constant(sign * (unknown.low if sign > 0 else unknown.high))
         if len(needs := [push for push in pushes if push]) < len(pushes):
             continue
-        if not needs and (not wide or abs(floor.low) > limits.MAX_COEFFICIENT):
+        if not needs and abs(floor.low) > limits.MAX_COEFFICIENT:
             continue
-        if not wide and len(needs) < len(own):
+        if not wide and 0 < len(needs) < len(own):
             continue
         least = [build.total(*need) for _, need, _ in needs]
         if wide or _exclusive(build, least):
@@ -65,6 +66,28 @@ def slacks(program: Program) -> dict[Unknown, Definition]:
             found[unknown] = Definition(term, {row: left for row, _, left in needs})
             taken.update(reachable(least, taken.__contains__))
     return found
+
+
+def balanced(build: Builder, objective: Term) -> Term:
+    """Return the same objective, with `(a + b) * max(0, s) - b * s` as `a * max(0, s) + b * max(0, -s)`.
+
+    The first is what two slacks in one equation leave. The second has no negative part.
+    """
+    costs = summands(objective)[0]
+    changes: list[tuple[Term, int]] = []
+    for term, price in stoppable([*costs.items()]):
+        if type(term) is not Maximum or price < 0 or len(term.args) != 2:
+            continue
+        floor, level = sorted(term.args, key=lambda arg: type(arg) is not Constant)
+        factors = summands(level)[0]
+        rebate = min(price, median_low(-costs.get(one, 0) // own for one, own in factors.items()))
+        if type(floor) is Constant and rebate > 0:
+            excess = build.difference(level, floor)
+            shortage = build.maximum([build.constant(0), build.scaled(excess, -1)])
+            changes += [(shortage, rebate), (level, rebate), (term, -rebate)]
+            costs.update({one: costs.get(one, 0) + rebate * own for one, own in factors.items()})
+    changed = build.in_full(build.total([(objective, 1), *changes]))
+    return changed if changed.low > objective.low else objective
 
 
 def _exclusive(build: Builder, needs: list[Term]) -> bool:
