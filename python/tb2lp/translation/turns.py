@@ -59,7 +59,8 @@ class Turns:
         self._counted = Statistics()
         self._floor = judge.outcome.bound
         self._owed = 0.0
-        self._is_set_up = False
+        self._grace = 0
+        """The work for which the network's search counts as being set up: as much again as its posting."""
         self._clock = time.perf_counter_ns()
 
     def open(self) -> None:
@@ -75,11 +76,11 @@ class Turns:
     def take(self, work: int, bound: End) -> bool:
         """Search in return for the network's `work`, and return whether that gave a better solution."""
         before, outcome = self._judge.accepted, self._judge.outcome
-        odds = _ODDS_AHEAD if self._is_set_up else _ODDS_BEHIND
+        odds = _ODDS_BEHIND if self._grace > 0 else _ODDS_AHEAD
         if before is not None and before is not self._own and (cost := outcome.cost) is not None:
             odds = _ODDS_OUTRUN if cost - bound < _NEARLY_PROVED * (cost - self._floor) else _ODDS_BEHIND
-        self._is_set_up = True
-        self._repay(self._spent(work) * odds)
+        self._grace = max(0, self._grace - (work := self._spent(work)))
+        self._repay(work * odds)
         return self._judge.accepted is not before
 
     def deliver(self) -> bool:
@@ -98,7 +99,7 @@ class Turns:
         self._posting_left -= (work := self._spent(_POSTING_STEP))
         if self._posting_left < 0:
             raise LimitError("the network is too large")
-        self._is_set_up = False
+        self._grace += work
         self._repay(work * _ODDS_BEHIND)
         if self._judge.halts:
             raise HaltError
