@@ -8,7 +8,7 @@ import pytest
 
 import tb2lp
 from tb2lp.options import TECHNIQUES
-from tb2lp.result import ConjunctionReport
+from tb2lp.result import ConjunctionReport, EngineReport
 from tests.docs.pages import ROOT
 
 REFERENCE = (ROOT / "docs" / "api.md").read_text()
@@ -24,7 +24,7 @@ MADE_BY_THE_LIBRARY = {
     "Table",
     "Variable",
 }
-RECORDS = [tb2lp.Result, tb2lp.Statistics, tb2lp.Solution, tb2lp.Progress, ConjunctionReport]
+RECORDS = [tb2lp.Result, tb2lp.Statistics, tb2lp.Solution, tb2lp.Progress, ConjunctionReport, EngineReport]
 
 
 def section(title):
