@@ -1,6 +1,6 @@
 """Turns a condition or a sum into the tightest tables and functions that state it.
 
-Rows come before tables of two variables, because the block search and the hulls take only rows.
+Rows come before tables of two variables, because a diagram can hold a row, and a table only as many rows.
 """
 
 from __future__ import annotations

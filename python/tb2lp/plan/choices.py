@@ -208,7 +208,8 @@ class Choices:
 
     def _function(self, function: LinearCostFunction) -> LinearCostFunction:
         if not _is_sum(function):
-            return _Renamed([self._copies[one] for one in function.scope], function, name=function.name)
+            name = function.name or type(function).__name__
+            return _Renamed([self._copies[one] for one in function.scope], function, name=name)
         coefficients: dict[Variable, Coefficient] = {}
         rises: dict[Variable, list[tuple[int, int]]] = {}
         constant = 0

@@ -11,14 +11,14 @@ from tb2lp.util.origins import Origins
 
 _WORDS = {
     "no blocks": "Most rules do not lie along one axis, such as a person's days, so there are no blocks.",
-    "little held": "The rules within the blocks are too small a part of the model to be worth a bound.",
+    "little held": "The rules that the blocks hold are too small a part of the model to be worth a bound.",
     "wide prices": "The largest weight is over 10^9 times the smallest; use math.inf for what is forbidden.",
     "no clusters": "Hard rules tie over half of the variables together wherever there is a cost.",
     "priced": "{}: too wide for a block's diagram, and so only priced. A shorter window, or fewer distinct "
     "amounts, would fit.",
     "many states": "{}: left to the other engines, for too many states or another order than its block's.",
-    "across blocks": "{}: left to the other engines, as an automaton across blocks. Counts and patterns can "
-    "link blocks.",
+    "across blocks": "{}: left to the other engines, as an automaton or a flat penalty across blocks. "
+    "Counts and patterns with a price per unit can link blocks.",
     "no sum": "{}: left to the other engines, as neither a sum nor an automaton. A SoftRegular with "
     'measure="var" would fit.',
     "wide table": "{}: left to the other engines, as a table of too many different cells. Counts and "

@@ -24,6 +24,7 @@ from tb2lp.plan.grouping import Group
 from tb2lp.plan.helpers import may_restate, with_helpers
 from tb2lp.plan.problem import CostScale, Problem
 from tb2lp.plan.rounding import rounded
+from tb2lp.plan.spreads import with_spreads
 from tb2lp.result import (
     ConjunctionReport,
     EngineReport,
@@ -142,9 +143,10 @@ class ModelSearch(Backend):
         self.search()
 
     def _restate(self, model: Network, options: Options) -> None:
+        free = options.checkpoint is None and not options.toulbar2 and may_restate(model, options)
+        model = with_spreads(model) if free else model
         expanded, extended = self.model, self.as_searched = with_helpers(model, options)
-        free = options.checkpoint is None and not options.toulbar2
-        if free and may_restate(model, options) and (sets := find_choices(expanded)):
+        if free and (sets := find_choices(expanded)):
             choices = Choices(expanded, sets)
             self.model, self._as_stated = choices.network, choices.split
             self.as_searched = lambda positions: choices.joined(extended(positions))
