@@ -40,6 +40,7 @@ Decomposition::Decomposition(const Structure& structure)
     }
     rules_.resize(blocks_.size());
     failures_.resize(blocks_.size());
+    focused_.resize(blocks_.size());
     for (const PricedSum& sum : structure.sums) place(sum);
     for (const PricedSum& sum : restated_) place(sum);
     for (const Automaton& automaton : structure.automata) {
@@ -202,9 +203,27 @@ bool Decomposition::refine(int block, std::span<const double> multipliers, std::
         if (fits) std::erase(rules_[block].sums, sum);
         if (!fits) obstacles_.insert({.reason = "priced", .origin = sum->origin});
     }
-    if (changed) diagram.finish();
+    if (changed) {
+        diagram.finish();
+        focused_[block].reset();
+    }
     work += std::exchange(diagram.work, 0);
     return changed;
+}
+
+std::int64_t Decomposition::focus(int block, float slack) {
+    const Diagram& whole = diagrams[block];
+    prices_.resize(variables.indicators());
+    for (const Diagram::Layer& layer : whole.layers()) {
+        for (int column = variables.begin(layer.variable); column < variables.end(layer.variable); ++column) {
+            auto price = static_cast<double>(costs[column]);
+            for (const auto [link, amount] : shares[column]) price += amount * multipliers[link];
+            prices_[column] = static_cast<float>(price);
+        }
+    }
+    paths_.choose(whole, prices_);
+    if (paths_.measure(whole) == Paths::kNoPath) return whole.steps();
+    return (4 * whole.steps()) + focused_[block].emplace(paths_.nearCheapest(whole, slack)).work;
 }
 
 // A hard sum with one bound is aside only until it binds.

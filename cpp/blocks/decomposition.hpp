@@ -9,6 +9,7 @@
 
 #include "blocks/diagram.hpp"
 #include "blocks/link.hpp"
+#include "blocks/paths.hpp"
 #include "engine/engine.hpp"
 #include "structure/structure.hpp"
 
@@ -35,6 +36,16 @@ public:
     /// Puts the hard side sums of one block that have a multiplier into its diagram, as far as they fit. They
     /// stay links too. Returns whether it has changed, and adds to `work`.
     bool refine(int block, std::span<const double> multipliers, std::int64_t& work);
+
+    /// Narrows what `focused` gives to the paths that are within `slack` of the cheapest under the
+    /// `multipliers`. Returns the work.
+    std::int64_t focus(int block, float slack);
+
+    /// The block's diagram, or the part of it where good solutions are likely. It proves nothing.
+    [[nodiscard]] const Diagram& focused(int block) const {
+        const std::optional<Diagram>& own = focused_[block];
+        return own ? *own : diagrams[block];
+    }
 
     /// Whether the diagrams hold enough of the model for a bound that an LP might lack.
     [[nodiscard]] bool holdsEnough() const;
@@ -89,6 +100,9 @@ public:
     std::vector<int>
         firstSides;  // per block, and one more: the last links are few long sums within one block
 
+    /// Per link, those that give the best bound, once an engine has found them.
+    std::vector<double> multipliers;
+
 private:
     void restate();
     void leaveOut(const Component& component, std::string_view reason);
@@ -98,6 +112,9 @@ private:
     void indexLinks();
 
     std::vector<std::vector<int>> blocks_;
+    std::vector<std::optional<Diagram>> focused_;
+    std::vector<float> prices_;  // per indicator
+    Paths paths_;
     std::vector<int> depthOf_;
     std::vector<BlockRules> rules_;  // per block; once it is compiled, the side sums that it lacks
     Obstacles obstacles_;

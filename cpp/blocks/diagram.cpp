@@ -43,6 +43,17 @@ void reduce(std::vector<Diagram::Transitions>& layers) {
     }
 }
 
+/// The band of the counts from `low` to `high`. The layer since the band `before` adds at most `longest`.
+Diagram::Band bandOf(Integer low, Integer high, const Diagram::Band* before, Integer longest) {
+    Diagram::Band band{
+        .low = static_cast<int>(low),
+        .lanes = static_cast<int>((high - low + Diagram::kLanes) / Diagram::kLanes * Diagram::kLanes),
+        .origin = before != nullptr ? before->low : 0};
+    band.stride = std::max(band.low - band.origin + band.lanes,
+                           before != nullptr ? before->lanes + static_cast<int>(longest) : 0);
+    return band;
+}
+
 }  // namespace
 
 Diagram::Diagram(const Form& form, std::span<const int> variables, std::span<const int> depthOf,
@@ -122,12 +133,9 @@ bool Diagram::countUp(const PricedSum& total, std::int64_t mostSteps) {
     Integer reached = 0;
     Integer longest = 0;
     for (int depth = 0; depth < count(bands); ++depth) {
-        Band& band = bands[depth];
-        band.low = static_cast<int>(std::clamp<Integer>(first - (most - reached), 0, reached));
-        band.lanes = static_cast<int>((std::min(reached, last) - band.low + kLanes) / kLanes * kLanes);
-        band.origin = depth > 0 ? bands[depth - 1].low : 0;
-        band.stride = std::max(band.low - band.origin + band.lanes,
-                               depth > 0 ? bands[depth - 1].lanes + static_cast<int>(longest) : 0);
+        const Band& band = bands[depth] =
+            bandOf(std::clamp<Integer>(first - (most - reached), 0, reached), std::min(reached, last),
+                   depth > 0 ? &bands[depth - 1] : nullptr, longest);
         if (depth == count(layers_)) break;
         const Integer least = std::ranges::min(amounts[depth]);
         for (Integer& amount : amounts[depth]) amount = (amount - least) / unit;
@@ -145,6 +153,16 @@ bool Diagram::countUp(const PricedSum& total, std::int64_t mostSteps) {
         endCosts_.push_back(unabsorbed > 0 ? kMaxCost : static_cast<Cost>(cost));
     }
     return true;
+}
+
+void Diagram::keep(std::vector<Transitions> layers, std::span<const std::pair<int, int>> counts) {
+    replace(std::move(layers));
+    if (bands_.back().lanes == 1) return;
+    endCosts_.erase(endCosts_.begin(), endCosts_.begin() + counts.back().first - bands_.back().low);
+    for (int depth = 1; depth < count(bands_); ++depth)
+        bands_[depth] = bandOf(counts[depth].first, counts[depth].second, &bands_[depth - 1],
+                               std::ranges::max(layers_[depth - 1].counts));
+    endCosts_.resize(bands_.back().lanes, kMaxCost);
 }
 
 void Diagram::finish() {

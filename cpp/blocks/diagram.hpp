@@ -88,7 +88,10 @@ public:
     /// Makes a sum the total, unless that takes more than `mostSteps`.
     bool countUp(const PricedSum& total, std::int64_t mostSteps);
 
-    /// Must follow the last of those three.
+    /// Keeps only the arcs that `layers` have, and before each layer the counts from `first` to `second`.
+    void keep(std::vector<Transitions> layers, std::span<const std::pair<int, int>> counts);
+
+    /// Must follow the last of those.
     void finish();
 
     [[nodiscard]] bool empty() const { return layers_.front().width() == 1; }

@@ -80,8 +80,9 @@ private:
         return position;
     }
 
-    // A variable that is on no line, as helpers are, follows those with which it shares hard rules. If those
-    // are many it goes before them, as a diagram would else remember each rule until it comes.
+    // A variable that is on no line, as helpers are, follows those with which it shares hard rules, or else
+    // soft ones. If those are many it goes before them, as a diagram would else remember each rule until it
+    // comes.
     [[nodiscard]] std::vector<Position> positionsOn(const Axis& axis) const {
         std::vector<Position> positions(form_.variables());
         const int longest = count(std::ranges::max(axis.lines, {}, count<std::vector<int>>));
@@ -90,11 +91,12 @@ private:
             if (parameters.blockShortLine * count(axis.through(variable)) >= longest)
                 positions[variable] = {.line = axis.lineOf[variable], .first = place, .last = place};
         }
-        for (int pass = 0; pass < parameters.blockOrderPasses; ++pass) {
+        for (int pass = 0; pass <= parameters.blockOrderPasses; ++pass) {
+            const bool softToo = pass == parameters.blockOrderPasses;
             const std::vector<Position> given = positions;
             std::vector<int> ties(positions.size(), 0);
             for (int rule = 0; rule < count(kinds_); ++rule) {
-                const Position own = kinds_[rule].hard ? positionOf(rule, given) : Position{};
+                const Position own = kinds_[rule].hard || softToo ? positionOf(rule, given) : Position{};
                 for (const int variable : scopes_[rule]) {
                     if (own.line < 0 || given[variable].line != kOnNoLine) continue;
                     positions[variable].join(own);

@@ -1,6 +1,7 @@
 #include "blocks/paths.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "lp/vectors.hpp"
 
@@ -133,6 +134,43 @@ void Paths::cheapest(const Diagram& diagram, std::vector<int>& path) const {
         reached += layer.counts[best];
         node = layer.from(node)[best];
     }
+}
+
+Diagram Paths::nearCheapest(const Diagram& diagram, float slack) const {
+    const std::vector<Diagram::Band>& bands = diagram.bands();
+    const float shortest = distance(diagram, 0, 1, 0);
+    const float longest = shortest + slack + (1e-4F * std::abs(shortest));
+    std::vector<float> ahead(diagram.distances(), kNoPath);
+    ahead[bands[0].at(1, 0)] = 0;
+    std::vector<Diagram::Transitions> layers(diagram.layers().begin(), diagram.layers().end());
+    std::vector<std::pair<int, int>> counts(bands.size(), {std::numeric_limits<int>::max(), 0});
+    for (int depth = 0; depth < count(layers); ++depth) {
+        const Diagram::Layer& layer = diagram.layers()[depth];
+        const Diagram::Band& band = bands[depth];
+        std::ranges::fill(layers[depth].children, 0);
+        auto& [low, high] = counts[depth + 1];
+        for (int node = 1; node < layer.width(); ++node) {
+            for (int lane = band.low; lane < band.low + band.lanes; ++lane) {
+                const float soFar = ahead[band.at(node, lane)];
+                if (soFar == kNoPath) continue;
+                for (const auto [head, choice, cost] : layer.arcs[node]) {
+                    const int reached = lane + layer.counts[choice];
+                    const std::size_t at = bands[depth + 1].at(head, reached);
+                    const float length = soFar + prices[layer.firstChoice + choice] + cost;
+                    if (length + distances_[at] > longest) continue;
+                    ahead[at] = std::min(ahead[at], length);
+                    layers[depth].children[(node * layer.choices) + choice] = head;
+                    low = std::min(low, reached);
+                    high = std::max(high, reached);
+                }
+            }
+        }
+        if (low > high) return diagram;  // lost to rounding
+    }
+    Diagram near = diagram;
+    near.keep(std::move(layers), counts);
+    near.finish();
+    return near;
 }
 
 }  // namespace tb2lp

@@ -27,6 +27,10 @@ public:
     /// Lists the columns on a cheapest path, of which there must be one.
     void cheapest(const Diagram& diagram, std::vector<int>& path) const;
 
+    /// The diagram with little more than the paths that are at most `slack` longer than the cheapest, of
+    /// which there must be one. Floats decide, so no proof may rest on it.
+    [[nodiscard]] Diagram nearCheapest(const Diagram& diagram, float slack) const;
+
     // Per choice.
     std::vector<float> prices;
     std::vector<int> columns;

@@ -10,7 +10,7 @@ namespace tb2lp {
 class Dive {
 public:
     /// Goes on from a copy of `master`. Each later dive, by its `number`, takes smaller steps.
-    Dive(Master master, double number) : master_(std::move(master)), number_(number) {}
+    Dive(Master master, double number) : master_(std::move(master)), number_(number) { master_.focus(); }
 
     /// Keeps the values of `tuple` at the variables that are not `free`, and solves the LP again before it
     /// starts.

@@ -66,6 +66,7 @@ void HullBound::certify(const Master& master, Turn& turn) {
     turn.bound = bound_ = std::max(bound_, clampCost(base() + certificate.bound()));
     certifyAt_ += 4 + (certifyAt_ / 4);
     ++counters_.solves;
+    if (master.isRoughlySolved()) decomposition_.multipliers = master.multipliers();
     if (solved_ && bound_ < kMaxCost)
         turn.lpHint = certificate.hint(master.point(), decomposition_.structure.form.indicators());
 }

@@ -178,12 +178,17 @@ double Master::price(int block, const std::vector<double>& multipliers) {
         }
     }
     paths_.choose(diagram, prices_);
-    const float length = paths_.measure(diagram);
-    work_ += diagram.steps() + (40L * count(diagram.layers()));
-    if (length == Paths::kNoPath) return length;
-    paths_.cheapest(diagram, path_);
-    addColumn(block);
-    return length;
+    for (const Diagram* searched : {focused_ ? &decomposition_->focused(block) : &diagram, &diagram}) {
+        const float length = paths_.measure(*searched);
+        work_ += searched->steps() + (40L * count(diagram.layers()));
+        if (length != Paths::kNoPath) {
+            paths_.cheapest(*searched, path_);
+            addColumn(block);
+            return length;
+        }
+        if (searched == &diagram) break;
+    }
+    return Paths::kNoPath;
 }
 
 // Each block sees what those before it have done, so that alike ones find different paths. That gives no

@@ -28,6 +28,9 @@ public:
     /// Takes a cost per indicator, negative for a value that has been removed. Starts from `multipliers`.
     void load(std::vector<Cost> costs, const std::vector<double>& multipliers);
 
+    /// From now on it looks for new paths only where good solutions are likely, and so bounds nothing.
+    void focus() { focused_ = true; }
+
     /// Goes on after the diagrams have lost some paths.
     void forgetLostPaths();
 
@@ -100,6 +103,7 @@ private:
     double bound_ = 0;
     double doubt_ = 0;  // roughly how far the optimum may lie above it
     std::vector<Round> course_;
+    bool focused_ = false;
     std::int64_t work_ = 0;
 
     std::vector<float> prices_;

@@ -6,6 +6,11 @@
 #include <numeric>
 
 namespace tb2lp {
+namespace {
+
+constexpr double kEndless = std::numeric_limits<double>::infinity();
+
+}  // namespace
 
 BlockSearch::BlockSearch(Decomposition& decomposition, const Landscape& landscape,
                          const std::vector<double>& steps, std::uint64_t seed)
@@ -44,10 +49,33 @@ void BlockSearch::setUp() {
         shares_.add(
             {all.begin(), std::ranges::lower_bound(all, count(links_), {}, &Decomposition::Share::link)});
     }
+    noteLengthyLinks();
+    if (!decomposition_.hasHardLinks) {
+        // A penalty beyond the links' own prices changes nothing.
+        double dearest = 0;
+        for (const Link& link : std::span(decomposition_.links).first(links_.size()))
+            dearest =
+                std::max(dearest, link.smallest * std::max(link.clamp(kEndless), -link.clamp(-kEndless)));
+        lastPenalty_ = std::clamp(parameters.penaltyLast * dearest,
+                                  parameters.penaltyLastLeast * smallestStep_, lastPenalty_);
+    }
     levels_.resize(form_.variables() - decomposition_.firstContinuous);
     room_.prices.resize(form_.indicators());
     if (!decomposition_.isExact()) whole_.emplace(landscape_);
     work_ += 10L * decomposition_.shares.items();
+}
+
+void BlockSearch::noteLengthyLinks() {
+    std::vector<int> seen(decomposition_.diagrams.size());  // per block, a variable of the link
+    for (int link = 0; link < count(links_); ++link) {
+        const std::vector<Term>& terms = decomposition_.links[link].sum->terms;
+        for (const Term& term : terms)
+            seen[decomposition_.blockOf[form_.owner[term.column]]] = form_.owner[term.column];
+        if (std::ranges::any_of(terms, [&](Term term) {
+                return seen[decomposition_.blockOf[form_.owner[term.column]]] != form_.owner[term.column];
+            }))
+            lengthy_.push_back(link);
+    }
 }
 
 void BlockSearch::add(int column, double weight) {
@@ -66,31 +94,46 @@ void BlockSearch::begin(const Known& known) {
     progress_ = 0;
     penalty_ = parameters.penaltyFirst * smallestStep_;
     inRound_ = true;
+    if (decomposition_.multipliers.empty() || !known.best.exists()) return;
+    for (int link = 0; link < count(links_); ++link)
+        links_[link].multiplier = {.value = decomposition_.multipliers[link]};
+    // Each block of a better solution has a share of the gap. A round in vain may have been kept too narrow.
+    breadth_ = known.best.cost < std::exchange(costBefore_, known.best.cost) ? 1 : 2 * breadth_;
+    const double share = static_cast<double>(known.best.cost - known.bound) / count(blocks_);
+    slack_ = static_cast<float>(breadth_ *
+                                ((parameters.focusOfGap * share) + (parameters.focusLeast * smallestStep_)));
+    unfocused_ = count(blocks_);
 }
 
 // Each variable is priced as if it alone changed, which is exact where a link has one variable per block.
-void BlockSearch::improve(BlockSolver& block) {
-    before_ = block.path();
+// Any other link would resist changes that make up for each other, and so has no price until it is broken.
+void BlockSearch::improve(int block) {
+    BlockSolver& solver = blocks_[block];
+    for (const int link : lengthy_)
+        links_[link].dormant = links_[link].multiplier.value == 0 && slope(link, 0) == 0;
+    work_ += 5L * count(lengthy_);
+    before_ = solver.path();
     for (int depth = 0; depth < count(before_); ++depth) {
         add(before_[depth], -1);
-        const int variable = block.layers()[depth].variable;
+        const int variable = solver.layers()[depth].variable;
         for (int column = form_.begin(variable); column < form_.end(variable); ++column) {
             if (form_.uppers[column] == 0) continue;
             double price = static_cast<double>(form_.costs[column]) +
                            (parameters.priceNoise * smallestStep_ * random_.unit());
-            for (const auto [link, amount] : shares_[column]) price += amount * slope(link, amount / 2);
+            for (const auto [link, amount] : shares_[column])
+                price += links_[link].dormant ? 0 : amount * slope(link, amount / 2);
             room_.prices[column] = static_cast<float>(price);
             work_ += 12 + (5 * count(shares_[column]));
         }
         add(before_[depth], 1);
     }
-    applies_ = block.improve(room_, parameters.sideRate * penalty_);
+    applies_ = solver.improve(decomposition_.focused(block), room_, parameters.sideRate * penalty_);
     for (int depth = 0; depth < count(before_); ++depth) {
-        if (before_[depth] == block.path()[depth]) continue;
+        if (before_[depth] == solver.path()[depth]) continue;
         add(before_[depth], -1);
-        add(block.path()[depth], 1);
+        add(solver.path()[depth], 1);
     }
-    work_ += std::exchange(block.work, 0);
+    work_ += std::exchange(solver.work, 0);
 }
 
 void BlockSearch::level(int variable) {
@@ -140,7 +183,7 @@ void BlockSearch::endSweep(const Known& known, Turn& turn) {
         if (whole_) {
             whole_->reset(values);
             values = whole_->kept();
-            now = whole_->broken().empty() ? whole_->cost() : std::numeric_limits<double>::infinity();
+            now = whole_->broken().empty() ? whole_->cost() : kEndless;
             work_ += whole_->takeWork();
         }
         values.resize(landscape_.modelVariables);
@@ -164,12 +207,16 @@ Turn BlockSearch::run(const Known& known, std::int64_t work) {
         }
         if (blocks_.empty()) setUp();
         if (!inRound_) begin(known);
+        if (unfocused_ > 0) {
+            work_ += decomposition_.focus(--unfocused_, slack_);
+            continue;
+        }
         if (waiting_.empty()) {
             waiting_.resize(blocks_.size());
             std::iota(waiting_.begin(), waiting_.end(), 0);
             random_.shuffle(waiting_);
         }
-        improve(blocks_[waiting_.back()]);
+        improve(waiting_.back());
         waiting_.pop_back();
         if (waiting_.empty()) endSweep(known, turn);
     }

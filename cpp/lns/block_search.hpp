@@ -25,12 +25,14 @@ public:
 
 private:
     struct LinkState {
-        double sensitivity;  // one over the square of its smallest coefficient
+        double sensitivity;    // one over the square of its smallest coefficient
+        bool dormant = false;  // for the block in hand
         double sum = 0;
         PacedMultiplier multiplier = {};
     };
 
     void setUp();
+    void noteLengthyLinks();
     void begin(const Known& known);
     [[nodiscard]] double slope(int link, double more) const {
         const LinkState& own = links_[link];
@@ -38,7 +40,7 @@ private:
                                                 own.sum + more);
     }
     void add(int column, double weight);
-    void improve(BlockSolver& block);
+    void improve(int block);
     void level(int variable);
     void endSweep(const Known& known, Turn& turn);
     [[nodiscard]] double cost() const;
@@ -57,12 +59,17 @@ private:
     BlockSolver::Room room_;
     std::vector<LinkState> links_;        // but for the side sums
     Lists<Decomposition::Share> shares_;  // the same
+    std::vector<int> lengthy_;            // the links with several variables of one block
     std::vector<double> levels_;          // per continuous variable, the weight of its upper end
     std::optional<State> whole_;          // costs a tuple if the decomposition is not exact
 
     std::vector<int> waiting_;  // the blocks that this sweep has yet to re-solve
     std::vector<int> before_;
-    double sweeps_ = 0;  // of this round
+    float slack_ = 0;             // of the paths that this round takes
+    int unfocused_ = 0;           // blocks that have yet to learn of it
+    double breadth_ = 1;          // a factor on it
+    Cost costBefore_ = kMaxCost;  // the best, before this round
+    double sweeps_ = 0;           // of this round
     double progress_ = 0;
     double penalty_ = 0;
     bool inRound_ = false;

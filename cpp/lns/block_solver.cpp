@@ -84,22 +84,22 @@ void BlockSolver::consider(const Room& room) {
     length_ = length;
 }
 
-bool BlockSolver::improve(Room& room, double step) {
-    room.paths.choose(*diagram_, room.prices);
+bool BlockSolver::improve(const Diagram& diagram, Room& room, double step) {
+    room.paths.choose(diagram, room.prices);
     for (int choice = 0; choice < diagram_->choices() && !sides_.empty(); ++choice) {
         double toll = 0;
         for (int side = 0; side < count(sides_); ++side)
             toll += multipliers_[side].value * amounts(choice)[side];
         room.paths.prices[choice] += static_cast<float>(toll);
     }
-    work += diagram_->steps() + (40L * count(path_)) + count(amounts_);
-    if (!std::isfinite(room.paths.measure(*diagram_))) return false;
-    room.paths.cheapest(*diagram_, room.path);
+    work += diagram.steps() + (40L * count(path_)) + count(amounts_);
+    if (!std::isfinite(room.paths.measure(diagram))) return false;
+    room.paths.cheapest(diagram, room.path);
     const std::vector<float> sums = sumsOf(room.path);
     length_ = sides_.empty() ? kBroken : cost_;
     for (const int column : path_) length_ += room.prices[column];
     consider(room);
-    if (priceOf(sums) > 0 && beam(room)) consider(room);
+    if (priceOf(sums) > 0 && beam(diagram, room)) consider(room);
 
     for (int side = 0; side < count(sides_); ++side) {
         PacedMultiplier& multiplier = multipliers_[side];
@@ -110,7 +110,7 @@ bool BlockSolver::improve(Room& room, double step) {
 }
 
 // Returns whether it has put a feasible path in the room.
-bool BlockSolver::beam(Room& room) {
+bool BlockSolver::beam(const Diagram& diagram, Room& room) {
     const int width = cost_ < kBroken ? parameters.beamWidth : parameters.beamWidthFirst;
     const std::size_t rules = sides_.size();
     double highestRank = length_;
@@ -118,18 +118,18 @@ bool BlockSolver::beam(Room& room) {
         highestRank -= sides_[side].support(multipliers_[side].value);
     const Paths& paths = room.paths;
     std::vector<Label> labels{
-        {.rank = paths.distance(*diagram_, 0, 1, 0), .node = 1, .count = 0, .parent = -1, .choice = -1}};
+        {.rank = paths.distance(diagram, 0, 1, 0), .node = 1, .count = 0, .parent = -1, .choice = -1}};
     std::vector<Label> offers;
     std::vector<float> sums(rules, 0);
     std::vector<float> nextSums;
     int first = 0;
     for (int depth = 0; depth < count(layers()); ++depth) {
-        const Diagram::Layer& layer = layers()[depth];
+        const Diagram::Layer& layer = diagram.layers()[depth];
         const int end = count(labels);
         offers.clear();
         for (int parent = first; parent < end; ++parent) {
             const Label label = labels[parent];
-            const float soFar = label.rank - paths.distance(*diagram_, depth, label.node, label.count);
+            const float soFar = label.rank - paths.distance(diagram, depth, label.node, label.count);
             for (int choice = 0; choice < layer.choices; ++choice) {
                 Label offer{.rank = soFar + paths.prices[layer.firstChoice + choice] +
                                     static_cast<float>(layer.cost(label.node, choice)),
@@ -137,7 +137,7 @@ bool BlockSolver::beam(Room& room) {
                             .count = label.count + layer.counts[choice],
                             .parent = parent,
                             .choice = layer.firstChoice + choice};
-                offer.rank += paths.distance(*diagram_, depth + 1, offer.node, offer.count);
+                offer.rank += paths.distance(diagram, depth + 1, offer.node, offer.count);
                 if (offer.rank < highestRank) offers.push_back(offer);
             }
         }

@@ -47,8 +47,8 @@ public:
     void reset(const Form& form, const Tuple& tuple);
 
     /// Takes a tuple that is no dearer, or a feasible one. The multipliers move by `step` per unit broken.
-    /// Returns false if the diagram has no path.
-    bool improve(Room& room, double step);
+    /// Returns false if `diagram`, which is the block's or a part of it, has no path.
+    bool improve(const Diagram& diagram, Room& room, double step);
 
     std::int64_t work = 0;
 
@@ -73,7 +73,7 @@ private:
     [[nodiscard]] double costOf(std::span<const int> path) const;
     [[nodiscard]] bool canHold(std::span<const float> sums, int depth) const;
     void consider(const Room& room);
-    [[nodiscard]] bool beam(Room& room);
+    [[nodiscard]] bool beam(const Diagram& diagram, Room& room);
 
     const Diagram* diagram_;
     std::vector<int> path_;
