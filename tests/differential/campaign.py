@@ -3,6 +3,7 @@
 from collections import Counter
 from functools import partial
 
+from tb2lp.plan.choices import find_choices
 from tests.differential.cases import draw
 from tests.differential.references import reference
 from tests.differential.shrink import save, shrink
@@ -28,6 +29,7 @@ class Campaign:
         for seed in seeds:
             truth, cases = draw(seed)
             self.tally.update(["models", "by MIP" if truth.losses is None else "by enumeration"])
+            self.tally["with choices"] += bool(find_choices(cases[0].model))
             for case in cases:
                 outcome = self._solver.solve(case)
                 self._count(case, outcome)
@@ -39,11 +41,16 @@ class Campaign:
         self.tally["solves"] += 1
         self.tally["with default options"] += not case.options
         self.tally["with eager heuristics"] += "eagerHeuristics" in case.options.get("parameters", ())
+        self.tally["without an LP"] += case.options.get("parameters", {}).get("lpMostSize") == 0
+        self.tally["with fixed values"] += "fixed" in case.options
         self.tally[getattr(outcome, "status", type(outcome).__name__)] += 1
         if hasattr(outcome, "stats"):
             self.tally["with cuts"] += outcome.stats.cuts > 0
             self.tally["with columns"] += outcome.stats.columns > 0
             self.tally["with backtracks"] += outcome.stats.backtracks > 0
+            hulls = [one for one in outcome.engines if one.name == "hulls" and one.seconds > 0]
+            self.tally["with a bound from the hulls"] += any(one.bound_gain for one in hulls)
+            self.tally["with rules outside the diagrams"] += any(one.obstacles for one in hulls)
 
     def _fails_alike(self, kind, case):
         complaint = examine(case, self._solver)

@@ -12,6 +12,7 @@ from tb2lp.toulbar2.settings import SETTINGS, check_arity, check_settings
 from tests.cli.test_search_settings import trials
 from tests.differential.models import random_model
 from tests.differential.references import reference, sign_of
+from tests.differential.rosters import LINE
 from tests.search.misbehaviour import FAULTS, IS_TEST_BUILD
 
 NO_PREPROCESSING = {
@@ -52,7 +53,9 @@ def draw(seed):
         model.bound = _near_optimum(rng, model, truth)
     solves = 1 if len(model.variables) <= 6 else 2 if truth.losses is not None else 4
     cases = []
-    for _ in range(solves):
+    if model.variables[0].name.startswith(LINE):
+        cases.append(Case(model, _on_hulls(rng, model, truth), None, refusable))
+    while len(cases) < solves:
         options = {} if rng.random() < 0.25 else _options(rng, model, truth)
         faulty = truth.losses is not None and truth.losses.size < 1000 and rng.random() < 0.05
         fault = (rng.choice(FAULTS), rng.randint(1, 3)) if faulty else None
@@ -62,13 +65,32 @@ def draw(seed):
         if (seed // 2 + len(cases)) % 2 == 0:
             options["parameters"] = options.get("parameters", {}) | AS_IF_LARGE
             options["parameters"] |= {"hullOnlyFromRows": 0} if seed % 3 else {}
+            options["parameters"] |= _beyond_room(Random(seed + len(cases)))
+        if options.get("parameters", {}).get("lpMostSize") == 0:
+            # Where the hulls do not apply either, the tree tries every value of every helper variable.
+            options.setdefault("backtrack_limit", 500)
         cases.append(Case(model, options, fault if IS_TEST_BUILD else None, refusable))
     return truth, cases
+
+
+def _on_hulls(rng, model, truth):
+    """Return options under which only the hulls bound the tree, and no solution hides a false bound."""
+    parameters = AS_IF_LARGE | _beyond_room(rng) | {"lpMostSize": 0}
+    options = {"disable": ["local-search", "clusters"], "parameters": parameters, "backtrack_limit": 500}
+    if truth.least < math.inf and rng.random() < 0.5:
+        options["upper_bound"] = sign_of(model) * (truth.least + 1)
+    return options
 
 
 def _extreme_parameters(rng):
     names = rng.sample(sorted(PARAMETERS), 10) if rng.random() < 0.2 else []
     return {name: rng.choice((PARAMETERS[name].least, PARAMETERS[name].most)) for name in names}
+
+
+def _beyond_room(rng):
+    """Return parameters under which the LP is not written, or rules do not fit in their diagrams."""
+    choices = {"lpMostSize": (0.3, 0), "hullLeastGain": (0.5, 0), "stepsPerValue": (0.3, rng.randint(1, 20))}
+    return {name: value for name, (share, value) in choices.items() if rng.random() < share}
 
 
 def accepts(model, options):
@@ -111,12 +133,16 @@ def _options(rng, model, truth):
         choices["absolute_gap"] = (0.08, (Fraction(1, 2), 1, 3, 10**14))
         choices["relative_gap"] = (0.08, (0.01, 0.2, 0.5, 2))
         choices["initial_solution"] = (0.12, [[rng.choice(one.domain) for one in model.variables]])
+    if truth.losses is not None:
+        some = rng.sample(model.variables, min(2, len(model.variables)))
+        choices["fixed"] = (0.08, [{one.name: rng.choice(one.domain) for one in some}])
     options = {name: rng.choice(values) for name, (share, values) in choices.items() if rng.random() < share}
     if options.get("all_solutions") is True and truth.losses.size > 1000:
         options["all_solutions"] = 200
 
     if len(model.variables) > 6 and rng.random() < 0.6:
         options["disable"] = ["first-search"]  # It would finish these models before any cut.
+        options["disable"] += ["local-search"] * (rng.random() < 0.2)
 
     settings = dict(NO_PREPROCESSING) if rng.random() < 0.2 else {}
     for _ in range(rng.choice((0, 0, 0, 1, 2, 4) if model.functions else (0, 1, 2, 4))):

@@ -1,14 +1,12 @@
 """Seeded random models. Most are small; the rest are large enough for cuts, probing and local search."""
 
-import itertools
 import math
-from dataclasses import dataclass
-from fractions import Fraction
 
 import tb2lp
 from benchmarks.families import build
-from tb2lp import limits
-from tests.functions.samples import KINDS, WEIGHTS, random_function, random_variables
+from tests.differential.prices import HUGE, MODEST, OVERFLOWING, lenient_automaton, random_table
+from tests.differential.rosters import LINE, choice_model, roster_model
+from tests.functions.samples import KINDS, random_function, random_variables
 
 FAMILY_MEMBERS = (
     *("cars 8", "cars 10", "cars 8 0.3", "exams 9 4 1", "exams 10 5 2 3", "fair 3 3"),
@@ -17,48 +15,6 @@ FAMILY_MEMBERS = (
 COUNTING = [
     kind for kind in KINDS if kind.startswith(("alldiff", "gcc", "among", "linear", "sliding", "same"))
 ]
-
-
-@dataclass(frozen=True)
-class Prices:
-    """A table cell is one of `levels` plus 0 to `spread` times `step`; a function weighs one of `weights`."""
-
-    levels: tuple = (0,)
-    spread: int = 6
-    step: int | Fraction = 1
-    weights: tuple = WEIGHTS
-
-    def cell(self, rng, forbidden):
-        if rng.random() < forbidden:
-            return math.inf
-        return rng.choice(self.levels) + self.step * rng.randint(0, self.spread)
-
-
-MODEST = (
-    *[Prices()] * 4,
-    Prices(spread=1, weights=(0, 1, 1, math.inf)),
-    Prices(spread=100, weights=(10, 37, 100)),
-    Prices(levels=(-5,), spread=10),
-    Prices(levels=(-1, 0), spread=300, step=Fraction(1, 100), weights=(Fraction(5, 4), Fraction(1, 1000), 2)),
-)
-HUGE = (
-    Prices(levels=(0, 10**14), spread=1, weights=(1, 10**14, 10**14 + 1, math.inf)),
-    Prices(levels=(-(10**14), 10**14, 2 * 10**14), spread=2, weights=(1, 10**14 - 1)),
-    Prices(weights=(1, 10**9, 10**12, 10**15)),
-    Prices(levels=(0, 0, 10**6, 10**9), weights=(1, 10**6)),
-)
-OVERFLOWING = Prices(levels=(0, 0, 0, limits.MAX_COST // 3), weights=(1, 10**17, 10**18, 10**30))
-
-
-def random_table(rng, model, scope, prices, forbidden):
-    """Add a table, in full or as some tuples and a default."""
-    tuples = list(itertools.product(*(variable.domain for variable in scope)))
-    if rng.random() < (0.6 if len(scope) > 3 else 0.2):
-        listed = rng.sample(tuples, min(len(tuples), rng.choice((0, 1, 3, 12, len(tuples) * 3 // 4))))
-        default = prices.cell(rng, 3 * forbidden * (2 * len(listed) > len(tuples)))
-        model.add_table(scope, {one: prices.cell(rng, 2 * forbidden) for one in listed}, default=default)
-    else:
-        model.add_table(scope, [prices.cell(rng, forbidden) for _ in tuples])
 
 
 def _add_functions(rng, model, functions):
@@ -111,26 +67,11 @@ def crowded_model(rng, prices):
     return model
 
 
-def _lenient_automaton(rng, scope, prices):
-    """Return a regular function that allows a fair share of the words."""
-    weighted, states = rng.random() < 0.5, range(rng.randint(1, 3))
-    moves = [
-        (state, value, rng.choice(states), prices.cell(rng, 0) if weighted else 0)
-        for state in states
-        for value in scope[0].domain
-        for _ in range(rng.choice((0, 1, 1, 1, 1, 2)))
-    ]
-    automaton = tb2lp.Automaton(len(states), [0], rng.sample(states, rng.randint(1, len(states))), moves)
-    if weighted:
-        return tb2lp.WeightedRegular(scope, automaton)
-    return tb2lp.SoftRegular(scope, automaton, weight=rng.choice(prices.weights))
-
-
 def grid_model(rng, prices, automata=False, pairs=0):
     """Return lines with hard counts of their own, linked by counts across them: blocks, as in a roster."""
     model = tb2lp.Model(maximize=rng.random() < 0.1)
     count, length, size = rng.choice(((2, 4, 3), (3, 4, 2), (2, 6, 2), (3, 3, 2)))
-    lines = [model.add_variables(f"line{line}_", length, range(size)) for line in range(count)]
+    lines = [model.add_variables(f"{LINE}{line}_", length, range(size)) for line in range(count)]
     room = rng.randrange(2)  # A diagram that wrongly loses all its paths is dropped, which hides the fault.
     for line in lines:
         for variable in line:
@@ -141,7 +82,7 @@ def grid_model(rng, prices, automata=False, pairs=0):
             model.add(tb2lp.SoftAmong(line[first:end], [rng.randrange(size)], lower, upper, math.inf))
         for _ in range(rng.choice((1, 1, 2)) if automata else 0):
             scope = line if rng.random() < 0.7 else [one for one in line if rng.random() < 0.7] or line
-            model.add(_lenient_automaton(rng, scope, prices))
+            model.add(lenient_automaton(rng, scope, prices))
     for column in zip(*lines, strict=True):
         wanted = rng.randint(0, count - 1)
         model.add(
@@ -189,4 +130,6 @@ def random_model(rng):
         ), prices is OVERFLOWING
     if draw > 0.86:
         return assignment_model(rng, prices), prices is OVERFLOWING
+    if draw > 0.68:
+        return (roster_model if draw > 0.74 else choice_model)(rng, prices), prices is OVERFLOWING
     return (crowded_model if draw < 0.16 else small_model)(rng, prices), prices is OVERFLOWING

@@ -31,6 +31,13 @@ class Reference:
     losses: np.ndarray | None = None
     allowed: np.ndarray | None = None
 
+    def fixing(self, positions):
+        """Return the reference of the same enumeration with some variables held to these value indices."""
+        allowed = self.allowed
+        for variable, position in positions.items():
+            allowed = allowed & (np.indices(allowed.shape, sparse=True)[variable.index] == position)
+        return _enumerated(self.losses, allowed)
+
     def solutions_below(self, loss):
         """Return the value indices of all solutions that lose less."""
         kept = self.allowed if loss == math.inf else self.allowed & (self.losses < math.ceil(loss * UNIT))
@@ -67,6 +74,10 @@ def by_enumeration(model):
 
         losses += spread(np.array([cell or 0 for cell in cells], losses.dtype))
         allowed &= spread(np.array([cell is not None for cell in cells]))
+    return _enumerated(losses, allowed)
+
+
+def _enumerated(losses, allowed):
     least = Fraction(int(losses[allowed].min()), UNIT) if allowed.any() else math.inf
     return Reference(least, losses, allowed)
 

@@ -77,6 +77,7 @@ def _tables(case):
 
 def _variables(case):
     used = {variable for term in (*case.model.tables, *case.model.functions) for variable in term.scope}
+    used.update(case.model.partial_positions(case.options.get("fixed", {})))
     for at, variable in enumerate(case.model.variables):
         if variable in used or len(case.model.variables) == 1:
             continue

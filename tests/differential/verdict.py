@@ -41,6 +41,8 @@ class _Audit:
     """Each check yields what is wrong. Objectives are compared as losses, which are minimised."""
 
     def __init__(self, case, truth, result):
+        self.fixed = case.model.partial_positions(case.options.get("fixed", {}))
+        truth = truth.fixing(self.fixed) if self.fixed else truth
         self.model, self.options, self.truth, self.result = case.model, case.options, truth, result
         self.limit = min(self.loss(self.model.bound), self.loss(self.options.get("upper_bound")))
         self.optimum = truth.least if truth.least < self.limit else math.inf
@@ -64,10 +66,13 @@ class _Audit:
             elif found.solution is not None:
                 if self.model.positions(found.values) != list(found.solution):
                     yield "the values and the indices differ"
+                if any(found.solution[variable.index] != at for variable, at in self.fixed.items()):
+                    yield f"{found.solution} changes a fixed value"
                 if not self.loss(found.cost) == self.loss(self.model.cost_at(found.solution)) < self.limit:
                     yield f"{found.solution} does not cost {found.cost}, or does not beat the bound"
         if "initial_solution" in self.options:
-            initial = self.loss(self.model.cost(self.options["initial_solution"]))
+            given = self.model.partial_positions(self.options["initial_solution"]) | self.fixed
+            initial = self.loss(self.model.cost_at([given[one] for one in self.model.variables]))
             if initial < min(self.cost, self.limit):
                 yield "the initial solution was better"
 
