@@ -45,6 +45,15 @@ def form():
     return model, 1
 
 
+def conjunction():
+    model, count = tb2lp.Model(), 10_000
+    x = model.add_variables("x", count, range(2))
+    rules = (limits.MAX_MODEL_SIZE - 2 * count) // (count + 3)
+    model.add(tb2lp.SoftAmong(x, [1], lower=1) for _ in range(rules))
+    model.add_table(x[:1], [1, 1])
+    return model, 1
+
+
 def coefficient():
     model, half = tb2lp.Model(), limits.MAX_COEFFICIENT // 2
     model.add(
@@ -98,6 +107,7 @@ CASES = {
     "MAX_VALUES": lambda: plain(limits.MAX_VALUES // limits.MAX_DOMAIN, limits.MAX_DOMAIN),
     "MAX_TABLE_CELLS": table,
     "MAX_FORM_SIZE": form,
+    "MAX_MODEL_SIZE": conjunction,
     "MAX_COEFFICIENT": coefficient,
     "MAX_EXPRESSION_DEPTH": expression_depth,
     "MAX_FILE_CELLS": file_cells,

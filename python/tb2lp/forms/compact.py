@@ -54,11 +54,18 @@ class CompactForm(LinearForm):
         self.runs: list[Run] = []
         self.origins: list[int] = []
         """For each of the rows, the number of the rule that has written it."""
+        self.refused = 0
+        """The size that it was asked to reach, if there was no room for that."""
         self._origin = -1
         super().__init__(scope, checkpoint)
 
     def _first_room(self) -> int:
         return self.most
+
+    def reserve(self, size: int) -> None:
+        if self.size + size > self.room:
+            self.refused = self.size + size
+        super().reserve(size)
 
     def write(self, linearize: Callable[[LinearForm], None], origin: int) -> None:
         """Have one function write itself."""

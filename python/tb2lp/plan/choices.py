@@ -9,15 +9,17 @@ from __future__ import annotations
 import copy
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
 
+from tb2lp import limits
 from tb2lp.algebra.costs import Cost
+from tb2lp.errors import LimitError
 from tb2lp.expressions.rows import sum_function
 from tb2lp.forms.form import LinearForm
 from tb2lp.functions.among import SoftAmong
@@ -25,6 +27,7 @@ from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.linear import SoftLinear
 from tb2lp.network import Network
 from tb2lp.plan.helpers import HELPER
+from tb2lp.plan.obstacles import kind_of
 from tb2lp.tables import Table
 from tb2lp.util.frozen import FrozenMap
 from tb2lp.util.stopping import stoppable
@@ -33,6 +36,8 @@ from tb2lp.variables import HIDDEN, Value, Variable
 _MOST_MEMBERS = 1_000
 _MOST_CELLS = 5_000_000
 """Of all tables on two choices or more."""
+_MOST_LISTED = 32
+"""Values of a choice up to which the table of one member lists them all."""
 
 Literal: TypeAlias = tuple[Variable, int]
 """A variable with two values, and the position of the one at which it is on."""
@@ -124,6 +129,17 @@ class _Renamed(LinearCostFunction):
 
     function: LinearCostFunction
 
+    @property
+    def _kind(self) -> str:
+        return kind_of(self.function)
+
+    @cached_property
+    def parts(self) -> tuple[LinearCostFunction, ...]:
+        if self.function.parts == (self.function,):
+            return (self,)
+        copies = dict(zip(self.function.scope, self.scope, strict=True))
+        return tuple(_renamed(part, copies) for part in self.function.parts)
+
     def cost(self, values: Sequence[Value]) -> Cost:
         return self.function.cost(values)
 
@@ -136,13 +152,20 @@ class _Renamed(LinearCostFunction):
             form.first_columns = own
 
 
+def _renamed(function: LinearCostFunction, copies: Mapping[Variable, Variable]) -> _Renamed:
+    return _Renamed([copies[one] for one in function.scope], function, name=function.name)
+
+
 @lru_cache(maxsize=4096)
 def _shared(items: tuple[tuple[int, int], ...]) -> FrozenMap[Value, int]:
     return FrozenMap(items)
 
 
 class Choices:
-    """The `network` of a model in which `sets` of literals are one variable each."""
+    """The `network` of a model in which `sets` of literals are one variable each.
+
+    It raises `LimitError` if that would take a sum's numbers near their limit.
+    """
 
     def __init__(self, model: Network, sets: Sequence[Sequence[Literal]]) -> None:
         self._model, self.network = model, copy.copy(model)
@@ -208,7 +231,7 @@ class Choices:
 
     def _function(self, function: LinearCostFunction) -> LinearCostFunction:
         if not _is_sum(function):
-            return _Renamed([self._copies[one] for one in function.scope], function, name=function.name)
+            return _renamed(function, self._copies)
         coefficients: dict[Variable, Coefficient] = {}
         rises: dict[Variable, list[tuple[int, int]]] = {}
         constant = 0
@@ -219,16 +242,30 @@ class Choices:
             both = _both(variable.domain, amounts)
             constant += both[1 - member.on]
             rises.setdefault(member.choice, []).append((member.value, both[member.on] - both[1 - member.on]))
+        steepest = max((abs(rise) for own in rises.values() for _, rise in own), default=0)
         coefficients |= {choice: _shared(tuple(own)) for choice, own in rises.items()}
         goal = function._goal
         lower, upper = (None if side is None else side - constant for side in (goal.lower, goal.upper))
+        if rises and max(2 * steepest, abs(lower or 0), abs(upper or 0)) > limits.MAX_COEFFICIENT:
+            raise LimitError("the amounts of a sum are too large for a choice")
         made = sum_function(coefficients, coefficients.values(), lower, upper, function.weight, function.name)
         vars(made).update(penalty=function.penalty, **({"comparator": "!="} if goal.avoid else {}))
+        vars(made).update(_kind=kind_of(function))
         return made
 
     def _table(self, table: Table, wide: bool) -> Table:
         if wide or self._members.keys().isdisjoint(table.scope):
             return replace(table, scope=tuple([self._copies[variable] for variable in table.scope]))
+        if (
+            len(table.scope) == 1
+            and len((only := self._members[table.scope[0]]).choice.domain) > _MOST_LISTED
+        ):
+            both = table.dense()
+            listed, default = both[[only.on]], int(both[1 - only.on])
+            tuples = np.array([[only.value]], dtype=np.int32)
+            return replace(
+                table, scope=(only.choice,), block=listed, tuples=tuples, default=default, first=None
+            )
         sources = [
             self._members[one].choice if one in self._members else self._copies[one] for one in table.scope
         ]

@@ -27,6 +27,11 @@ _WORDS = {
 }
 
 
+def kind_of(member: LinearCostFunction | Table) -> str:
+    """Return the name of its class or, if a search has rewritten it, of the one that was stated."""
+    return getattr(member, "_kind", type(member).__name__)
+
+
 class RuleNames:
     """Numbers the rules of a model. Those of one name, or else of one line of a program, share a number."""
 
@@ -40,7 +45,7 @@ class RuleNames:
 
     def number(self, member: LinearCostFunction | Table) -> int:
         """Return the number of the rule that `member` belongs to."""
-        origin, kind = self._origins.of(member), type(member).__name__
+        origin, kind = self._origins.of(member), kind_of(member)
         key = member.name or (kind if origin is None else (origin.file, origin.line))
         if key not in self._numbers:
             self._numbers[key] = len(self._names)

@@ -216,7 +216,7 @@ def build_form(
             for part in function.parts:
                 form.write(part.linearize, origin)
         except LimitError as error:
-            if form.size <= form.most or form.size - before > limits.MAX_FORM_SIZE // 2:
+            if form.refused <= form.most or form.refused - before > limits.MAX_FORM_SIZE // 2:
                 raise LimitError(f"{names[origin]}: {error}") from None
             largest = ", ".join(f"{names[one]} ({size:,})" for one, size in sizes.most_common(3))
             raise LimitError(

@@ -22,6 +22,7 @@ from tb2lp.options import Options
 from tb2lp.plan.choices import Choices, find_choices
 from tb2lp.plan.grouping import Group
 from tb2lp.plan.helpers import may_restate, with_helpers
+from tb2lp.plan.obstacles import kind_of
 from tb2lp.plan.problem import CostScale, Problem
 from tb2lp.plan.rounding import rounded
 from tb2lp.result import (
@@ -145,7 +146,10 @@ class ModelSearch(Backend):
         expanded, extended = self.model, self.as_searched = with_helpers(model, options)
         free = options.checkpoint is None and not options.toulbar2
         if free and may_restate(model, options) and (sets := find_choices(expanded)):
-            choices = Choices(expanded, sets)
+            try:
+                choices = Choices(expanded, sets)
+            except LimitError:
+                return
             self.model, self._as_stated = choices.network, choices.split
             self.as_searched = lambda positions: choices.joined(extended(positions))
 
@@ -283,7 +287,7 @@ class ModelSearch(Backend):
 
     def _conjunctions(self, bound: Number | None) -> Iterator[ConjunctionReport]:
         for members, sizes in zip(self.groups, self.lp_sizes, strict=False):
-            names = tuple(part.name or type(part).__name__ for part in members.parts)
+            names = tuple(part.name or kind_of(part) for part in members.parts)
             yield ConjunctionReport(names, len(members.tables), len(members.scope), *sizes, bound)
 
     def _gain(self, units: int) -> Number:
