@@ -92,6 +92,8 @@ def ctrl_c_at(number):
 
     def is_watching(frame):
         callers = []
+        if frame.f_globals.get("__name__") == "_weakrefset":
+            return False  # Python drops an exception in the callback that forgets an ended thread.
         while frame := frame.f_back:
             callers.append(frame.f_code.co_name)
         return "run_through_ctrl_c" in callers

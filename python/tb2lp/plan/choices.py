@@ -97,29 +97,32 @@ def find_choices(model: Network) -> list[list[Literal]]:
     stated = [variable for variable in model.variables if not variable.name.startswith(HELPER)]
     if 2 * sum(len(variable.domain) == 2 for variable in stated) < len(stated):
         return []
-    families: dict[object, list[list[Literal]]] = {}
+    families: dict[tuple[int, int | None], list[list[Literal]]] = {}
     for function in stoppable(model.functions):
         if not _is_sum(function) or function.weight != math.inf or len(function.scope) > _MOST_MEMBERS:
             continue
         literals = _exclusive(function) or []
         if len(literals) > 1 and max(variable.index for variable, _ in literals) < len(stated):
             origin = model.origins.of(function)
-            families.setdefault((len(literals), origin and origin.line), []).append(literals)
+            families.setdefault((len(literals), origin.line if origin else None), []).append(literals)
 
     def rank(family: list[list[Literal]]) -> tuple[int, int]:
         covered = len({variable for literals in family for variable, _ in literals})
         return sum(map(len, family)) - 2 * covered, len(family[0])
 
-    chosen, taken = [], set[Variable]()
-    for family in sorted(families.values(), key=rank):
+    # A graph's edges cover it too, but are no choices. Only a program's lines tell the two apart for sure.
+    pairs = sum(len(own) for family in families.values() for own in family if len(own) == 2)
+    chosen, taken, paired = [], set[Variable](), 0
+    for (size, line), family in sorted(families.items(), key=lambda item: rank(item[1])):
+        if size == 2 and line is not None and rank(family)[0] > -len(family):
+            continue
         for literals in sorted(family, key=lambda own: abs(own[-1][0].index - own[0][0].index)):
             variables = {variable for variable, _ in literals}
             if len(variables) == len(literals) and taken.isdisjoint(variables):
                 chosen.append(literals)
                 taken |= variables
-    # A graph's edges cover it too, but are no choices.
-    pairs = sum(len(own) for family in families.values() for own in family if len(own) == 2)
-    worth = len(taken) - (sum(len(own) for own in chosen if len(own) == 2) if pairs > 3 * len(taken) else 0)
+                paired += 2 * (size == 2)
+    worth = len(taken) - (paired if pairs > 3 * len(taken) else 0)
     return chosen if 2 * worth >= len(stated) else []
 
 
