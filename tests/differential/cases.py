@@ -11,7 +11,7 @@ from tb2lp.parameters import PARAMETERS
 from tb2lp.toulbar2.settings import SETTINGS, check_arity, check_settings
 from tests.cli.test_search_settings import trials
 from tests.differential.models import random_model
-from tests.differential.references import reference, sign_of
+from tests.differential.references import UNIT, reference, sign_of
 from tests.differential.rosters import LINE
 from tests.search.misbehaviour import FAULTS, IS_TEST_BUILD
 
@@ -77,9 +77,13 @@ def _on_hulls(rng, model, truth):
     """Return options under which only the hulls bound the tree, and no solution hides a false bound."""
     parameters = AS_IF_LARGE | _beyond_room(rng) | {"lpMostSize": 0}
     options = {"disable": ["local-search", "clusters"], "parameters": parameters, "backtrack_limit": 500}
-    if truth.least < math.inf and rng.random() < 0.5:
-        options["upper_bound"] = sign_of(model) * (truth.least + 1)
-    return options
+    if truth.least == math.inf or rng.random() < 0.3:
+        return options
+    if rng.random() < 0.5:
+        return options | {"upper_bound": sign_of(model) * (truth.least + 1)}
+    # A dive often finds the optimum at once, but an enumeration misses whatever is wrongly removed.
+    last = sorted(truth.losses[truth.allowed])[:20][-1]
+    return options | {"upper_bound": sign_of(model) * Fraction(int(last) + 1, UNIT), "all_solutions": 200}
 
 
 def _extreme_parameters(rng):

@@ -63,10 +63,10 @@ FAULTS = (
         "board_.bound() + 1 < cutoff_",
     ),
     Fault(
-        "merged rows whose ranges cross forget what every tuple pays",
+        "merged rows whose ranges cross count twice what every tuple pays",
         "cpp/linear/priced_sums.cpp",
         "constant = std::min(kInfinity, constant + least);",
-        "constant = least < kMaxCost ? constant : kInfinity;",
+        "constant = std::min(kInfinity, constant + (2 * least));",
     ),
     Fault(
         "presolve raises a coefficient by one too much",
@@ -171,10 +171,10 @@ FAULTS = (
         "coefficient *= (form.uppers[column] + 1) / 2;",
     ),
     Fault(
-        "a small column's values are each one too dear",
+        "a small column, as a variable, adds one unit too many",
         "cpp/structure/recognition.cpp",
-        "(value * form_.costs[column]) - least, 1",
-        "((value + 1) * form_.costs[column]) - least, 1",
+        "value * coefficient",
+        "(value + 1) * coefficient",
     ),
     Fault(
         "the costs' step overlooks the tables",

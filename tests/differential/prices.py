@@ -38,6 +38,7 @@ HUGE = (
     Prices(levels=(0, 10**14), spread=1, weights=(1, 10**14, 10**14 + 1, math.inf)),
     Prices(levels=(-(10**14), 10**14, 2 * 10**14), spread=2, weights=(1, 10**14 - 1)),
     Prices(weights=(1, 10**9, 10**12, 10**15)),
+    Prices(step=10**13 + 1, weights=(10**12, 3 * 10**13 + 7, 10**14, math.inf)),
     Prices(levels=(0, 0, 10**6, 10**9), weights=(1, 10**6)),
 )
 OVERFLOWING = Prices(levels=(0, 0, 0, limits.MAX_COST // 3), weights=(1, 10**17, 10**18, 10**30))

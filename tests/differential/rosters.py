@@ -57,7 +57,10 @@ def _add_weekends(rng, model, line, prices):
     """Add a limit on the pairs of days with any work, or a price for those with one day of it."""
     off, weight = line[0].domain[0], _weight(rng, prices)
     pairs = [(line[at] != off, line[at + 1] != off) for at in range(0, len(line) - 1, 2)]
-    if rng.random() < 0.6:
+    if rng.random() < 0.35:
+        days = [one != off for one in line[2:]]
+        model.require(tb2lp.sum([pairs[0][0] | pairs[0][1], *days]) <= max(1, len(days) - 1))
+    elif rng.random() < 0.6:
         model.prefer(tb2lp.sum([one | other for one, other in pairs]) < len(pairs), weight=weight)
     else:
         model.prefer([(one & other) | (~one & ~other) for one, other in pairs], weight=weight)

@@ -30,6 +30,10 @@ def test_three_hundred_random_models_show_no_disagreement(tmp_path):
         "with cuts",
         "with columns",
         "with backtracks",
+        "with choices",
+        "without an LP",
+        "with a bound from the hulls",
+        "with rules outside the diagrams",
         "infeasible",
         "feasible",
     )
