@@ -69,6 +69,8 @@ def draw(seed):
         if options.get("parameters", {}).get("lpMostSize") == 0:
             # Where the hulls do not apply either, the tree tries every value of every helper variable.
             options.setdefault("backtrack_limit", 500)
+            if options.get("toulbar2", {}).get("searchMethod"):  # It heeds that only when a bound rises.
+                del options["toulbar2"]
         cases.append(Case(model, options, fault if IS_TEST_BUILD else None, refusable))
     return truth, cases
 

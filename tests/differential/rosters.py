@@ -20,6 +20,12 @@ def _weight(rng, prices, hard=0.1):
     return math.inf if rng.random() < hard else rng.choice([one for one in prices.weights if one < math.inf])
 
 
+def _rule_weight(rng, prices):
+    """Return a weight for `prefer`, which may make a table and then refuses a cost out of range at once."""
+    weight = _weight(rng, prices)
+    return weight if weight == math.inf else min(weight, 10**14)
+
+
 def _amounts(rng, variable, most):
     return {value: rng.randint(0, most) for value in variable.domain}
 
@@ -55,11 +61,11 @@ def _add_rule(rng, model, scope, prices):
 
 def _add_weekends(rng, model, line, prices):
     """Add a limit on the pairs of days with any work, or a price for those with one day of it."""
-    off, weight = line[0].domain[0], _weight(rng, prices)
+    off, weight = line[0].domain[0], _rule_weight(rng, prices)
     pairs = [(line[at] != off, line[at + 1] != off) for at in range(0, len(line) - 1, 2)]
     if rng.random() < 0.35:
         days = [one != off for one in line[2:]]
-        model.require(tb2lp.sum([pairs[0][0] | pairs[0][1], *days]) <= max(1, len(days) - 1))
+        model.require(tb2lp.sum([pairs[0][0] & pairs[0][1], *days]) <= max(1, len(days) - 1))
     elif rng.random() < 0.6:
         model.prefer(tb2lp.sum([one | other for one, other in pairs]) < len(pairs), weight=weight)
     else:
@@ -75,7 +81,7 @@ def _add_balance(rng, model, lines, prices):
             load + most * tb2lp.max(line[0] == line[1], line[-1] == line[1])
             for load, line in zip(loads, lines, strict=True)
         ]
-    level, weight = rng.randint(0, 3 * most), _weight(rng, prices)
+    level, weight = rng.randint(0, 3 * most), _rule_weight(rng, prices)
     kind = rng.choice(("spread", "spread", "max", "min", "both"))
     if kind == "spread":
         model.add(tb2lp.SoftSpread(loads, weight, tolerance=rng.choice((0, 1, most))))
