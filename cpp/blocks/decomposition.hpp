@@ -41,6 +41,9 @@ public:
     /// `multipliers`. Returns the work.
     std::int64_t focus(int block, float slack);
 
+    [[nodiscard]] bool isFocused(int block) const { return focused_[block].has_value(); }
+    void unfocus() { std::ranges::fill(focused_, std::nullopt); }
+
     /// The block's diagram, or the part of it where good solutions are likely. It proves nothing.
     [[nodiscard]] const Diagram& focused(int block) const {
         const std::optional<Diagram>& own = focused_[block];

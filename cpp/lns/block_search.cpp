@@ -97,12 +97,17 @@ void BlockSearch::begin(const Known& known) {
     if (decomposition_.multipliers.empty() || !known.best.exists()) return;
     for (int link = 0; link < count(links_); ++link)
         links_[link].multiplier = {.value = decomposition_.multipliers[link]};
-    // Each block of a better solution has a share of the gap. A round in vain may have been kept too narrow.
+    // A round in vain may have been kept too narrow.
     breadth_ = known.best.cost < std::exchange(costBefore_, known.best.cost) ? 1 : 2 * breadth_;
+    decomposition_.unfocus();
+}
+
+// Each block of a better solution has a share of the gap.
+void BlockSearch::focus(int block, const Known& known) {
+    if (decomposition_.isFocused(block) || decomposition_.multipliers.empty() || !known.best.exists()) return;
     const double share = static_cast<double>(known.best.cost - known.bound) / count(blocks_);
-    slack_ = static_cast<float>(breadth_ *
-                                ((parameters.focusOfGap * share) + (parameters.focusLeast * smallestStep_)));
-    unfocused_ = count(blocks_);
+    const double slack = (parameters.focusOfGap * share) + (parameters.focusLeast * smallestStep_);
+    work_ += decomposition_.focus(block, static_cast<float>(breadth_ * slack));
 }
 
 // Each variable is priced as if it alone changed, which is exact where a link has one variable per block.
@@ -207,15 +212,12 @@ Turn BlockSearch::run(const Known& known, std::int64_t work) {
         }
         if (blocks_.empty()) setUp();
         if (!inRound_) begin(known);
-        if (unfocused_ > 0) {
-            work_ += decomposition_.focus(--unfocused_, slack_);
-            continue;
-        }
         if (waiting_.empty()) {
             waiting_.resize(blocks_.size());
             std::iota(waiting_.begin(), waiting_.end(), 0);
             random_.shuffle(waiting_);
         }
+        focus(waiting_.back(), known);
         improve(waiting_.back());
         waiting_.pop_back();
         if (waiting_.empty()) endSweep(known, turn);

@@ -40,6 +40,7 @@ private:
                                                 own.sum + more);
     }
     void add(int column, double weight);
+    void focus(int block, const Known& known);
     void improve(int block);
     void level(int variable);
     void endSweep(const Known& known, Turn& turn);
@@ -65,9 +66,7 @@ private:
 
     std::vector<int> waiting_;  // the blocks that this sweep has yet to re-solve
     std::vector<int> before_;
-    float slack_ = 0;             // of the paths that this round takes
-    int unfocused_ = 0;           // blocks that have yet to learn of it
-    double breadth_ = 1;          // a factor on it
+    double breadth_ = 1;          // a factor on the slack of the paths that this round takes
     Cost costBefore_ = kMaxCost;  // the best, before this round
     double sweeps_ = 0;           // of this round
     double progress_ = 0;

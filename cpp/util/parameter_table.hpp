@@ -285,7 +285,7 @@ PARAMETER(double, clusterWorkGrowth, 1.04, 1, 2, "growth of that work when a sea
 PARAMETER(int, blockShortLine, 4, 1, 100, "factor by which a block's line may fall short of the longest")
 PARAMETER(int, blockOrderPasses, 3, 1, 100, "passes that place helper variables in its order")
 PARAMETER(double, stepsPerValue, 300, 1, 1e5, "steps of a shortest path in a block's diagram, per value")
-PARAMETER(double, stepsInAll, 1e7, 1, 1e8, "the same in all diagrams")
+PARAMETER(double, stepsInAll, 5e7, 1, 1e8, "the same in all diagrams")
 PARAMETER(double, sweepsFirst, 40, 1, 1e3, "sweeps over the blocks in the first round")
 PARAMETER(double, sweepsGrowth, 2, 1, 10, "their growth from round to round")
 PARAMETER(double, sweepsMost, 20'000, 1e3, 1e6, "most sweeps of a round")

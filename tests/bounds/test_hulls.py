@@ -15,7 +15,8 @@ from benchmarks.real import nurses
 from tb2lp.options import Options
 from tb2lp.plan.problem import Problem
 from tb2lp.plan.structure import load
-from tests.differential.models import Prices, grid_model
+from tests.differential.models import grid_model
+from tests.differential.prices import Prices
 from tests.differential.references import by_mip
 from tests.primal.rig import HARD, ward, ward_data
 from tests.search.misbehaviour import probes

@@ -161,8 +161,8 @@ FAULTS = (
     Fault(
         "refining leaves the arcs of the diagram before",
         "cpp/blocks/decomposition.cpp",
-        "if (changed) diagram.finish();",
-        "if (changed && block > 0) diagram.finish();",
+        "diagram.finish();",
+        "if (block > 0) diagram.finish();",
     ),
     Fault(
         "a wide column keeps its coefficient for its whole range",

@@ -14,7 +14,7 @@ HARD = math.inf
 
 
 def structure_of(model, **options):
-    """Return the core's structure, and a tuple's internal cost by the definitions; None if it is forbidden."""
+    """Return the core's structure, and a tuple's internal cost by the definitions, or None if forbidden."""
     problem = Problem(model, Options(**options))
 
     def cost(positions):

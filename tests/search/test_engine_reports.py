@@ -65,7 +65,7 @@ def test_a_rule_without_a_name_is_named_by_its_line():
     model.add(rule := tb2lp.SoftRegular([shift[0, 0], shift[1, 1], shift[2, 2]], alternating))
     (obstacle,) = by_name(model.solve(**ON_HULLS))["hulls"].obstacles
     assert obstacle.startswith(f"SoftRegular at test_engine_reports.py:{model.origins.of(rule).line}: ")
-    assert "an automaton across blocks" in obstacle
+    assert "an automaton or a flat penalty across blocks" in obstacle
 
 
 @pytest.mark.parametrize("way", ["explain", "verbose"])
@@ -108,4 +108,15 @@ def test_one_function_that_is_too_large_is_named_alone(monkeypatch):
     x = model.add_variables("x", 40, range(40))
     model.add(tb2lp.SoftAmong(x, [1], 1, name="small"), tb2lp.SoftAllDifferent(x, name="rooms"))
     with pytest.raises(tb2lp.LimitError, match=r"^rooms: the linear form needs more than 1000 "):
+        model.solve()
+
+
+def test_automata_that_take_the_room_are_named(monkeypatch):
+    model = tb2lp.Model()
+    rows = model.add_array("x", [6, 40], range(2))
+    thirds = tb2lp.Automaton(3, [0], [0], [(at, one, (at + one) % 3) for at in range(3) for one in (0, 1)])
+    model.add(tb2lp.SoftRegular(row, thirds, name="thirds") for row in rows)
+    model.add(tb2lp.SoftAmong(rows[:, day], [1], 1, name="cover") for day in range(40))
+    monkeypatch.setattr(limits, "MAX_MODEL_SIZE", 900)
+    with pytest.raises(tb2lp.LimitError, match=r"more than 900 .* most go to .*thirds"):
         model.solve()

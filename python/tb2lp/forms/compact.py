@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from tb2lp import limits
 from tb2lp.algebra.costs import Cost
+from tb2lp.errors import LimitError
 from tb2lp.forms.form import LinearForm, Row
 from tb2lp.forms.paths import Arc
 from tb2lp.forms.sums import Amounts
@@ -49,12 +51,20 @@ class Run(NamedTuple):
 class CompactForm(LinearForm):
     """Each function may add `limits.MAX_FORM_SIZE` to it, and all together `most`."""
 
-    def __init__(self, scope: Sequence[Variable], checkpoint: Callable[[], None], most: int) -> None:
+    def __init__(
+        self,
+        scope: Sequence[Variable],
+        checkpoint: Callable[[], None],
+        most: int,
+        names: Callable[[int], str],
+    ) -> None:
         self.most = most
         self.runs: list[Run] = []
         self.origins: list[int] = []
         """For each of the rows, the number of the rule that has written it."""
-        self.refused = 0
+        self._names = names
+        self._sizes = Counter[int]()
+        self._refused = 0
         """The size that it was asked to reach, if there was no room for that."""
         self._origin = -1
         super().__init__(scope, checkpoint)
@@ -64,14 +74,31 @@ class CompactForm(LinearForm):
 
     def reserve(self, size: int) -> None:
         if self.size + size > self.room:
-            self.refused = self.size + size
+            self._refused = self.size + size
         super().reserve(size)
 
     def write(self, linearize: Callable[[LinearForm], None], origin: int) -> None:
         """Have one function write itself."""
         self._origin, self.room = origin, min(self.most, self.size + limits.MAX_FORM_SIZE)
-        linearize(self)
+        before = self.size
+        try:
+            linearize(self)
+        except LimitError as error:
+            if self._refused <= self.most or self._refused - before > limits.MAX_FORM_SIZE // 2:
+                raise LimitError(f"{self._names(origin)}: {error}") from None
+            raise self.too_large(Counter()) from None
+        self._sizes[origin] += self.size - before
         self.origins += [origin] * (len(self.rows) - len(self.origins))
+
+    def too_large(self, more: Counter[int]) -> LimitError:
+        """Return the error that names the rules which take most room, with `more` for their automata."""
+        largest = ", ".join(
+            f"{self._names(one)} ({size:,})" for one, size in (self._sizes + more).most_common(3)
+        )
+        return LimitError(
+            f"the linear forms need more than {self.most} columns, rows and coefficients; "
+            f"most go to {largest or 'the values of the variables'}"
+        )
 
     def add_run(
         self,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -74,7 +75,7 @@ class ScaledForm:
             return limits.MAX_COST if cost * self._scale >= top else int(cost * self._scale)
 
         places = {variable: place for place, variable in enumerate(form.scope)}
-        room = form.most - form.size
+        room, sizes = form.most - form.size, Counter[int]()
         for run in stoppable(form.runs):
             states: dict[int, int] = {}
             moves: list[list[tuple[int, int, int]]] = []
@@ -90,9 +91,10 @@ class ScaledForm:
             held = compiled.add_automaton(
                 scope, labels, moves, starts, ends, units(run.misreading), most, run.origin
             )
-            room -= most + 1 if held is None else held
+            sizes[run.origin] += most + 1 if held is None else held
+            room -= held or 0
             if held is None or (form.most <= limits.MAX_FORM_SIZE < compiled.size):
-                form.reserve(form.room + 1)
+                raise form.too_large(sizes)
 
     def compile_whole(self) -> core.Form:
         """Return the form less its floor, with no finite cost made hard."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -209,21 +208,10 @@ def build_form(
     members: Group, names: RuleNames, checkpoint: Callable[[], None] = lambda: None, most: int | None = None
 ) -> CompactForm:
     """Return the conjunction of a group's functions. Past the size `most`, name the rules that take it."""
-    form, sizes = CompactForm(members.scope, checkpoint, most or limits.MAX_FORM_SIZE), Counter[int]()
+    form = CompactForm(members.scope, checkpoint, most or limits.MAX_FORM_SIZE, names.__getitem__)
     for function in stoppable(members.functions):
-        origin, before = names.number(function), form.size
-        try:
-            for part in function.parts:
-                form.write(part.linearize, origin)
-        except LimitError as error:
-            if form.refused <= form.most or form.refused - before > limits.MAX_FORM_SIZE // 2:
-                raise LimitError(f"{names[origin]}: {error}") from None
-            largest = ", ".join(f"{names[one]} ({size:,})" for one, size in sizes.most_common(3))
-            raise LimitError(
-                f"the linear forms need more than {form.most} columns, rows and coefficients; "
-                f"most go to {largest or 'the values of the variables'}"
-            ) from None
-        sizes[origin] += form.size - before
+        for part in function.parts:
+            form.write(part.linearize, names.number(function))
     return form
 
 
