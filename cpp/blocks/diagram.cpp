@@ -116,6 +116,7 @@ bool Diagram::replace(std::optional<std::vector<Transitions>> built) {
 // The count is the sum in units of its common factor, with each layer's least amount taken as zero.
 bool Diagram::countUp(const PricedSum& total, std::int64_t mostSteps) {
     std::vector<std::vector<Integer>> amounts;
+    amounts.reserve(layers_.size());
     for (const Layer& layer : layers_) amounts.emplace_back(layer.choices, 0);
     for (const auto& [column, coefficient] : total.terms)
         amounts[depthOf(column)][choiceOf(column)] = coefficient;
@@ -173,9 +174,10 @@ void Diagram::finish() {
         std::vector<Arc> arcs;
         for (int node = 0; node < layer.width(); ++node) {
             arcs.clear();
-            for (std::uint16_t choice = 0; choice < layer.choices; ++choice) {
+            for (int choice = 0; choice < layer.choices; ++choice) {
                 if (const Node child = layer.from(node)[choice]; child != 0)
-                    arcs.push_back({child, choice, static_cast<float>(layer.cost(node, choice))});
+                    arcs.push_back({child, static_cast<std::uint16_t>(choice),
+                                    static_cast<float>(layer.cost(node, choice))});
             }
             layer.arcs.add(arcs);
         }

@@ -138,6 +138,7 @@ private:
     [[nodiscard]] std::vector<std::vector<int>> blocksAt(std::vector<Position> positions) const {
         for (const Automaton& automaton : structure_.automata) {
             std::vector<Position> own;
+            own.reserve(automaton.variables.size());
             for (const int variable : automaton.variables) own.push_back(positions[variable]);
             if (std::ranges::count(own, own[0].line, &Position::line) < count(own)) continue;
             std::ranges::sort(own, {}, &Position::last);

@@ -101,14 +101,16 @@ std::vector<bool> HullDives::choose(const Tuple& best) {
     return free;
 }
 
+Dive& HullDives::begin(const Known& known) {
+    part_ = static_cast<Part>(
+        shares_.next([&](int part) { return part == kWhole || (dives_ > 0 && known.best.exists()); }));
+    Dive& dive = dive_.emplace(*hulls_.master(), part_ == kWhole ? ++dives_ : 1);
+    if (part_ != kWhole) dive.restrict(known.best.values, choose(known.best.values));
+    return dive;
+}
+
 Turn HullDives::run(const Known& known, std::int64_t work) {
-    if (!dive_) {
-        part_ = static_cast<Part>(
-            shares_.next([&](int part) { return part == kWhole || (dives_ > 0 && known.best.exists()); }));
-        dive_.emplace(*hulls_.master(), part_ == kWhole ? ++dives_ : 1);
-        if (part_ != kWhole) dive_->restrict(known.best.values, choose(known.best.values));
-    }
-    Dive& dive = *dive_;
+    Dive& dive = dive_ ? *dive_ : begin(known);
     Turn turn;
     bool open = true;
     while (open && turn.work < work) {

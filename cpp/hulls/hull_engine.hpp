@@ -67,6 +67,7 @@ private:
     enum Part : std::uint8_t { kWhole, kBlocks, kWindow, kDifference, kParts };
 
     [[nodiscard]] std::vector<bool> choose(const Tuple& best);
+    Dive& begin(const Known& known);
 
     const HullBound& hulls_;
     Random random_;

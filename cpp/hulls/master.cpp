@@ -188,7 +188,7 @@ double Master::price(int block, const std::vector<double>& multipliers) {
         }
         if (searched == &diagram) break;
     }
-    return Paths::kNoPath;
+    return kNever;
 }
 
 // Each block sees what those before it have done, so that alike ones find different paths. That gives no
@@ -196,7 +196,7 @@ double Master::price(int block, const std::vector<double>& multipliers) {
 bool Master::priceInTurn() {
     for (int block = 0; block < count(columns_); ++block) {
         if (decomposition_->diagrams[block].layers()[0].variable >= decomposition_->firstContinuous) break;
-        if (price(block, slopes_) == Paths::kNoPath) return false;
+        if (price(block, slopes_) == kNever) return false;
         descend(columns_[block]);
     }
     return true;

@@ -55,8 +55,7 @@ void Automaton::unroll(const std::function<std::vector<int>(int)>& labelsAt,
         renamed.assign(states.empty() ? 0 : states.back() + 1, -1);
         for (int state = 0; state < count(states); ++state) renamed[states[state]] = state;
         const auto twin = std::ranges::find_if(distinct, [&](const auto& other) { return *other == step; });
-        steps[place] =
-            twin != distinct.end() ? *twin : distinct.emplace_back(std::make_shared<Step>(std::move(step)));
+        steps[place] = twin != distinct.end() ? *twin : distinct.emplace_back(std::make_shared<Step>(step));
     }
 }
 

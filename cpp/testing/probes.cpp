@@ -79,8 +79,10 @@ std::optional<std::vector<std::pair<Tuple, double>>> searchBlocks(const Structur
 }
 
 /// The diagram of a form's sums, required `atOnce` at a time, of which the first may be the `total`: its
-/// nodes per layer, the indicators of a cheapest path, and that path's cost in the diagram.
-py::object diagramOf(const Form& form, const std::vector<float>& prices, int atOnce, bool total) {
+/// nodes per layer, the indicators of a cheapest path, and that path's cost in the diagram. With `near`, it
+/// has only the paths within `slack` of the cheapest at those prices.
+py::object diagramOf(const Form& form, const std::vector<float>& prices, int atOnce, bool total,
+                     const std::vector<float>& near, float slack) {
     std::vector<int> variables(form.variables());
     std::iota(variables.begin(), variables.end(), 0);
     const MergedRows merged(form, form.rows);
@@ -94,6 +96,10 @@ py::object diagramOf(const Form& form, const std::vector<float>& prices, int atO
     }
     diagram.finish();
     Paths paths;
+    if (!near.empty()) {
+        paths.choose(diagram, near);
+        if (paths.measure(diagram) != Paths::kNoPath) diagram = paths.nearCheapest(diagram, slack);
+    }
     paths.choose(diagram, prices);
     if (merged.constant >= kMaxCost || paths.measure(diagram) == Paths::kNoPath) return py::none();
     std::vector<int> widths;

@@ -40,21 +40,27 @@ def form_of(sizes, uppers, rows):
     return core.Form(sizes, costs, uppers, written, [0] * len(written), 0)
 
 
+def random_block(rng, weights):
+    """Return a form of at most 24 indicators, and the cost of each tuple that it allows."""
+    sizes = [rng.randint(1, 4) for _ in range(rng.randint(1, 6))]
+    ends = [0, *itertools.accumulate(sizes)]
+    uppers = [int(column in ends or rng.random() < 0.9) for column in range(ends[-1])]
+    rows = [(*row, rng.choices(weights, k=2)) for row in random_rows(rng, ends[-1])]
+    domains = [[one for one in range(*own) if uppers[one]] for own in itertools.pairwise(ends)]
+    costs = {path: sum(price(row, path) for row in rows) for path in itertools.product(*domains)}
+    return form_of(sizes, uppers, rows), {path: cost for path, cost in costs.items() if cost < HARD}
+
+
 @pytest.mark.parametrize("total", [False, True])
 @pytest.mark.parametrize("weights", [[HARD], [HARD, 1, 2, 7]])
 def test_a_diagram_is_the_smallest_one_of_its_rows_and_knows_their_cheapest_tuple(weights, total):
     empty = 0
     for seed in range(400):
         rng = random.Random(seed)
-        sizes = [rng.randint(1, 4) for _ in range(rng.randint(1, 6))]
-        ends = [0, *itertools.accumulate(sizes)]
-        uppers = [int(column in ends or rng.random() < 0.9) for column in range(ends[-1])]
-        rows = [(*row, rng.choices(weights, k=2)) for row in random_rows(rng, ends[-1])]
-        prices = [rng.randint(-9, 9) for _ in uppers]
-        domains = [[one for one in range(*own) if uppers[one]] for own in itertools.pairwise(ends)]
-        costs = {path: sum(price(row, path) for row in rows) for path in itertools.product(*domains)}
-        paths = [path for path, cost in costs.items() if cost < HARD]
-        found = probes().diagram(form_of(sizes, uppers, rows), prices, rng.randint(1, 5), total)
+        form, costs = random_block(rng, weights)
+        prices = [rng.randint(-9, 9) for _ in range(24)]
+        paths = list(costs)
+        found = probes().diagram(form, prices, rng.randint(1, 5), total, [], 0)
         if not paths:
             assert found is None
             empty += 1
@@ -70,6 +76,28 @@ def test_a_diagram_is_the_smallest_one_of_its_rows_and_knows_their_cheapest_tupl
                 futures.add(frozenset((rest, cost - min(own.values())) for rest, cost in own.items()))
             assert width == len(futures)
     assert 5 < empty < 200
+
+
+@pytest.mark.parametrize("total", [False, True])
+def test_a_focused_diagram_keeps_each_path_within_its_slack_at_its_true_cost(total):
+    narrowed = 0
+    for seed in range(600):
+        rng = random.Random(seed)
+        form, costs = random_block(rng, [HARD, 1, 2, 7])
+        if not costs:
+            continue
+        first, then = ([rng.randint(-9, 9) for _ in range(24)] for _ in range(2))
+        before, after = (
+            {path: cost + sum(prices[one] for one in path) for path, cost in costs.items()}
+            for prices in (first, then)
+        )
+        slack = rng.randint(0, 8)
+        longest = min(before.values()) + slack
+        _, path, cost = probes().diagram(form, then, 2, total, first, slack)
+        assert cost == costs[tuple(path)]
+        assert after[tuple(path)] <= min(after[own] for own in costs if before[own] <= longest)
+        narrowed += after[tuple(path)] > min(after.values())
+    assert narrowed > 50
 
 
 def many_totals():
