@@ -28,7 +28,8 @@ struct Position {
 
 class Partitioner {
 public:
-    explicit Partitioner(const Structure& structure) : structure_(structure), form_(structure.variables) {
+    explicit Partitioner(const Structure& structure)
+        : structure_(structure), form_(structure.variables), degrees_(form_.variables()) {
         std::vector<int> scope;
         for (const PricedSum& sum : structure.sums) {
             scope.clear();
@@ -72,6 +73,7 @@ private:
         if (scope.size() < 2) return;
         scopes_.add(scope);
         kinds_.push_back(kind);
+        for (const int variable : scope) ++degrees_[variable];
     }
 
     [[nodiscard]] Position positionOf(int rule, const std::vector<Position>& positions) const {
@@ -81,8 +83,8 @@ private:
     }
 
     // A variable that is on no line, as helpers are, follows those with which it shares hard rules, or else
-    // soft ones. If those are many it goes before them, as a diagram would else remember each rule until it
-    // comes.
+    // its only rule. If those are many it goes before them, as a diagram would else remember each rule until
+    // it comes.
     [[nodiscard]] std::vector<Position> positionsOn(const Axis& axis) const {
         std::vector<Position> positions(form_.variables());
         const int longest = count(std::ranges::max(axis.lines, {}, count<std::vector<int>>));
@@ -99,6 +101,7 @@ private:
                 const Position own = kinds_[rule].hard || softToo ? positionOf(rule, given) : Position{};
                 for (const int variable : scopes_[rule]) {
                     if (own.line < 0 || given[variable].line != kOnNoLine) continue;
+                    if (!kinds_[rule].hard && degrees_[variable] > 1) continue;
                     positions[variable].join(own);
                     ++ties[variable];
                 }
@@ -159,7 +162,8 @@ private:
 
     const Structure& structure_;
     const Form& form_;
-    Lists<int> scopes_;  // per rule
+    std::vector<int> degrees_;  // per variable, its rules
+    Lists<int> scopes_;         // per rule
     std::vector<Kind> kinds_;
     std::int64_t outside_ = 0;  // rows that no diagram can hold
 };

@@ -3,7 +3,9 @@
 namespace tb2lp {
 
 HullBound::HullBound(Decomposition& decomposition, Counters& counters, bool reserved)
-    : Engine("hulls", Goal::Bound), decomposition_(decomposition), counters_(counters), reserved_(reserved) {}
+    : Engine("hulls", Goal::Bound), decomposition_(decomposition), counters_(counters) {
+    share = reserved ? 0 : 1;
+}
 
 bool HullBound::resolves() const {
     const Structure& structure = decomposition_.structure;
@@ -11,9 +13,7 @@ bool HullBound::resolves() const {
            Master::kWidestCosts * static_cast<double>(structure.leastPrice);
 }
 
-Engine::Claim HullBound::claim(const Known& /*known*/) {
-    return {.share = !reserved_ && hasWork() ? 1.0 : 0};
-}
+Engine::Claim HullBound::claim(const Known& /*known*/) { return {.share = hasWork() ? share : 0}; }
 
 Obstacles HullBound::obstacles() const {
     Obstacles all = decomposition_.obstacles();

@@ -12,7 +12,7 @@ namespace tb2lp {
 
 class HullBound final : public Engine {
 public:
-    /// If it is `reserved`, it claims no turn, and waits for the tree to ask for it.
+    /// If it is `reserved`, it has no share at first, and waits for the tree to ask for it.
     HullBound(Decomposition& decomposition, Counters& counters, bool reserved);
 
     [[nodiscard]] Claim claim(const Known& known) override;
@@ -39,7 +39,6 @@ private:
 
     Decomposition& decomposition_;
     Counters& counters_;
-    bool reserved_;
     std::optional<Master> master_;
     bool solved_ = false;
     bool converged_ = false;  // on the diagrams as they are

@@ -20,8 +20,13 @@ bool Steering::wantsHullsFirst() const {
 void Steering::tryHulls(Scheduler& scheduler, bool first, std::uint64_t seed) {
     const Engines* engines = scheduler.engines();
     if (engines == nullptr) return;
-    const HullBound& bound = *engines->hulls;
-    scheduler.serve(bound, [&] { return bound.hasWork(); });
+    HullBound& bound = *engines->hulls;
+    // A tree that has its own LP waits for them no longer than it has worked, unless they have overtaken it.
+    const std::int64_t patience = parameters.workPerLpCoefficient * context_.counters.work;
+    scheduler.serve(bound, [&] {
+        return bound.hasWork() && (first || bound.work() < patience || bound.bound() > tree_.lowerBound());
+    });
+    bound.share = parameters.hullShareAside;
     const auto gain = static_cast<double>(bound.bound() - tree_.lowerBound());
     const auto gap = static_cast<double>(std::min(tree_.upperBound(), board_.cost()) - tree_.lowerBound());
     if (bound.master() == nullptr || (!first && gain < parameters.hullLeastGain * gap)) return;

@@ -137,6 +137,7 @@ PARAMETER(int, hullFirstFromRows, 2000, 0, 1e9, "rows from which the hulls come 
 PARAMETER(int, hullOnlyFromRows, 20'000, 0, 1e9, "rows from which the LP gets no try after them")
 PARAMETER(int, hullRivalPivots, 1'500, 1, 1e6, "pivots of that try, beyond the work of the hulls")
 PARAMETER(double, hullLeastGain, 0.25, 0, 1, "share of a smaller LP's gap that they must close to replace it")
+PARAMETER(double, hullShareAside, 0.1, 0, 4, "their work per unit of a tree's that has not waited for them")
 PARAMETER(double, hullPrecision, 0.01, 1e-4, 10, "precision at the root")
 PARAMETER(double, hullNodePrecision, 0.05, 1e-3, 1, "precision at a node, as a share of its gap")
 PARAMETER(int, hullRootStall, 30, 1, 1e3, "rounds without such a gain that end the root's solve")
