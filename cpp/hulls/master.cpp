@@ -257,12 +257,15 @@ void Master::level(int variable) {
     }
 }
 
-// A multiplier must climb to its link's price, which can be a million times the smallest cost.
+// A multiplier must climb to its link's price, which can be a million times the smallest cost. In a long
+// solve even a slight miss shows that, if it lasts.
 void Master::adaptPenalty(int link) {
     LinkState& own = links_[link];
     const double missed =
         (slopes_[link] - own.multiplier) / (own.penalty * decomposition_->links[link].largest);
-    const int side = std::abs(missed) < parameters.masterLeastMiss ? 0 : missed > 0 ? 1 : -1;
+    const double slight =
+        parameters.masterLeastMiss * std::min(1.0, parameters.hullRootStall / (rounds() + 1.0));
+    const int side = std::abs(missed) < slight ? 0 : missed > 0 ? 1 : -1;
     own.streak = side * own.streak > 0 ? own.streak + side : side;
     const double growth = parameters.masterGrowth;
     const double factor = std::abs(own.streak) > parameters.masterStreak ? growth : 1 / growth;
