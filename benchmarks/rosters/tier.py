@@ -56,11 +56,11 @@ def _worded(number: int, wording: str) -> Case:
 
 def _on_call(by_extremes: bool) -> Case:
     build = functools.partial(on_call.build, by_extremes=by_extremes)
-    return Case("everyday", [], on_call.generate, build, on_call.evaluate, 82, for_peers=False)
+    return Case("everyday", [], on_call.generate, build, on_call.evaluate, 62.8, for_peers=False)
 
 
 def _retail(build: Build, evaluate: Evaluate) -> Case:
-    return Case("everyday", [], lambda: 12, build, evaluate, 172)
+    return Case("everyday", [], lambda: 12, build, evaluate, 169)
 
 
 _COMPETITION = {
@@ -82,7 +82,7 @@ _CASES = {
         for number in (11, 13, 15)
         for wording in WORDINGS
     },
-    "nurses21": _worded(21, "plain")._replace(family="long", best=23514),
+    "nurses21": _worded(21, "plain")._replace(family="long", best=21180),
     "nurses23": _worded(23, "plain")._replace(family="long"),
     "on_call-spread": _on_call(by_extremes=False),
     "on_call-maxmin": _on_call(by_extremes=True),
