@@ -157,7 +157,7 @@ Diagram Paths::nearCheapest(const Diagram& diagram, float slack) const {
                     const int reached = lane + layer.counts[choice];
                     const std::size_t at = bands[depth + 1].at(head, reached);
                     const float length = soFar + prices[layer.firstChoice + choice] + cost;
-                    if (length + distances_[at] > longest) continue;
+                    if (distances_[at] == kNoPath || length + distances_[at] > longest) continue;
                     ahead[at] = std::min(ahead[at], length);
                     layers[depth].children[(node * layer.choices) + choice] = head;
                     low = std::min(low, reached);

@@ -100,6 +100,21 @@ def test_a_focused_diagram_keeps_each_path_within_its_slack_at_its_true_cost(tot
     assert narrowed > 50
 
 
+def test_an_endless_slack_keeps_the_whole_diagram():
+    solved = 0
+    for seed in range(600):
+        rng = random.Random(seed)
+        form, costs = random_block(rng, [HARD, 1, 2, 7])
+        if not costs:
+            continue
+        first, then = ([rng.randint(-9, 9) for _ in range(24)] for _ in range(2))
+        lengths = {path: cost + sum(then[one] for one in path) for path, cost in costs.items()}
+        _, path, cost = probes().diagram(form, then, 2, True, first, float("inf"))
+        assert (cost, lengths[tuple(path)]) == (costs[tuple(path)], min(lengths.values()))
+        solved += 1
+    assert solved > 300
+
+
 def many_totals():
     """Its limits on each shift are more than the diagrams can hold."""
     data = ward_data(staff=6, days=56)
