@@ -215,11 +215,8 @@ std::int64_t Decomposition::focus(int block, float slack) {
     const Diagram& whole = diagrams[block];
     prices_.resize(variables.indicators());
     for (const Diagram::Layer& layer : whole.layers()) {
-        for (int column = variables.begin(layer.variable); column < variables.end(layer.variable); ++column) {
-            auto price = static_cast<double>(costs[column]);
-            for (const auto [link, amount] : shares[column]) price += amount * multipliers[link];
-            prices_[column] = static_cast<float>(price);
-        }
+        for (int column = variables.begin(layer.variable); column < variables.end(layer.variable); ++column)
+            prices_[column] = priceOf(column, costs[column], multipliers);
     }
     paths_.choose(whole, prices_);
     if (paths_.measure(whole) == Paths::kNoPath) return whole.steps();

@@ -37,6 +37,13 @@ public:
     /// stay links too. Returns whether it has changed, and adds to `work`.
     bool refine(int block, std::span<const double> multipliers, std::int64_t& work);
 
+    /// The price of an indicator that costs so much, under these multipliers.
+    [[nodiscard]] float priceOf(int column, Cost cost, std::span<const double> ofLinks) const {
+        auto price = static_cast<double>(cost);
+        for (const auto [link, amount] : shares[column]) price += ofLinks[link] * amount;
+        return static_cast<float>(price);
+    }
+
     /// Narrows what `focused` gives to the paths that are within `slack` of the cheapest under the
     /// `multipliers`. Returns the work.
     std::int64_t focus(int block, float slack);

@@ -170,10 +170,7 @@ double Master::price(int block, const std::vector<double>& multipliers) {
         for (int column = form.begin(layer.variable); column < form.end(layer.variable); ++column) {
             prices_[column] = Paths::kNoPath;
             if (costs_[column] < 0) continue;
-            auto price = static_cast<double>(costs_[column]);
-            for (const auto& [link, amount] : decomposition_->shares[column])
-                price += multipliers[link] * amount;
-            prices_[column] = static_cast<float>(price);
+            prices_[column] = decomposition_->priceOf(column, costs_[column], multipliers);
             work_ += 6 + count(decomposition_->shares[column]);
         }
     }

@@ -210,8 +210,9 @@ def build_form(
     """Return the conjunction of a group's functions. Past the size `most`, name the rules that take it."""
     form = CompactForm(members.scope, checkpoint, most or limits.MAX_FORM_SIZE, names.__getitem__)
     for function in stoppable(members.functions):
+        origin = names.number(function)
         for part in function.parts:
-            form.write(part.linearize, names.number(function))
+            form.write(part.linearize, origin)
     return form
 
 
