@@ -73,7 +73,7 @@ void HullBound::certify(const Master& master, Turn& turn) {
 
 HullDives::HullDives(const HullBound& hulls, std::uint64_t seed)
     : Engine("dives"), hulls_(hulls), random_(seed) {
-    share = parameters.shareDives;
+    share = parameters.shareMost;  // They show nothing until the first one ends.
     leastShare = parameters.shareBlocksLeast;
     for (int part = 0; part < kParts; ++part) shares_.add(parameters.divePartShare);
 }

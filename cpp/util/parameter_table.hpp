@@ -176,7 +176,6 @@ PARAMETER(double, shareProbing, 0.1, 0.01, 4, "probing")
 PARAMETER(double, shareNeighbourhoods, 0.1, 0.01, 4, "neighbourhood search")
 PARAMETER(double, shareBlocks, 0.3, 0.01, 4, "block search, at first")
 PARAMETER(double, shareBlocksLeast, 0.05, 0.01, 4, "the same, at least")
-PARAMETER(double, shareDives, 0.3, 0.01, 4, "dives over the hulls, at first")
 PARAMETER(double, shareMost, 16, 4, 1e3, "the search that a worker favours")
 PARAMETER(Work, searchPerCheck, 15, 1, 1e4, "work between two costings of proposals, in costings")
 
