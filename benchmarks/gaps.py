@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.instances import best_known, family_of
 from benchmarks.markdown import figure, peak, standing, table
-from benchmarks.real.tier import BEST
+from benchmarks.real.tier import BEST, BOUNDS
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Run, Setup
 
@@ -93,7 +93,7 @@ def report(runs: Sequence[Run]) -> str:
     rows = [
         [
             member,
-            "-" if (best := best_known(member)) is None else best,
+            _reference(member),
             *(_standing(by_member.get((member, name))) for name in by_setup),
             figure(min((moment for run in own for moment, _ in run.trace), default=None)),
             peak(own),
@@ -171,6 +171,11 @@ def _by_family(runs: Sequence[Run], families: Sequence[str]) -> list[list[Run]]:
 
 def _percent(share: float) -> str:
     return f"{100 * share:.1f}%"
+
+
+def _reference(member: str) -> str:
+    best = best_known(member)
+    return "-" if best is None else f"{best} / {BOUNDS[member]}" if member in BOUNDS else str(best)
 
 
 def _standing(run: Run | None) -> str:

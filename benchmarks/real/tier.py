@@ -29,13 +29,19 @@ _BEST: dict[str, dict[int, int] | dict[str, int]] = {
         20: 4769,
     },
     "courses": {"comp02": 24, "comp05": 284, "comp08": 37, "comp12": 294, "comp14": 51, "comp20": 4},
-    "exams": {"ute-s-92": 68303, "ear-f-83": 36815, "lse-f-91": 26735, "tre-s-92": 33256},
+    "exams": {"ute-s-92": 68090, "ear-f-83": 36473, "lse-f-91": 26643, "tre-s-92": 33094},
     "cars": {"200_01": 0, "300_01": 0, "400_06": 0, "400_10": 0},
     "assignment": {"nug12": 578, "nug15": 1150, "chr15a": 9896, "els19": 17212548, "lipa20a": 3683},
 }
 
 BEST = {f"{PREFIX}{family} {name}": cost for family, costs in _BEST.items() for name, cost in costs.items()}
 """By member. Those of the rosters and the timetables are upper bounds from the literature."""
+
+BOUNDS = {
+    f"{PREFIX}exams {name}": bound
+    for name, bound in {"ute-s-92": 59398, "ear-f-83": 20542, "lse-f-91": 9147, "tre-s-92": 3750}.items()
+}
+"""The best published bounds. Like the exams' costs, they are rounded means per student, times the students."""
 
 PROVEN = {member for member in BEST if member.split()[1] in ("cars", "assignment")}
 """The members whose best known cost is the optimum."""
