@@ -41,7 +41,7 @@ BOUNDS = {
     f"{PREFIX}exams {name}": bound
     for name, bound in {"ute-s-92": 59398, "ear-f-83": 20542, "lse-f-91": 9147, "tre-s-92": 3750}.items()
 }
-"""The best published bounds. Like the exams' costs, they are rounded means per student, times the students."""
+"""The best published bounds. Like the exams' costs, they come from rounded means per student."""
 
 PROVEN = {member for member in BEST if member.split()[1] in ("cars", "assignment")}
 """The members whose best known cost is the optimum."""
