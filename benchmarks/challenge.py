@@ -35,22 +35,51 @@ MODELS = (
     "2014/traveling-tppv",
 )
 
+REFERENCE = "reference"
+"""Stands for the instances of `BEST`."""
+
+_OPTIMA = {
+    "2021/physician-scheduling/instance03_0.34": 1505,
+    "2020/skill-allocation/skill_allocation_mzn_1m_1": 2,
+    "2018/on-call-rostering/20s-100d-B": 15,
+    "2018/elitserien/handball15": 6,
+    "2018/gfd-schedule/n100f7d50m20k10": 14,
+    "2019/hrc/exp1-1-5110": 6,
+}
+BEST = _OPTIMA | {
+    "2021/physician-scheduling/instance17_oneweek_real": 1795,
+    "2018/team-assignment/data2_6_12": -17946,
+    "2014/spot5/412": 32381,
+    "2016/celar/CELAR6-SUB4": 3230,
+}
+"""The best results of the Challenge itself, negated where a model maximises."""
+
 _GECODE = ["--solver", "gecode", "-G", "std"]
 """Debian's library for Gecode is older than its MiniZinc, and does not compile."""
 
 _SECONDS_TO_CHECK = 300
 
 
-def instances(root: Path, models: Sequence[str]) -> Iterator[tuple[str, list[Path]]]:
-    """Yield the smallest and the largest instance of each model by its bytes, with its name and its files."""
-    for model in models:
-        sources = sorted((root / model).glob("*.mzn"))
+def instances(root: Path, models: Sequence[str]) -> Iterator[tuple[str, list[Path], bool]]:
+    """Yield the name and the files of each instance, and whether its search is free.
+
+    It is where the instance is named. A model stands for its smallest and its largest instance by bytes.
+    """
+    for model in dict.fromkeys(one for name in models for one in (BEST if name == REFERENCE else [name])):
+        if named := [path for end in (".dzn", ".json") if (path := root / f"{model}{end}").is_file()]:
+            yield model, [_sources(named[0].parent)[0], named[0]], True
+            continue
+        sources = _sources(root / model)
         data = sorted(path for path in (root / model).glob("*") if _is_data(path))
-        if not sources:
-            raise BenchmarkError(f"{root / model} has no .mzn file; give a clone of MiniZinc/mzn-challenge")
         files = sorted(data or sources, key=lambda path: path.stat().st_size)
         for path in dict.fromkeys((files[0], files[-1])):
-            yield f"{model} {path.stem}", [sources[0], path] if data else [path]
+            yield f"{model} {path.stem}", [sources[0], path] if data else [path], False
+
+
+def _sources(folder: Path) -> list[Path]:
+    if not (sources := sorted(folder.glob("*.mzn"))):
+        raise BenchmarkError(f"{folder} has no .mzn file; give a clone of MiniZinc/mzn-challenge")
+    return sources
 
 
 def _is_data(path: Path) -> bool:
@@ -68,13 +97,12 @@ def perform(
         scratch = Path(name)
         own = {"tb2lp": register(scratch), "highs": _register_highs(scratch)}
         runner.stage = "challenge"
-        for member, files in [*instances(root, models)]:
+        for member, files, free in [*instances(root, models)]:
             for solver in solvers:
                 flags = _GECODE if solver == "gecode" else ["--solver", str(own.get(solver, solver))]
                 setup = OURS if solver == "tb2lp" else Setup(solver, solver)
-                runs.append(
-                    runner.run(Instance(member, seed), setup, limit, partial(_run, flags, files, scratch))
-                )
+                execute = partial(_run, [*flags, "-f"] if free else flags, files, scratch)
+                runs.append(runner.run(Instance(member, seed), setup, limit, execute))
     return runs
 
 
@@ -144,19 +172,40 @@ def _run(flags: Sequence[str], files: Sequence[Path], scratch: Path, task: Task)
     )
 
 
+def published(runs: Sequence[Run]) -> dict[str, float]:
+    """Return the known optima, and any other best result that a run's bound rules out."""
+    excluded = [run.member for run in runs if run.member in BEST and _rules_out(run, BEST[run.member])]
+    return {member: BEST[member] for member in (*_OPTIMA, *excluded)}
+
+
+def _rules_out(run: Run, cost: int) -> bool:
+    return run.status == "infeasible" or (run.bound is not None and run.bound > cost)
+
+
 def report(runs: Sequence[Run]) -> str:
-    """Return the costs by instance, and on how many tb2lp's is at least as good as each peer's."""
+    """Return the costs by instance, and how often they meet the best known results and the peers' costs."""
     groups = by_instance(runs)
     solvers = list(dict.fromkeys(run.setup for run in runs))
+    known = [run for run in runs if run.member in BEST]
     rows = [
-        [instance.member, *(standing(group[name]) for name in solvers)] for instance, group in groups.items()
+        [member, *([BEST.get(member, "-")] if known else []), *(standing(group[name]) for name in solvers)]
+        for (member, _), group in groups.items()
     ]
     lines = []
+    for name in solvers if known else []:
+        own = [run for run in known if run.setup == name]
+        reached = [run for run in own if run.cost is not None and run.cost <= BEST[run.member]]
+        lines.append(
+            f"{name} reaches the best known result on {len(reached)} of {len(own)}, "
+            f"and proves {sum(run.proved for run in reached)} optimal."
+        )
     for peer in solvers if "tb2lp" in solvers else []:
         count = sum(_as_good(group["tb2lp"], group[peer]) for group in groups.values())
         lines += [f"tb2lp is at least as good as {peer} on {count} of {len(groups)}."] * (peer != "tb2lp")
     legend = "Cost / bound (seconds), negated where a model maximises. A proven optimum is bold."
-    return "\n\n".join([legend, table(["Instance", *solvers], rows), *lines])
+    return "\n\n".join(
+        [legend, table(["Instance", *(["Best known"] if known else []), *solvers], rows), *lines]
+    )
 
 
 def _as_good(ours: Run, theirs: Run) -> bool:
