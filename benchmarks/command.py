@@ -26,13 +26,14 @@ from benchmarks import (
     validation,
 )
 from benchmarks.real import tier
-from benchmarks.rosters import tier as rosters
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Results, Setup, disagreements
 from benchmarks.solvers import OURS, SETUPS, STOCK, installed
 
 Report = tuple[str, Mapping[str, float]]
 """A report in Markdown, and the published optima that its runs must meet."""
+
+_SOLVERS = {name: setup.solver for name, setup in (SETUPS | gaps.THROUGH_CPMPY).items()}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -53,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _benchmark(args: argparse.Namespace) -> int:
     args.out = args.out or Path("benchmark-results", args.command)
-    again = [SETUPS[name].solver for name in args.again]
+    again = [_SOLVERS[name] for name in args.again]
     with Runner(Results(args.out / "runs.jsonl"), args.data.absolute(), again) as runner:
         text, published = args.perform(args, runner)
     problems = disagreements(runner.runs, published)
@@ -80,13 +81,15 @@ def _run(args: argparse.Namespace, runner: Runner) -> Report:
 
 
 def _gaps(args: argparse.Namespace, runner: Runner) -> Report:
-    _check_installed([gaps.SETUPS[name] for name in args.solvers])
     members = [member for own in instances.select(args.members or ["real"]).values() for member in own]
-    if unknown := [member for member in members if member not in tier.KNOWN and not rosters.find(member)]:
+    if unknown := [one for one in members if one not in tier.KNOWN and not instances.find_case(one)]:
         raise BenchmarkError(
-            f"{unknown[0]!r} has no best known cost; choose from the tiers real, automata, stated and rosters"
+            f"{unknown[0]!r} has no best known cost; "
+            "choose from the tiers real, automata, stated, rosters and cpmpy"
         )
-    gaps.perform(runner, members, list(dict.fromkeys(args.solvers)), args.limit, args.seed)
+    solvers = list(dict.fromkeys(args.solvers or gaps.default_solvers(members)))
+    _check_installed([gaps.SETUPS[name] for name in solvers])
+    gaps.perform(runner, members, solvers, args.limit, args.seed)
     if _can_plot():
         gaps.draw(runner.runs, args.out / "gaps.png")
     return gaps.report(runner.runs), {
@@ -96,7 +99,9 @@ def _gaps(args: argparse.Namespace, runner: Runner) -> Report:
 
 def _check_installed(setups: Sequence[Setup]) -> None:
     if missing := [setup.name for setup in setups if not installed(setup)]:
-        raise BenchmarkError(f"not installed: {', '.join(missing)}; add the extra 'peers', or use --solvers")
+        raise BenchmarkError(
+            f"not installed: {', '.join(missing)}; add the extras 'peers' and 'cpmpy', or use --solvers"
+        )
 
 
 def _can_plot() -> bool:
@@ -131,7 +136,7 @@ def _paper(args: argparse.Namespace, runner: Runner) -> Report:
 def _challenge(args: argparse.Namespace, runner: Runner) -> Report:
     solvers = list(dict.fromkeys(args.solvers))
     runs = challenge.perform(runner, args.root, args.models, solvers, args.limit, args.seed)
-    return challenge.report(runs), {}
+    return challenge.report(runs), challenge.published(runs)
 
 
 def _chosen(args: argparse.Namespace) -> tuple[dict[str, list[str]], list[Instance]]:
@@ -147,7 +152,7 @@ def _conditions(args: argparse.Namespace) -> str:
     names = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
     versions = [
         f"{package} {importlib.metadata.version(package)}"
-        for package in ("pytoulbar2", "highsbox", "highspy", "pyscipopt", "ortools")
+        for package in ("pytoulbar2", "highsbox", "highspy", "pyscipopt", "ortools", "cpmpy")
         if importlib.util.find_spec(package)
     ]
     seeds = f", seeds {args.seeds[0]} to {args.seeds[-1]}" if "seeds" in args else ""
@@ -193,7 +198,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("--limit", type=_seconds, default=float(limit), help=f"seconds a run ({limit})")
         command.add_argument("--out", type=Path, help=f"folder of runs and report (benchmark-results/{name})")
         command.add_argument(
-            "--again", nargs="+", choices=SETUPS, default=[], help="ignore these solvers' recorded runs"
+            "--again", nargs="+", choices=_SOLVERS, default=[], help="ignore these solvers' recorded runs"
         )
         if seeds:
             command.add_argument("--seeds", type=_seeds, default=seeds, help=f"first-last ({seeds})")
@@ -211,10 +216,12 @@ def _parser() -> argparse.ArgumentParser:
 
     real = add_benchmark("gaps", "compare the costs reached on instances of real size", _gaps, None, 30)
     real.add_argument(
-        "members", nargs="*", help="real (default), automata, stated, rosters, or their members"
+        "members", nargs="*", help="real (default), automata, stated, rosters, cpmpy, or their members"
     )
-    real.add_argument("--solvers", nargs="+", choices=gaps.SETUPS, default=["tb2lp", *gaps.PEERS])
-    real.add_argument("--seed", type=int, default=100, help="of tb2lp's search and of the shuffle (100)")
+    real.add_argument(
+        "--solvers", nargs="+", choices=gaps.SETUPS, help="tb2lp and the tier's peers by default"
+    )
+    real.add_argument("--seed", type=int, default=100, help="of tb2lp, ortools and the shuffle (100)")
 
     vary = add_benchmark("techniques", "compare tb2lp's defaults with variants", _techniques, "100-104")
     vary.add_argument("members", nargs="+", help=members)
@@ -233,7 +240,13 @@ def _parser() -> argparse.ArgumentParser:
 
     contest = add_benchmark("challenge", "compare solvers of MiniZinc on its Challenge", _challenge, None, 60)
     contest.add_argument("root", type=Path, help="a clone of github.com/MiniZinc/mzn-challenge")
-    contest.add_argument("--models", nargs="+", default=challenge.MODELS, help="such as 2016/gbac")
+    contest.add_argument(
+        "--models",
+        nargs="+",
+        default=challenge.MODELS,
+        help="such as 2016/gbac; or, with free search, an instance such as 2016/celar/graph05, "
+        f"or '{challenge.REFERENCE}' for the ten with best known results",
+    )
     contest.add_argument(
         "--solvers", nargs="+", default=["tb2lp", "gecode", "highs"], help="or any that MiniZinc knows"
     )

@@ -1,4 +1,4 @@
-"""The measure of the tiers `real` and `rosters`: how far each cost is from the best known, over time."""
+"""The measure of the tiers of real size: how far each cost is from the best known, over time."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ import statistics
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from benchmarks.in_cpmpy import tier as in_cpmpy
 from benchmarks.instances import best_known, family_of
 from benchmarks.markdown import figure, peak, standing, table
-from benchmarks.real.tier import BEST, BOUNDS
+from benchmarks.real.tier import BEST, BOUNDS, PREFIX
 from benchmarks.runner import Runner
 from benchmarks.runs import Instance, Run, Setup
 
@@ -26,10 +27,20 @@ PEERS = {
     "highs": Setup("highs", "highs", one_core=True),
     "stock": Setup("stock", "stock", one_core=True),
 }
-SETUPS = OURS | PEERS
+THROUGH_CPMPY = {
+    "ortools": Setup("ortools", "cpmpy_ortools", {"num_workers": 1}, one_core=True),
+    "ortools-8": Setup("ortools-8", "cpmpy_ortools", {"num_workers": 8}, one_core=True),
+}
+SETUPS = OURS | PEERS | THROUGH_CPMPY
 
 _WITH_TABLES = ("exams", "assignment")
 _LABELS = {"cpsat": "CP-SAT, 8 workers on one core", "highs": "HiGHS", "stock": "stock Toulbar2"}
+
+
+def default_solvers(members: Sequence[str]) -> list[str]:
+    """Return tb2lp, and the peers that take some of the members."""
+    of_cpmpy = [member.startswith(in_cpmpy.PREFIX) for member in members]
+    return ["tb2lp", *([] if all(of_cpmpy) else PEERS), *(["ortools"] if any(of_cpmpy) else [])]
 
 
 def perform(runner: Runner, members: Sequence[str], names: Sequence[str], limit: float, seed: int) -> None:
@@ -41,6 +52,8 @@ def perform(runner: Runner, members: Sequence[str], names: Sequence[str], limit:
             if name == skipped or (name == "shuffled" and member not in BEST):
                 continue
             setup = SETUPS[name].with_options(seed=seed) if name in OURS else SETUPS[name]
+            if name in THROUGH_CPMPY:
+                setup = setup.with_options(random_seed=seed)
             runner.run(Instance(member, seed if name == "shuffled" else 0), setup, limit)
 
 
@@ -111,8 +124,8 @@ def report(runs: Sequence[Run]) -> str:
             _percent(statistics.fmean(gaps))
             if (gaps := [g for g in map(bound_gap, own) if g is not None])
             else "",
-            ", ".join(losses(ours, own)) or "-" if name in PEERS else "",
-            ", ".join(bound_losses(ours, own)) or "-" if name in PEERS else "",
+            ", ".join(losses(ours, own)) or "-" if name not in OURS else "",
+            ", ".join(bound_losses(ours, own)) or "-" if name not in OURS else "",
         ]
         for name, own in by_setup.items()
     ]
@@ -174,8 +187,8 @@ def _percent(share: float) -> str:
 
 
 def _reference(member: str) -> str:
-    best = best_known(member)
-    return "-" if best is None else f"{best} / {BOUNDS[member]}" if member in BOUNDS else str(best)
+    best, bound = best_known(member), BOUNDS.get(member.replace(in_cpmpy.PREFIX, PREFIX))
+    return " / ".join(str(one) for one in (best, bound) if one is not None) or "-"
 
 
 def _standing(run: Run | None) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from benchmarks import BenchmarkError, families, real
+from benchmarks.in_cpmpy import tier as in_cpmpy
 from benchmarks.public import csplib, nonograms, nurses
 from benchmarks.real import tier
 from benchmarks.rosters import tier as rosters
@@ -39,6 +40,7 @@ TIERS: dict[str, Sequence[str]] = {
     "automata": tuple(tier.AUTOMATA),
     "stated": tuple(tier.STATED),
     "rosters": rosters.MEMBERS,
+    "cpmpy": in_cpmpy.MEMBERS,
 }
 
 PUBLISHED: dict[str, float] = {
@@ -47,21 +49,27 @@ PUBLISHED: dict[str, float] = {
 }
 """Known optima. CSPLib's other figures count violations in a way that it does not define."""
 
+_CASES = (rosters.PREFIX, in_cpmpy.PREFIX)
+
+
+def find_case(member: str) -> rosters.Case | None:
+    return rosters.find(member) or in_cpmpy.find(member)
+
 
 def is_public(member: str) -> bool:
-    return member.partition(" ")[0] in READERS or member.startswith((tier.PREFIX, rosters.PREFIX))
+    return member.partition(" ")[0] in READERS or member.startswith((tier.PREFIX, *_CASES))
 
 
 def best_known(member: str) -> float | None:
-    return case.best if (case := rosters.find(member)) else tier.KNOWN.get(member)
+    return case.best if (case := find_case(member)) else tier.KNOWN.get(member)
 
 
 def family_of(member: str) -> str:
-    return case.family if (case := rosters.find(member)) else tier.family_of(member)
+    return case.family if (case := find_case(member)) else tier.family_of(member)
 
 
 def has_evaluator(member: str) -> bool:
-    return member in tier.BEST or member.startswith(rosters.PREFIX)
+    return member in tier.BEST or member.startswith(_CASES)
 
 
 def load(instance: Instance, data: Path = DATA) -> Model:
@@ -75,7 +83,7 @@ def state(instance: Instance, data: Path = DATA) -> Model | CpmpyModel:
     """Generate the instance, or read it from the folder `data`. A seed shuffles a real model's variables."""
     if not is_public(instance.member):
         return families.build(*instance)
-    if instance.member.startswith(rosters.PREFIX):
+    if instance.member.startswith(_CASES):
         case, content = _roster(instance.member, data)
         return case.build(content)
     if instance.member.startswith(tier.PREFIX):
@@ -88,13 +96,14 @@ def state(instance: Instance, data: Path = DATA) -> Model | CpmpyModel:
 
 def evaluate(member: str, values: Mapping[str, Value], data: Path = DATA) -> float:
     """Return the cost of a solution by the problem's statement; infinite if forbidden."""
-    problem, content = _roster(member, data) if member.startswith(rosters.PREFIX) else _real(member, data)
+    problem, content = _roster(member, data) if member.startswith(_CASES) else _real(member, data)
     return problem.evaluate(content, lambda *key: values[real.name(key)])
 
 
 def _roster(member: str, data: Path) -> tuple[rosters.Case, Any]:
-    if not (case := rosters.find(member)):
-        names = ", ".join(one.removeprefix(rosters.PREFIX) for one in rosters.MEMBERS)
+    if not (case := find_case(member)):
+        members = in_cpmpy.MEMBERS if member.startswith(in_cpmpy.PREFIX) else rosters.MEMBERS
+        names = ", ".join(one.partition(" ")[2] for one in members)
         raise BenchmarkError(f"{member!r} names no roster; choose from {names}")
     return case, _parsed([data / file for file in case.files], "roster", case.read)
 
@@ -115,7 +124,8 @@ def _parsed(paths: Sequence[Path], kind: str, parse: Callable[..., Parsed]) -> P
             f"{error.filename}: {error.strerror}; --data names the folder of public data"
         ) from None
     except (ValueError, LookupError, TypeError) as error:
-        raise BenchmarkError(f"{', '.join(map(str, paths))}: not a {kind} instance: {error!r}") from error
+        source = ", ".join(map(str, paths)) or "the size"
+        raise BenchmarkError(f"{source}: not a {kind} instance: {error!r}") from error
 
 
 def select(names: Iterable[str]) -> dict[str, list[str]]:

@@ -23,6 +23,7 @@ from benchmarks.solvers import Solver, Task, Unsupported
 from tb2lp import LimitError
 
 WARM_UP = Instance("cars 6")
+WARM_UP_OF_CPMPY = Instance("cpmpy league 4")
 
 
 def measure(solver: Solver, task: Task, connection: Connection | None = None) -> Run:
@@ -109,7 +110,7 @@ def peak_megabytes() -> float:
 def serve(name: str, connection: Connection) -> None:
     """Answer each task with its run and the megabytes that the process has kept since it warmed up."""
     solver: Solver = importlib.import_module(f"benchmarks.solvers.{name}")
-    measure(solver, Task(WARM_UP, Setup(name, name), 10))
+    measure(solver, Task(WARM_UP_OF_CPMPY if name == "cpmpy_ortools" else WARM_UP, Setup(name, name), 10))
     resting = reset_peak()
     with suppress(EOFError):
         while True:

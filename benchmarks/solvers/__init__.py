@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from benchmarks.instances import DATA, load
-from benchmarks.rosters import tier as rosters
+from benchmarks.instances import DATA, find_case, load
 from benchmarks.runs import Instance, Setup
 from tb2lp import Model
 from tb2lp.formats.mip.program import IntegerProgram
@@ -32,6 +31,7 @@ _PACKAGES = {
     "highs": "highspy",
     "scip": "pyscipopt",
     "cpsat": "ortools",
+    "cpmpy_ortools": "cpmpy",
 }
 
 
@@ -55,7 +55,7 @@ class Task:
 
     def model(self) -> Model:
         """Return the model for a peer."""
-        if (case := rosters.find(self.instance.member)) and not case.for_peers:
+        if (case := find_case(self.instance.member)) and not case.for_peers:
             raise Unsupported("the peers take only a model of tb2lp with integer costs")
         return load(self.instance, self.data)
 

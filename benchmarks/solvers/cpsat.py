@@ -21,7 +21,7 @@ from tb2lp.formats.mip.program import IntegerProgram, integer_program
 from tb2lp.tables import FORBIDDEN
 
 
-class _Watcher(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+class Watcher(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.trace: list[tuple[float, float]] = []
@@ -45,7 +45,7 @@ def prepare(task: Task, scratch: Path) -> Search:
     solver.parameters.num_workers = workers or 1
     if not workers:
         solver.parameters.linearization_level = 2
-    watcher = _Watcher()
+    watcher = Watcher()
     solver.parameters.max_time_in_seconds = task.limit
 
     def outcome() -> dict[str, Any]:
