@@ -21,6 +21,11 @@ execute_process(
   OUTPUT_VARIABLE HIGHS_DIR COMMAND_ERROR_IS_FATAL ANY)
 find_library(HIGHS_LIBRARY highs PATHS "${HIGHS_DIR}/lib" "${HIGHS_DIR}/lib64" NO_DEFAULT_PATH REQUIRED)
 
+# Only its header is used here. The library is loaded when a search first needs it.
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -c "import clingo; print(clingo.__path__[0], end='')"
+  OUTPUT_VARIABLE CLINGO_DIR COMMAND_ERROR_IS_FATAL ANY)
+
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS cpp/*.cpp)
 if(TB2LP_TESTING)
   add_compile_definitions(TB2LP_TESTING)
@@ -29,7 +34,7 @@ else()
 endif()
 pybind11_add_module(_core NO_EXTRAS ${SOURCES})
 target_include_directories(_core PRIVATE cpp)
-target_include_directories(_core SYSTEM PRIVATE "${HIGHS_DIR}/include/highs")
+target_include_directories(_core SYSTEM PRIVATE "${HIGHS_DIR}/include/highs" "${CLINGO_DIR}")
 target_link_libraries(_core PRIVATE "${HIGHS_LIBRARY}" ${CMAKE_DL_LIBS})
 target_compile_options(_core PRIVATE -Wall -Wextra -fno-math-errno -fno-trapping-math)
 # Parsing the standard library takes most of a small file's time.

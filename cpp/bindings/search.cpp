@@ -103,6 +103,7 @@ void bindSearch(py::module_& module) {
                                   : std::nullopt,
                            bound);
              })
+        .def_property_readonly("is_exhausted", &Search::isExhausted)
         .def("refute", &Search::refute)
         .def("close", &Search::close, Unlocked())
         .def(

@@ -34,6 +34,8 @@ struct Known {
     Cost cutoff = kMaxCost;  // a solution of this cost is not wanted
     Cost bound = 0;
     std::optional<LpHint> lpHint;
+    /// Per indicator, whether no better solution needs it. It may end early.
+    std::vector<bool> removed;
     bool quickLp = false;   // the first hint came early
     std::int64_t work = 0;  // of the whole search
     /// Until the time limit. Without one, nothing may depend on the clock.
@@ -51,6 +53,7 @@ struct Turn {
     double progress = 0;  // towards a solution that meets the bound, as a share of the way
     Cost bound = 0;       // on the whole problem
     std::optional<LpHint> lpHint;
+    std::vector<int> removed;  // indicators that no better solution has
 };
 
 /// Why an engine does not apply, or does not take one rule at full strength. Python has the words for each.
@@ -64,10 +67,11 @@ using Obstacles = std::set<Obstacle>;
 
 class Engine {
 public:
-    enum class Goal : std::uint8_t { Solutions, Bound };
+    enum class Goal : std::uint8_t { Solutions, Bound, Both };
 
     /// An engine for solutions gets `share` of their work in any case, beside what its gains earn it. One for
-    /// the bound gets so much work per unit of the tree's. With a share of zero it has nothing to do.
+    /// the bound gets so much work per unit of the tree's, and one for both per unit of all the others'. With a
+    /// share of zero it has nothing to do.
     struct Claim {
         double share = 0;
         int urgency = 0;  // the most urgent ones take all turns

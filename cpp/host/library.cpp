@@ -47,6 +47,7 @@ void bindNetwork(Library& to) {
     resolve(to.sortConstraints, "_ZN4WCSP15sortConstraintsEv");
     resolve(to.numberOfVariables, "_ZNK4WCSP17numberOfVariablesEv");
     resolve(to.getDomainInitSize, "_ZNK4WCSP17getDomainInitSizeEi");
+    resolve(to.canBe, "_ZNK4WCSP5canbeEii");
     resolve(to.getDomainSize, "_ZNK4WCSP13getDomainSizeEi");
     resolve(to.getEnumDomain, "_ZN4WCSP13getEnumDomainEiPi");
     resolve(to.toValue, "_ZN4WCSP7toValueEij");

@@ -66,6 +66,7 @@ struct Library {
     unsigned (*numberOfVariables)(const Wcsp*);
     unsigned (*getDomainInitSize)(const Wcsp*, int);
     unsigned (*getDomainSize)(const Wcsp*, int);
+    bool (*canBe)(const Wcsp*, int, int);
     bool (*getEnumDomain)(Wcsp*, int, int*);
     int (*toValue)(Wcsp*, int, unsigned);
     unsigned (*getDacOrder)(const Wcsp*, int);

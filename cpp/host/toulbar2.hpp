@@ -66,6 +66,7 @@ public:
     }
     void branchByDefault(Cost bound) { api_.recursiveSolve(solver_, bound); }
     void remove(int variable, int value) override { api_.removeValue(wcsp_, variable, value); }
+    [[nodiscard]] bool canTake(int variable, int value) const { return api_.canBe(wcsp_, variable, value); }
     [[nodiscard]] std::vector<int> domain(int variable) const;
 
     [[nodiscard]] Cost lowerBound() const { return api_.getLb(wcsp_); }

@@ -5,9 +5,9 @@
 
 namespace tb2lp {
 
-NeighbourhoodSearch::NeighbourhoodSearch(const Landscape& landscape, ExactSearch exact, std::uint64_t seed,
+NeighbourhoodSearch::NeighbourhoodSearch(std::string_view name, const Landscape& landscape, ExactSearch exact, std::uint64_t seed,
                                          bool favoured)
-    : Engine("neighbourhood search"),
+    : Engine(name),
       structure_(landscape.structure),
       landscape_(landscape),
       exact_(std::move(exact)),

@@ -1,6 +1,7 @@
 #include "search/engines.hpp"
 
 #include "clusters/cluster_engine.hpp"
+#include "learning/clause_engine.hpp"
 #include "lns/block_search.hpp"
 #include "local/probing.hpp"
 #include "search/subsearch.hpp"
@@ -11,6 +12,7 @@ namespace tb2lp {
 Engines::Engines(const Structure& structure, const EngineSettings& settings, Context& context)
     : decomposition(structure) {
     if (parameters.hulls) hulls = &add<HullBound>(decomposition, context.counters, settings.whole);
+    if (parameters.clauseLearning) add<learning::ClauseEngine>(structure, context, settings.seed);
     if (!settings.solutions) return;
     const Landscape& terrain = landscape.emplace(structure);
     if (terrain.impossible || terrain.searched.empty()) return;
@@ -23,7 +25,9 @@ Engines::Engines(const Structure& structure, const EngineSettings& settings, Con
     add<Probing>(structure.form);
     if (parameters.blockSearch) add<BlockSearch>(decomposition, terrain, shared.steps, seed);
     if (parameters.neighbourhoodSearch)
-        add<NeighbourhoodSearch>(terrain, exactSearchIn(context), seed, variant > 0 && variant % 2 == 0);
+        add<NeighbourhoodSearch>("neighbourhood search", terrain, exactSearchIn(context), seed, variant > 0 && variant % 2 == 0);
+    if (parameters.neighbourhoodSearch && parameters.clauseLearning)
+        add<NeighbourhoodSearch>("neighbourhoods by clauses", terrain, learning::clauseSearchIn(context), seed + 1, learning::knob("FAV", 0));
     if (hulls != nullptr) add<HullDives>(*hulls, seed);
     if (parameters.clusters) add<clusters::ClusterEngine>(structure, proverIn(context), seed);
 }

@@ -1,6 +1,7 @@
 #include "search/scheduler.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace tb2lp {
@@ -34,6 +35,13 @@ void Scheduler::noteLpHint(LpHint lpHint) {
     known_.lpHint = std::move(lpHint);
 }
 
+void Scheduler::noteRemoved(std::span<const int> indicators) {
+    for (const int indicator : indicators) {
+        known_.removed.resize(std::max(count(known_.removed), indicator + 1));
+        known_.removed[indicator] = true;
+    }
+}
+
 // If the LP is the whole model, a good solution now lets its reduced costs fix values for good.
 void Scheduler::noteRoot(bool wholeLp) {
     if (odds_.rootWork) return;
@@ -51,10 +59,10 @@ Engines* Scheduler::engines() {
     engines_ = std::make_unique<Engines>(*structure_, schedule_.engines, context_);
     judge_ = std::make_unique<Judge>(*structure_, std::move(model.definition), schedule_.recomputed);
     for (const std::unique_ptr<Engine>& engine : engines_->all) {
-        const bool forBound = engine->goal == Engine::Goal::Bound;
         const int account = board_.enrol(engine->name);
-        (forBound ? forBound_ : forSolutions_).push_back({.engine = engine.get(), .account = account});
-        if (!forBound) shares_.add(0);
+        const std::array seats{&forSolutions_, &forBound_, &forBoth_};
+        seats.at(static_cast<int>(engine->goal))->push_back({.engine = engine.get(), .account = account});
+        if (engine->goal == Engine::Goal::Solutions) shares_.add(0);
         board_.noteObstacles(account, engine->obstacles());
     }
     odds_.primalWork = setUpWork_ = parameters.workPerSetUp * structure_->size();
@@ -84,9 +92,11 @@ Turn Scheduler::run(Seat& seat, std::int64_t work) {
     Turn turn = seat.engine->run(known_, work);
     turn.work = std::max<std::int64_t>(1, turn.work);
     board_.noteTurn(seat.account, secondsSince(start));
-    if (turn.endsRound || seat.engine->goal == Engine::Goal::Bound)
+    if (turn.endsRound || seat.engine->goal != Engine::Goal::Solutions)
         board_.noteObstacles(seat.account, seat.engine->obstacles());
     if (turn.lpHint) noteLpHint(std::move(*turn.lpHint));
+    noteRemoved(turn.removed);
+    hasRemoved_ = hasRemoved_ || !turn.removed.empty();
     if (turn.bound > known_.bound) hooks_.publish(known_.bound = turn.bound, seat.account);
     return turn;
 }
@@ -97,6 +107,34 @@ void Scheduler::boundTurn(Seat& seat) {
     odds_.exactWork += work;
     seat.owed -= static_cast<double>(work);
     owed_ += rate_ * static_cast<double>(work);
+}
+
+// Returns whether an engine for both is owed a turn.
+bool Scheduler::oweAside() {
+    known_.work = work();
+    const std::int64_t others = work() - asideWork_;
+    const auto fresh = static_cast<double>(others - std::exchange(asideUpTo_, others));
+    bool owes = false;
+    for (Seat& seat : forBoth_) {
+        seat.claim = seat.engine->claim(known_);
+        seat.owed = seat.claim.share > 0 ? seat.owed + (seat.claim.share * fresh) : 0;
+        owes = owes || seat.owed >= static_cast<double>(slice());
+    }
+    return owes;
+}
+
+void Scheduler::payAside() {
+    while (!isOver() && oweAside()) {
+        Seat& seat = *std::ranges::max_element(forBoth_, {}, &Seat::owed);
+        flush();
+        Turn turn = run(seat, slice());
+        asideWork_ += turn.work;
+        seat.owed -= static_cast<double>(turn.work);
+        if (turn.proposal)
+            judge_->waiting = {.tuple = std::move(*turn.proposal), .estimate = 0, .engine = seat.account};
+        flush();
+        hooks_.poll();
+    }
 }
 
 // Returns whether another turn can follow.
@@ -182,7 +220,7 @@ void Scheduler::open() {
     const double onceSolved =
         std::max(least, std::min(parameters.openingMost, deserved / parameters.openingOnceSolved));
     const auto wanted = [&] { return known_.best.exists() ? onceSolved : budget; };
-    while (static_cast<double>(odds_.primalWork) < wanted() && primalTurn(slice())) continue;
+    while (static_cast<double>(odds_.primalWork) < wanted() && primalTurn(slice())) payAside();
     flush();
     owed_ = 0;
 }
@@ -190,9 +228,8 @@ void Scheduler::open() {
 bool Scheduler::tick(std::int64_t treeWork) {
     const auto fresh = static_cast<double>(treeWork - treeWork_);
     odds_.exactWork += treeWork - std::exchange(treeWork_, treeWork);
-    known_.work = work();
     const auto least = static_cast<double>(slice());
-    bool owes = false;
+    bool owes = oweAside();
     for (Seat& seat : forBound_) {
         seat.owed += seat.engine->claim(known_).share * (parameters.eagerHeuristics ? least : fresh);
         owes = owes || seat.owed >= least;
@@ -201,7 +238,7 @@ bool Scheduler::tick(std::int64_t treeWork) {
     if (parameters.eagerHeuristics && odds_.primalWork < parameters.eagerMostWork) owed_ = least;
     owed_ += rate_ * fresh;
     if (loaded_) return owes || (!forSolutions_.empty() && owed_ >= least);
-    if (!schedule_.engines.solutions && schedule_.engines.whole) return false;
+    if (!schedule_.engines.solutions && schedule_.engines.whole && !parameters.clauseLearning) return false;
     return parameters.eagerHeuristics ||
            owed_ >= (parameters.loadingWork * static_cast<double>(schedule_.size)) +
                         static_cast<double>(parameters.sliceLeast);
@@ -214,6 +251,7 @@ void Scheduler::pay() {
         seat.owed = std::min(seat.owed, 0.0);
     }
     paySolutions();
+    payAside();
 }
 
 void Scheduler::paySolutions() {
@@ -230,6 +268,7 @@ void Scheduler::serve(const Engine& engine, const std::function<bool()>& wanted)
         rate_ = known_.best.exists() ? std::min(most, odds_.weigh(known_)) : odds_.weigh(known_);
         boundTurn(seat);
         if (owed_ >= static_cast<double>(slice())) paySolutions();
+        payAside();
     }
 }
 

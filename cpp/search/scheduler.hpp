@@ -2,7 +2,8 @@
 //
 // The tree calls `tick` at each node, and from inside a long LP, which then goes on where it was. Each unit
 // of its work earns the engines for the bound what they claim, and those for solutions the present odds,
-// which they share by their claims and by what each has lately gained.
+// which they share by their claims and by what each has lately gained. An engine for both earns its claim
+// from all that work, and so waits neither for an LP nor for any other engine.
 #pragma once
 
 #include <chrono>
@@ -53,6 +54,10 @@ public:
     }
     void noteRoot(bool wholeLp);
     void noteLpHint(LpHint lpHint);
+    void noteRemoved(std::span<const int> indicators);
+
+    /// Per indicator, whether no better solution needs it. It is empty until an engine has removed a value.
+    [[nodiscard]] const std::vector<bool>& removed() const { return hasRemoved_ ? known_.removed : noValues_; }
 
     /// Before the tree starts: seeks first solutions, for longer if the first LP will be slow.
     void open();
@@ -87,7 +92,7 @@ public:
     [[nodiscard]] Cost costStep() const { return structure_ ? std::max<Cost>(1, structure_->costStep) : 1; }
 
     /// Of all, so far.
-    [[nodiscard]] std::int64_t work() const { return odds_.exactWork + odds_.primalWork; }
+    [[nodiscard]] std::int64_t work() const { return odds_.exactWork + odds_.primalWork + asideWork_; }
 
     /// The part of the work that the engines for solutions now deserve.
     [[nodiscard]] double primalShare() const { return rate_ / (1 + rate_); }
@@ -99,7 +104,7 @@ private:
     struct Seat {
         Engine* engine;
         int account;
-        double owed = 0;  // if it is for the bound
+        double owed = 0;  // unless it is for solutions
         Engine::Claim claim = {};
         int rounds = 0;     // that have ended
         bool wins = false;  // the present one
@@ -112,6 +117,8 @@ private:
     void boundTurn(Seat& seat);
     bool primalTurn(std::int64_t work);
     void paySolutions();
+    [[nodiscard]] bool oweAside();
+    void payAside();
     void noteRound(Seat& seat, bool better, bool ended);
 
     Hooks hooks_;
@@ -126,6 +133,7 @@ private:
     std::unique_ptr<Engines> engines_;
     std::unique_ptr<Judge> judge_;
     std::vector<Seat> forBound_;
+    std::vector<Seat> forBoth_;
     std::vector<Seat> forSolutions_;
     Shares shares_;  // among the latter
 
@@ -134,6 +142,10 @@ private:
     double owed_ = 0;  // to the engines for solutions
     std::int64_t treeWork_ = 0;
     std::int64_t setUpWork_ = 0;
+    std::int64_t asideWork_ = 0;  // of the engines for both
+    std::int64_t asideUpTo_ = 0;  // the work of the others that they have earned from
+    bool hasRemoved_ = false;
+    std::vector<bool> noValues_;
 };
 
 }  // namespace tb2lp

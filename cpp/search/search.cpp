@@ -38,6 +38,7 @@ void Search::startEngines(Schedule schedule, const std::vector<int>& sizes, std:
     if (const Snapshot now = snapshot(); now.best) scheduler_->noteSolution(*now.best, now.cost);
     context_->pause = [this] { giveWay(); };
     scheduler_->open();
+    exhausted_ = board_.bound() >= cutoff_ && !context_->stopped();
     if (!tree_.isBranchAndBound()) scheduler_.reset();
 }
 
@@ -109,7 +110,8 @@ void Search::giveWayAtNode() {
         endIfProved();
     }
     context_->pauseAt = context_->counters.work + Scheduler::longStride();
-    if (applyCutoff()) tree_.propagate();
+    const bool narrowed = steering_.remove(scheduler_->removed(), firstColumn_);
+    if (applyCutoff() || narrowed) tree_.propagate();
 }
 
 void Search::raised() {
@@ -183,6 +185,7 @@ void Search::publishRoot() {
     const bool atRoot = tree_.depth() == 0 && !contradicted_;
     publish(exhausted_ ? kMaxCost : atRoot ? tree_.lowerBound() : 0);
     board_.noteRoot();
+    if (scheduler_ && atRoot && !exhausted_ && !context_->stopped()) scheduler_->noteRemoved(steering_.removedValues(firstColumn_));
 }
 
 void Search::record(const Tuple& values, Cost cost, int source) {

@@ -56,6 +56,9 @@ public:
     /// posted.
     void guideBy(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts* lp, bool whole);
 
+    /// Whether nothing is left below the upper bound. The engines may show that before anything is posted.
+    [[nodiscard]] bool isExhausted() const { return exhausted_; }
+
     /// Notes that posting has shown the problem to have no solution.
     void refute();
 

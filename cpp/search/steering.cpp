@@ -7,6 +7,7 @@ namespace tb2lp {
 void Steering::follow(const std::vector<int>& scope, PlpsFunction& function, ReducedCosts* lp, bool whole) {
     whole_ = whole && parameters.hulls && (function.hasGap() || lp == nullptr) ? &function : nullptr;
     lp_ = lp;
+    if (whole) scope_ = scope;
     if (lp != nullptr)
         guide_ = std::make_unique<Guide>(tree_, function, *lp, scope, whole ? offer_ : nullptr, branching_);
 }
@@ -71,6 +72,32 @@ std::optional<LpHint> Steering::lpHint(const std::vector<int>& firstColumn) cons
 std::optional<std::pair<int, int>> Steering::decide() {
     if (hulls_) return branching_ ? hulls_->decide() : std::nullopt;
     return guide_ ? guide_->decide() : std::nullopt;
+}
+
+std::vector<int> Steering::removedValues(const std::vector<int>& firstColumn) const {
+    std::vector<int> removed;
+    for (const int variable : scope_) {
+        const std::vector<int> left = tree_.domain(variable);
+        for (int column = firstColumn[variable]; column < firstColumn[variable + 1]; ++column) {
+            if (!std::ranges::binary_search(left, column - firstColumn[variable])) removed.push_back(column);
+        }
+    }
+    return removed;
+}
+
+// Returns whether any was left.
+bool Steering::remove(const std::vector<bool>& removed, const std::vector<int>& firstColumn) {
+    bool any = false;
+    for (int place = 0; !removed.empty() && place < count(scope_); ++place) {
+        const int variable = scope_[place];
+        const int end = std::min(firstColumn[variable + 1], count(removed));
+        for (int column = firstColumn[variable]; column < end; ++column) {
+            if (!removed[column] || !tree_.canTake(variable, column - firstColumn[variable])) continue;
+            tree_.remove(variable, column - firstColumn[variable]);
+            any = true;
+        }
+    }
+    return any;
 }
 
 void Steering::grantUntilRestart() {

@@ -41,6 +41,11 @@ public:
     [[nodiscard]] std::optional<LpHint> lpHint(const std::vector<int>& firstColumn) const;
     [[nodiscard]] std::optional<std::pair<int, int>> decide();
 
+    /// Values are exchanged only if one function is the whole problem: Toulbar2 gives any value to a variable that
+    /// it has eliminated. `firstColumn` places the values of the tree's variables.
+    [[nodiscard]] std::vector<int> removedValues(const std::vector<int>& firstColumn) const;
+    [[nodiscard]] bool remove(const std::vector<bool>& removed, const std::vector<int>& firstColumn);
+
     /// The work that the present tree may do before it gives way to cuts, or restarts.
     void grantFirstSearch() { abandonAt_ = context_.counters.work + guide_->firstSearchWork(); }
     void grantUntilRestart();
@@ -54,7 +59,8 @@ private:
     Guide::Offer offer_;
     bool branching_;
 
-    PlpsFunction* whole_ = nullptr;  // the function that is the whole problem
+    std::vector<int> scope_;  // of the function that is the whole problem
+    PlpsFunction* whole_ = nullptr;  // that function, if the hulls may bound it
     ReducedCosts* lp_ = nullptr;
     std::unique_ptr<Guide> guide_;
     std::unique_ptr<HullGuide> hulls_;

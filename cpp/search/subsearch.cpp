@@ -4,32 +4,13 @@
 #include <exception>
 
 #include "linear/presolve.hpp"
-#include "local/state.hpp"
+#include "local/estimator.hpp"
 #include "search/guide.hpp"
 
 namespace tb2lp {
 namespace {
 
 struct Contradiction : std::exception {};
-
-/// Costs a tuple as the local search would. A shrunken form has no definitions to ask.
-class Estimator {
-public:
-    explicit Estimator(const Form& form) : structure_(form), landscape_(structure_), state_(landscape_) {}
-
-    Cost cost(const Tuple& tuple, std::int64_t& work) {
-        state_.reset(tuple);
-        work += state_.takeWork();
-        const bool taken = std::equal(tuple.begin(), tuple.end(), state_.kept().begin());
-        if (!taken || !state_.broken().empty() || landscape_.impossible) return kMaxCost;
-        return static_cast<Cost>(std::clamp(state_.cost(), 0.0, static_cast<double>(kMaxCost)));
-    }
-
-private:
-    Structure structure_;
-    Landscape landscape_;
-    State state_;
-};
 
 class Subsearch final : Scope, Tree {
 public:

@@ -10,6 +10,7 @@ PARAMETER(bool, presolve, true, 0, 1, "presolve of the LP")
 PARAMETER(bool, earlyBounds, true, 0, 1, "bounds by a first-order method during a long first LP")
 PARAMETER(bool, hulls, true, 0, 1, "the bound over the hulls of blocks")
 PARAMETER(bool, clusters, true, 0, 1, "the bound from the optima of small clusters")
+PARAMETER(bool, clauseLearning, true, 0, 1, "clause learning")
 PARAMETER(bool, blockSearch, true, 0, 1, "block search")
 PARAMETER(bool, neighbourhoodSearch, true, 0, 1, "neighbourhood search")
 
@@ -280,6 +281,12 @@ PARAMETER(double, clusterNoise, 1, 0, 100, "relative noise on the choice of the 
 PARAMETER(double, clusterLeastWork, 3e7, 1e3, 1e8, "work of one cluster's search, at first")
 PARAMETER(double, clusterMostWork, 3e8, 1e8, 1e10, "the same at most")
 PARAMETER(double, clusterWorkGrowth, 1.04, 1, 2, "growth of that work when a search runs out of it")
+
+// Clause learning.
+PARAMETER(double, clausesAfter, 1'000, 0, 1e9, "work of all searches before it starts, per coefficient")
+PARAMETER(double, clausesShare, 1, 0.01, 1e6, "its work per unit of all the other work, while it gains")
+PARAMETER(double, clausesPatience, 2e8, 1, 1e15, "work without a gain in which that share halves, at first")
+PARAMETER(Work, clausesMostSize, 12'000'000, 0, 1e9, "literals of the formula; further rules are left out")
 
 // Block search. Penalties and noise are in smallest steps of cost.
 PARAMETER(int, blockShortLine, 4, 1, 100, "factor by which a block's line may fall short of the longest")

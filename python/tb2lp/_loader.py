@@ -1,8 +1,9 @@
-"""Loads the compiled core, after the HiGHS that it links to."""
+"""Loads the compiled core, after the HiGHS that it links to, and tells it where clingo is."""
 
 from __future__ import annotations
 
 import ctypes
+from importlib.util import find_spec
 from pathlib import Path
 
 import highsbox
@@ -28,5 +29,9 @@ check_version("highsbox", "1.15.1", highsbox.__file__)
 ctypes.CDLL(str(next(Path(highsbox.highs_dist_dir()).glob("lib*/libhighs.so"))))
 
 from tb2lp import _core as core  # noqa: E402
+
+# The core loads clingo's C functions when it first needs them. Importing the package would take longer.
+if (_clingo := find_spec("clingo")) and _clingo.origin:
+    core.locate_clingo(str(next(Path(_clingo.origin).parent.glob("_clingo*.so"), _clingo.origin)))
 
 __all__ = ["check_version", "core"]

@@ -29,6 +29,7 @@ TECHNIQUES = {
     "early-bounds": "bounds by a first-order method while a first LP takes long",
     "assignment": "the bound of an all-different with its pair tables",
     "hulls": "the bound over decision diagrams of the blocks, such as each person's days",
+    "clause-learning": "clause learning, on the whole model and on neighbourhoods",
     "clusters": "the bound from the optima of small clusters of the model",
     "local-search": "every search for solutions beside the tree",
     "block-search": "one of them: the re-solving of one block after another",

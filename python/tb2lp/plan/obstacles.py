@@ -23,6 +23,8 @@ _WORDS = {
     'measure="var" would fit.',
     "wide table": "{}: left to the other engines, as a table of too many different cells. Counts and "
     "patterns would fit.",
+    "many clauses": "{}: left to the other engines, as the clauses would be too many.",
+    "rounded amounts": "{}: loosened, for amounts of over 10^8. Count in a larger unit.",
     "large numbers": "{}: left to the other engines, for amounts of over 10^9. Count in a larger unit.",
 }
 

@@ -36,6 +36,7 @@ _SWITCHES = {
     "early-bounds": "earlyBounds",
     "hulls": "hulls",
     "clusters": "clusters",
+    "clause-learning": "clauseLearning",
     "block-search": "blockSearch",
     "neighbourhood-search": "neighbourhoodSearch",
 }
@@ -119,7 +120,7 @@ class Session:
         """Post the problem and work on its root. Return whether a search is needed; may raise `Stopped`."""
         problem, search = self.problem, self._live()
         assert problem is not None
-        if problem.scale.top > 0:
+        if problem.scale.top > 0 and not search.is_exhausted:
             self._post(problem, search)
         else:
             search.refute()
@@ -216,7 +217,8 @@ class Session:
         options, scale = self.options, problem.scale
         settings = toulbar2_settings(problem, options, divisible=self._divisible)
         off = {_SWITCHES[name]: 0 for name in options.disable if name in _SWITCHES}
-        off |= {} if options.consistency == "auto" else {"hulls": 0}
+        off |= {} if options.consistency == "auto" else {"hulls": 0, "clauseLearning": 0}
+        off |= {"clauseLearning": 0} if options.all_solutions else {}
         core.set_parameters({**(options.parameters or {}), **off})
         pytb2.init()
         pytb2.option.verbose = -1

@@ -1,0 +1,91 @@
+#include "learning/clause_engine.hpp"
+
+#include <cmath>
+
+#include "local/estimator.hpp"
+
+namespace tb2lp::learning {
+namespace {
+
+constexpr std::int64_t kWorkPerLiteral = 60;  // of encoding
+constexpr std::int64_t kWorkPerSolver = 500'000;
+constexpr double kLeastSize = 10'000;  // loading the library takes as long as loading so many coefficients
+constexpr double kLeastShare = 0.01;
+
+}  // namespace
+
+// It keeps its share for as long as it went on gaining, and a while more. That while is longer if its bound is
+// as good as any, or nobody has a solution: its next answer may then end the search.
+Engine::Claim ClauseEngine::claim(const Known& known) {
+    const double start = parameters.clausesAfter * (size_ + kLeastSize);
+    if (static_cast<double>(known.work) < start || (optimiser_ && optimiser_->isDone())) return {};
+    if (known.best.cost < std::exchange(proposedAt_, 0)) gainedAt_ = work_;
+    const Cost own = optimiser_ ? optimiser_->bound() : 0;
+    const bool level = !known.best.exists() || (own > first_ && own >= known.bound);
+    const double patience = parameters.clausesPatience * (level ? knob("LV", 10) : 1) + (knob("PS", 1000) * size_) + gainedAt_;
+    const double waited = (work_ - gainedAt_) / patience;
+    return {.share = parameters.clausesShare * std::max(kLeastShare, 1 / (1 + (waited * waited)))};
+}
+
+void ClauseEngine::shareRemovals(const Known& known, Turn& turn) {
+    for (int column = 0; column < count(removed_); ++column) {
+        const Literal taken = encoding_->values.of(column);
+        const bool told = column < count(known.removed) && known.removed[column];
+        if (removed_[column] || taken == kFalse || !(told || optimiser_->solver().isRuledOut(taken))) continue;
+        removed_[column] = true;
+        if (told) encoding_->formula.addClause({-taken});
+        if (!told) turn.removed.push_back(column);
+    }
+}
+
+Turn ClauseEngine::run(const Known& known, std::int64_t work) {
+    Turn turn;
+    if (!optimiser_) {
+        const auto stopped = [this] { return context_.stopped(); };
+        encoding_.emplace(structure_.variables).add(structure_, stopped);
+        first_ = optimiser_.emplace(*encoding_, structure_.form.variables(), seed_, stopped).bound();
+        removed_.resize(structure_.form.indicators());
+        turn.work = kWorkPerLiteral * encoding_->formula.size;
+    }
+    const std::int64_t before = optimiser_->solver().work;
+    const Cost bound = optimiser_->bound();
+    optimiser_->beat(known.toBeat());
+    while (!turn.proposal && !optimiser_->isDone() && !context_.stopped() &&
+           optimiser_->solver().work - before < work)
+        turn.proposal = optimiser_->advance(known.best.values);
+    shareRemovals(known, turn);
+    turn.work += optimiser_->solver().work - before;
+    turn.bound = optimiser_->bound();
+    work_ += static_cast<double>(turn.work);
+    if (turn.bound > bound && turn.bound >= known.bound) gainedAt_ = work_;
+    if (turn.proposal) proposedAt_ = known.best.cost;
+    return turn;
+}
+
+ExactSearch clauseSearchIn(const Context& outer) {
+    return [&outer](Form form, const std::optional<Tuple>& known, std::int64_t budget) {
+        const int variables = form.variables();
+        ExactResult result{.better = {}, .work = kWorkPerSolver + (parameters.workPerSetUp * form.size())};
+        Estimator estimator(std::move(form));
+        const auto stopped = [&] { return outer.stopped(); };
+        Encoding encoding(estimator.structure.variables);
+        encoding.add(estimator.structure, stopped);
+        result.work += kWorkPerLiteral * encoding.formula.size;
+        Optimiser optimiser(encoding, variables, 1, stopped);
+        const Cost start = known ? estimator.cost(*known, result.work) : kMaxCost;
+        Cost least = start;
+        const auto left = [&] { return budget - result.work - optimiser.solver().work; };
+        for (optimiser.beat(start); !optimiser.isDone() && left() > 0 && !stopped(); optimiser.beat(least)) {
+            const std::optional<Tuple> found =
+                optimiser.advance(result.better.value_or(known.value_or(Tuple())), left());
+            const Cost cost = found ? estimator.cost(*found, result.work) : kMaxCost;
+            if (cost < least) std::tie(least, result.better) = std::pair(cost, found);
+        }
+        result.gain = start < kMaxCost ? start - least : 0;
+        result.complete = optimiser.isDone();
+        result.work += optimiser.solver().work;
+        return result;
+    };
+}
+
+}  // namespace tb2lp::learning

@@ -1,0 +1,38 @@
+// Clause learning as an engine: on the whole model, and on the neighbourhoods of the best solution.
+#pragma once
+
+#include "learning/optimiser.hpp"
+#include "lns/neighbourhood_search.hpp"
+#include "lp/context.hpp"
+
+namespace tb2lp::learning {
+
+class ClauseEngine final : public Engine {
+public:
+    ClauseEngine(const Structure& structure, const Context& context, std::uint64_t seed)
+        : Engine("clause learning", Goal::Both), structure_(structure), context_(context), seed_(seed) {}
+
+    [[nodiscard]] Claim claim(const Known& known) override;
+    Turn run(const Known& known, std::int64_t work) override;
+    [[nodiscard]] Obstacles obstacles() const override { return encoding_ ? encoding_->obstacles : Obstacles{}; }
+
+private:
+    void shareRemovals(const Known& known, Turn& turn);
+
+    const Structure& structure_;
+    const Context& context_;
+    std::uint64_t seed_;
+    double size_ = static_cast<double>(structure_.size());
+    std::optional<Encoding> encoding_;
+    std::optional<Optimiser> optimiser_;
+    std::vector<bool> removed_;  // per indicator, as far as both sides know
+    Cost first_ = 0;             // its bound before any core
+    Cost proposedAt_ = 0;        // the best cost before its last proposal
+    double work_ = 0;
+    double gainedAt_ = 0;
+};
+
+/// It ends when its budget is spent or `outer` is stopped.
+[[nodiscard]] ExactSearch clauseSearchIn(const Context& outer);
+
+}  // namespace tb2lp::learning
