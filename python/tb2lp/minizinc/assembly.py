@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import ROUND_UP, Context, Decimal
 from fractions import Fraction
+from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from tb2lp import limits
-from tb2lp.errors import LimitError, ModelError
+from tb2lp.errors import FormatError, LimitError, ModelError
 from tb2lp.minizinc.annotations import advice
 from tb2lp.minizinc.float_predicates import FLOAT_PREDICATES, float_predicate
 from tb2lp.minizinc.floats import Float, Floats
 from tb2lp.minizinc.predicates import PREDICATES, predicate
 from tb2lp.minizinc.scaled import Scaled
-from tb2lp.minizinc.tokens import Call, Range, Reals, to_set
+from tb2lp.minizinc.statements import Statements
+from tb2lp.minizinc.tokens import Call, Names, Range, Reals, to_set
 from tb2lp.translation.domains import EVERYTHING, Domain
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Term
-from tb2lp.util.stopping import check_stop
+from tb2lp.translation.terms import Term, Unknown
+from tb2lp.util.stopping import check_stop, stoppable
 from tb2lp.util.suggestions import closest
 
 NO_SETS = "tb2lp has no set variables; minizinc --solver tb2lp turns them into Booleans"
@@ -79,15 +84,26 @@ class Assembly:
     """
 
     def __init__(self) -> None:
-        self.names: dict[str, Any] = {}
+        self.names = Names()
         self.place: Any = None
         self._model = FlatModel()
         self._program = self._model.program
         self._build = self._program.build
-        self._floats = Floats(self._program, lambda place: setattr(self, "place", place))
+        blame = partial(setattr, self, "place")
+        self._floats, self._statements = Floats(self._program, blame), Statements(self._program, blame)
+        self._has_floats = False
         self._variables = 0
         self._shown: list[tuple[str, list[Any], str, list[Range] | None]] = []
         self._arrays: dict[tuple[int, str], tuple[list[Any], list[Any]]] = {}
+
+    @contextmanager
+    def in_order(self) -> Iterator[None]:
+        """Let an error in a constraint that has yet to be stated go before a later one."""
+        try:
+            yield
+        except (FormatError, ModelError, LimitError):
+            self._statements.state()
+            raise
 
     def add_variables(self, name: str, kind: str, domain: Domain | Reals | None, size: int | None) -> Any:
         """Return a new variable, or a list of so many."""
@@ -96,7 +112,7 @@ class Assembly:
             raise LimitError(f"a model has at most {limits.MAX_VARIABLES} variables")
         if size is None:
             return self._variable(name, kind, domain)
-        return [self._variable(f"{name}[{at + 1}]", kind, domain) for at in range(size)]
+        return [self._variable(f"{name}[{at + 1}]", kind, domain) for at in stoppable(range(size))]
 
     def restricted(self, given: Any, kind: str, domain: Domain | Reals | None) -> Any:
         """Return a value as `typed` does, and have it lie in `domain`."""
@@ -104,8 +120,8 @@ class Assembly:
         value = self.typed(given, kind)
         if isinstance(domain, Reals):
             self._floats.restrict(value, domain.ranges, self.place)
-        elif domain is not None:
-            self._program.require(value, domain)
+        elif domain is not None and value.possible & domain != value.possible:
+            self._statements.waiting.append(("set_in", PREDICATES["set_in"], [value, domain], self.place))
         return value
 
     def define(self, name: str, value: Any) -> None:
@@ -133,18 +149,26 @@ class Assembly:
         try:
             values = [*map(self.typed, args, signature)]
             if real:
+                self._has_floats = True
                 self._floats.constrain(name, *real, values, self.place)
-            for term, domain in known.meaning(self._build, *values) if known else ():
-                self._program.require(term, domain)
+            elif known:
+                self._statements.waiting.append((name, known, values, self.place))
         except ModelError as error:
             raise ModelError(f"{name}: {error}") from None
 
     def finish(self, goal: str, objective: Any, notes: list[Call]) -> FlatModel:
         """Return the model, given its solve item."""
         model, floats = self._model, self._floats
-        model.program.search, model.hint = advice(notes)
+        phases, hint = advice(notes)
         if goal != "satisfy":
             objective = self.typed(objective, "f" if isinstance(objective, Float | Scaled | Decimal) else "i")
+        shown = [items for _, items, kind, _ in self._shown if kind != "f"]
+        kept = {*hint, *([objective] if isinstance(objective, Term) else []), *chain.from_iterable(shown)}
+        self._statements.state(None if self._has_floats else kept)  # Floats hold on to their variables.
+        model.program.search = [
+            one._replace(terms=[*map(self._statements.image, one.terms)]) for one in phases
+        ]
+        model.hint = hint
         floats.state()
         for name, items, kind, axes in self._shown:
             numbers = [floats.named(name, floats.value(item)) for item in items] if kind == "f" else None
@@ -164,6 +188,8 @@ class Assembly:
 
     def typed(self, value: Any, kind: str) -> Any:
         """Return a value as the kind asks."""
+        if type(value) is Unknown and (kind == "i" or (kind == "b" and value.low >= 0 and value.high <= 1)):
+            return value
         if kind.isupper():
             if type(value) is list:
                 return self._array(value, kind.lower())
@@ -192,20 +218,27 @@ class Assembly:
 
     def _array(self, items: list[Any], kind: str) -> list[Any]:
         if len(items) < _LEAST_KEPT:
-            return [self.typed(item, kind) for item in items]
+            return self._each(items, kind)
         if (key := (id(items), kind)) not in self._arrays:
             values = []
             for first in range(0, len(items), _BLOCK):
                 check_stop()
-                values += [self.typed(item, kind) for item in items[first : first + _BLOCK]]
+                values += self._each(items[first : first + _BLOCK], kind)
             self._arrays[key] = items, values
         return self._arrays[key][1]
+
+    def _each(self, items: list[Any], kind: str) -> list[Any]:
+        if kind in "in" and len(types := {*map(type, items)}) == 1:
+            if (int if kind == "n" else Unknown) in types:
+                return items
+            if int in types:
+                return [*map(self._build.constant, items)]
+        return [self.typed(item, kind) for item in items]
 
     def _variable(self, name: str, kind: str, domain: Domain | Reals | None) -> Term | Float:
         if kind == "f":
             variable: Float = self.restricted(self._floats.declare(name, self.place), kind, domain)
             return variable
-        check_stop()
         assert not isinstance(domain, Reals)
         return self._program.declare(name, _BOOLEAN if kind == "b" else domain or EVERYTHING)
 

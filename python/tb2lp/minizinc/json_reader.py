@@ -19,7 +19,7 @@ _TYPES: dict[type, str] = {dict: "an object", list: "a list", str: "a string"}
 _WORDS = {"true": True, "false": False, "null": None}
 
 _PLACE = None
-"""The key under which each object holds the number of its first word."""
+"""The key under which each object holds its place in the text."""
 
 
 def read_json(tokens: Tokens, assembly: Assembly) -> FlatModel:
@@ -31,7 +31,7 @@ def read_json(tokens: Tokens, assembly: Assembly) -> FlatModel:
 
 
 def _value(tokens: Tokens, depth: int) -> Any:
-    word = tokens.take()
+    place, word = tokens.at, tokens.take()
     if word[:1] == '"':
         return _string(tokens, word)
     if word not in ("[", "{"):
@@ -40,7 +40,7 @@ def _value(tokens: Tokens, depth: int) -> Any:
         raise tokens.error(f"brackets are nested more than {limits.MAX_NESTING} deep")
     if word == "[":
         return tokens.listed("]", depth, lambda inner: _value(tokens, inner))
-    members: dict[Any, Any] = {_PLACE: tokens.at - 1}
+    members: dict[Any, Any] = {_PLACE: place}
     while not tokens.skip("}"):
         if len(members) > 1:
             tokens.expect(",")
@@ -68,7 +68,7 @@ class _Document:
     def read(self, document: dict[Any, Any]) -> FlatModel:
         assembly = self._assembly
         variables, arrays = (self._members(document, key) for key in ("variables", "arrays"))
-        for name, fields in sorted(variables.items(), key=lambda item: "rhs" in item[1]):
+        for name, fields in stoppable(sorted(variables.items(), key=lambda item: "rhs" in item[1])):
             self._variable(name, fields)
         for name, fields in arrays.items():
             assembly.define(name, self._expression(self._field(fields, "a", list)))

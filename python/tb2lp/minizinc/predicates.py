@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
+from itertools import repeat, starmap
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp.errors import ModelError
@@ -21,11 +22,12 @@ class Predicate(NamedTuple):
     """`meaning` takes a builder and the arguments, which have a letter each in `signature`.
 
     i is an integer and b a Boolean, variable or not; n is a fixed integer and s a fixed set. A capital is an
-    array of them.
+    array of them. If the last argument is just the `truth` of a condition on the others, that makes it.
     """
 
     signature: str
     meaning: Callable[..., Requirements]
+    truth: Callable[..., Term] | None = None
 
 
 def pairs(one: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
@@ -36,7 +38,7 @@ def pairs(one: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
 
 
 def _same(build: Builder, one: Term, other: Term) -> tuple[Term, Domain]:
-    return build.difference(one, other), only(0)
+    return build.difference(one, other), SIDES["=="]
 
 
 def _function(signature: str, function: Callable[..., Term]) -> Predicate:
@@ -44,12 +46,25 @@ def _function(signature: str, function: Callable[..., Term]) -> Predicate:
     return Predicate(signature, lambda build, *args: [_same(build, args[-1], function(build, *args[:-1]))])
 
 
+def _truth(signature: str, function: Callable[..., Term]) -> Predicate:
+    return _function(signature, function)._replace(truth=function)
+
+
+def _not(build: Builder, condition: Term) -> Term:
+    """Unlike `negation`, this keeps the condition's own term, so that clauses on the same truths share a sum."""
+    return build.scaled(condition, -1, 1)
+
+
+def _and(build: Builder, conditions: Iterable[Term]) -> Term:
+    return build.scaled(build.some([build.scaled(one, -1, 1) for one in conditions]), -1, 1)
+
+
 def _condition(signature: str, function: Callable[..., Term]) -> Predicate:
     return Predicate(signature, lambda build, *args: [(function(build, *args), TRUE)])
 
 
 def _comparison(signature: str, domain: Domain) -> Predicate:
-    return Predicate(signature, lambda build, one, other: [(build.difference(one, other), domain)])
+    return Predicate(signature, lambda build, one, other: [build.comparison(one, other, domain)])
 
 
 def _linear(signature: str, domain: Domain) -> Predicate:
@@ -180,16 +195,16 @@ PREDICATES: dict[str, Predicate] = {
     "array_bool_element": Predicate("iBb", _element),
     "array_var_bool_element": Predicate("iBb", _element),
     "set_in": Predicate("is", lambda build, term, values: [(term, values)]),
-    "bool2int": _comparison("bi", only(0)),
-    "bool_not": _function("bb", Builder.negation),
-    "bool_and": _function("bbb", lambda build, *terms: build.every(terms)),
-    "bool_or": _function("bbb", lambda build, *terms: build.some(terms)),
-    "bool_xor": _function("bbb", lambda build, *terms: build.odd(terms)),
-    "array_bool_and": _function("Bb", Builder.every),
-    "array_bool_or": _function("Bb", Builder.some),
+    "bool2int": _comparison("bi", only(0))._replace(truth=lambda _, condition: condition),
+    "bool_not": _truth("bb", _not),
+    "bool_and": _truth("bbb", lambda build, *terms: _and(build, terms)),
+    "bool_or": _truth("bbb", lambda build, *terms: build.some(terms)),
+    "bool_xor": _truth("bbb", lambda build, *terms: build.odd(terms)),
+    "array_bool_and": _truth("Bb", _and),
+    "array_bool_or": _truth("Bb", Builder.some),
     "array_bool_xor": _condition("B", Builder.odd),
     "bool_clause": _condition(
-        "BB", lambda build, some, none: build.some([*some, *map(build.negation, none)])
+        "BB", lambda build, some, none: build.some([*some, *map(_not, repeat(build), none)])
     ),
     "fzn_all_different_int": _condition("I", lambda build, terms: build.make(AllDifferent, terms, NOTHING)),
     "fzn_alldifferent_except": _condition(
@@ -210,10 +225,16 @@ PREDICATES: dict[str, Predicate] = {
 }
 
 
+def _holds(build: Builder, requirements: Requirements) -> Term:
+    conditions = [*starmap(build.member, requirements)]
+    return conditions[0] if len(conditions) == 1 else build.every(conditions)
+
+
 def reified(build: Builder, requirements: Requirements, condition: Term, suffix: str) -> tuple[Term, Domain]:
     """Return the requirement that `condition` implies the others; and for "reif", that they imply it."""
-    holds = build.every([build.member(*one) for one in requirements])
-    return build.difference(condition, holds), only(0) if suffix == "reif" else at_most(0)
+    return build.difference(condition, _holds(build, requirements)), only(0) if suffix == "reif" else at_most(
+        0
+    )
 
 
 @lru_cache(maxsize=256)
@@ -230,4 +251,7 @@ def predicate(name: str, arity: int) -> Predicate | None:
     def meaning(build: Builder, *args: Any) -> Requirements:
         return [reified(build, inner.meaning(build, *args[:-1]), args[-1], suffix)]
 
-    return Predicate(f"{inner.signature}b", meaning)
+    def truth(build: Builder, *args: Any) -> Term:
+        return _holds(build, inner.meaning(build, *args))
+
+    return Predicate(f"{inner.signature}b", meaning, truth if suffix == "reif" else None)

@@ -13,11 +13,20 @@ from tb2lp.formats.text import BLANK, read_lines
 from tb2lp.minizinc.assembly import NO_SETS, Assembly, FlatModel
 from tb2lp.minizinc.floats import Float
 from tb2lp.minizinc.json_reader import read_json
-from tb2lp.minizinc.tokens import Call, Range, Reals, Tokens, to_set
+from tb2lp.minizinc.tokens import PLAIN, STRETCH, Call, Range, Reals, Tokens, to_set
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.terms import Term
 from tb2lp.util.garbage import collector_paused
-from tb2lp.util.stopping import stoppable
+from tb2lp.util.stopping import check_stop, stoppable
+
+_NAME = r"[A-Za-z_]\w*+"
+_ARGUMENT = rf"(?:{PLAIN}|\[(?:[-\w.]++(?:, ?)?+)*+\])"
+_NOTES = rf"""(?: ?:: ?(?!output_){_NAME}(?:\((?:{_NAME}|"[^"\\\n]*+")\))?+)*+"""
+_PLAIN_ITEM = re.compile(
+    rf"\s*+((?:constraint ({_NAME})\(({_ARGUMENT}(?:, ?{_ARGUMENT})*+)\)|var ({PLAIN}): ({_NAME})){_NOTES};)",
+    re.ASCII,
+)
+_ARGUMENTS = re.compile(r"\[([^\]]*+)\]|(\{[^}]*+\}|[^,]++)")
 
 
 def read_flatzinc(path: str) -> FlatModel:
@@ -36,7 +45,8 @@ def parse(lines: Iterable[bytes]) -> FlatModel:
     del runs
     tokens = Tokens(text, assembly.names)
     try:
-        return read_json(tokens, assembly) if tokens.peek() == "{" else _Reader(tokens, assembly).read()
+        with assembly.in_order():
+            return read_json(tokens, assembly) if tokens.peek() == "{" else _Reader(tokens, assembly).read()
     except (ModelError, LimitError) as error:
         raise tokens.error(str(error), assembly.place) from None
 
@@ -48,6 +58,7 @@ class _Reader:
     def read(self) -> FlatModel:
         tokens = self._tokens
         while True:
+            self._plain_items()
             self._assembly.place = tokens.at
             if tokens.skip("constraint"):
                 name = tokens.name()
@@ -65,6 +76,39 @@ class _Reader:
             else:
                 self._declaration()
             tokens.expect(";")
+
+    def _plain_items(self) -> None:
+        """Take whole items while they are spelt as flatteners do. Any other is left to be read by words."""
+        tokens, assembly = self._tokens, self._assembly
+        text, value_of = tokens.text, assembly.names.__getitem__
+        at = look_at = tokens.at
+        while found := _PLAIN_ITEM.match(text, at, at + STRETCH):
+            if at >= look_at:
+                look_at = at + STRETCH // 4
+                check_stop()
+            _, called, spelt, declared, name = found.groups()
+            try:
+                if not called:
+                    domain = None if declared in ("bool", "int") else to_set(value_of(declared))
+                    if domain is None and declared not in ("bool", "int"):
+                        break
+                elif "[" in (spelt := spelt.replace(" ", "")) or "{" in spelt:
+                    args = [
+                        value_of(one) if one else [*map(value_of, items.split(","))] if items else []
+                        for items, one in _ARGUMENTS.findall(spelt)
+                    ]
+                else:
+                    args = [*map(value_of, spelt.split(","))]
+            except KeyError:
+                break
+            assembly.place, at = found.span(1)
+            if called:
+                assembly.constrain(called, args)
+            else:
+                kind = "b" if declared == "bool" else "i"
+                assembly.define(name, assembly.add_variables(name, kind, domain, None))
+        if at > tokens.at:
+            tokens.seek(at)
 
     def _declaration(self) -> None:
         tokens, assembly = self._tokens, self._assembly
@@ -84,9 +128,7 @@ class _Reader:
             given = tokens.expression()
             if size is not None and (type(given) is not list or len(given) != size):
                 raise ModelError(f"{name} needs an array of {size} items")
-            items = [
-                self._value(item, kind, domain, variable) for item in ([given] if size is None else given)
-            ]
+            items = self._values([given] if size is None else given, kind, domain, variable)
         elif variable:
             new = assembly.add_variables(name, kind, domain, size)
             items = [new] if size is None else new
@@ -115,6 +157,13 @@ class _Reader:
         if (domain := to_set(given)) is None:
             raise tokens.unexpected("a declaration, a constraint or a solve item")
         return "i", domain
+
+    def _values(self, given: list[Any], kind: str, domain: Domain | Reals | None, variable: bool) -> Any:
+        if domain is None and kind in "ib" and variable:
+            return self._assembly.typed(given, kind.upper())
+        if domain is None and kind == "i" and {*map(type, given)} == {int}:
+            return given
+        return [self._value(item, kind, domain, variable) for item in given]
 
     def _value(self, given: Any, kind: str, domain: Domain | Reals | None, variable: bool) -> Any:
         if not variable and isinstance(given, Term | Float):

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
-from itertools import chain, islice, repeat
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from tb2lp import limits
@@ -28,8 +27,13 @@ _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _LARGEST = 2**63 - 1
 _LEAST_EXPONENT, _MOST_EXPONENT, _MOST_DIGITS = -290, 308, 400
 
-_BATCH = 4096
-"""Words between two looks for a stop."""
+PLAIN = r"(?:[-\w.]++|\{[-\d,]*+\})"
+"""A name, a number, a range or a set, as flatteners write them. `Names` has the value of a valid one."""
+
+_RUN = re.compile(r"(?:[-\w.]++, ?){1,256}+", re.ASCII)
+
+STRETCH = 8192
+"""Characters between two looks for a stop."""
 
 
 class Call(NamedTuple):
@@ -56,35 +60,39 @@ class Reals(NamedTuple):
     ranges: list[tuple[Decimal, Decimal]]
 
 
+@lru_cache(maxsize=4096)
+def _literal(text: str) -> Any:
+    with suppress(FormatError):
+        tokens = Tokens(text, Names())
+        if type(value := tokens.expression()) is not Call and not tokens.peek():
+            return value
+    raise KeyError(text)
+
+
+class Names(dict[str, Any]):
+    """The values of the names declared so far. Asked for a literal, it gives that one's value."""
+
+    def __missing__(self, text: str) -> Any:
+        return int(text) if text.isdecimal() and len(text) < 19 else _literal(text)
+
+
 class Tokens:
-    """Reads words and expressions, and counts in `at` the words taken.
+    """Reads words and expressions. `at` is where in the `text` the next word starts."""
 
-    `names` has the values of the names declared so far.
-    """
+    def __init__(self, text: str, names: Names) -> None:
+        self.text, self._names = text, names
+        self._next, self._look_at = "", STRETCH
+        self.at = self._last_at = self._plain_from = 0
+        self.seek(0)
 
-    def __init__(self, text: str, names: Mapping[str, Any]) -> None:
-        self._text, self._names = text, names
-        self._marks = [(0, 0)]
-        """For each batch, the number of its first word and where in the text it starts."""
-        self._following = chain(chain.from_iterable(self._batches()), repeat("")).__next__
-        self._last, self._next = "", self._following()
-        self.at = 0
-
-    def _batches(self) -> Iterator[list[str]]:
-        matches = _TOKEN.finditer(self._text)
-        while batch := [*islice(matches, _BATCH)]:
-            check_stop()
-            words = [word for found in batch if (word := found[1])]
-            self._marks.append((self._marks[-1][0] + len(words), batch[-1].end()))
-            yield words
+    def seek(self, at: int) -> None:
+        """Go on from this place, which is just after a word, or blanks on its line."""
+        self._matches, self.at = _TOKEN.finditer(self.text, at), max(0, at - 1)
+        self.take()
 
     def error(self, cause: str, at: int | None = None) -> FormatError:
-        """Return an error on the line of a word; by default, of the last one taken."""
-        place = max(0, min(self._marks[-1][0] - 1, self.at - 1 if at is None else at))
-        first, offset = self._marks[bisect_right(self._marks, place, key=lambda mark: mark[0]) - 1]
-        words = (found.start() for found in _TOKEN.finditer(self._text, offset) if found[1])
-        start = next(islice(words, place - first, None), 0)
-        return FormatError(cause, line=self._text.count("\n", 0, start) + 1)
+        """Return an error on the line of a place; by default, of the last word taken."""
+        return FormatError(cause, line=self.text.count("\n", 0, self._last_at if at is None else at) + 1)
 
     def unexpected(self, wanted: str) -> FormatError:
         """Return an error for the last word taken."""
@@ -97,10 +105,17 @@ class Tokens:
 
     def take(self) -> str:
         """Return the next word, and pass it."""
-        self._last = word = self._next
-        self._next = self._following()
-        self.at += 1
-        return word
+        self._last, self._last_at = self._next, self.at
+        for found in self._matches:
+            if (at := found.start()) > self._look_at:
+                self._look_at = at + STRETCH
+                check_stop()
+            if word := found[1]:
+                self._next, self.at = word, at
+                break
+        else:
+            self._next = ""
+        return self._last
 
     def skip(self, word: str) -> bool:
         """Pass the next word if it is this one."""
@@ -132,13 +147,30 @@ class Tokens:
             raise self.error(f"brackets are nested more than {limits.MAX_NESTING} deep")
         items, take = [], item or self.expression
         while not self.skip(closing):
-            items.append(take(depth + 1))
+            if item is None and (run := self._run()):
+                items += run
+                if len(items) <= limits.MAX_VARIABLES:
+                    continue
+            else:
+                items.append(take(depth + 1))
             if item is None and len(items) > limits.MAX_VARIABLES:
                 raise self.error(f"a list has more than {limits.MAX_VARIABLES} items")
             if (word := self.take()) == closing:
                 break
             if word != ",":
                 raise self.unexpected(f"',' or {closing!r}")
+        return items
+
+    def _run(self) -> list[Any]:
+        """Take many plain items at once, each with its comma; or none, if one of them is not valid."""
+        if self.at < self._plain_from or not (found := _RUN.match(self.text, self.at)):
+            return []
+        try:
+            items = [*map(self._names.__getitem__, found[0].replace(" ", "").split(",")[:-1])]
+        except KeyError:
+            self._plain_from = found.end()
+            return []
+        self.seek(found.end())
         return items
 
     def expression(self, depth: int = 0) -> Any:

@@ -6,13 +6,13 @@ import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from operator import attrgetter
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from tb2lp.errors import LimitError
-from tb2lp.translation.domains import EVERYTHING, FALSE, TRUE, Domain, at_most, only
+from tb2lp.translation.domains import EVERYTHING, FALSE, TRUE, Domain, End, at_most, only
 from tb2lp.translation.fill import Fill
 from tb2lp.translation.terms import (
     Constant,
@@ -26,6 +26,7 @@ from tb2lp.translation.terms import (
     Sum,
     Term,
     affine,
+    number,
     summands,
     tabulate,
 )
@@ -35,9 +36,12 @@ _MOST_TRIED = 4096
 """Values of an anchor on which a condition is worked out, to state it of the anchor itself."""
 
 _MOST_EXPONENT = 64
+_FEW_RANGES = 32
 
 _MOST_OPENED = 256
 """Parts of stand-ins that are written out in the hope that they cancel."""
+
+_COMPOUND = frozenset((Sum, StandIn))
 
 
 class Builder:
@@ -46,11 +50,13 @@ class Builder:
     def __init__(self) -> None:
         self.checkpoint: Callable[[], None] = check_stop
         self._made: dict[object, Term] = {}
+        self._negations: dict[Term, Term] = {}
         self.fill = Fill()
 
     def __copy__(self) -> Builder:
         copied = Builder()
         copied._made = dict(self._made)
+        copied._negations = dict(self._negations)
         return copied
 
     def constant(self, value: int) -> Term:
@@ -67,7 +73,7 @@ class Builder:
             term = kind(given, data)
             if term.low == term.high:
                 term = self.constant(term.low)
-            elif all(type(arg) is Constant for arg in given):
+            elif term.anchor is term and {*map(type, given)} <= {Constant}:
                 term = self.constant(term.value([arg.low for arg in given]))
             self._made[key] = term
         return term
@@ -97,12 +103,16 @@ class Builder:
         for part, factor in parts:
             if type(part) is Constant:
                 constant += factor * part.low
-            else:
-                core, own, offset = affine(part)
+            elif type(part) is Sum and len(part.args) == 1:
+                (core,), ((own,), offset) = part.args, part.data
                 cores[core] = cores.get(core, 0) + factor * own
                 constant += factor * offset
+            else:
+                cores[part] = cores.get(part, 0) + factor
         if len(cores) == 1:
             return self.scaled(*cores.popitem(), constant)
+        if _COMPOUND.isdisjoint(map(type, cores)):
+            return self._sum(cores, constant)
         factors: dict[Term, int] = {}
         written = []
         for core, factor in cores.items():
@@ -133,20 +143,20 @@ class Builder:
         if not factors:
             return self.constant(constant)
         unit = math.gcd(*factors.values())
-        core = min(factors, key=attrgetter("number"))
+        core = min(factors, key=number)
         unit = unit if factors[core] > 0 else -unit
         if len(factors) > 1:
-            own_factors = tuple([factor // unit for factor in factors.values()])
-            key = frozenset(zip(factors, own_factors, strict=True))
-            if key not in self._made:
+            if unit != 1:
+                factors = {term: factor // unit for term, factor in factors.items()}
+            if (known := self._made.get(key := frozenset(factors.items()))) is None:
                 check_stop()
-                self._made[key] = Sum(tuple(factors), (own_factors, 0))
-            core = self._made[key]
+                known = self._made[key] = Sum(tuple(factors), (tuple(factors.values()), 0))
+            core = known
         return core if (unit, constant) == (1, 0) else self.make(Sum, (core,), ((unit,), constant))
 
     def add(self, terms: Iterable[Term], constant: int = 0) -> Term:
         """Return the sum of `terms`."""
-        return self.total(((term, 1) for term in terms), constant)
+        return self.total(zip(terms, repeat(1)), constant)
 
     def scaled(self, term: Term, factor: int, constant: int = 0) -> Term:
         """Return `factor * term + constant`."""
@@ -166,18 +176,23 @@ class Builder:
         """Return the greatest of `terms`."""
         parts: list[Term] = []
         written = []
+        floor: End = -math.inf
         for term in terms:
+            if term.low > floor:
+                floor = term.low
             if type(term) is Maximum and self.fill.allows(term, len(term.args), linear=False):
                 written.append(term)
                 parts += term.args
             else:
                 parts.append(term)
-        floor = max(part.low for part in parts)
-        kept = list(dict.fromkeys(part for part in parts if part.high > floor))
-        if all(part.low < floor for part in kept):
-            kept.append(self.constant(floor))
+        kept, reached = {}, False
+        for part in parts:
+            if part.high > floor:
+                kept[part] = reached = reached or part.low == floor
+        if not reached:
+            kept[self.constant(floor)] = True
         if len(kept) == 1:
-            return kept[0]
+            return kept.popitem()[0]
         result = self.make(Maximum, kept)
         if written:
             self.fill.inherit(result, written)
@@ -199,7 +214,7 @@ class Builder:
             return self.scaled(one, other.low)
         if one.is_boolean and other.is_boolean:
             return self.every([one, other])
-        return self.make(Product, sorted((one, other), key=attrgetter("number")))
+        return self.make(Product, sorted((one, other), key=number))
 
     def power(self, base: Term, exponent: Term) -> Term:
         """Return `base` to the `exponent`; for a negative one, the quotient of 1 by that to its magnitude."""
@@ -241,9 +256,8 @@ class Builder:
         """Return the simplest term and set for the condition that `term` is in `domain`."""
         while True:
             term, factor, constant = affine(term)
-            possible = term.possible
-            seen = _seen if len(possible.ranges) == 1 else _seen.__wrapped__
-            domain = seen(domain, factor, constant, possible)
+            seen = _seen if len(term.possible.ranges) <= _FEW_RANGES else _seen.__wrapped__
+            domain = seen(domain, factor, constant, term.possible)
             if not domain.ranges or domain == EVERYTHING:
                 return term, domain
             if type(term) is not Member:
@@ -265,11 +279,17 @@ class Builder:
             return term if domain == TRUE else self.scaled(term, -1, 1)
         return self.make(Member, (term,), domain)
 
+    def comparison(self, one: Term, other: Term, domain: Domain) -> tuple[Term, Domain]:
+        """Return a term and its set for the condition that `one - other` is in `domain`."""
+        if type(other) is Constant:
+            return one, _moved(domain, 1, -other.low)
+        if type(one) is Constant:
+            return other, _moved(domain, -1, one.low)
+        return self.total(((one, 1), (other, -1))), domain
+
     def compared(self, one: Term, other: Term, domain: Domain) -> Term:
         """Return whether `one - other` is in `domain`."""
-        if type(other) is Constant:
-            return self.member(one, domain.preimage(1, -other.low))
-        return self.member(self.difference(one, other), domain)
+        return self.member(*self.comparison(one, other, domain))
 
     def equal(self, one: Term, other: Term) -> Term:
         """Return whether `one == other`."""
@@ -281,7 +301,9 @@ class Builder:
 
     def negation(self, condition: Term) -> Term:
         """Return whether `condition` is false."""
-        return self.member(condition, FALSE)
+        if (known := self._negations.get(condition)) is None:
+            known = self._negations[condition] = self.member(condition, FALSE)
+        return known
 
     def some(self, conditions: Iterable[Term]) -> Term:
         """Return whether one of `conditions` holds."""
@@ -300,7 +322,10 @@ class Builder:
         return self.member(self.add(conditions), Domain.of(range(1, len(conditions) + 1, 2)))
 
 
-@lru_cache(maxsize=1024)
+_moved = lru_cache(maxsize=1024)(Domain.preimage)
+
+
+@lru_cache(maxsize=4096)
 def _seen(domain: Domain, factor: int, constant: int, possible: Domain) -> Domain:
     """A model states few kinds of conditions, each on many variables."""
     return domain.preimage(factor, constant).seen_from(possible)

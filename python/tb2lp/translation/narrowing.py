@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from itertools import chain
 
 from tb2lp.translation.constraints import Regular
 from tb2lp.translation.domains import EVERYTHING, Domain, End
@@ -21,7 +22,8 @@ from tb2lp.translation.terms import (
     Term,
     Unknown,
     affine,
-    reachable,
+    briskly,
+    ends,
 )
 from tb2lp.util.stopping import check_stop, stoppable
 
@@ -50,10 +52,10 @@ class Narrowing:
 
     def __init__(self, program: Program) -> None:
         self.program = program
-        terms = reachable([*program.roots(), *program.unknowns])
-        self.bounds = {term: (term.low, term.high) for term in stoppable(terms)}
-        self.users: dict[Term, list[Term]] = {term: [] for term in stoppable(terms)}
-        for term in stoppable(terms):
+        terms = [*program.unknowns, *program.terms()]
+        self.bounds = dict(zip(briskly(terms), map(ends, terms), strict=True))
+        self.users: dict[Term, list[Term]] = {term: [] for term in briskly(terms)}
+        for term in briskly(terms):
             for arg in term.args:
                 self.users[arg].append(term)
         self.budget = _SPARE_WORK + _PASSES * sum(map(len, self.users.values()))
@@ -61,22 +63,31 @@ class Narrowing:
         """The arguments and users that have been looked at."""
         self.trail: list[tuple[Term, tuple[int, int], Domain]] | None = None
         """If it is a list, it gets what each term had before a change."""
-        self._sets: dict[Term, Domain] = {one: one.possible for one in stoppable(program.unknowns)}
+        self._sets: dict[Term, Domain] = {one: one.possible for one in briskly(program.unknowns)}
         self._queue: deque[Term] = deque()
         self._queued: set[Term] = set()
         self._changed: dict[Term, None] = {}
         """Their users wait until the queue is empty, so that many changes wake them only once."""
-        for term, domain in stoppable(program.requirements.items()):
+        for term, domain in briskly(program.requirements.items()):
             self.restrict(term, domain)
         self.propagate(self.budget)
 
     def left(self, term: Term) -> Domain:
         """Return the values that `term` may still take."""
-        return self._sets.get(term, EVERYTHING) & Domain.between(*self.bounds[term])
+        low, high = self.bounds[term]
+        if (own := self._sets.get(term)) and own.ranges[0][0] >= low and own.ranges[-1][1] <= high:
+            return own
+        return (own or EVERYTHING) & Domain.between(low, high)
 
     def domains(self) -> dict[Unknown, Domain]:
         """Return the values that each unknown may still take."""
-        return {one: self.left(one) for one in stoppable(self.program.unknowns)}
+        return {one: self.left(one) for one in briskly(self.program.unknowns)}
+
+    def decided(self) -> dict[Term, int]:
+        """Return those of the program's truths that have one value left, with that value."""
+        cores = (affine(truth)[0] for truth in briskly(self.program.truths))
+        found = ((core, self.bounds.get(core)) for core in cores if core.args)
+        return {core: own[0] for core, own in found if own and own[0] == own[1]}
 
     def undo(self, length: int) -> None:
         """Take back all changes after so many of the trail."""
@@ -91,13 +102,13 @@ class Narrowing:
         while (self._queue or (upwards and self._changed)) and self.work < end:
             check_stop()
             if not self._queue:
-                for user in stoppable(user for term in self._changed for user in self.users[term]):
+                for user in briskly(chain.from_iterable(map(self.users.__getitem__, self._changed))):
                     self.work += 1
                     self._wake(user)
                 self._changed.clear()
                 continue
             term = self._queue.popleft()
-            args = [self.bounds[arg] for arg in term.args]
+            args = [*map(self.bounds.__getitem__, term.args)]
             self.work += len(args)
             self._clip(term, *(implied := term.bounds(args)))
             self._queued.discard(term)
@@ -128,12 +139,16 @@ class Narrowing:
         bottom, top = self.bounds[term]
         low = low if low > bottom and low > -_FAR else bottom
         high = high if high < top and high < _FAR else top
-        if (low, high) == (bottom, top):
+        if low == bottom and high == top:
             return
-        if not (left := Domain.between(low, high) & self._sets.get(term, EVERYTHING)).ranges:
+        if low > high:
             raise EmptyError
+        if own := self._sets.get(term):
+            if not (left := (Domain.between(low, high) & own).ranges):
+                raise EmptyError
+            low, high = left[0][0], left[-1][1]
         self._note(term)
-        self.bounds[term] = left.low, left.high
+        self.bounds[term] = low, high
         self._changed[term] = None
         self._wake(term)
 
@@ -155,8 +170,9 @@ class Narrowing:
                     self._clip(arg, top - fall, bottom + rise)
             case Maximum() | StandIn():
                 able = [arg for arg, (_, top) in zip(term.args, args, strict=True) if top >= low]
-                for arg in term.args:
-                    self._clip(arg, low if able == [arg] else -math.inf, high)
+                for arg, (_, top) in zip(term.args, args, strict=True):
+                    if able == [arg] or top > high:
+                        self._clip(arg, low if able == [arg] else -math.inf, high)
             case Member() if low == high:
                 self.restrict(term.args[0], term.data if low else ~term.data)
             case Product():
@@ -177,8 +193,8 @@ class Narrowing:
             if term.args[0] is term.args[1]:
                 self._clip(arg, -math.isqrt(reach), math.isqrt(reach))
             elif bottom > 0 or top < 0:
-                ends = [(one, other) for one in (low, high) for other in (bottom, top)]
-                self._clip(arg, min(-(-one // other) for one, other in ends), max(a // b for a, b in ends))
+                pairs = [(one, other) for one in (low, high) for other in (bottom, top)]
+                self._clip(arg, min(-(-one // other) for one, other in pairs), max(a // b for a, b in pairs))
             elif low > 0 or high < 0:
                 self._clip(arg, -reach, reach)
 

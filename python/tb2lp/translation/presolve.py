@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import copy
 import math
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from itertools import repeat
 
 from tb2lp.translation.cases import HUGE, narrow_by_cases
-from tb2lp.translation.domains import EVERYTHING, Domain, End, at_most
+from tb2lp.translation.domains import EVERYTHING, Domain, End, at_most, only
 from tb2lp.translation.elimination import eliminations
 from tb2lp.translation.equations import ALWAYS_NARROW, Definition, definitions, equations
 from tb2lp.translation.fill import SHORT
 from tb2lp.translation.narrowing import EmptyError, Narrowing
 from tb2lp.translation.program import Program
 from tb2lp.translation.slacks import balanced, slacks
-from tb2lp.translation.terms import Sum, Term, Unknown, affine, reachable
+from tb2lp.translation.terms import Sum, Term, Unknown, affine, briskly, reachable
 from tb2lp.util.stopping import check_stop, stoppable
 
 _ROUNDS = 3
@@ -70,15 +70,19 @@ class Presolved:
 
     def _define(self) -> None:
         for number in range(_ROUNDS):
-            domains = Narrowing(self.program).domains()
+            narrowing = Narrowing(self.program)
+            domains, decided = narrowing.domains(), narrowing.decided()
             for one in (counted := _counted(self.program)):
                 if 1 < domains[one].size < one.possible.size:
                     self.program.require(one, domains[one])
                     domains[one] = one.possible
             found = definitions(self.program, domains, self._kept)
-            if number and not found and all(one.possible == own for one, own in stoppable(domains.items())):
+            if found or decided or any(one.possible != own for one, own in briskly(domains.items())):
+                self._substitute(found, domains, decided)
+            elif number:
                 break
-            self._substitute(found, domains)
+            else:
+                self._substitute({}, {})
             bounded = {term for term in self.program.requirements if type(term) is Unknown}
             if bounded.issubset(counted) and not equations(self.program):
                 break
@@ -103,7 +107,7 @@ class Presolved:
         program.require(core, ~(~domain & taken))
 
     def _fix_idle(self) -> None:
-        used = set(reachable(self.program.roots()))
+        used = set(self.program.terms())
         if idle := {one: _near_zero(one, 0) for one in stoppable(self.program.unknowns) if one not in used}:
             self._substitute({}, idle)
 
@@ -114,12 +118,18 @@ class Presolved:
             if any(one.possible != own for one, own in stoppable(domains.items())):
                 self._substitute({}, domains)
 
-    def _substitute(self, found: Mapping[Unknown, Definition], domains: Mapping[Unknown, Domain]) -> None:
+    def _substitute(
+        self,
+        found: Mapping[Unknown, Definition],
+        domains: Mapping[Unknown, Domain],
+        decided: Mapping[Term, int] | None = None,
+    ) -> None:
         old, new = self.program, Program(self.program.build)
         found = _in_order(found)
         built_on = set(reachable(term for term, _ in found.values()))
         images: dict[Term, Term] = {}
-        depths: Counter[Term] = Counter()  # Of the definitions within one another.
+        depths: dict[Term, int] = {}  # Of the definitions within one another.
+        truths: list[tuple[Term, Domain]] = []
 
         def keep(unknown: Unknown) -> None:
             if (domain := domains.get(unknown, unknown.possible)) == unknown.possible:
@@ -129,25 +139,31 @@ class Presolved:
                 images[unknown] = new.declare(unknown.name, domain, unknown.origin)
 
         def images_of(roots: Collection[Term]) -> list[Term]:
+            if all(map(images.__contains__, roots)):
+                return [*map(images.__getitem__, roots)]
             for term in stoppable(reachable(roots, images.__contains__)):
                 args = tuple(map(images.__getitem__, term.args))
                 images[term] = term if args == term.args else new.build.rebuilt(term, [*args])
-                if term in built_on:
-                    depths[term] = max(map(depths.__getitem__, term.args), default=0)
+                if decided and term in decided:
+                    truths.append((images[term], only(decided[term])))
+                    images[term] = new.build.constant(decided[term])
+                elif term in built_on:
+                    depths[term] = max(map(depths.get, term.args, repeat(0)), default=0)
             return [*map(images.__getitem__, roots)]
 
-        for unknown in stoppable(old.unknowns):
+        for unknown in briskly(old.unknowns):
             if unknown not in found:
                 keep(unknown)
         requirements = dict(stated := old.requirements)
         replaced = []
         for unknown, (term, settles) in found.items():
             (own,) = images_of([term])
-            if unknown in built_on and unknown in domains and _is_loose(own, domains[unknown], depths[term]):
+            depth = depths.get(term, 0)
+            if unknown in built_on and unknown in domains and _is_loose(own, domains[unknown], depth):
                 self._kept.add(unknown.origin)
                 keep(unknown)
                 continue
-            images[unknown], depths[unknown] = own, depths[term] + 1
+            images[unknown], depths[unknown] = own, depth + 1
             replaced.append(unknown)
             for row, left in settles.items():
                 requirements[row] = left or EVERYTHING
@@ -160,6 +176,8 @@ class Presolved:
         new.objective = old.objective and images_of([old.objective])[0]
         new.search = [phase._replace(terms=images_of(phase.terms)) for phase in old.search]
         self.images = dict(zip(self.images, images_of(self.images.values()), strict=True))
+        for truth in stoppable(truths):
+            new.require(*truth)
         self.program = new
 
 
@@ -170,7 +188,7 @@ def _counted(program: Program) -> list[Unknown]:
     scopes the core recovers the array.
     """
     aim = program.objective and affine(program.objective)[0]
-    sums = (one for one in reachable(program.roots()) if type(one) is Sum and len(one.args) > SHORT)
+    sums = (one for one in program.terms() if type(one) is Sum and len(one.args) > SHORT)
     counted = {arg.anchor for one in stoppable(sums) if one is not aim for arg in one.args if arg.args}
     return [one for one in program.unknowns if one in counted and one.possible.size <= ALWAYS_NARROW]
 

@@ -11,7 +11,17 @@ from typing import NamedTuple
 
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.domains import EVERYTHING, NOTHING, TRUE, Domain, at_most
-from tb2lp.translation.terms import ENDLESS, Maximum, Member, Sum, Term, Unknown, reachable
+from tb2lp.translation.terms import (
+    ENDLESS,
+    Maximum,
+    Member,
+    Sum,
+    Term,
+    Unknown,
+    arguments,
+    briskly,
+    reachable,
+)
 from tb2lp.util.stopping import stoppable
 
 _FEW_RANGES = 64
@@ -38,6 +48,9 @@ class Program:
         """The clauses on two unknowns that have yet to be merged. Each has a set for either."""
         self.objective: Term | None = None
         self.search: list[Phase] = []
+        self.truths: Sequence[Term] = ()
+        """Conditions that the model has named. One that narrowing decides is required by itself."""
+        self._walked: tuple[list[Term], list[Term]] = [], []
 
     @property
     def requirements(self) -> dict[Term, Domain]:
@@ -59,20 +72,21 @@ class Program:
 
     def declare(self, name: str, domain: Domain, origin: Unknown | None = None) -> Term:
         """Return a new unknown; or a constant, if there is no choice."""
-        if domain.ranges and (domain.low == -math.inf or domain.high == math.inf):
-            domain &= Domain.between(-ENDLESS, ENDLESS)
-        if not domain.ranges:
+        if (ranges := domain.ranges) and (ranges[0][0] == -math.inf or ranges[-1][1] == math.inf):
+            ranges = (domain := domain & Domain.between(-ENDLESS, ENDLESS)).ranges
+        if not ranges:
             self.refute()
             return self.build.constant(0)
-        if domain.low == domain.high:
+        if ranges[0][0] == ranges[-1][1]:
             return self.build.constant(domain.low)
-        self.unknowns.append(Unknown(name, domain, origin))
-        return self.unknowns[-1]
+        self.unknowns.append(unknown := Unknown(name, domain, origin))
+        return unknown
 
     def require(self, term: Term, domain: Domain = TRUE) -> None:
         """Have `term` lie in `domain`; by default, have a condition hold."""
         for part, own in split(self.build, term, domain):
-            if [*map(type, part.args[:3])] == [Member, Member] and (both := literals(self.build, part, own)):
+            is_pair = len(args := part.args) == 2 and type(args[0]) is type(args[1]) is Member
+            if is_pair and (both := literals(self.build, part, own)):
                 one, other = both
                 if type(one) is type(other) is Member and self.pair(
                     one.args[0], one.data, other.args[0], other.data
@@ -96,7 +110,7 @@ class Program:
         """Add a requirement that is as simple as `split` leaves it."""
         if domain == EVERYTHING:
             return
-        if (left := domain & self._requirements.get(term, EVERYTHING)).ranges:
+        if (left := domain & known if (known := self._requirements.get(term)) else domain).ranges:
             self._requirements[term] = left
         else:
             self.refute()
@@ -114,10 +128,15 @@ class Program:
         """Return the terms that are required of or minimised."""
         return [*self.requirements, *filter(None, [self.objective])]
 
+    def terms(self) -> list[Term]:
+        """Return the roots and all within them, each after its arguments. The list is not to be changed."""
+        if (roots := self.roots()) != self._walked[0]:
+            self._walked = roots, reachable(roots)
+        return self._walked[1]
+
     def uses(self) -> Counter[Term]:
         """Return how often each term is a root or an argument."""
-        roots = self.roots()
-        return Counter(chain(roots, (arg for term in stoppable(reachable(roots)) for arg in term.args)))
+        return Counter(chain(self.roots(), chain.from_iterable(map(arguments, briskly(self.terms())))))
 
 
 @lru_cache(maxsize=1024)

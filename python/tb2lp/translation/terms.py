@@ -9,10 +9,10 @@ from __future__ import annotations
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
 from operator import attrgetter, mul
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,42 +22,49 @@ from tb2lp.translation.domains import Domain
 from tb2lp.util.stopping import check_stop, stoppable
 
 Cells: TypeAlias = NDArray[np.int64]
+Item = TypeVar("Item")
 
 ENDLESS = 2**80
 """Stands for the missing bound of an integer that has none."""
 
 _MOST_BITS = 900
 _TERMS_PER_CHECK = 256
+_STEPS_PER_CHECK = 64
 _numbers = itertools.count()
+
+ends: Callable[[Term], tuple[int, int]] = attrgetter("low", "high")
+arguments: Callable[[Term], tuple[Term, ...]] = attrgetter("args")
+number: Callable[[Term], int] = attrgetter("number")
+
+
+@lru_cache(maxsize=4096)
+def _extent(low: int, high: int) -> tuple[Domain, bool]:
+    if max(-low, high).bit_length() > _MOST_BITS:
+        raise LimitError(f"an expression can exceed 2^{_MOST_BITS}; give its variables narrower domains")
+    return Domain(((low, high),)), low >= 0 and high <= 1
 
 
 class Term:
     """A function of `args` and `data`, from `low` to `high`. Its `number` is above those of its arguments.
 
-    `anchor` is the innermost term of which alone it is a function: `x + y` for `abs(x + y - 3)`.
+    `anchor` is the innermost term of which alone it is a function: `x + y` for `abs(x + y - 3)`. `possible`
+    is a set that holds all its values, and it `is_boolean` if they are 0 or 1.
     """
 
-    __slots__ = ("anchor", "args", "data", "high", "low", "number")
-    low: int
-    high: int
+    __slots__ = ("anchor", "args", "data", "high", "is_boolean", "low", "number", "possible")
 
     def __init__(self, args: tuple[Term, ...], data: Any = None) -> None:
         self.args, self.data, self.number = args, data, next(_numbers)
-        self.low, self.high = self.bounds([(arg.low, arg.high) for arg in args])
-        if max(-self.low, self.high).bit_length() > _MOST_BITS:
-            raise LimitError(f"an expression can exceed 2^{_MOST_BITS}; give its variables narrower domains")
-        anchors = {arg.anchor for arg in args if type(arg) is not Constant}
-        self.anchor: Term = anchors.pop() if len(anchors) == 1 else self
-
-    @property
-    def possible(self) -> Domain:
-        """A set that holds all its values."""
-        return Domain(((self.low, self.high),))
-
-    @property
-    def is_boolean(self) -> bool:
-        """Whether it is always 0 or 1."""
-        return self.low >= 0 and self.high <= 1
+        self.low, self.high = low, high = self.bounds([*map(ends, args)])
+        self.possible, self.is_boolean = _extent(low, high)
+        anchor = None
+        for arg in args:
+            if arg.anchor is not anchor and type(arg) is not Constant:
+                if anchor is not None:
+                    anchor = self
+                    break
+                anchor = arg.anchor
+        self.anchor: Term = anchor or self
 
     def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
         """Return bounds on its value, given those of its arguments."""
@@ -94,13 +101,11 @@ class Unknown(Term):
     __slots__ = ("name", "origin")
 
     def __init__(self, name: str, domain: Domain, origin: Unknown | None = None) -> None:
-        super().__init__((), domain)
+        self.args, self.data, self.number, self.anchor = (), domain, next(_numbers), self
+        self.low, self.high = domain.ranges[0][0], domain.ranges[-1][1]
+        self.possible, self.is_boolean = domain, _extent(self.low, self.high)[1]
         self.name = name
         self.origin: Unknown = origin or self
-
-    @property
-    def possible(self) -> Domain:
-        return self.data  # type: ignore[no-any-return]
 
     def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
         return self.data.low, self.data.high
@@ -118,9 +123,13 @@ class Sum(Term):
     def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
         factors, least = self.data
         most = least
-        for factor, (low, high) in zip(factors, args, strict=True):
-            least += factor * (low if factor > 0 else high)
-            most += factor * (high if factor > 0 else low)
+        for factor, (low, high) in zip(factors, args):  # noqa: B905, as the keyword takes longer than a short sum
+            if factor > 0:
+                least += factor * low
+                most += factor * high
+            else:
+                least += factor * high
+                most += factor * low
         return least, most
 
     def value(self, args: Sequence[Any]) -> Any:
@@ -172,7 +181,13 @@ class Maximum(Term):
     __slots__ = ()
 
     def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
-        return max(low for low, _ in args), max(high for _, high in args)
+        least, most = args[0]
+        for low, high in args:
+            if low > least:
+                least = low
+            if high > most:
+                most = high
+        return least, most
 
     def value(self, args: Sequence[int]) -> int:
         return max(args)
@@ -189,7 +204,7 @@ class Member(Term):
     def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
         (low, high), ranges = args[0], self.data.ranges
         bottom, top = ranges[at - 1] if (at := bisect_right(ranges, (high, math.inf))) else (low, low - 1)
-        return int(bottom <= low and high <= top), int(low <= top)
+        return (0, 0) if top < low else (1, 1) if bottom <= low and high <= top else (0, 1)
 
     def value(self, args: Sequence[int]) -> int:
         return int(self.data.holds(args[0]))
@@ -282,6 +297,13 @@ class Element(Term):
         return np.asarray(np.take_along_axis(np.stack(items), index.clip(0, len(items) - 1)[None], 0)[0])
 
 
+def briskly(items: Iterable[Item]) -> Iterator[Item]:
+    """Return the items as `stoppable` does, for a loop whose steps take less time than a check."""
+    rest = iter(items)
+    batches = iter(lambda: [*itertools.islice(rest, _STEPS_PER_CHECK)], [])
+    return itertools.chain.from_iterable(stoppable(batches))
+
+
 def reachable(roots: Iterable[Term], known: Callable[[Term], bool] | None = None) -> list[Term]:
     """Return `roots` and all within them, each after its arguments, but for those `known` and theirs."""
     found: set[Term] = set()
@@ -294,12 +316,12 @@ def reachable(roots: Iterable[Term], known: Callable[[Term], bool] | None = None
             stack += term.args
         if len(found) >= _TERMS_PER_CHECK:
             check_stop()
-    return sorted(found, key=attrgetter("number"))
+    return sorted(found, key=number)
 
 
 def used_by_value(terms: Iterable[Term]) -> set[Term]:
     """Return the anchors whose single values matter to one of `terms`, and not only their size in a sum."""
-    return {arg.anchor for term in stoppable(terms) if type(term) not in (Sum, StandIn) for arg in term.args}
+    return {arg.anchor for term in briskly(terms) if type(term) not in (Sum, StandIn) for arg in term.args}
 
 
 class _Values(dict[Term, int]):

@@ -1,0 +1,102 @@
+"""States a file's constraints once all are known, so that a named truth is its condition from the start."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+from typing import Any, TypeAlias
+
+from tb2lp.errors import LimitError, ModelError
+from tb2lp.minizinc.predicates import Predicate
+from tb2lp.translation.program import Program
+from tb2lp.translation.terms import Term, Unknown
+from tb2lp.util.stopping import check_stop, stoppable
+
+Statement: TypeAlias = tuple[str, Predicate, list[Any], Any]
+"""A constraint's name, its predicate, its arguments and its place."""
+
+
+class Statements:
+    """Collects constraints in `waiting`. It tells `blame` the place of one that it cannot state.
+
+    Most variables of a flat model only name a condition. Presolve would find that too, but only after an
+    equation had been made for each, and all terms had been made twice.
+    """
+
+    def __init__(self, program: Program, blame: Callable[[Any], None]) -> None:
+        self.waiting: list[Statement] = []
+        self._program, self._blame = program, blame
+        self._images: dict[Term, Term | None] = {}
+        """The term of each variable that names a truth; None until that is made."""
+
+    def state(self, kept: Container[Term] | None = None) -> None:
+        """State all that wait. Given those to be `kept`, other variables give way to the truths they name."""
+        program, waiting, self.waiting = self._program, self.waiting, []
+        named: dict[Term, Statement] = {}
+        if kept is not None:
+            for statement in waiting:
+                if statement[1].truth and type(last := statement[2][-1]) is Unknown:
+                    if last.low == 0 and last.high == 1 and last not in kept:
+                        named.setdefault(last, statement)
+            self._name(named)
+            program.unknowns = [one for one in program.unknowns if one not in named]
+            program.truths = [*map(self.image, named)]
+        naming = {*map(id, named.values())}
+        for name, known, args, place in stoppable(one for one in waiting if id(one) not in naming):
+            try:
+                for term, domain in known.meaning(program.build, *self._replaced(args, known.signature)):
+                    program.require(term, domain)
+            except (ModelError, LimitError) as error:
+                raise self._blamed(error, name, place) from None
+
+    def image(self, term: Term) -> Term:
+        """Return what stands for a variable."""
+        return self._images.get(term) or term
+
+    def _name(self, named: dict[Term, Statement]) -> None:
+        """Make each truth after those that it uses. One that would close a circle is no longer `named`."""
+        images, build = self._images, self._program.build
+        images.update(dict.fromkeys(named))
+        stack, begun = [*reversed(named)], set()
+        while stack:
+            if images[variable := stack.pop()] is not None:
+                continue
+            check_stop()
+            name, known, args, place = named[variable]
+            assert known.truth is not None
+            try:
+                images[variable] = known.truth(build, *self._replaced(args[:-1], known.signature))
+            except _UnmadeError as unmade:
+                if variable in begun:
+                    images[variable] = variable
+                    del named[variable]
+                else:
+                    begun.add(variable)
+                    stack += [variable, *reversed(unmade.args[0])]
+            except (ModelError, LimitError) as error:
+                raise self._blamed(error, name, place) from None
+
+    def _replaced(self, args: list[Any], signature: str) -> list[Any]:
+        image, found = self._images.get, []
+        for arg, kind in zip(args, signature, strict=False):
+            if kind in "ib":
+                if (own := image(arg, arg)) is None:
+                    break
+                found.append(own)
+            elif kind in "IB":
+                if None in (items := [*map(image, arg, arg)]):
+                    break
+                found.append(items)
+            else:
+                found.append(arg)
+        else:
+            return found
+        used = (one for arg in args for one in (arg if type(arg) is list else [arg]) if type(one) is Unknown)
+        raise _UnmadeError([one for one in used if image(one, one) is None])
+
+    def _blamed(self, error: Exception, name: str, place: Any) -> Exception:
+        self._blame(place)
+        return ModelError(f"{name}: {error}") if isinstance(error, ModelError) else error
+
+
+class _UnmadeError(Exception):
+    """The truths in its argument have yet to be made."""
