@@ -188,7 +188,7 @@ class Assembly:
 
     def typed(self, value: Any, kind: str) -> Any:
         """Return a value as the kind asks."""
-        if type(value) is Unknown and (kind == "i" or (kind == "b" and value.low >= 0 and value.high <= 1)):
+        if type(value) is Unknown and (kind == "i" or (kind == "b" and value.is_boolean)):
             return value
         if kind.isupper():
             if type(value) is list:
@@ -228,11 +228,12 @@ class Assembly:
         return self._arrays[key][1]
 
     def _each(self, items: list[Any], kind: str) -> list[Any]:
-        if kind in "in" and len(types := {*map(type, items)}) == 1:
-            if (int if kind == "n" else Unknown) in types:
-                return items
-            if int in types:
-                return [*map(self._build.constant, items)]
+        if kind in "ib" and all(
+            [type(item) is Unknown and (kind == "i" or item.is_boolean) for item in items]
+        ):
+            return items
+        if kind in "in" and {*map(type, items)} == {int}:
+            return items if kind == "n" else [*map(self._build.constant, items)]
         return [self.typed(item, kind) for item in items]
 
     def _variable(self, name: str, kind: str, domain: Domain | Reals | None) -> Term | Float:

@@ -12,8 +12,7 @@ from tb2lp.translation import decompositions
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular
 from tb2lp.translation.domains import NOTHING, SIDES, TRUE, Domain, at_least, at_most, only
-from tb2lp.translation.terms import Quotient, Remainder, Term
-from tb2lp.util.stopping import stoppable
+from tb2lp.translation.terms import Quotient, Remainder, Term, briskly
 
 Requirements: TypeAlias = Iterable[tuple[Term, Domain]]
 
@@ -127,12 +126,10 @@ def _inverse(
 
 
 def _table(build: Builder, terms: list[Term], cells: list[Term]) -> Term:
-    if not terms or len(cells) % len(terms) or any(cell.low != cell.high for cell in stoppable(cells)):
+    numbers = [cell.low for cell in briskly(cells) if cell.low == cell.high]
+    if not terms or len(cells) % len(terms) or len(numbers) < len(cells):
         raise ModelError("the table needs a fixed value for each variable in each row")
-    numbers = [cell.low for cell in cells]
-    return decompositions.table(
-        build, terms, (numbers[at : at + len(terms)] for at in range(0, len(cells), len(terms)))
-    )
+    return decompositions.table(build, terms, zip(*[iter(numbers)] * len(terms), strict=True))
 
 
 def _moves(states: int, symbols: Domain, cells: list[int]) -> dict[tuple[int, int], int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,14 +20,23 @@ from tb2lp.translation.terms import Term
 from tb2lp.util.garbage import collector_paused
 from tb2lp.util.stopping import check_stop, stoppable
 
-_NAME = r"[A-Za-z_]\w*+"
-_ARGUMENT = rf"(?:{PLAIN}|\[(?:[-\w.]++(?:, ?)?+)*+\])"
-_NOTES = rf"""(?: ?:: ?(?!output_){_NAME}(?:\((?:{_NAME}|"[^"\\\n]*+")\))?+)*+"""
+_NAME = r"[A-Za-z_][0-9A-Z_a-z]*+"  # A class that is spelt out is matched faster than `\w`.
+_VALUE = rf"(?:{PLAIN}|\{{[-,0-9]*+\}})"
+_ITEMS = r"[-.0-9A-Z_a-z, ]*+"
+_ARGUMENT = rf"(?:{_VALUE}|\[{_ITEMS}\])"
+_NOTES = rf"""(?: *+:: ?(?!output_){_NAME}(?:\((?:{_NAME}|"[^"\\\n]*+")\))?+)*+ *+"""
 _PLAIN_ITEM = re.compile(
-    rf"\s*+((?:constraint ({_NAME})\(({_ARGUMENT}(?:, ?{_ARGUMENT})*+)\)|var ({PLAIN}): ({_NAME})){_NOTES};)",
+    rf"\s*+((?:constraint ({_NAME})\(({_ARGUMENT}(?:, ?{_ARGUMENT})*+)\){_NOTES}"
+    rf"|var ({_VALUE}): ({_NAME}){_NOTES}"
+    rf"|array \[(1\.\.\d++)\] of (var )?(int|bool): ({_NAME}){_NOTES}= (\[{_ITEMS}\]));)",
     re.ASCII,
 )
 _ARGUMENTS = re.compile(r"\[([^\]]*+)\]|(\{[^}]*+\}|[^,]++)")
+_TYPES: dict[str, tuple[str, Domain | None]] = {"bool": ("b", None), "int": ("i", None)}
+
+
+class _NotPlainError(Exception):
+    """An item has a word without a value."""
 
 
 def read_flatzinc(path: str) -> FlatModel:
@@ -80,35 +90,41 @@ class _Reader:
     def _plain_items(self) -> None:
         """Take whole items while they are spelt as flatteners do. Any other is left to be read by words."""
         tokens, assembly = self._tokens, self._assembly
-        text, value_of = tokens.text, assembly.names.__getitem__
         at = look_at = tokens.at
-        while found := _PLAIN_ITEM.match(text, at, at + STRETCH):
-            if at >= look_at:
-                look_at = at + STRETCH // 4
-                check_stop()
-            _, called, spelt, declared, name = found.groups()
-            try:
-                if not called:
-                    domain = None if declared in ("bool", "int") else to_set(value_of(declared))
-                    if domain is None and declared not in ("bool", "int"):
+        with suppress(_NotPlainError):
+            while found := _PLAIN_ITEM.match(tokens.text, at, at + STRETCH):
+                if at >= look_at:
+                    look_at = at + STRETCH // 4
+                    check_stop()
+                assembly.place = found.start(1)
+                if called := found[2]:
+                    assembly.constrain(called, self._plain(found[3]))
+                elif name := found[5]:
+                    kind, domain = _TYPES.get(found[4]) or ("i", to_set(*self._plain(found[4])))
+                    if domain is None and found[4] not in _TYPES:
                         break
-                elif "[" in (spelt := spelt.replace(" ", "")) or "{" in spelt:
-                    args = [
-                        value_of(one) if one else [*map(value_of, items.split(","))] if items else []
-                        for items, one in _ARGUMENTS.findall(spelt)
-                    ]
+                    assembly.define(name, assembly.add_variables(name, kind, domain, None))
                 else:
-                    args = [*map(value_of, spelt.split(","))]
-            except KeyError:
-                break
-            assembly.place, at = found.span(1)
-            if called:
-                assembly.constrain(called, args)
-            else:
-                kind = "b" if declared == "bool" else "i"
-                assembly.define(name, assembly.add_variables(name, kind, domain, None))
+                    axis, given = self._plain(f"{found[6]},{found[10]}")
+                    if axis.last != len(given):
+                        break
+                    assembly.define(found[9], self._values(given, found[8][0], None, bool(found[7])))
+                at = found.end()
         if at > tokens.at:
             tokens.seek(at)
+
+    def _plain(self, spelt: str) -> list[Any]:
+        """Return the values of plain arguments."""
+        value_of = self._assembly.names.__getitem__
+        try:
+            if "[" not in (spelt := spelt.replace(", ", ",")) and "{" not in spelt:
+                return [*map(value_of, spelt.split(","))]
+            return [
+                value_of(one) if one else [*map(value_of, items.split(","))] if items else []
+                for items, one in _ARGUMENTS.findall(spelt)
+            ]
+        except KeyError:
+            raise _NotPlainError from None
 
     def _declaration(self) -> None:
         tokens, assembly = self._tokens, self._assembly

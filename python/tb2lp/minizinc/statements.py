@@ -8,11 +8,13 @@ from typing import Any, TypeAlias
 from tb2lp.errors import LimitError, ModelError
 from tb2lp.minizinc.predicates import Predicate
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Term, Unknown
+from tb2lp.translation.terms import Term, Unknown, briskly
 from tb2lp.util.stopping import check_stop, stoppable
 
 Statement: TypeAlias = tuple[str, Predicate, list[Any], Any]
 """A constraint's name, its predicate, its arguments and its place."""
+
+_PER_CHECK = 16
 
 
 class Statements:
@@ -32,18 +34,20 @@ class Statements:
         """State all that wait. Given those to be `kept`, other variables give way to the truths they name."""
         program, waiting, self.waiting = self._program, self.waiting, []
         named: dict[Term, Statement] = {}
-        if kept is not None:
-            for statement in waiting:
-                if statement[1].truth and type(last := statement[2][-1]) is Unknown:
-                    if last.low == 0 and last.high == 1 and last not in kept:
-                        named.setdefault(last, statement)
-            self._name(named)
+        others = []
+        for statement in briskly(waiting):
+            last = statement[2][-1] if kept is not None and statement[1].truth else None
+            if type(last) is Unknown and last.is_boolean and last not in named and last not in (kept or ()):
+                named[last] = statement
+            else:
+                others.append(statement)
+        if named:
+            others += self._name(named)
             program.unknowns = [one for one in program.unknowns if one not in named]
-            program.truths = [*map(self.image, named)]
-        naming = {*map(id, named.values())}
-        for name, known, args, place in stoppable(one for one in waiting if id(one) not in naming):
+            program.truths = [*filter(None, self._images.values())]
+        for name, known, args, place in stoppable(others):
             try:
-                for term, domain in known.meaning(program.build, *self._replaced(args, known.signature)):
+                for term, domain in known.meaning(program.build, *self._replaced(args)):
                     program.require(term, domain)
             except (ModelError, LimitError) as error:
                 raise self._blamed(error, name, place) from None
@@ -52,38 +56,41 @@ class Statements:
         """Return what stands for a variable."""
         return self._images.get(term) or term
 
-    def _name(self, named: dict[Term, Statement]) -> None:
-        """Make each truth after those that it uses. One that would close a circle is no longer `named`."""
+    def _name(self, named: dict[Term, Statement]) -> list[Statement]:
+        """Make each truth after those that it uses. Take out and return any that would close a circle."""
         images, build = self._images, self._program.build
         images.update(dict.fromkeys(named))
-        stack, begun = [*reversed(named)], set()
+        stack, begun, circular = [*reversed(named)], set(), []
         while stack:
             if images[variable := stack.pop()] is not None:
                 continue
-            check_stop()
+            if not len(stack) % _PER_CHECK:
+                check_stop()
             name, known, args, place = named[variable]
             assert known.truth is not None
             try:
-                images[variable] = known.truth(build, *self._replaced(args[:-1], known.signature))
+                images[variable] = known.truth(build, *self._replaced(args[:-1]))
             except _UnmadeError as unmade:
+                check_stop()
                 if variable in begun:
                     images[variable] = variable
-                    del named[variable]
+                    circular.append(named.pop(variable))
                 else:
                     begun.add(variable)
                     stack += [variable, *reversed(unmade.args[0])]
             except (ModelError, LimitError) as error:
                 raise self._blamed(error, name, place) from None
+        return circular
 
-    def _replaced(self, args: list[Any], signature: str) -> list[Any]:
+    def _replaced(self, args: list[Any]) -> list[Any]:
         image, found = self._images.get, []
-        for arg, kind in zip(args, signature, strict=False):
-            if kind in "ib":
+        for arg in args:
+            if type(arg) is Unknown:
                 if (own := image(arg, arg)) is None:
                     break
                 found.append(own)
-            elif kind in "IB":
-                if None in (items := [*map(image, arg, arg)]):
+            elif type(arg) is list and arg and type(arg[0]) is not int:
+                if not all(items := [*map(image, arg, arg)]):
                     break
                 found.append(items)
             else:

@@ -27,10 +27,10 @@ _NAME = re.compile(r"[A-Za-z_]\w*", re.ASCII)
 _LARGEST = 2**63 - 1
 _LEAST_EXPONENT, _MOST_EXPONENT, _MOST_DIGITS = -290, 308, 400
 
-PLAIN = r"(?:[-\w.]++|\{[-\d,]*+\})"
-"""A name, a number, a range or a set, as flatteners write them. `Names` has the value of a valid one."""
+PLAIN = r"[-.0-9A-Z_a-z]++"
+"""A name, a number or a range, as flatteners write them. `Names` has the value of a valid one."""
 
-_RUN = re.compile(r"(?:[-\w.]++, ?){1,256}+", re.ASCII)
+_RUN = re.compile(rf"(?:{PLAIN}, ?){{1,256}}+")
 
 STRETCH = 8192
 """Characters between two looks for a stop."""
@@ -232,8 +232,11 @@ class Range(NamedTuple):
     last: int
 
 
+_between = lru_cache(maxsize=1024)(Domain.between)
+
+
 def to_set(value: object) -> Domain | None:
     """Return `value` as a set, if it is one."""
     if isinstance(value, Range):
-        return Domain.between(*value)
+        return _between(*value)
     return value if isinstance(value, Domain) else None

@@ -80,13 +80,14 @@ class Builder:
 
     def rebuilt(self, term: Term, args: list[Term]) -> Term:
         """Return the same function of other arguments."""
+        if type(term) is Sum:
+            factors, constant = term.data
+            if len(args) == 1:
+                return self.scaled(args[0], factors[0], constant)
+            return self.total(zip(args, factors), constant)  # noqa: B905, as the keyword is slow
         match term:
-            case Sum() if len(args) == 1:
-                return self.scaled(args[0], term.data[0][0], term.data[1])
             case StandIn() if type(affine(args[0])[0]) is not Sum:
                 return args[0]
-            case Sum():
-                return self.total(zip(args, term.data[0], strict=True), term.data[1])
             case Maximum():
                 return self.maximum(args)
             case Member():
@@ -143,7 +144,10 @@ class Builder:
         if not factors:
             return self.constant(constant)
         unit = math.gcd(*factors.values())
-        core = min(factors, key=number)
+        core = next(iter(factors))
+        for term in factors:
+            if term.number < core.number:
+                core = term
         unit = unit if factors[core] > 0 else -unit
         if len(factors) > 1:
             if unit != 1:
@@ -152,7 +156,7 @@ class Builder:
                 check_stop()
                 known = self._made[key] = Sum(tuple(factors), (tuple(factors.values()), 0))
             core = known
-        return core if (unit, constant) == (1, 0) else self.make(Sum, (core,), ((unit,), constant))
+        return self.scaled(core, unit, constant)
 
     def add(self, terms: Iterable[Term], constant: int = 0) -> Term:
         """Return the sum of `terms`."""
@@ -162,9 +166,15 @@ class Builder:
         """Return `factor * term + constant`."""
         if type(term) is Constant or not factor:
             return self.constant(factor * term.low + constant)
-        core, own, offset = affine(term)
-        factor, constant = factor * own, factor * offset + constant
-        return core if (factor, constant) == (1, 0) else self.make(Sum, (core,), ((factor,), constant))
+        if type(term) is Sum and len(term.args) == 1:
+            (own,), offset = term.data
+            term, factor, constant = term.args[0], factor * own, factor * offset + constant
+        if factor == 1 and not constant:
+            return term
+        if (known := self._made.get(key := (term, factor, constant))) is None:
+            self.checkpoint()
+            known = self._made[key] = Sum((term,), ((factor,), constant))
+        return known
 
     def difference(self, one: Term, other: Term) -> Term:
         """Return `one - other`."""
@@ -267,7 +277,7 @@ class Builder:
         if anchor is not term and anchor.high - anchor.low < _MOST_TRIED and abs(anchor.low) < 2**60:
             values = np.arange(anchor.low, anchor.high + 1)
             if (cells := tabulate(term, {anchor: values})) is not None:
-                return self.reduced(anchor, Domain.of(values[domain.holds_each(cells)].tolist()))
+                return self.reduced(anchor, Domain.where(domain.holds_each(cells), anchor.low))
         return term, domain
 
     def member(self, term: Term, domain: Domain) -> Term:

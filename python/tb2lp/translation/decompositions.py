@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
-from itertools import combinations, pairwise
-from operator import call, mul
+from itertools import combinations, filterfalse, pairwise
+from operator import itemgetter, mul
 
 from tb2lp import limits
 from tb2lp.errors import LimitError
@@ -22,7 +21,7 @@ from tb2lp.translation.constraints import (
 )
 from tb2lp.translation.domains import NOTHING, Domain, at_least, at_most, only
 from tb2lp.translation.equations import MOST_NARROW
-from tb2lp.translation.terms import Constant, Term
+from tb2lp.translation.terms import Constant, Term, briskly
 from tb2lp.util.stopping import stoppable
 
 _MOST_COUNTED = 200_000
@@ -145,14 +144,16 @@ def inverse(build: Builder, forth: Sequence[Term], back: Sequence[Term]) -> list
 
 def table(build: Builder, items: Sequence[Term], rows: Iterable[Sequence[int]]) -> Term:
     """Return whether `items` are one of `rows`."""
-    possible = [cache(item.possible.holds) for item in items]
-    kept = [row for row in stoppable(rows) if all(map(call, possible, row))]
+    kept = [*briskly(rows)]
+    for at, item in enumerate(items):
+        if barred := {*filterfalse(item.possible.holds, {*map(itemgetter(at), briskly(kept))})}:
+            kept = [row for row in briskly(kept) if row[at] not in barred]
     sizes = [item.high - item.low + 1 for item in items]
     if len(items) > 2 or math.prod(sizes) > _MOST_COUNTED:
         return build.make(Regular, items, Machine.of_words(kept))
     steps = [math.prod(sizes[at + 1 :]) for at in range(len(items))]
     cell = build.total(zip(items, steps, strict=True))
-    return build.member(cell, Domain.of(sum(map(mul, row, steps)) for row in kept))
+    return build.member(cell, Domain.of([sum(map(mul, row, steps)) for row in kept]))
 
 
 def _loads(build: Builder, term: Term, most_pairs: float) -> Iterator[Term]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
@@ -29,10 +30,18 @@ class Domain(NamedTuple):
     @staticmethod
     def of(values: Iterable[int]) -> Domain:
         """Return the set of `values`."""
-        ranges: list[tuple[int, int]] = []
-        for value in sorted(set(values)):
-            ranges.append((ranges.pop()[0] if ranges and ranges[-1][1] + 1 == value else value, value))
-        return Domain(tuple(ranges))
+        given = set(values)
+        lows = sorted([value for value in given if value - 1 not in given])
+        return Domain(
+            tuple(zip(lows, sorted([value for value in given if value + 1 not in given]), strict=True))
+        )
+
+    @staticmethod
+    def where(flags: NDArray[np.bool_], first: int) -> Domain:
+        """Return the places of the flags that are set, counted from `first`."""
+        padded = np.concatenate(([False], flags, [False]))
+        edges = (padded[1:] != padded[:-1]).nonzero()[0] + first
+        return Domain(tuple(zip(edges[::2].tolist(), (edges[1::2] - 1).tolist(), strict=True)))
 
     @staticmethod
     def union(domains: Iterable[Domain]) -> Domain:
@@ -58,6 +67,8 @@ class Domain(NamedTuple):
     @property
     def size(self) -> End:
         """The number of values."""
+        if len(self.ranges) == 1:
+            return self.ranges[0][1] - self.ranges[0][0] + 1
         return sum([high - low + 1 for low, high in self.ranges])
 
     def values(self) -> Iterator[int]:
@@ -71,8 +82,7 @@ class Domain(NamedTuple):
 
     def holds_each(self, values: NDArray[np.int64]) -> NDArray[np.bool_]:
         """Return `holds` of each cell."""
-        edges = [max(-(2**63), min(edge, 2**63 - 1)) for low, high in self.ranges for edge in (low, high + 1)]
-        return np.asarray(np.searchsorted(np.array(edges, dtype=np.int64), values, side="right") % 2 == 1)
+        return np.asarray(_edges(self).searchsorted(values, side="right") & 1, dtype=np.bool_)
 
     def __and__(self, other: Domain) -> Domain:
         few, many = self.ranges, other.ranges
@@ -129,6 +139,12 @@ class Domain(NamedTuple):
         if ranges and ranges[-1][1] == possible.high:
             ranges[-1] = ranges[-1][0], math.inf
         return Domain(tuple(ranges))
+
+
+@lru_cache(maxsize=256)
+def _edges(domain: Domain) -> NDArray[np.int64]:
+    edges = [max(-(2**63), min(edge, 2**63 - 1)) for low, high in domain.ranges for edge in (low, high + 1)]
+    return np.array(edges, dtype=np.int64)
 
 
 def at_least(low: int) -> Domain:

@@ -13,7 +13,7 @@ import numpy as np
 from tb2lp.translation.domains import TRUE
 from tb2lp.translation.equations import Definition
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Cells, Entry, Term, Unknown, reachable, summands, tabulate
+from tb2lp.translation.terms import Cells, Entry, Term, Unknown, briskly, reachable, summands, tabulate
 from tb2lp.util.stopping import stoppable
 
 _MOST_CELLS = 200_000
@@ -25,17 +25,20 @@ def eliminations(program: Program) -> dict[Unknown, Definition]:
     """Return their definitions, which form no circle. The program is told which pairs leave one a value."""
     costs = summands(program.objective or program.build.constant(0))[0]
     roots = list(dict.fromkeys([*program.requirements, *costs]))
-    anchors = ({arg.anchor for arg in root.args} for root in stoppable(roots) if len(root.args) > 3)
-    if not set(program.unknowns).difference(*(own for own in anchors if len(own) > 3)):
+    anchors = ({arg.anchor for arg in root.args} for root in briskly(roots) if len(root.args) > 3)
+    if not costs or not set(program.unknowns).difference(*(own for own in anchors if len(own) > 3)):
         return {}
     scopes: dict[Term, frozenset[Term] | None] = {}
-    for term in stoppable(reachable(roots)):
-        parts = [frozenset([term])] if type(term) is Unknown else [scopes[arg] for arg in term.args]
-        scope = None if None in parts else frozenset().union(*filter(None, parts))
-        scopes[term] = scope if scope is not None and len(scope) <= 3 else None
+    for term in briskly(program.terms()):
+        scope: frozenset[Term] | None = frozenset([term] if type(term) is Unknown else ())
+        for part in map(scopes.__getitem__, term.args):
+            if part is None or scope is None or len(scope := scope | part if scope else part) > 3:
+                scope = None
+                break
+        scopes[term] = scope
     kept = set(reachable(root for root in roots if scopes[root] is None))
     buckets: dict[Term, list[Term]] = {}
-    for root in stoppable(roots):
+    for root in briskly(roots):
         for one in scopes[root] or ():
             buckets.setdefault(one, []).append(root)
 

@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from tb2lp.algebra import cells, simplify
-from tb2lp.algebra.linear import Linear, Lookup, Node, check_size
-from tb2lp.algebra.lookups import Amount, Sparse, listing, mapped, nonzero
+from tb2lp.algebra.linear import Linear, Lookup, Max, Node, check_size
+from tb2lp.algebra.lookups import Amount, Sparse, amounts_in, listing, mapped, nonzero
 from tb2lp.errors import LimitError
 from tb2lp.expressions.lowering import MOST_PAIR_CELLS
 from tb2lp.translation import terms
@@ -66,6 +66,7 @@ class Encoder:
         self._program, self._build, self._checkpoint = program, program.build, checkpoint
         self._forms: dict[Term, Form] = {}
         self._scopes: dict[Term, tuple[Variable, ...] | None] = {}
+        self._masks: dict[Term, tuple[Variable, int]] = {}
         self._costly: set[Term] = set()
         self._fill = Fill()
         self._lengths: dict[Node, int] = {}
@@ -81,7 +82,10 @@ class Encoder:
         """Return `term` as a sum, or as a function of two variables that no sum states."""
         if term not in self._forms:
             costly = self._costly if self.frugal else set()
-            for one in reachable([term], lambda one: one in self._forms or one in costly):
+            is_ready = term not in costly and all(map(self._forms.__contains__, term.args))
+            for one in (
+                [term] if is_ready else reachable([term], lambda one: one in self._forms or one in costly)
+            ):
                 self._checkpoint()
                 try:
                     if not costly.isdisjoint(one.args):
@@ -96,7 +100,7 @@ class Encoder:
 
     def linear(self, term: Term) -> Linear:
         """Return `term` as a sum."""
-        if isinstance(form := self.form(term), Linear):
+        if isinstance(form := self._forms.get(term) or self.form(term), Linear):
             return form
         (first, second), amounts = form
         if len(first.domain) > len(second.domain):
@@ -127,10 +131,13 @@ class Encoder:
         """Return the values for which one of `conditions` holds, as bits; nothing unless all are look-ups."""
         masks: dict[Variable, int] = {}
         for condition in conditions:
-            form = self.form(condition) if type(condition.anchor) is terms.Unknown else None
-            if not isinstance(form, Linear) or (variable := form.variable) is None:
-                return {}
-            masks[variable] = masks.get(variable, 0) | _mask(form.terms[variable], form.constant)
+            if condition not in self._masks:
+                form = self.form(condition) if type(condition.anchor) is terms.Unknown else None
+                if not isinstance(form, Linear) or (variable := form.variable) is None:
+                    return {}
+                self._masks[condition] = variable, _mask(form.terms[variable], form.constant)
+            variable, mask = self._masks[condition]
+            masks[variable] = masks.get(variable, 0) | mask
         return masks
 
     def looked_up(self, term: Term) -> Linear | None:
@@ -180,6 +187,7 @@ class Encoder:
 
     def _keep(self, term: Term, form: Kept) -> Kept:
         self._forms[term] = form
+        self._masks.pop(term, None)
         if isinstance(form, Grid):
             self._scopes[term] = form.scope
         else:
@@ -236,7 +244,7 @@ class Encoder:
         self._fill.inherit(term, term.args)
         if isinstance(term, terms.Sum):
             return Linear.total(map(Linear.__mul__, parts, term.data[0])) + int(term.data[1])
-        return parts[0] if isinstance(term, terms.StandIn) else simplify.greatest(parts)
+        return parts[0] if isinstance(term, terms.StandIn) else greatest(parts)
 
     def _copied(self, term: Term) -> Linear:
         """Return `term` as a sum to write into another; as a helper, once that is done too often."""
@@ -390,6 +398,22 @@ def _holding(lookup: Lookup, constant: int, domain: Domain) -> Lookup:
     usual = int(2 * sum(map(len, stretches(domain))) > len(lookup))
     rare = stretches(~domain if usual else domain)
     return listing(len(lookup), usual, {places[at]: 1 - usual for stretch in rare for at in stretch})
+
+
+@lru_cache(maxsize=4096)
+def _truths(lookup: Lookup, constant: Amount) -> Lookup | None:
+    """Return the look-up with its constant added, if that is 0 for some values and 1 for the others."""
+    whole = mapped(lambda amount: amount + constant, lookup)
+    return whole if {*amounts_in(whole)} == {0, 1} else None
+
+
+def greatest(parts: Sequence[Linear]) -> Linear:
+    """Return the maximum of some sums. A disjunction of conditions on a variable each is already simple."""
+    truths = {
+        one: _truths(part.terms[one], part.constant) for part in parts if (one := part.variable) is not None
+    }
+    simple = [Linear(0, {one: own}) for one, own in truths.items() if own]
+    return Linear(nodes={Max(simple): 1}) if 1 < len(simple) == len(parts) else simplify.greatest(parts)
 
 
 def member(linear: Linear, domain: Domain) -> Linear:

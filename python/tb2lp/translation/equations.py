@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Mapping
+from collections.abc import Collection, Mapping
+from operator import countOf
 from typing import NamedTuple
 
 from tb2lp.translation.domains import Domain
 from tb2lp.translation.fill import FEW_COPIES, SHORT
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Sum, Term, Unknown, summands, used_by_value
+from tb2lp.translation.terms import Sum, Term, Unknown, briskly, summands, used_by_value
 from tb2lp.util.stopping import stoppable
 
 MOST_NARROW = 1024
@@ -31,19 +32,21 @@ def equations(program: Program) -> list[tuple[Term, int]]:
     """Return the sums of unknowns and other terms that have one value left, with that value."""
     found = [
         (term, left.low)
-        for term, domain in stoppable(program.requirements.items())
+        for term, domain in briskly(program.requirements.items())
         if type(term) is Sum
         and Unknown in map(type, term.args)
         and (left := domain & term.possible).size == 1
     ]
     # An equation with one unknown has no other way to be of use.
-    return sorted(found, key=lambda equation: sum(type(arg) is Unknown for arg in equation[0].args) > 1)
+    return sorted(found, key=lambda equation: countOf(map(type, equation[0].args), Unknown) > 1)
 
 
 def definitions(
-    program: Program, domains: Mapping[Unknown, Domain], kept: Container[Unknown]
+    program: Program, domains: Mapping[Unknown, Domain], kept: Collection[Unknown]
 ) -> dict[Unknown, Definition]:
     """Return the definitions by equations, but for those of the origins `kept`. Some may form a circle."""
+    if not (given := equations(program)):
+        return {}
     by_value = used_by_value(uses := program.uses())
 
     def fills(unknown: Unknown, length: int) -> bool:
@@ -52,9 +55,9 @@ def definitions(
         return many and length > SHORT and domains[unknown].size <= MOST_NARROW
 
     found: dict[Unknown, Definition] = {}
-    for term, value in stoppable(equations(program)):
+    for term, value in stoppable(given):
         factors = summands(term)[0]
-        if any(isinstance(one, Unknown) and one.origin in kept for one in factors):
+        if kept and any(isinstance(one, Unknown) and one.origin in kept for one in factors):
             continue
         choices = [
             one
@@ -80,6 +83,8 @@ def _candidates(
     terms, unless it is plainly the total.
     """
     unknowns = [term for term in factors if isinstance(term, Unknown)]
+    if len(unknowns) == 1:
+        return unknowns if abs(factors[unknowns[0]]) == 1 else []
     ends = {term: domains[term] if isinstance(term, Unknown) else term for term in factors}
     spans = {term: abs(factor) * (ends[term].high - ends[term].low) for term, factor in factors.items()}
     second = sorted(spans.values())[-2]
@@ -91,6 +96,6 @@ def _candidates(
         alone = (rising if factors[one] > 0 else len(factors) - rising) == 1
         aim = len(factors) > 2 and objective is not None and objective.anchor is one
         widest, summed = spans[one] > second, one not in by_value
-        if len(unknowns) == 1 or len(factors) == 2 or aim or widest or (summed and (alone or spans[one] > 1)):
+        if len(factors) == 2 or aim or widest or (summed and (alone or spans[one] > 1)):
             ranks[one] = aim, widest, summed, alone, one.number
     return sorted(ranks, key=ranks.__getitem__, reverse=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from tb2lp._loader import core
@@ -22,6 +23,7 @@ from tb2lp.translation.program import Phase, Program
 from tb2lp.translation.terms import (
     Constant,
     Entry,
+    Maximum,
     Member,
     StandIn,
     Sum,
@@ -35,6 +37,7 @@ from tb2lp.util.stopping import stoppable
 
 _LARGEST = 2**61
 _MOST_ARGUMENTS = 50_000_000
+_GLOBALS = frozenset((AllDifferent, Cumulative, Regular, PathCost))
 _KINDS = core.TermKind.__members__
 
 
@@ -107,31 +110,34 @@ class FiniteDomainSearch:
         self.solver.tell([values[term] for term in self._terms])
 
     def _add(self, roots: Sequence[Term]) -> None:
+        requirements = self._program.requirements
         for term in stoppable(reachable(roots, self._numbers.__contains__)):
             if term in self._numbers:  # A decomposition has used it.
                 continue
             if not _fits(term) or self._arguments > _MOST_ARGUMENTS:
                 raise LimitError("the program is too large for the finite-domain search")
-            required = self._program.requirements.get(term, EVERYTHING)
-            allowed, low, high = required & term.possible, term.low, term.high
-            is_global = isinstance(term, AllDifferent | Cumulative | Regular | PathCost)
-            if is_global and not is_hard_global(term, required):
+            required = requirements.get(term, EVERYTHING)
+            allowed = term.possible if required is EVERYTHING else required & term.possible
+            low, high = term.low, term.high
+            if type(term) in _GLOBALS and not is_hard_global(term, required):
                 self._add([plain := decomposed(self._program.build, term)])
                 number, exact = self._numbers[plain], required == EVERYTHING
             else:
-                low, high = (allowed.low, allowed.high) if allowed.ranges else (low, high)
-                number, exact = self._node(term, *self._described(term), low, high), len(allowed.ranges) == 1
+                low, high = (ranges[0][0], ranges[-1][1]) if (ranges := allowed.ranges) else (low, high)
+                number, exact = self._node(term, *self._described(term), low, high), len(ranges) == 1
             self._numbers[term] = number
             if not exact:
                 self._node(self._program.build.constant(1), "Member", [number], _edges(allowed), 1, 1)
 
     def _described(self, term: Term) -> tuple[str, list[int], Sequence[int]]:
-        kind, args = type(term).__name__, [self._numbers[arg] for arg in term.args]
+        kind, args = type(term).__name__, [*map(self._numbers.__getitem__, term.args)]
         match term:
-            case Constant() | Unknown():
-                return "Unknown", [], ()
             case Sum():
                 return kind, args, (*term.data[0], term.data[1])
+            case Maximum():
+                return kind, args, ()
+            case Constant() | Unknown():
+                return "Unknown", [], ()
             case StandIn():
                 return "Sum", args, (1, 0)
             case Member() | AllDifferent() | ValuesUsed():
@@ -169,6 +175,7 @@ def _fits(term: Term) -> bool:
     return fits_cells(term) and (type(term) is not Entry or max(map(abs, term.data)) < _LARGEST)
 
 
+@lru_cache(maxsize=1024)
 def _edges(domain: Domain) -> list[int]:
     inside = domain & Domain.between(-_LARGEST, _LARGEST)
     return [edge for low, high in inside.ranges for edge in (low, high + 1)]

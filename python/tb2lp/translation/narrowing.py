@@ -77,7 +77,7 @@ class Narrowing:
         low, high = self.bounds[term]
         if (own := self._sets.get(term)) and own.ranges[0][0] >= low and own.ranges[-1][1] <= high:
             return own
-        return (own or EVERYTHING) & Domain.between(low, high)
+        return own & Domain(((low, high),)) if own else Domain(((low, high),))
 
     def domains(self) -> dict[Unknown, Domain]:
         """Return the values that each unknown may still take."""
@@ -85,9 +85,11 @@ class Narrowing:
 
     def decided(self) -> dict[Term, int]:
         """Return those of the program's truths that have one value left, with that value."""
-        cores = (affine(truth)[0] for truth in briskly(self.program.truths))
-        found = ((core, self.bounds.get(core)) for core in cores if core.args)
-        return {core: own[0] for core, own in found if own and own[0] == own[1]}
+        cores = {one.args[0] if type(one) is Sum else one for one in briskly(self.program.truths)}
+        fixed = (
+            {term: low for term, (low, high) in briskly(self.bounds.items()) if low == high} if cores else {}
+        )
+        return {term: value for term, value in fixed.items() if term in cores and term.args}
 
     def undo(self, length: int) -> None:
         """Take back all changes after so many of the trail."""
@@ -110,9 +112,10 @@ class Narrowing:
             term = self._queue.popleft()
             args = [*map(self.bounds.__getitem__, term.args)]
             self.work += len(args)
-            self._clip(term, *(implied := term.bounds(args)))
+            least, most = term.bounds(args)
+            self._clip(term, least, most)
             self._queued.discard(term)
-            self._push_down(term, args, *implied)
+            self._push_down(term, args, least, most)
         self._forget()
 
     def restrict(self, term: Term, domain: Domain) -> None:
@@ -124,7 +127,7 @@ class Narrowing:
         if left != before:
             self._note(core)
             self._sets[core] = left
-            self._clip(core, left.low, left.high)
+            self._clip(core, left.ranges[0][0], left.ranges[-1][1])
 
     def _forget(self) -> None:
         self._queue.clear()
@@ -144,7 +147,7 @@ class Narrowing:
         if low > high:
             raise EmptyError
         if own := self._sets.get(term):
-            if not (left := (Domain.between(low, high) & own).ranges):
+            if not (left := (Domain(((low, high),)) & own).ranges):
                 raise EmptyError
             low, high = left[0][0], left[-1][1]
         self._note(term)
@@ -160,19 +163,15 @@ class Narrowing:
     def _push_down(self, term: Term, args: list[tuple[int, int]], least: int, most: int) -> None:
         low, high = self.bounds[term]
         match term:
-            case Sum() if (low, high) != (least, most):
-                room = min(high - least, most - low)
-                for arg, factor, (bottom, top) in zip(term.args, term.data[0], args, strict=True):
-                    if abs(factor) * (top - bottom) <= room:
-                        continue
-                    rise, fall = (high - least) // abs(factor), (most - low) // abs(factor)
-                    rise, fall = (rise, fall) if factor > 0 else (fall, rise)
-                    self._clip(arg, top - fall, bottom + rise)
+            case Sum():
+                if low != least or high != most:
+                    self._summands(term, args, high - least, most - low)
             case Maximum() | StandIn():
-                able = [arg for arg, (_, top) in zip(term.args, args, strict=True) if top >= low]
-                for arg, (_, top) in zip(term.args, args, strict=True):
-                    if able == [arg] or top > high:
-                        self._clip(arg, low if able == [arg] else -math.inf, high)
+                if high < most:
+                    for arg in term.args:
+                        self._clip(arg, -math.inf, high)
+                if low > least and len(able := [at for at, own in enumerate(args) if own[1] >= low]) == 1:
+                    self._clip(term.args[able[0]], low, high)
             case Member() if low == high:
                 self.restrict(term.args[0], term.data if low else ~term.data)
             case Product():
@@ -185,6 +184,14 @@ class Narrowing:
                 self._clip(term.args[1 + max(0, min(args[0][0], len(args) - 2))], low, high)
             case Regular() if low and any(map(_is_wide, args)):
                 self._letters(term)
+
+    def _summands(self, term: Term, args: list[tuple[int, int]], above: int, below: int) -> None:
+        """Narrow the arguments of a sum that may be so far `above` their least and `below` their most."""
+        room, factors = min(above, below), term.data[0]
+        for at, (bottom, top) in enumerate(args):
+            if (size := abs(factors[at])) * (top - bottom) > room:
+                rise, fall = (above, below) if factors[at] > 0 else (below, above)
+                self._clip(term.args[at], top - fall // size, bottom + rise // size)
 
     def _factors(self, term: Term, args: list[tuple[int, int]]) -> None:
         low, high = self.bounds[term]

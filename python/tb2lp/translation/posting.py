@@ -11,7 +11,6 @@ import numpy as np
 from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Clause
-from tb2lp.algebra.simplify import greatest
 from tb2lp.expressions.rows import sum_function
 from tb2lp.functions.all_different import SoftAllDifferent
 from tb2lp.functions.formula import SoftFormula, SoftValuesUsed
@@ -23,7 +22,7 @@ from tb2lp.translation.automata import weighted_regular
 from tb2lp.translation.constraints import Cumulative, PathCost, Regular, ValuesUsed, is_hard_global, tasks
 from tb2lp.translation.decompositions import MOST_PAIRS, decomposed
 from tb2lp.translation.domains import TRUE, Domain, at_most, only
-from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError
+from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError, greatest
 from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.fill import SHORT
 from tb2lp.translation.integers import MOST_CELLS, is_identity
@@ -172,7 +171,7 @@ class Posting:
             broken = ~domain.holds_each(encoder.cells(term, scope))
             self._integers.rules.cells(scope, np.asarray(broken, dtype=np.int64), math.inf)
         elif not plain and options:
-            self._integers.restrict(greatest(map(encoder.linear, options)), TRUE)
+            self._integers.restrict(greatest([*map(encoder.linear, options)]), TRUE)
         else:
             self._integers.restrict(encoder.for_set(term, domain), domain)
 

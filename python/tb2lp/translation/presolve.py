@@ -139,16 +139,14 @@ class Presolved:
                 images[unknown] = new.declare(unknown.name, domain, unknown.origin)
 
         def images_of(roots: Collection[Term]) -> list[Term]:
-            if all(map(images.__contains__, roots)):
-                return [*map(images.__getitem__, roots)]
-            for term in stoppable(reachable(roots, images.__contains__)):
+            for term in briskly(reachable(roots, images.__contains__)):
                 args = tuple(map(images.__getitem__, term.args))
                 images[term] = term if args == term.args else new.build.rebuilt(term, [*args])
                 if decided and term in decided:
                     truths.append((images[term], only(decided[term])))
                     images[term] = new.build.constant(decided[term])
                 elif term in built_on:
-                    depths[term] = max(map(depths.get, term.args, repeat(0)), default=0)
+                    depths[term] = max([0, *map(depths.get, term.args, repeat(0))])
             return [*map(images.__getitem__, roots)]
 
         for unknown in briskly(old.unknowns):
@@ -156,7 +154,7 @@ class Presolved:
                 keep(unknown)
         requirements = dict(stated := old.requirements)
         replaced = []
-        for unknown, (term, settles) in found.items():
+        for unknown, (term, settles) in stoppable(found.items()):
             (own,) = images_of([term])
             depth = depths.get(term, 0)
             if unknown in built_on and unknown in domains and _is_loose(own, domains[unknown], depth):
@@ -168,7 +166,7 @@ class Presolved:
             for row, left in settles.items():
                 requirements[row] = left or EVERYTHING
         requirements = {term: domain for term, domain in requirements.items() if domain != EVERYTHING}
-        for (term, domain), own in stoppable(zip(requirements.items(), images_of(requirements), strict=True)):
+        for (term, domain), own in briskly(zip(requirements.items(), images_of(requirements), strict=True)):
             is_simple = own is term and type(term) is Sum and domain is stated.get(term)
             (new.restrict if is_simple else new.require)(own, domain)
         for unknown in stoppable(replaced):  # The domains within its term may imply a side of its own.
@@ -208,18 +206,24 @@ def _in_order(found: Mapping[Unknown, Definition]) -> dict[Unknown, Definition]:
     """Return the definitions, each after those that it uses. One that would close a circle is left out."""
     ordered: dict[Unknown, Definition] = {}
     done: set[Term] = set()
-    for root in found:
-        path: dict[Term, Iterator[Term]] = {} if root in done else {root: iter([found[root].term])}
+    for root in briskly(found):
+        path: list[tuple[Term, Iterator[Term]]] = [] if root in done else [(root, iter([found[root].term]))]
+        entered: set[Term] = {root}
         while path:
-            check_stop()
-            if (used := next(path[last := next(reversed(path))], None)) is None:
-                done.add(path.popitem()[0])
+            for used in path[-1][1]:
+                if used not in done and (used.args or used in found):
+                    break
+            else:
+                done.add(last := path.pop()[0])
                 if isinstance(last, Unknown):
                     ordered[last] = found[last]
-            elif used in path:
-                while not isinstance(last := path.popitem()[0], Unknown):
-                    pass
+                continue
+            if used in entered:
+                while not isinstance(last := path.pop()[0], Unknown):
+                    entered.remove(last)
                 done.add(last)
-            elif used not in done and (used.args or used in found):
-                path[used] = iter([found[used].term] if isinstance(used, Unknown) else used.args)
+            else:
+                check_stop()
+                entered.add(used)
+                path.append((used, iter([found[used].term] if isinstance(used, Unknown) else used.args)))
     return ordered

@@ -17,7 +17,7 @@ from tb2lp.translation.domains import Domain, at_least, at_most
 from tb2lp.translation.equations import MOST_NARROW, Definition
 from tb2lp.translation.fill import Fill
 from tb2lp.translation.program import Program
-from tb2lp.translation.terms import Constant, Maximum, Member, Term, Unknown, reachable, summands
+from tb2lp.translation.terms import Constant, Maximum, Member, Term, Unknown, briskly, reachable, summands
 from tb2lp.util.stopping import stoppable
 
 
@@ -36,7 +36,9 @@ def slacks(program: Program) -> dict[Unknown, Definition]:
     costs = summands(program.objective or build.constant(0))[0]
     inner = [term for term in costs if type(term) is not Unknown]
     uses: dict[Term, list[_Use]] = {}
-    for row, domain in stoppable(program.requirements.items()):
+    if not any(one in costs or one.possible.size > MOST_NARROW for one in briskly(program.unknowns)):
+        return {}
+    for row, domain in briskly(program.requirements.items()):
         for term, factor in summands(row)[0].items():
             unknown = term.args[0] if type(term) is Member else term
             if type(unknown) is Unknown and len(domain.ranges) == 1:

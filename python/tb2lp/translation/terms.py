@@ -120,6 +120,16 @@ class Sum(Term):
 
     __slots__ = ()
 
+    def __init__(self, args: tuple[Term, ...], data: Any = None) -> None:
+        if len(args) > 1:
+            super().__init__(args, data)
+            return
+        (core,), ((factor,), constant) = args, data  # Half of a program's terms can be such.
+        low, high = factor * core.low + constant, factor * core.high + constant
+        self.args, self.data, self.number, self.anchor = args, data, next(_numbers), core.anchor
+        self.low, self.high = (low, high) if factor > 0 else (high, low)
+        self.possible, self.is_boolean = _extent(self.low, self.high)
+
     def bounds(self, args: Sequence[tuple[int, int]]) -> tuple[int, int]:
         factors, least = self.data
         most = least
@@ -299,6 +309,8 @@ class Element(Term):
 
 def briskly(items: Iterable[Item]) -> Iterator[Item]:
     """Return the items as `stoppable` does, for a loop whose steps take less time than a check."""
+    if type(items) is list and len(items) < _STEPS_PER_CHECK:
+        return iter(items)
     rest = iter(items)
     batches = iter(lambda: [*itertools.islice(rest, _STEPS_PER_CHECK)], [])
     return itertools.chain.from_iterable(stoppable(batches))
@@ -306,14 +318,15 @@ def briskly(items: Iterable[Item]) -> Iterator[Item]:
 
 def reachable(roots: Iterable[Term], known: Callable[[Term], bool] | None = None) -> list[Term]:
     """Return `roots` and all within them, each after its arguments, but for those `known` and theirs."""
-    found: set[Term] = set()
+    found: dict[Term, None] = {}
     stack = list(roots)
     while stack:
-        new = set(stack[-_TERMS_PER_CHECK:]) - found
+        batch = stack[-_TERMS_PER_CHECK:]
         del stack[-_TERMS_PER_CHECK:]
-        for term in new if known is None else itertools.filterfalse(known, new):
-            found.add(term)
-            stack += term.args
+        for term in batch if known is None else itertools.filterfalse(known, batch):
+            if term not in found:
+                found[term] = None
+                stack += term.args
         if len(found) >= _TERMS_PER_CHECK:
             check_stop()
     return sorted(found, key=number)
@@ -356,7 +369,8 @@ def evaluate(
 
 def fits_cells(term: Term) -> bool:
     """Return whether its `cells` can be worked out in 64 bits."""
-    return all(max(-one.low, one.high) < 2**61 // max(1, len(term.args)) for one in (term, *term.args))
+    most = 2**61 // (len(term.args) or 1)
+    return all([-most < one.low and one.high < most for one in (term, *term.args)])
 
 
 def tabulate(term: Term, given: Mapping[Any, Cells]) -> Cells | None:
