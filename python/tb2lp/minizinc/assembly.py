@@ -10,6 +10,7 @@ from decimal import ROUND_UP, Context, Decimal
 from fractions import Fraction
 from functools import partial
 from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from tb2lp import limits
@@ -39,6 +40,7 @@ _KINDS = {
     "t": "a fixed set of floats",
 }
 _BOOLEAN = Domain.between(0, 1)
+_is_boolean = attrgetter("is_boolean")
 _LEAST_KEPT = 64
 """Items from which an array is checked only once, as many constraints may name it."""
 
@@ -228,11 +230,10 @@ class Assembly:
         return self._arrays[key][1]
 
     def _each(self, items: list[Any], kind: str) -> list[Any]:
-        if kind in "ib" and all(
-            [type(item) is Unknown and (kind == "i" or item.is_boolean) for item in items]
-        ):
+        types = {*map(type, items)}
+        if types == {Unknown} and (kind == "i" or (kind == "b" and all(map(_is_boolean, items)))):
             return items
-        if kind in "in" and {*map(type, items)} == {int}:
+        if kind in "in" and types == {int}:
             return items if kind == "n" else [*map(self._build.constant, items)]
         return [self.typed(item, kind) for item in items]
 

@@ -50,7 +50,7 @@ def _truth(signature: str, function: Callable[..., Term]) -> Predicate:
 
 
 def _not(build: Builder, condition: Term) -> Term:
-    """Unlike `negation`, this keeps the condition's own term, so that clauses on the same truths share a sum."""
+    """Unlike `negation`, this keeps the condition's term, so clauses on the same truths share a sum."""
     return build.scaled(condition, -1, 1)
 
 

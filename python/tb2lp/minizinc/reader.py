@@ -24,19 +24,18 @@ _NAME = r"[A-Za-z_][0-9A-Z_a-z]*+"  # A class that is spelt out is matched faste
 _VALUE = rf"(?:{PLAIN}|\{{[-,0-9]*+\}})"
 _ITEMS = r"[-.0-9A-Z_a-z, ]*+"
 _ARGUMENT = rf"(?:{_VALUE}|\[{_ITEMS}\])"
-_NOTES = rf"""(?: *+:: ?(?!output_){_NAME}(?:\((?:{_NAME}|"[^"\\\n]*+")\))?+)*+ *+"""
+_NOTES = rf"""(?: *+:: ?+(?!output_){_NAME}(?:\((?:{_NAME}|"[^"\\\n]*+")\)|))*+ *+"""
 _PLAIN_ITEM = re.compile(
-    rf"\s*+((?:constraint ({_NAME})\(({_ARGUMENT}(?:, ?{_ARGUMENT})*+)\){_NOTES}"
+    rf"\s*+((?:constraint ({_NAME})\(({_ARGUMENT}(?:, ?+{_ARGUMENT})*+)\){_NOTES}"
     rf"|var ({_VALUE}): ({_NAME}){_NOTES}"
     rf"|array \[(1\.\.\d++)\] of (var )?(int|bool): ({_NAME}){_NOTES}= (\[{_ITEMS}\]));)",
     re.ASCII,
 )
 _ARGUMENTS = re.compile(r"\[([^\]]*+)\]|(\{[^}]*+\}|[^,]++)")
-_TYPES: dict[str, tuple[str, Domain | None]] = {"bool": ("b", None), "int": ("i", None)}
 
 
 class _NotPlainError(Exception):
-    """An item has a word without a value."""
+    """An item is to be read by words, which also finds what is wrong with it."""
 
 
 def read_flatzinc(path: str) -> FlatModel:
@@ -64,6 +63,7 @@ def parse(lines: Iterable[bytes]) -> FlatModel:
 class _Reader:
     def __init__(self, tokens: Tokens, assembly: Assembly) -> None:
         self._tokens, self._assembly = tokens, assembly
+        self._types: dict[str, tuple[str, Domain | None]] = {"bool": ("b", None), "int": ("i", None)}
 
     def read(self) -> FlatModel:
         tokens = self._tokens
@@ -100,9 +100,7 @@ class _Reader:
                 if called := found[2]:
                     assembly.constrain(called, self._plain(found[3]))
                 elif name := found[5]:
-                    kind, domain = _TYPES.get(found[4]) or ("i", to_set(*self._plain(found[4])))
-                    if domain is None and found[4] not in _TYPES:
-                        break
+                    kind, domain = self._types.get(found[4]) or self._plain_type(found[4])
                     assembly.define(name, assembly.add_variables(name, kind, domain, None))
                 else:
                     axis, given = self._plain(f"{found[6]},{found[10]}")
@@ -112,6 +110,11 @@ class _Reader:
                 at = found.end()
         if at > tokens.at:
             tokens.seek(at)
+
+    def _plain_type(self, spelt: str) -> tuple[str, Domain | None]:
+        if spelt == "float" or (domain := to_set(*self._plain(spelt))) is None:
+            raise _NotPlainError
+        return self._types.setdefault(spelt, ("i", domain))
 
     def _plain(self, spelt: str) -> list[Any]:
         """Return the values of plain arguments."""

@@ -36,7 +36,8 @@ class Statements:
         named: dict[Term, Statement] = {}
         others = []
         for statement in briskly(waiting):
-            last = statement[2][-1] if kept is not None and statement[1].truth else None
+            _, known, args, _ = statement
+            last = args[-1] if known.truth and kept is not None else None
             if type(last) is Unknown and last.is_boolean and last not in named and last not in (kept or ()):
                 named[last] = statement
             else:
@@ -83,7 +84,8 @@ class Statements:
         return circular
 
     def _replaced(self, args: list[Any]) -> list[Any]:
-        image, found = self._images.get, []
+        image = self._images.get
+        found: list[Any] = []
         for arg in args:
             if type(arg) is Unknown:
                 if (own := image(arg, arg)) is None:

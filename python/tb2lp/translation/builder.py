@@ -195,12 +195,13 @@ class Builder:
                 parts += term.args
             else:
                 parts.append(term)
-        kept, reached = {}, False
+        kept: dict[Term, None] = {}
+        is_reached = False
         for part in parts:
             if part.high > floor:
-                kept[part] = reached = reached or part.low == floor
-        if not reached:
-            kept[self.constant(floor)] = True
+                kept[part], is_reached = None, is_reached or part.low == floor
+        if not is_reached:
+            kept[self.constant(floor)] = None
         if len(kept) == 1:
             return kept.popitem()[0]
         result = self.make(Maximum, kept)

@@ -38,6 +38,7 @@ _MOST_CASES = 64
 _MOST_VALUE_ROWS = 1024
 _MOST_RANGES = 4
 _DEEPEST = 12
+_SUMMED = (terms.Sum, terms.StandIn, terms.Maximum, terms.Member)
 
 
 class Grid(NamedTuple):
@@ -66,6 +67,7 @@ class Encoder:
         self._program, self._build, self._checkpoint = program, program.build, checkpoint
         self._forms: dict[Term, Form] = {}
         self._scopes: dict[Term, tuple[Variable, ...] | None] = {}
+        self._node_scopes: dict[Node, tuple[Variable, ...] | None] = {}
         self._masks: dict[Term, tuple[Variable, int]] = {}
         self._costly: set[Term] = set()
         self._fill = Fill()
@@ -191,9 +193,24 @@ class Encoder:
         if isinstance(form, Grid):
             self._scopes[term] = form.scope
         else:
-            variables = form.scope() if form.nodes and len(form.terms) <= 2 else form.terms
-            self._scopes[term] = tuple(variables) if len(variables) <= 2 else None
+            self._scopes[term] = self._few_variables([form])
         return form
+
+    def _few_variables(self, parts: Sequence[Linear]) -> tuple[Variable, ...] | None:
+        """Return the variables of some sums, those of their nodes first, unless they are more than two."""
+        found: dict[Variable, None] = {}
+        for part in parts:
+            for node in part.nodes:
+                if node not in self._node_scopes:
+                    self._node_scopes[node] = self._few_variables(node.parts)
+                if (own := self._node_scopes[node]) is None or len(found := found | dict.fromkeys(own)) > 2:
+                    return None
+        for part in parts:
+            for variable in part.terms:
+                found[variable] = None
+                if len(found) > 2:
+                    return None
+        return tuple(found)
 
     def _joint_scope(self, parts: Iterable[Term]) -> tuple[Variable, ...] | None:
         joint: dict[Variable, None] = {}
@@ -208,7 +225,7 @@ class Encoder:
             return Linear(term.low)
         if isinstance(term, terms.Member) and _is_lookup(forms[0]):
             return member(forms[0], term.data)  # type: ignore[arg-type]
-        summed = isinstance(term, terms.Sum | terms.StandIn | terms.Maximum | terms.Member)
+        summed = type(term) in _SUMMED
         ragged = isinstance(term, terms.Member) and len(term.data.ranges) > _MOST_RANGES
         if (not summed or ragged or Grid in map(type, forms)) and (form := self._tabulated(term)) is not None:
             return form
@@ -240,10 +257,11 @@ class Encoder:
         for arg in term.args:
             if type(arg) is type(term) is terms.Maximum and self.linear(arg).nodes:
                 self._fill.exhaust(arg)  # The builder has declined to write it out.
-        parts = [*map(self._copied, stoppable(term.args))]
+        parts = [*map(self._copied, terms.briskly(term.args))]
         self._fill.inherit(term, term.args)
         if isinstance(term, terms.Sum):
-            return Linear.total(map(Linear.__mul__, parts, term.data[0])) + int(term.data[1])
+            parts = [*map(Linear.__mul__, parts, term.data[0])]
+            return (Linear.total(parts) if len(parts) > 1 else parts[0]) + int(term.data[1])
         return parts[0] if isinstance(term, terms.StandIn) else greatest(parts)
 
     def _copied(self, term: Term) -> Linear:

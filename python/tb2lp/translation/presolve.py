@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Collection, Iterator, Mapping
-from itertools import repeat
+from itertools import chain, repeat
 
 from tb2lp.translation.cases import HUGE, narrow_by_cases
 from tb2lp.translation.domains import EVERYTHING, Domain, End, at_most, only
@@ -15,7 +15,7 @@ from tb2lp.translation.fill import SHORT
 from tb2lp.translation.narrowing import EmptyError, Narrowing
 from tb2lp.translation.program import Program
 from tb2lp.translation.slacks import balanced, slacks
-from tb2lp.translation.terms import Sum, Term, Unknown, affine, briskly, reachable
+from tb2lp.translation.terms import Sum, Term, Unknown, affine, arguments, briskly, reachable
 from tb2lp.util.stopping import check_stop, stoppable
 
 _ROUNDS = 3
@@ -77,12 +77,9 @@ class Presolved:
                     self.program.require(one, domains[one])
                     domains[one] = one.possible
             found = definitions(self.program, domains, self._kept)
-            if found or decided or any(one.possible != own for one, own in briskly(domains.items())):
-                self._substitute(found, domains, decided)
-            elif number:
+            if number and not found and all(one.possible == own for one, own in briskly(domains.items())):
                 break
-            else:
-                self._substitute({}, {})
+            self._substitute(found, domains, decided)
             bounded = {term for term in self.program.requirements if type(term) is Unknown}
             if bounded.issubset(counted) and not equations(self.program):
                 break
@@ -124,6 +121,7 @@ class Presolved:
         domains: Mapping[Unknown, Domain],
         decided: Mapping[Term, int] | None = None,
     ) -> None:
+        """Rebuild the program. A truth that is `decided` becomes a constant, and a requirement of its own."""
         old, new = self.program, Program(self.program.build)
         found = _in_order(found)
         built_on = set(reachable(term for term, _ in found.values()))
@@ -138,15 +136,23 @@ class Presolved:
             else:
                 images[unknown] = new.declare(unknown.name, domain, unknown.origin)
 
-        def images_of(roots: Collection[Term]) -> list[Term]:
-            for term in briskly(reachable(roots, images.__contains__)):
-                args = tuple(map(images.__getitem__, term.args))
-                images[term] = term if args == term.args else new.build.rebuilt(term, [*args])
+        def rebuild(terms: list[Term]) -> None:
+            image = images.__getitem__
+            for term in briskly(terms):
+                for arg in term.args:
+                    if images[arg] is not arg:
+                        images[term] = new.build.rebuilt(term, [*map(image, term.args)])
+                        break
+                else:
+                    images[term] = term
                 if decided and term in decided:
                     truths.append((images[term], only(decided[term])))
                     images[term] = new.build.constant(decided[term])
                 elif term in built_on:
                     depths[term] = max([0, *map(depths.get, term.args, repeat(0))])
+
+        def images_of(roots: Collection[Term]) -> list[Term]:
+            rebuild(reachable(roots, images.__contains__))
             return [*map(images.__getitem__, roots)]
 
         for unknown in briskly(old.unknowns):
@@ -166,6 +172,9 @@ class Presolved:
             for row, left in settles.items():
                 requirements[row] = left or EVERYTHING
         requirements = {term: domain for term, domain in requirements.items() if domain != EVERYTHING}
+        idle = stated.keys() - requirements.keys()
+        if idle.isdisjoint(chain.from_iterable(map(arguments, briskly(old.terms())))):  # This saves a walk.
+            rebuild([term for term in briskly(old.terms()) if term not in images and term not in idle])
         for (term, domain), own in briskly(zip(requirements.items(), images_of(requirements), strict=True)):
             is_simple = own is term and type(term) is Sum and domain is stated.get(term)
             (new.restrict if is_simple else new.require)(own, domain)

@@ -309,7 +309,7 @@ class Element(Term):
 
 def briskly(items: Iterable[Item]) -> Iterator[Item]:
     """Return the items as `stoppable` does, for a loop whose steps take less time than a check."""
-    if type(items) is list and len(items) < _STEPS_PER_CHECK:
+    if isinstance(items, (list, tuple)) and len(items) < _STEPS_PER_CHECK:
         return iter(items)
     rest = iter(items)
     batches = iter(lambda: [*itertools.islice(rest, _STEPS_PER_CHECK)], [])
@@ -318,15 +318,14 @@ def briskly(items: Iterable[Item]) -> Iterator[Item]:
 
 def reachable(roots: Iterable[Term], known: Callable[[Term], bool] | None = None) -> list[Term]:
     """Return `roots` and all within them, each after its arguments, but for those `known` and theirs."""
-    found: dict[Term, None] = {}
+    found: set[Term] = set()
     stack = list(roots)
     while stack:
-        batch = stack[-_TERMS_PER_CHECK:]
+        new = {*stack[-_TERMS_PER_CHECK:]} - found
         del stack[-_TERMS_PER_CHECK:]
-        for term in batch if known is None else itertools.filterfalse(known, batch):
-            if term not in found:
-                found[term] = None
-                stack += term.args
+        for term in new if known is None else (new := {*itertools.filterfalse(known, new)}):
+            stack += term.args
+        found |= new
         if len(found) >= _TERMS_PER_CHECK:
             check_stop()
     return sorted(found, key=number)
@@ -370,7 +369,7 @@ def evaluate(
 def fits_cells(term: Term) -> bool:
     """Return whether its `cells` can be worked out in 64 bits."""
     most = 2**61 // (len(term.args) or 1)
-    return all([-most < one.low and one.high < most for one in (term, *term.args)])
+    return all(-most < one.low and one.high < most for one in (term, *term.args))
 
 
 def tabulate(term: Term, given: Mapping[Any, Cells]) -> Cells | None:
