@@ -1,7 +1,9 @@
-"""Measures reading: `python -m benchmarks.reading tables|scaling`.
+"""Measures reading: `python -m benchmarks.reading tables|scaling|flatzinc [FILE...]`.
 
 `tables` runs the whole command beside stock pytoulbar2 on table-only files that are easy to solve.
-`scaling` reads and posts car sequencing at two sizes. Each run has its own process, and the fastest counts.
+`scaling` reads and posts car sequencing at two sizes.
+`flatzinc` times each step from these files, or from a roster, to a network.
+Each run has its own process, and the fastest counts.
 """
 
 from __future__ import annotations
@@ -46,6 +48,35 @@ def post_and_leave(*arguments, post=Session._post):
 Session._post = post_and_leave
 start = time.process_time()
 tb2lp.read(sys.argv[1]).solve()
+"""
+
+_WRITE_ROSTER = """
+import sys
+from benchmarks.growth.translating import flat_roster
+with open(sys.argv[1], "w") as file:
+    file.writelines(f"{item};\\n" for item in flat_roster(100, 100))
+"""
+
+_TRANSLATE = """
+import gc, math, os, sys, time
+from tb2lp.minizinc.reader import read_flatzinc
+from tb2lp.translation.finite_domain import FiniteDomainSearch
+from tb2lp.translation.posting import Posting
+from tb2lp.translation.presolve import Presolved
+from tb2lp.util.stopping import check_stop, heeding
+
+def timed(step, *arguments, **keywords):
+    start, made = time.process_time(), step(*arguments, **keywords)
+    print(time.process_time() - start, flush=True)
+    return made
+
+gc.disable()
+with heeding(lambda: time.perf_counter() > math.inf):
+    model = timed(read_flatzinc, sys.argv[1])
+    presolved = timed(Presolved, model.program, enumerating=False, floored=True)
+    search = timed(FiniteDomainSearch, presolved.program, presolved.ceiling, 0)
+    posting = timed(Posting, presolved.program, check_stop, lazy=True)
+os._exit(0)
 """
 
 
@@ -144,16 +175,32 @@ def scaling(folder: Path, repeats: int) -> None:
         print(f"| .{format} | {both} | {ratios} |", flush=True)
 
 
+def flatzinc(folder: Path, paths: Sequence[Path], repeats: int) -> None:
+    """Print the seconds of each step of a translation."""
+    if not paths:
+        paths = [folder / "roster.fzn"]
+        measure(["-c", _WRITE_ROSTER, *paths], 1)
+    print("| File | MB | Reading | Presolve | Finite-domain search | Posting | Memory |\n" + "|---" * 7 + "|")
+    for path in paths:
+        run = measure(["-c", _TRANSLATE, path], repeats)
+        steps = " | ".join(f"{float(seconds):.2f} s" for seconds in run.output.split())
+        size = path.stat().st_size / 1e6
+        print(f"| {path.name} | {size:.1f} | {steps} | {run.megabytes:.0f} MB |", flush=True)
+
+
 def main() -> None:
     """Run the measurement that the command line names."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.reading", description=__doc__)
-    parser.add_argument("measurement", choices=("tables", "scaling"))
+    parser.add_argument("measurement", choices=("tables", "scaling", "flatzinc"))
+    parser.add_argument("files", nargs="*", type=Path, help="the files of FlatZinc")
     parser.add_argument("--megabytes", type=float, default=50, help="size of each table-only file")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each command")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if options.measurement == "tables":
             tables(Path(folder), options.megabytes, options.repeats)
+        elif options.measurement == "flatzinc":
+            flatzinc(Path(folder), options.files, options.repeats)
         else:
             scaling(Path(folder), options.repeats)
 
