@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
+from itertools import repeat, starmap
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp.errors import ModelError
@@ -11,8 +12,7 @@ from tb2lp.translation import decompositions
 from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import AllDifferent, Cumulative, Machine, PathCost, Regular
 from tb2lp.translation.domains import NOTHING, SIDES, TRUE, Domain, at_least, at_most, only
-from tb2lp.translation.terms import Quotient, Remainder, Term
-from tb2lp.util.stopping import stoppable
+from tb2lp.translation.terms import Quotient, Remainder, Term, briskly
 
 Requirements: TypeAlias = Iterable[tuple[Term, Domain]]
 
@@ -21,11 +21,12 @@ class Predicate(NamedTuple):
     """`meaning` takes a builder and the arguments, which have a letter each in `signature`.
 
     i is an integer and b a Boolean, variable or not; n is a fixed integer and s a fixed set. A capital is an
-    array of them.
+    array of them. If the last argument is just the `truth` of a condition on the others, that makes it.
     """
 
     signature: str
     meaning: Callable[..., Requirements]
+    truth: Callable[..., Term] | None = None
 
 
 def pairs(one: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
@@ -36,7 +37,7 @@ def pairs(one: Sequence[Any], *others: Sequence[Any]) -> list[Any]:
 
 
 def _same(build: Builder, one: Term, other: Term) -> tuple[Term, Domain]:
-    return build.difference(one, other), only(0)
+    return build.difference(one, other), SIDES["=="]
 
 
 def _function(signature: str, function: Callable[..., Term]) -> Predicate:
@@ -44,12 +45,25 @@ def _function(signature: str, function: Callable[..., Term]) -> Predicate:
     return Predicate(signature, lambda build, *args: [_same(build, args[-1], function(build, *args[:-1]))])
 
 
+def _truth(signature: str, function: Callable[..., Term]) -> Predicate:
+    return _function(signature, function)._replace(truth=function)
+
+
+def _not(build: Builder, condition: Term) -> Term:
+    """Unlike `negation`, this keeps the condition's term, so clauses on the same truths share a sum."""
+    return build.scaled(condition, -1, 1)
+
+
+def _and(build: Builder, conditions: Iterable[Term]) -> Term:
+    return build.scaled(build.some([build.scaled(one, -1, 1) for one in conditions]), -1, 1)
+
+
 def _condition(signature: str, function: Callable[..., Term]) -> Predicate:
     return Predicate(signature, lambda build, *args: [(function(build, *args), TRUE)])
 
 
 def _comparison(signature: str, domain: Domain) -> Predicate:
-    return Predicate(signature, lambda build, one, other: [(build.difference(one, other), domain)])
+    return Predicate(signature, lambda build, one, other: [build.comparison(one, other, domain)])
 
 
 def _linear(signature: str, domain: Domain) -> Predicate:
@@ -112,12 +126,10 @@ def _inverse(
 
 
 def _table(build: Builder, terms: list[Term], cells: list[Term]) -> Term:
-    if not terms or len(cells) % len(terms) or any(cell.low != cell.high for cell in stoppable(cells)):
+    numbers = [cell.low for cell in briskly(cells) if cell.low == cell.high]
+    if not terms or len(cells) % len(terms) or len(numbers) < len(cells):
         raise ModelError("the table needs a fixed value for each variable in each row")
-    numbers = [cell.low for cell in cells]
-    return decompositions.table(
-        build, terms, (numbers[at : at + len(terms)] for at in range(0, len(cells), len(terms)))
-    )
+    return decompositions.table(build, terms, zip(*[iter(numbers)] * len(terms), strict=True))
 
 
 def _moves(states: int, symbols: Domain, cells: list[int]) -> dict[tuple[int, int], int]:
@@ -180,16 +192,16 @@ PREDICATES: dict[str, Predicate] = {
     "array_bool_element": Predicate("iBb", _element),
     "array_var_bool_element": Predicate("iBb", _element),
     "set_in": Predicate("is", lambda build, term, values: [(term, values)]),
-    "bool2int": _comparison("bi", only(0)),
-    "bool_not": _function("bb", Builder.negation),
-    "bool_and": _function("bbb", lambda build, *terms: build.every(terms)),
-    "bool_or": _function("bbb", lambda build, *terms: build.some(terms)),
-    "bool_xor": _function("bbb", lambda build, *terms: build.odd(terms)),
-    "array_bool_and": _function("Bb", Builder.every),
-    "array_bool_or": _function("Bb", Builder.some),
+    "bool2int": _comparison("bi", only(0))._replace(truth=lambda _, condition: condition),
+    "bool_not": _truth("bb", _not),
+    "bool_and": _truth("bbb", lambda build, *terms: _and(build, terms)),
+    "bool_or": _truth("bbb", lambda build, *terms: build.some(terms)),
+    "bool_xor": _truth("bbb", lambda build, *terms: build.odd(terms)),
+    "array_bool_and": _truth("Bb", _and),
+    "array_bool_or": _truth("Bb", Builder.some),
     "array_bool_xor": _condition("B", Builder.odd),
     "bool_clause": _condition(
-        "BB", lambda build, some, none: build.some([*some, *map(build.negation, none)])
+        "BB", lambda build, some, none: build.some([*some, *map(_not, repeat(build), none)])
     ),
     "fzn_all_different_int": _condition("I", lambda build, terms: build.make(AllDifferent, terms, NOTHING)),
     "fzn_alldifferent_except": _condition(
@@ -210,10 +222,16 @@ PREDICATES: dict[str, Predicate] = {
 }
 
 
+def _holds(build: Builder, requirements: Requirements) -> Term:
+    conditions = [*starmap(build.member, requirements)]
+    return conditions[0] if len(conditions) == 1 else build.every(conditions)
+
+
 def reified(build: Builder, requirements: Requirements, condition: Term, suffix: str) -> tuple[Term, Domain]:
     """Return the requirement that `condition` implies the others; and for "reif", that they imply it."""
-    holds = build.every([build.member(*one) for one in requirements])
-    return build.difference(condition, holds), only(0) if suffix == "reif" else at_most(0)
+    return build.difference(condition, _holds(build, requirements)), only(0) if suffix == "reif" else at_most(
+        0
+    )
 
 
 @lru_cache(maxsize=256)
@@ -230,4 +248,7 @@ def predicate(name: str, arity: int) -> Predicate | None:
     def meaning(build: Builder, *args: Any) -> Requirements:
         return [reified(build, inner.meaning(build, *args[:-1]), args[-1], suffix)]
 
-    return Predicate(f"{inner.signature}b", meaning)
+    def truth(build: Builder, *args: Any) -> Term:
+        return _holds(build, inner.meaning(build, *args))
+
+    return Predicate(f"{inner.signature}b", meaning, truth if suffix == "reif" else None)
