@@ -54,7 +54,6 @@ void bindPropagation(py::module_& module);
 void bindHost(py::module_& module);
 void bindStructure(py::module_& module);
 void bindSearch(py::module_& module);
-void bindLearning(py::module_& module);
 void bindFiniteDomain(py::module_& module);
 void bindFaults(py::module_& module);  // in test builds only, like the next
 void bindProbes(py::module_& module);

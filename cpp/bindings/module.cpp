@@ -29,7 +29,7 @@ void setParameters(const std::map<std::string, double>& given) {
 PYBIND11_MODULE(_core, module) {
     using namespace tb2lp::bindings;
     for (const auto bind :
-         {bindForms, bindPropagation, bindHost, bindStructure, bindSearch, bindLearning, bindFiniteDomain})
+         {bindForms, bindPropagation, bindHost, bindStructure, bindSearch, bindFiniteDomain})
         bind(module);
     module.def("list_parameters", &listParameters).def("set_parameters", &setParameters);
 #ifdef TB2LP_TESTING

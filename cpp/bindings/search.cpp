@@ -1,5 +1,6 @@
 #include "search/search.hpp"
 #include "bindings/bindings.hpp"
+#include "learning/solver.hpp"
 
 namespace tb2lp::bindings {
 namespace {
@@ -64,6 +65,7 @@ void startEngines(Search& self, std::function<LoadedModel()> load, const std::ve
 }  // namespace
 
 void bindSearch(py::module_& module) {
+    module.def("locate_clingo", &learning::locateLibrary);
     py::class_<Gap>(module, "Gap").def(py::init<Cost, double, Cost>()).def("cutoff", &Gap::cutoff);
     py::class_<History, std::shared_ptr<History>>(module, "History")
         .def(py::init())

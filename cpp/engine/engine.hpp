@@ -50,8 +50,7 @@ struct Turn {
     std::optional<Tuple> proposal;
     double estimate = 0;  // of the proposal's cost; 0 has it judged at once
     bool endsRound = false;
-    double progress = 0;  // towards a solution that meets the bound, as a share of the way
-    Cost bound = 0;       // on the whole problem
+    Cost bound = 0;  // on the whole problem
     std::optional<LpHint> lpHint;
     std::vector<int> removed;  // indicators that no better solution has
 };
@@ -70,8 +69,8 @@ public:
     enum class Goal : std::uint8_t { Solutions, Bound, Both };
 
     /// An engine for solutions gets `share` of their work in any case, beside what its gains earn it. One for
-    /// the bound gets so much work per unit of the tree's, and one for both per unit of all the others'. With a
-    /// share of zero it has nothing to do.
+    /// the bound gets so much work per unit of the tree's, and one for both per unit of all the others'. With
+    /// a share of zero it has nothing to do.
     struct Claim {
         double share = 0;
         int urgency = 0;  // the most urgent ones take all turns

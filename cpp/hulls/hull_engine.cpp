@@ -1,5 +1,7 @@
 #include "hulls/hull_engine.hpp"
 
+#include <cmath>
+
 namespace tb2lp {
 
 HullBound::HullBound(Decomposition& decomposition, Counters& counters, bool reserved)
@@ -73,9 +75,18 @@ void HullBound::certify(const Master& master, Turn& turn) {
 
 HullDives::HullDives(const HullBound& hulls, std::uint64_t seed)
     : Engine("dives"), hulls_(hulls), random_(seed) {
-    share = parameters.shareMost;  // They show nothing until the first one ends.
     leastShare = parameters.shareBlocksLeast;
     for (int part = 0; part < kParts; ++part) shares_.add(parameters.divePartShare);
+}
+
+// They show nothing until the first one ends, and start with a share by how close the LP's bound is.
+Engine::Claim HullDives::claim(const Known& known) {
+    if (hulls_.master() == nullptr) return {};
+    const double closeness =
+        known.best.exists() ? static_cast<double>(hulls_.bound()) / static_cast<double>(known.best.cost + 1)
+                            : 0.5;
+    if (share == 0) share = std::lerp(parameters.shareBlocks, parameters.shareMost, std::min(1.0, closeness));
+    return {.share = share};
 }
 
 // Helpers are always free.

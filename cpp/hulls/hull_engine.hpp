@@ -57,9 +57,7 @@ class HullDives final : public Engine {
 public:
     HullDives(const HullBound& hulls, std::uint64_t seed);
 
-    [[nodiscard]] Claim claim(const Known& /*known*/) override {
-        return {.share = hulls_.master() != nullptr ? share : 0};
-    }
+    [[nodiscard]] Claim claim(const Known& known) override;
     Turn run(const Known& known, std::int64_t work) override;
 
 private:

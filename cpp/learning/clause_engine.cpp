@@ -9,29 +9,48 @@ namespace {
 
 constexpr std::int64_t kWorkPerLiteral = 60;  // of encoding
 constexpr std::int64_t kWorkPerSolver = 500'000;
-constexpr double kLeastSize = 10'000;  // loading the library takes as long as loading so many coefficients
+constexpr double kLeastSize = 50'000;  // loading the library takes as long as loading so many coefficients
 constexpr double kLeastShare = 0.01;
+constexpr double kHopeOfTrying = 0.25;
+constexpr double kHopeOfClosing = 3;
+constexpr double kOldSearch = 3e9;       // work
+constexpr std::int64_t kCallsSoFar = 8;  // a call takes at most this part of the whole search's work
+constexpr double kLevelPatience = 10;
+constexpr Cost kCatchingUp = 5;  // a rise by this part of the way to the best bound is a gain
 
 }  // namespace
 
-// It keeps its share for as long as it went on gaining, and a while more. That while is longer if its bound is
-// as good as any, or nobody has a solution: its next answer may then end the search.
+// What it may hope for follows from how much of the gap it has closed, and from how much the others leave.
+// An old search can afford to try it in any case.
+double ClauseEngine::hope(const Known& known) const {
+    if (!known.best.exists()) return 1;
+    const auto below = [&](Cost bound) {
+        return static_cast<double>(std::max<Cost>(1, known.best.cost - bound));
+    };
+    const double left = std::min(1.0, below(known.bound) / below(bound_));
+    const double closed = std::max(0.0, 1 - (below(bound_) / below(first_)));
+    const double tried = std::clamp(static_cast<double>(known.work) / kOldSearch, left * left / 4, 1.0);
+    return std::max(kHopeOfTrying * tried, kHopeOfClosing * left * closed * std::sqrt(closed));
+}
+
+// It keeps its share for as long as it went on gaining, and a while more. That while is longer if its bound
+// is as good as any, or nobody has a solution: its next answer may then end the search.
 Engine::Claim ClauseEngine::claim(const Known& known) {
     const double start = parameters.clausesAfter * (size_ + kLeastSize);
     if (static_cast<double>(known.work) < start || (optimiser_ && optimiser_->isDone())) return {};
     if (known.best.cost < std::exchange(proposedAt_, 0)) gainedAt_ = work_;
-    const Cost own = optimiser_ ? optimiser_->bound() : 0;
-    const bool level = !known.best.exists() || (own > first_ && own >= known.bound);
-    const double patience = parameters.clausesPatience * (level ? knob("LV", 10) : 1) + (knob("PS", 1000) * size_) + gainedAt_;
+    const bool level = !known.best.exists() || (bound_ > first_ && bound_ >= known.bound);
+    const double patience = (parameters.clausesPatience * (level ? kLevelPatience : 1)) + start + gainedAt_;
     const double waited = (work_ - gainedAt_) / patience;
-    return {.share = parameters.clausesShare * std::max(kLeastShare, 1 / (1 + (waited * waited)))};
+    return {.share = parameters.clausesShare * std::max(kLeastShare, hope(known) / (1 + (waited * waited)))};
 }
 
 void ClauseEngine::shareRemovals(const Known& known, Turn& turn) {
     for (int column = 0; column < count(removed_); ++column) {
         const Literal taken = encoding_->values.of(column);
         const bool told = column < count(known.removed) && known.removed[column];
-        if (removed_[column] || taken == kFalse || !(told || optimiser_->solver().isRuledOut(taken))) continue;
+        if (removed_[column] || taken == kFalse || !(told || optimiser_->solver().isRuledOut(taken)))
+            continue;
         removed_[column] = true;
         if (told) encoding_->formula.addClause({-taken});
         if (!told) turn.removed.push_back(column);
@@ -43,21 +62,22 @@ Turn ClauseEngine::run(const Known& known, std::int64_t work) {
     if (!optimiser_) {
         const auto stopped = [this] { return context_.stopped(); };
         encoding_.emplace(structure_.variables).add(structure_, stopped);
-        first_ = optimiser_.emplace(*encoding_, structure_.form.variables(), seed_, stopped).bound();
+        gainedTo_ = first_ =
+            optimiser_.emplace(*encoding_, structure_.form.variables(), seed_, stopped).bound();
         removed_.resize(structure_.form.indicators());
         turn.work = kWorkPerLiteral * encoding_->formula.size;
     }
     const std::int64_t before = optimiser_->solver().work;
-    const Cost bound = optimiser_->bound();
     optimiser_->beat(known.toBeat());
     while (!turn.proposal && !optimiser_->isDone() && !context_.stopped() &&
            optimiser_->solver().work - before < work)
-        turn.proposal = optimiser_->advance(known.best.values);
+        turn.proposal = optimiser_->advance(known.best.values, work + (known.work / kCallsSoFar));
     shareRemovals(known, turn);
     turn.work += optimiser_->solver().work - before;
-    turn.bound = optimiser_->bound();
+    turn.bound = bound_ = optimiser_->bound();
     work_ += static_cast<double>(turn.work);
-    if (turn.bound > bound && turn.bound >= known.bound) gainedAt_ = work_;
+    if (turn.bound > gainedTo_ && turn.bound - gainedTo_ >= (known.bound - gainedTo_) / kCatchingUp)
+        std::tie(gainedAt_, gainedTo_) = std::pair(work_, turn.bound);
     if (turn.proposal) proposedAt_ = known.best.cost;
     return turn;
 }

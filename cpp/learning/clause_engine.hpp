@@ -14,9 +14,12 @@ public:
 
     [[nodiscard]] Claim claim(const Known& known) override;
     Turn run(const Known& known, std::int64_t work) override;
-    [[nodiscard]] Obstacles obstacles() const override { return encoding_ ? encoding_->obstacles : Obstacles{}; }
+    [[nodiscard]] Obstacles obstacles() const override {
+        return encoding_ ? encoding_->obstacles : Obstacles{};
+    }
 
 private:
+    [[nodiscard]] double hope(const Known& known) const;
     void shareRemovals(const Known& known, Turn& turn);
 
     const Structure& structure_;
@@ -27,9 +30,11 @@ private:
     std::optional<Optimiser> optimiser_;
     std::vector<bool> removed_;  // per indicator, as far as both sides know
     Cost first_ = 0;             // its bound before any core
-    Cost proposedAt_ = 0;        // the best cost before its last proposal
+    Cost bound_ = 0;
+    Cost proposedAt_ = 0;  // the best cost before its last proposal
     double work_ = 0;
     double gainedAt_ = 0;
+    Cost gainedTo_ = 0;
 };
 
 /// It ends when its budget is spent or `outer` is stopped.

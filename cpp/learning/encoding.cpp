@@ -7,7 +7,7 @@
 namespace tb2lp::learning {
 namespace {
 
-constexpr int kUnarySteps = 16;  // of a priced sum; further ones are counted in binary
+constexpr int kUnarySteps = 16;      // of a priced sum; further ones are counted in binary
 constexpr int kMostExclusions = 64;  // per literal
 
 LiteralSum negated(const LiteralSum& sum) {
@@ -89,7 +89,8 @@ void Encoding::mergeExclusive(LiteralSum& sum) {
     for (const int at : whole) {
         Exclusion& exclusion = exclusions_[at];
         const Integer each = gain(exclusion.members[0]);
-        if (each == 0 || !std::ranges::all_of(exclusion.members, [&](Literal one) { return gain(one) == each; }))
+        if (each == 0 ||
+            !std::ranges::all_of(exclusion.members, [&](Literal one) { return gain(one) == each; }))
             continue;
         for (const Literal member : exclusion.members) {
             gains[std::abs(member)] = 0;
@@ -134,7 +135,8 @@ void Encoding::addSide(const PricedSum& priced, LiteralSum sum, int sign) {
                 run += more;
         }
         if (step == 0 && run * unit == range) {
-            for (const auto [literal, weight] : sum.terms) cost.add(literal, clampCost(each * (weight / unit)));
+            for (const auto [literal, weight] : sum.terms)
+                cost.add(literal, clampCost(each * (weight / unit)));
             return;
         }
         const bool unary = step - free < kUnarySteps;

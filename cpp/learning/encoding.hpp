@@ -60,7 +60,8 @@ private:
     void addComponent(const Component& component);
     void addRow(const Row& row, const Form& form, const std::vector<int>* scope, Digits& extra);
     void add(const Automaton& automaton);
-    void addLine(std::vector<Literal> clause, int variable, std::span<const Cost> cells, const Levels& levels);
+    void addLine(std::vector<Literal> clause, int variable, std::span<const Cost> cells,
+                 const Levels& levels);
 
     /// Literals of which at most one is true.
     struct Exclusion {

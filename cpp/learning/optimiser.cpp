@@ -1,14 +1,21 @@
 #include "learning/optimiser.hpp"
 
 #include <algorithm>
-#include <cstdio>
 
 namespace tb2lp::learning {
 namespace {
 
 // The library forgets much at the end of a call, so calls grow with the work done.
 constexpr std::int64_t kLeastCall = 30;  // in calls that decide nothing
-constexpr std::int64_t kCallsSoFar = 4;
+constexpr std::int64_t kFirstCall = 200'000'000;
+constexpr std::int64_t kCallGrowth = 4;
+
+constexpr int kTrimmings = 3;
+constexpr std::int64_t kTrimmingCall = 3;
+
+// The descent's work per unit of that on cores, before there is a solution and after.
+constexpr double kOddsOfAny = 1;
+constexpr double kOddsOfBetter = 0.2;
 
 }  // namespace
 
@@ -34,7 +41,8 @@ void Optimiser::charge(Literal literal, Cost price, int counter) {
     priced_[place->second].price = clampCost(Wide{priced_[place->second].price} + price);
 }
 
-// A literal that is known to be true is a core. One whose price closes the gap is false in every better tuple.
+// A literal that is known to be true is a core. One whose price closes the gap is false in every better
+// tuple.
 void Optimiser::harden() {
     for (Priced& own : priced_) {
         if (own.price > 0 && solver_.isRuledOut(-own.literal)) relax({-own.literal});
@@ -44,25 +52,13 @@ void Optimiser::harden() {
     }
 }
 
-// Solving a core again, in another order, often gives a part of it. Then single literals are left out, the
-// cheapest first.
-std::vector<Literal> Optimiser::shrunk(std::vector<Literal> core, std::int64_t spent) {
-    const std::int64_t budget = knob("SB", 3) * solver_.leastWork();
-    const auto refutes = [&](const std::vector<Literal>& part) {
-        if (solver_.solve(part, budget) != Solver::Answer::Refuted) return false;
-        const std::vector<Literal>& kept = solver_.core();
-        return std::erase_if(core, [&](Literal one) { return std::ranges::find(kept, one) == kept.end(); }) > 0;
-    };
-    for (int round = 0; round < knob("TRIM", 3) && core.size() > 1; ++round) {
+// Solving a core again, from its other end, often gives a part of it.
+std::vector<Literal> Optimiser::trimmed(std::vector<Literal> core) {
+    for (int round = 0; round < kTrimmings && core.size() > 1; ++round) {
         std::ranges::reverse(core);
-        if (!refutes(core)) break;
-    }
-    const std::int64_t end = solver_.work + knob("MIN", 0) * spent + knob("MINC", 0);
-    std::ranges::stable_sort(core, {}, [&](Literal one) { return priced_[places_.at(-one)].price; });
-    for (int at = 0; at < count(core) && core.size() > 1 && solver_.work < end;) {
-        std::vector<Literal> rest = core;
-        rest.erase(rest.begin() + at);
-        if (!refutes(rest)) ++at;
+        if (solver_.solve(core, kTrimmingCall * solver_.leastWork()) != Solver::Answer::Refuted) break;
+        const std::set<Literal> kept(solver_.core().begin(), solver_.core().end());
+        if (std::erase_if(core, [&](Literal one) { return !kept.contains(one); }) == 0) break;
     }
     return core;
 }
@@ -80,7 +76,6 @@ void Optimiser::relax(const std::vector<Literal>& core) {
         if (own.counter >= 0) waiting_.push_back(std::exchange(own.counter, -1));
     }
     formula_.addAtLeast(kTrue, counter.inputs, 1);
-    if (knob("V", 0)) fprintf(stderr, "core %d x %lld -> %lld at %.2f\n", count(core), counter.price, (long long)bound_, solver_.work * 1e-9);
     if (core.size() < 2) return;
     waiting_.push_back(count(counters_));
     counters_.push_back(std::move(counter));
@@ -106,7 +101,6 @@ bool Optimiser::lowerStratum(bool paidOnly) {
             dearest = std::max(dearest, own.price);
     }
     if (dearest > 0) stratum_ = (dearest / 2) + 1;
-    if (knob("V", 0)) fprintf(stderr, "stratum %lld paid %d vars %d at %.2f\n", stratum_, paidOnly, formula_.variables, solver_.work * 1e-9);
     return dearest > 0;
 }
 
@@ -116,10 +110,9 @@ bool Optimiser::seekCore(std::int64_t budget) {
     for (const Priced& own : priced_) {
         if (own.price >= stratum_ && !solver_.isRuledOut(own.literal)) assumptions.push_back(-own.literal);
     }
-    if (!knob("PH", 0)) solver_.phases.clear();
-    const std::int64_t before = solver_.work;
+    solver_.phases.clear();
     const Solver::Answer answer = solver_.solve(assumptions, budget);
-    if (answer == Solver::Answer::Refuted) relax(shrunk(solver_.core(), solver_.work - before));
+    if (answer == Solver::Answer::Refuted) relax(trimmed(solver_.core()));
     if (answer == Solver::Answer::Unknown && !lowerStratum(false)) (void)addCounters();
     if (answer != Solver::Answer::Satisfiable) return false;
     solved_ = !addCounters() && !lowerStratum(true);
@@ -133,15 +126,12 @@ bool Optimiser::descend(const Tuple& best, std::int64_t budget) {
         asked_ = cutoff_;
         formula_.addAtMost(better_ = formula_.fresh(), cost.terms, Wide{cutoff_} - 1 - cost.constant);
     }
-    if (!best.empty()) {
-        solver_.phases = encoding_.truths(best);
-        for (const Weighted& term : cost.terms) {
-            signed char& phase = solver_.phases[std::abs(term.literal)];
-            if (phase == 0) phase = term.literal > 0 ? -1 : 1;
-        }
+    solver_.phases = best.empty() ? std::vector<signed char>() : encoding_.truths(best);
+    for (const Weighted& term : std::span(cost.terms).first(best.empty() ? 0 : cost.terms.size())) {
+        signed char& phase = solver_.phases[std::abs(term.literal)];
+        if (phase == 0) phase = term.literal > 0 ? -1 : 1;
     }
     const Solver::Answer answer = solver_.solve({&better_, better_ == kTrue ? 0U : 1U}, budget);
-    if (knob("V", 0)) fprintf(stderr, "descend %d below %lld at %.2f\n", (int)answer, cutoff_, solver_.work * 1e-9);
     if (answer == Solver::Answer::Refuted) bound_ = std::max<Wide>(bound_, cutoff_);
     return answer == Solver::Answer::Satisfiable;
 }
@@ -151,8 +141,8 @@ std::optional<Tuple> Optimiser::advance(const Tuple& best, std::int64_t most) {
     if (isDone()) return std::nullopt;
     const std::int64_t before = solver_.work;
     const std::int64_t budget =
-        std::min(most, std::max<std::int64_t>(knob("LC", kLeastCall) * solver_.leastWork() + knob("LB", 0), solver_.work / kCallsSoFar));
-    const double odds = best.empty() ? 3 : knob("D", 0.25);
+        std::min(most, std::max(kLeastCall * solver_.leastWork() + kFirstCall, solver_.work / kCallGrowth));
+    const double odds = best.empty() ? kOddsOfAny : kOddsOfBetter;
     const bool descends = best.empty() ? owed_ >= 0 : owed_ > static_cast<double>(budget) / 2;
     const bool found = descends ? descend(best, budget) : seekCore(budget);
     owed_ += static_cast<double>(solver_.work - before) * (descends ? -1 : odds);

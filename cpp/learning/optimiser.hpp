@@ -2,18 +2,16 @@
 //
 // A core is a set of priced literals of which one must be true. Its least price goes to the bound, and a
 // counter charges for each further one (OLL). Dear literals are assumed false first, and the counters wait
-// until no core is left among the literals that still have a price. Cores are taken as they come: on
-// timetables, making them smaller costs more than it gives.
+// until no core is left among the literals that still have a price. Cores are trimmed, but not made minimal:
+// on timetables that costs more than it gives.
 #pragma once
 
-#include <cstdlib>
 #include <optional>
 
 #include "learning/encoding.hpp"
 #include "learning/solver.hpp"
 
 namespace tb2lp::learning {
-inline double knob(const char* name, double standard) { return getenv(name) ? atof(getenv(name)) : standard; }
 
 class Optimiser {
 public:
@@ -23,8 +21,8 @@ public:
     /// From now on, only tuples that cost less are of interest.
     void beat(Cost cutoff) { cutoff_ = std::min(cutoff_, cutoff); }
 
-    /// Calls the solver once, for `most` work at most. `best` is empty if no solution is known. A tuple that it
-    /// returns beats the cutoff, unless the encoding is a relaxation.
+    /// Calls the solver once, for `most` work at most. `best` is empty if no solution is known. A tuple that
+    /// it returns beats the cutoff, unless the encoding is a relaxation.
     std::optional<Tuple> advance(const Tuple& best, std::int64_t most = kUnbounded);
 
     /// No tuple costs less.
@@ -49,7 +47,7 @@ private:
 
     void charge(Literal literal, Cost price, int counter);
     void harden();
-    [[nodiscard]] std::vector<Literal> shrunk(std::vector<Literal> core, std::int64_t spent);
+    [[nodiscard]] std::vector<Literal> trimmed(std::vector<Literal> core);
     void relax(const std::vector<Literal>& core);
     [[nodiscard]] bool addCounters();
     bool lowerStratum(bool paidOnly);

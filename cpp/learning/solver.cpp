@@ -5,8 +5,7 @@
 #include <clingo.h>
 #include <dlfcn.h>
 
-#include <cstdlib>
-#include <sstream>
+#include <array>
 #include <stdexcept>
 #include <unordered_map>
 
@@ -15,7 +14,7 @@ namespace {
 
 // Work, which the library does not count, is estimated at each decision.
 constexpr std::int64_t kWorkPerCall = 60'000;
-constexpr std::int64_t kWorkPerLoaded = 100;  // per literal of a clause
+constexpr std::int64_t kWorkPerLoaded = 100;   // per literal of a clause
 constexpr std::int64_t kWorkPerVariable = 40;  // in each call
 constexpr std::int64_t kWorkPerDecision = 200;
 constexpr std::int64_t kWorkPerAssigned = 100;  // and four more for each of its occurrences
@@ -36,10 +35,10 @@ void* address(const char* name) {
     return found;
 }
 
-#define CLINGO(name)                                                                                    \
-    ([] {                                                                                               \
+#define CLINGO(name)                                                                                       \
+    ([] {                                                                                                  \
         static const auto function = reinterpret_cast<decltype(&clingo_##name)>(address("clingo_" #name)); \
-        return function;                                                                                \
+        return function;                                                                                   \
     }())
 
 void check(bool succeeded) {
@@ -55,22 +54,25 @@ void locateLibrary(std::string path) { libraryPath() = std::move(path); }
 
 struct Solver::Link {
     Link(Solver& owner, std::uint64_t seed) : owner(owner) {
-        std::vector<std::string> words{"--seed=" + std::to_string(seed % 1'000'003), "--sat-prepro=no"};
-        std::istringstream in(getenv("CL") ? getenv("CL") : "--configuration=tweety --sign-def=neg");
-        for (std::string word; in >> word;) words.push_back(word);
-        std::vector<const char*> arguments;
-        for (const std::string& word : words) arguments.push_back(word.c_str());
+        // Geometric restarts and true literals first are the quickest to the last solution of a core-guided
+        // search.
+        const std::string seeding = "--seed=" + std::to_string(seed % 1'000'003);
+        const std::array arguments{"--configuration=crafty", "--sign-def=pos", "--sat-prepro=no",
+                                   seeding.c_str()};
         clingo_control_t* made = nullptr;
         const clingo_logger_t silence = [](clingo_warning_t, const char*, void*) {};
         check(CLINGO(control_new)(arguments.data(), arguments.size(), silence, nullptr, 0, &made));
         control.reset(made);
         static constexpr clingo_propagator_t kHooks{
-            .init = [](clingo_propagate_init_t* init, void* self) { return guarded(self, &Link::load, init); },
+            .init = [](clingo_propagate_init_t* init,
+                       void* self) { return guarded(self, &Link::load, init); },
             .propagate = nullptr,
             .undo = nullptr,
-            .check = [](clingo_propagate_control_t* at, void* self) { return guarded(self, &Link::read, at); },
-            .decide = [](clingo_id_t, const clingo_assignment_t* now, clingo_literal_t own, void* self,
-                         clingo_literal_t* decision) { return guarded(self, &Link::decide, now, own, decision); }};
+            .check = [](clingo_propagate_control_t* at,
+                        void* self) { return guarded(self, &Link::read, at); },
+            .decide =
+                [](clingo_id_t, const clingo_assignment_t* now, clingo_literal_t own, void* self,
+                   clingo_literal_t* decision) { return guarded(self, &Link::decide, now, own, decision); }};
         check(CLINGO(control_register_propagator)(made, &kHooks, this, false));
     }
 
@@ -123,7 +125,8 @@ struct Solver::Link {
             if (variable >= known) literals[variable] = own;
         }
         for (int variable = known; variable <= formula.variables; ++variable) {
-            if (literals[variable] == 0) check(CLINGO(propagate_init_add_literal)(init, true, &literals[variable]));
+            if (literals[variable] == 0)
+                check(CLINGO(propagate_init_add_literal)(init, true, &literals[variable]));
             variableOf.resize(std::max(count(variableOf), std::abs(literals[variable]) + 1));
             variableOf[std::abs(literals[variable])] = literals[variable] > 0 ? variable : -variable;
         }
@@ -154,8 +157,9 @@ struct Solver::Link {
                 terms.push_back({.literal = of(literal), .weight = static_cast<clingo_weight_t>(weight)});
             if (open)
                 check(CLINGO(propagate_init_add_weight_constraint)(
-                    init, of(sum.condition), terms.data(), terms.size(), static_cast<clingo_weight_t>(sum.need),
-                    clingo_weight_constraint_type_implication_right, false, &open));
+                    init, of(sum.condition), terms.data(), terms.size(),
+                    static_cast<clingo_weight_t>(sum.need), clingo_weight_constraint_type_implication_right,
+                    false, &open));
             owner.work += kWorkPerLoaded * count(terms);
         }
         if (open) check(CLINGO(propagate_init_propagate)(init, &open));
@@ -164,7 +168,8 @@ struct Solver::Link {
     }
 
     /// Notes the truths of the trail from `place` on.
-    void copy(const clingo_assignment_t* assignment, std::vector<signed char>& truths, std::uint32_t& place) const {
+    void copy(const clingo_assignment_t* assignment, std::vector<signed char>& truths,
+              std::uint32_t& place) const {
         truths.resize(literals.size());
         truths[kTrue] = 1;
         std::uint32_t size = 0;
@@ -246,8 +251,8 @@ Solver::Answer Solver::solve(std::span<const Literal> assumptions, std::int64_t 
     clingo_solve_result_bitset_t result = 0;
     const clingo_literal_t* core = nullptr;
     std::size_t size = 0;
-    bool sound = CLINGO(control_solve)(link.control.get(), 0, assumed.data(), assumed.size(), nullptr, nullptr,
-                                       &handle) &&
+    bool sound = CLINGO(control_solve)(link.control.get(), 0, assumed.data(), assumed.size(), nullptr,
+                                       nullptr, &handle) &&
                  CLINGO(solve_handle_get)(handle, &result);
     const bool refuted = (result & clingo_solve_result_unsatisfiable) != 0 && !link.cut;
     sound = sound && (!refuted || CLINGO(solve_handle_core)(handle, &core, &size));
@@ -259,7 +264,8 @@ Solver::Answer Solver::solve(std::span<const Literal> assumptions, std::int64_t 
     if (refuted_) core_.clear();
     refuted_ = refuted_ || (refuted && core_.empty());
     if (refuted_ || refuted) return Answer::Refuted;
-    return (result & clingo_solve_result_satisfiable) != 0 && !link.cut ? Answer::Satisfiable : Answer::Unknown;
+    return (result & clingo_solve_result_satisfiable) != 0 && !link.cut ? Answer::Satisfiable
+                                                                        : Answer::Unknown;
 }
 
 }  // namespace tb2lp::learning

@@ -22,7 +22,9 @@ public:
     Values(const Form& form, Formula& formula);
 
     [[nodiscard]] Literal of(int column) const { return literals_[column]; }
-    [[nodiscard]] Literal of(int variable, int value) const { return literals_[form.begin(variable) + value]; }
+    [[nodiscard]] Literal of(int variable, int value) const {
+        return literals_[form.begin(variable) + value];
+    }
 
     /// Says that the variable takes a value whose amount is positive.
     [[nodiscard]] Literal among(int variable, std::span<const Integer> amounts);

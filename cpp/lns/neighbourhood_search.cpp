@@ -5,8 +5,8 @@
 
 namespace tb2lp {
 
-NeighbourhoodSearch::NeighbourhoodSearch(std::string_view name, const Landscape& landscape, ExactSearch exact, std::uint64_t seed,
-                                         bool favoured)
+NeighbourhoodSearch::NeighbourhoodSearch(std::string_view name, const Landscape& landscape, ExactSearch exact,
+                                         std::uint64_t seed, bool favoured)
     : Engine(name),
       structure_(landscape.structure),
       landscape_(landscape),

@@ -3,7 +3,6 @@
 #include "clusters/cluster_engine.hpp"
 #include "learning/clause_engine.hpp"
 #include "lns/block_search.hpp"
-#include "local/probing.hpp"
 #include "search/subsearch.hpp"
 
 namespace tb2lp {
@@ -22,12 +21,13 @@ Engines::Engines(const Structure& structure, const EngineSettings& settings, Con
     add<Annealer>(shared, Annealer::Start::Hot, settings.infeasibleStart);
     add<Annealer>(shared, Annealer::Start::Lp);
     add<Annealer>(shared, Annealer::Start::Best, std::nullopt, variant % 4 == 3);
-    add<Probing>(structure.form);
     if (parameters.blockSearch) add<BlockSearch>(decomposition, terrain, shared.steps, seed);
     if (parameters.neighbourhoodSearch)
-        add<NeighbourhoodSearch>("neighbourhood search", terrain, exactSearchIn(context), seed, variant > 0 && variant % 2 == 0);
+        add<NeighbourhoodSearch>("neighbourhood search", terrain, exactSearchIn(context), seed,
+                                 variant > 0 && variant % 2 == 0);
     if (parameters.neighbourhoodSearch && parameters.clauseLearning)
-        add<NeighbourhoodSearch>("neighbourhoods by clauses", terrain, learning::clauseSearchIn(context), seed + 1, learning::knob("FAV", 0));
+        add<NeighbourhoodSearch>("neighbourhoods by clauses", terrain, learning::clauseSearchIn(context),
+                                 seed + 1, false);
     if (hulls != nullptr) add<HullDives>(*hulls, seed);
     if (parameters.clusters) add<clusters::ClusterEngine>(structure, proverIn(context), seed);
 }

@@ -10,6 +10,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr double kLongestDeadline = 1e9;  // seconds
+constexpr double kAsideWhileServing = 0.1;
 
 double secondsSince(Clock::time_point start) {
     return std::chrono::duration<double>(Clock::now() - start).count();
@@ -110,10 +111,10 @@ void Scheduler::boundTurn(Seat& seat) {
 }
 
 // Returns whether an engine for both is owed a turn.
-bool Scheduler::oweAside() {
+bool Scheduler::oweAside(double part) {
     known_.work = work();
     const std::int64_t others = work() - asideWork_;
-    const auto fresh = static_cast<double>(others - std::exchange(asideUpTo_, others));
+    const double fresh = part * static_cast<double>(others - std::exchange(asideUpTo_, others));
     bool owes = false;
     for (Seat& seat : forBoth_) {
         seat.claim = seat.engine->claim(known_);
@@ -158,8 +159,7 @@ bool Scheduler::primalTurn(std::int64_t work) {
     const double toBeat = waiting ? waiting->estimate : static_cast<double>(kMaxCost);
     const double best = std::min(static_cast<double>(known_.best.cost), toBeat);
     const bool better = turn.proposal && turn.estimate < toBeat;
-    double gain = turn.progress * (best - static_cast<double>(known_.bound));
-    if (better && turn.estimate > 0) gain += std::max(0.0, best - turn.estimate);
+    const double gain = better && turn.estimate > 0 ? std::max(0.0, best - turn.estimate) : 0;
     shares_.record(chosen, turn.work, known_.best.exists() ? gain : 0);
     if (better)
         waiting = {.tuple = std::move(*turn.proposal), .estimate = turn.estimate, .engine = seat.account};
@@ -206,6 +206,10 @@ void Scheduler::flush() {
 // An LP's time grows faster than its size, and neither its set-up nor its presolve can give way. An opening
 // that was asked for goes on after the first solution.
 void Scheduler::open() {
+    if (parameters.eagerHeuristics && parameters.clausesAfter == 0 && engines() != nullptr) {
+        hooks_.poll();
+        payAside();
+    }
     const double deserved = parameters.opening * std::pow(static_cast<double>(schedule_.lpSize), 1.5);
     const double setUp = (parameters.loadingWork * static_cast<double>(schedule_.size)) +
                          static_cast<double>(parameters.sliceLeast);
@@ -268,7 +272,7 @@ void Scheduler::serve(const Engine& engine, const std::function<bool()>& wanted)
         rate_ = known_.best.exists() ? std::min(most, odds_.weigh(known_)) : odds_.weigh(known_);
         boundTurn(seat);
         if (owed_ >= static_cast<double>(slice())) paySolutions();
-        payAside();
+        if (oweAside(known_.best.exists() ? kAsideWhileServing : 1)) payAside();
     }
 }
 

@@ -57,7 +57,9 @@ public:
     void noteRemoved(std::span<const int> indicators);
 
     /// Per indicator, whether no better solution needs it. It is empty until an engine has removed a value.
-    [[nodiscard]] const std::vector<bool>& removed() const { return hasRemoved_ ? known_.removed : noValues_; }
+    [[nodiscard]] const std::vector<bool>& removed() const {
+        return hasRemoved_ ? known_.removed : noValues_;
+    }
 
     /// Before the tree starts: seeks first solutions, for longer if the first LP will be slow.
     void open();
@@ -117,7 +119,7 @@ private:
     void boundTurn(Seat& seat);
     bool primalTurn(std::int64_t work);
     void paySolutions();
-    [[nodiscard]] bool oweAside();
+    [[nodiscard]] bool oweAside(double part = 1);
     void payAside();
     void noteRound(Seat& seat, bool better, bool ended);
 

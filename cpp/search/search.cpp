@@ -185,7 +185,8 @@ void Search::publishRoot() {
     const bool atRoot = tree_.depth() == 0 && !contradicted_;
     publish(exhausted_ ? kMaxCost : atRoot ? tree_.lowerBound() : 0);
     board_.noteRoot();
-    if (scheduler_ && atRoot && !exhausted_ && !context_->stopped()) scheduler_->noteRemoved(steering_.removedValues(firstColumn_));
+    if (scheduler_ && atRoot && !exhausted_ && !context_->stopped())
+        scheduler_->noteRemoved(steering_.removedValues(firstColumn_));
 }
 
 void Search::record(const Tuple& values, Cost cost, int source) {

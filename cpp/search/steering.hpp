@@ -41,8 +41,8 @@ public:
     [[nodiscard]] std::optional<LpHint> lpHint(const std::vector<int>& firstColumn) const;
     [[nodiscard]] std::optional<std::pair<int, int>> decide();
 
-    /// Values are exchanged only if one function is the whole problem: Toulbar2 gives any value to a variable that
-    /// it has eliminated. `firstColumn` places the values of the tree's variables.
+    /// Values are exchanged only if one function is the whole problem: Toulbar2 gives any value to a variable
+    /// that it has eliminated. `firstColumn` places the values of the tree's variables.
     [[nodiscard]] std::vector<int> removedValues(const std::vector<int>& firstColumn) const;
     [[nodiscard]] bool remove(const std::vector<bool>& removed, const std::vector<int>& firstColumn);
 
@@ -59,7 +59,7 @@ private:
     Guide::Offer offer_;
     bool branching_;
 
-    std::vector<int> scope_;  // of the function that is the whole problem
+    std::vector<int> scope_;         // of the function that is the whole problem
     PlpsFunction* whole_ = nullptr;  // that function, if the hulls may bound it
     ReducedCosts* lp_ = nullptr;
     std::unique_ptr<Guide> guide_;

@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "bindings/bindings.hpp"
+#include "learning/optimiser.hpp"
 #include "linear/presolve.hpp"
 #include "lns/block_search.hpp"
 #include "search/engines.hpp"
@@ -131,6 +132,20 @@ Cost clusterBound(const Structure& structure, const Tuple& solution, int steps) 
     return bound.bound();
 }
 
+/// Clause learning alone, to its end: its bound, its last tuple, and whether all was stated. The first
+/// variables are `fixed`.
+py::tuple learnt(const Structure& structure, const Tuple& fixed) {
+    const auto never = [] { return false; };
+    learning::Encoding encoding(structure.variables);
+    encoding.add(structure, never);
+    for (int variable = 0; variable < count(fixed); ++variable)
+        encoding.formula.addClause({encoding.values.of(variable, fixed[variable])});
+    learning::Optimiser optimiser(encoding, structure.form.variables(), 1, never);
+    Tuple last;
+    while (!optimiser.isDone()) last = optimiser.advance(last).value_or(last);
+    return py::make_tuple(optimiser.bound(), last, encoding.obstacles.empty());
+}
+
 /// The presolved form, with its numbers of rows and of coefficients.
 py::tuple presolved(Form form) {
     form.writeAutomata();
@@ -151,7 +166,7 @@ py::tuple currentCosts(const Propagator& propagator) {
 }  // namespace
 
 void bindProbes(py::module_& module) {
-    module.def("current_costs", &currentCosts).def("diagram", &diagramOf);
+    module.def("current_costs", &currentCosts).def("diagram", &diagramOf).def("learnt", &learnt);
     module.def("hull_bound", &hullBound).def("cluster_bound", &clusterBound).def("presolved", &presolved);
     module.def("search_blocks", &searchBlocks).def("search_neighbourhood", &searchNeighbourhood);
     py::class_<WatchedWalk>(module, "WatchedWalk")

@@ -59,7 +59,6 @@ PARAMETER(Work, subsearchCheckWork, 1'000'000, 1e3, 1e9, "between its looks at t
 PARAMETER(Work, workPerSetUp, 100, 0, 1e4, "of preparing the primal searches, per coefficient")
 PARAMETER(Work, workPerSumCheck, 3, 1, 1e3, "of costing a proposal by sums, per coefficient")
 PARAMETER(Work, workPerDefinitionCheck, 200, 1, 1e5, "of costing it by the definitions")
-PARAMETER(Work, workPerProbed, 4, 1, 100, "of probing, per coefficient")
 PARAMETER(int, cellsPerCoefficient, 8, 1, 1e3, "cells of tables that count as one coefficient")
 
 // Branching.
@@ -173,7 +172,6 @@ PARAMETER(double, shareFromLp, 0.2, 0.01, 4, "annealing from the LP's point")
 PARAMETER(double, shareFromQuickLp, 2, 0.01, 4, "the same, if the LP was quick")
 PARAMETER(Work, quickLpWork, 50'000'000, 0, 1e12, "primal work before which it counts as quick")
 PARAMETER(double, shareFromBest, 0.05, 0.01, 4, "annealing from the best solution")
-PARAMETER(double, shareProbing, 0.1, 0.01, 4, "probing")
 PARAMETER(double, shareNeighbourhoods, 0.1, 0.01, 4, "neighbourhood search")
 PARAMETER(double, shareBlocks, 0.3, 0.01, 4, "block search, at first")
 PARAMETER(double, shareBlocksLeast, 0.05, 0.01, 4, "the same, at least")
@@ -249,7 +247,6 @@ PARAMETER(double, maximumWidth, 0.5, 0, 10, "width of a smooth maximum, in large
 PARAMETER(int, completionValues, 8, 1, 1e3, "values tried for a column of any other form")
 PARAMETER(Work, completionPasses, 50, 1, 1e4, "passes of propagation after each")
 PARAMETER(int, tuplesSampled, 8, 1, 1e3, "tuples of a sparse table sampled for a move")
-PARAMETER(Work, probingPasses, 100, 1, 1e4, "passes of propagation for one probe")
 
 // Neighbourhood search.
 PARAMETER(double, lnsFirstSize, 60, 1, 1e5, "values freed at first")
@@ -284,9 +281,9 @@ PARAMETER(double, clusterWorkGrowth, 1.04, 1, 2, "growth of that work when a sea
 
 // Clause learning.
 PARAMETER(double, clausesAfter, 1'000, 0, 1e9, "work of all searches before it starts, per coefficient")
-PARAMETER(double, clausesShare, 1, 0.01, 1e6, "its work per unit of all the other work, while it gains")
+PARAMETER(double, clausesShare, 1, 0.01, 1e6, "factor on its share of the work")
 PARAMETER(double, clausesPatience, 2e8, 1, 1e15, "work without a gain in which that share halves, at first")
-PARAMETER(Work, clausesMostSize, 12'000'000, 0, 1e9, "literals of the formula; further rules are left out")
+PARAMETER(Work, clausesMostSize, 6'000'000, 0, 1e9, "literals of the formula; further rules are left out")
 
 // Block search. Penalties and noise are in smallest steps of cost.
 PARAMETER(int, blockShortLine, 4, 1, 100, "factor by which a block's line may fall short of the longest")

@@ -22,10 +22,18 @@ class Parameter(NamedTuple):
 
 PARAMETERS = {name: Parameter(*row) for name, row in core.list_parameters().items()}
 
+_RETIRED = {
+    *("arcsInAll", "arcsPerBlock", "arcsPerValue", "diagramMostSums", "hullArcs", "hullArcsPerValue"),
+    *("probingPasses", "shareProbing", "shortRuleLayers", "workPerProbed"),
+}
+"""An earlier release had these. They are accepted, and do nothing."""
+
 
 def check_parameters(given: Mapping[str, Any]) -> None:
     """Raise `OptionError` unless each name is known, and its value is of its type and in its range."""
     for name, value in given.items():
+        if name in _RETIRED:
+            continue
         if name not in PARAMETERS:
             raise OptionError(
                 f"no parameter is named {name!r}; the closest is {closest(str(name), PARAMETERS, 0)}"

@@ -33,6 +33,9 @@ AS_IF_LARGE = {
 }
 """Gives a small model the bounds that are meant for large ones."""
 
+BY_CLAUSES = {"eagerHeuristics": True, "clausesAfter": 0, "clausesShare": 1e6}
+"""Has clause learning search a model to its end before anything else does."""
+
 
 @dataclass(frozen=True)
 class Case:
@@ -72,13 +75,24 @@ def draw(seed):
             if options.get("toulbar2", {}).get("searchMethod"):  # It heeds that only when a bound rises.
                 del options["toulbar2"]
         cases.append(Case(model, options, fault if IS_TEST_BUILD else None, refusable))
+    if seed % 2 == 0:
+        cases.append(Case(model, _by_clauses(rng, model, truth), None, refusable))
     return truth, cases
+
+
+def _by_clauses(rng, model, truth):
+    """Return options under which clause learning is alone, has some rules left out, or shares with the rest."""
+    options = _options(rng, model, truth) if rng.random() < 0.4 else {}
+    parameters = BY_CLAUSES | ({"clausesMostSize": rng.randrange(300)} if rng.random() < 0.2 else {})
+    if rng.random() < 0.3:
+        return options | {"parameters": parameters | {"clausesShare": rng.choice((0.3, 3)), "eagerSlice": 1000}}
+    return options | {"disable": ["local-search"], "parameters": parameters}
 
 
 def _on_hulls(rng, model, truth):
     """Return options under which only the hulls bound the tree, and no solution hides a false bound."""
     parameters = AS_IF_LARGE | _beyond_room(rng) | {"lpMostSize": 0}
-    options = {"disable": ["local-search", "clusters"], "parameters": parameters, "backtrack_limit": 500}
+    options = {"disable": ["local-search", "clusters", "clause-learning"], "parameters": parameters, "backtrack_limit": 500}
     if truth.least == math.inf or rng.random() < 0.3:
         return options
     if rng.random() < 0.5:

@@ -1,4 +1,4 @@
-"""Models whose first LP is slow, and which only probing can solve without it."""
+"""Models whose first LP is slow, and which the engines solve without it."""
 
 import itertools
 import random

@@ -32,6 +32,11 @@ def test_a_parameter_steers_its_own_solve_and_no_later_one():
     assert counts(model.solve(disable=["first-search"])) == counts(before)
 
 
+def test_one_of_an_earlier_release_is_accepted_and_does_nothing():
+    model = build("cars 8")
+    assert counts(model.solve(parameters={"shareProbing": 4, "hullArcs": 10})) == counts(model.solve())
+
+
 @pytest.mark.parametrize("end", ["least", "most"])
 def test_the_end_of_any_range_leaves_the_optimum_right(end):
     models = [(model, reference(model).least) for model in (build("cars 8"), ward(staff=2, days=14))]
