@@ -55,6 +55,7 @@ void bindHost(py::module_& module);
 void bindStructure(py::module_& module);
 void bindSearch(py::module_& module);
 void bindLearning(py::module_& module);
+void bindConflicts(py::module_& module);
 void bindFiniteDomain(py::module_& module);
 void bindFaults(py::module_& module);  // in test builds only, like the next
 void bindProbes(py::module_& module);

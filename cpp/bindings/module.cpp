@@ -28,8 +28,8 @@ void setParameters(const std::map<std::string, double>& given) {
 
 PYBIND11_MODULE(_core, module) {
     using namespace tb2lp::bindings;
-    for (const auto bind :
-         {bindForms, bindPropagation, bindHost, bindStructure, bindSearch, bindLearning, bindFiniteDomain})
+    for (const auto bind : {bindForms, bindPropagation, bindHost, bindStructure, bindSearch, bindLearning,
+                            bindConflicts, bindFiniteDomain})
         bind(module);
     module.def("list_parameters", &listParameters).def("set_parameters", &setParameters);
 #ifdef TB2LP_TESTING

@@ -1,6 +1,7 @@
 """Reading a result, re-planning, and conflicts."""
 
 import dataclasses
+import itertools
 import json
 import math
 import pickle
@@ -10,6 +11,7 @@ import sys
 import pytest
 
 import tb2lp
+from tb2lp.search.conflicts import _Finder
 
 NURSES = ["ann", "<b>bob</b>", "cem"]
 
@@ -153,9 +155,15 @@ def test_a_search_that_is_stopped_gives_a_conflict_and_says_so(monkeypatch):
     x = model.add_array("x", [200], range(2))
     model.require([x[0] == 0, x[-1:] == 1, x[:-1] == x[1:]])
     model.require(x[:-2] == x[2:])
-    ticks = iter(range(10**6))
-    monkeypatch.setattr("tb2lp.search.conflicts._Finder._elapsed", lambda _: next(ticks) * 100)
-    conflict = model.find_conflict(time_limit=3000)
+    trials, clash = itertools.count(), _Finder._clash
+
+    def timed(finder, rules):
+        if next(trials) == 30:
+            finder.stop("time")
+        return clash(finder, rules)
+
+    monkeypatch.setattr(_Finder, "_clash", timed)
+    conflict = model.find_conflict()
     assert (conflict.status, conflict.minimal, conflict.stopped_by) == ("infeasible", False, "time")
     assert "may not be minimal" in str(conflict) and 100 < len(conflict.rules) < 399
     assert model.find_conflict(time_limit=0).status == "unknown"

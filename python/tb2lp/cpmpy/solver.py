@@ -5,24 +5,28 @@ from __future__ import annotations
 import time
 import warnings
 from collections import deque
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any, Unpack
 
 from cpmpy.exceptions import NotSupportedError
 from cpmpy.expressions.globalfunctions import FloatSum
-from cpmpy.expressions.variables import _NumVarImpl
+from cpmpy.expressions.variables import NegBoolView, _BoolVarImpl, _NumVarImpl
 from cpmpy.solvers.solver_interface import ExitStatus, SolverInterface, SolverStatus
 from cpmpy.transformations.normalize import toplevel_list
 
 from tb2lp._version import __version__
 from tb2lp.cpmpy.expressions import Translator
 from tb2lp.cpmpy.hints import hinted
-from tb2lp.cpmpy.walking import keep_readable
+from tb2lp.cpmpy.walking import keep_readable, leaves
 from tb2lp.options import OptionKeywords
+from tb2lp.translation.assuming import Assuming, Assumption
 from tb2lp.translation.judging import Outcome
 from tb2lp.translation.solving import Solving
 from tb2lp.translation.terms import Term
 from tb2lp.util.garbage import collector_paused
+from tb2lp.util.stopping import stoppable
 
 
 class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
@@ -45,6 +49,8 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
         if subsolver is not None:
             raise ValueError(f"tb2lp has no subsolver {subsolver!r}")
         self._translator = Translator()
+        self._assuming = Assuming(self._translator.program)
+        self._core: list[Any] | None = None
         self._hint: dict[Term, int] = {}
         self._waiting: deque[Any] = deque()
         self._is_objective_waiting = False
@@ -80,6 +86,7 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
     def add(self, cpm_expr: Any) -> CPM_tb2lp:
         """Add a constraint, or a nested list of them."""
         self._catch_up()
+        self._assuming.forget()
         for constraint in toplevel_list(cpm_expr, merge_and=False):
             self._translator.require(constraint)
         return self
@@ -98,13 +105,27 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
         self._catch_up()
         self._hint = {self._translator.variable(one): value for one, value in hinted(cpm_vars, vals)}
 
-    def solve(self, time_limit: float | None = None, display: Any = None, **options: Any) -> bool:
+    def solve(
+        self,
+        time_limit: float | None = None,
+        display: Any = None,
+        assumptions: Iterable[Any] | None = None,
+        **options: Any,
+    ) -> bool:
         """Search, and return whether there is a solution. `display` is shown or called for each better one.
 
+        `assumptions` are Boolean variables or their negations, which hold in this search alone.
         `options` are keywords of tb2lp's `Model.solve`, such as `workers`, `seed` and `verbose`. With
         `finite_domain=False`, the cost function network is searched alone.
         """
-        return self._search(display, None, listing=False, time_limit=time_limit, **options).values is not None
+        outcome = self._search(display, None, False, assumptions, time_limit=time_limit, **options)
+        return outcome.values is not None
+
+    def get_core(self) -> list[Any]:
+        """Return some assumptions of the last search that cannot all hold. They need not be minimal."""
+        if self._core is None:
+            raise AssertionError("get_core() needs a solve(assumptions=[...]) that has proved unsatisfiable")
+        return [*self._core]
 
     def solveAll(
         self,
@@ -128,6 +149,7 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             self._state_objective(self.objective_, self._sign)
 
     def _state_objective(self, expr: Any, sign: int) -> None:
+        self._assuming.forget()
         warning = self._translator.objective(expr, sign)
         keep_readable(expr)
         self.objective_, self._sign, self._is_objective_waiting = expr, sign, False
@@ -139,6 +161,7 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
         display: Any,
         most: int | None,
         listing: bool,
+        assumptions: Iterable[Any] | None = None,
         finite_domain: bool = True,
         **options: Unpack[OptionKeywords],
     ) -> Outcome:
@@ -156,26 +179,37 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             if listing:
                 terms.extend(map(self._translator.variable, self._translator.variables))
 
-        start = time.perf_counter()
+        def assume() -> list[Assumption]:
+            catch_up()
+            return [*map(self._assumption, stoppable(assumed))]
+
+        start, self._core = time.perf_counter(), None
+        assumed = [] if assumptions is None else _literals(assumptions)
         terms: list[Term] = []
-        solving = Solving(
-            self._translator.program,
-            options,
-            on_solution=found,
-            distinct=terms if listing else None,
-            hint=self._hint,
-            finite_domain=finite_domain,
+        make = partial(
+            Solving, on_solution=found, distinct=terms if listing else None, finite_domain=finite_domain
         )
-        outcome = solving.outcome
+        solving = make(self._translator.program, options, hint=self._hint)
         with suppress(KeyboardInterrupt):
-            solving.run(catch_up)
+            if assumptions is None:
+                solving.run(catch_up)
+            else:
+                self._assuming.run(assume, options, self._hint, make)
         while True:
             with suppress(KeyboardInterrupt):  # The search is over, and its result is not to be lost.
+                outcome = solving.outcome if assumptions is None else self._assuming.outcome
                 self._report(outcome, listing, time.perf_counter() - start)
+                if assumptions is not None and outcome.complete and outcome.values is None:
+                    core = set(self._assuming.core)
+                    self._core = [one for one in assumed if self._assumption(one) in core]
                 break
         if outcome.warning:
             warnings.warn(outcome.warning, stacklevel=3)
         return outcome
+
+    def _assumption(self, literal: Any) -> Assumption:
+        negated = isinstance(literal, NegBoolView)
+        return self._translator.variable(literal._bv if negated else literal), int(not negated)
 
     def _report(self, outcome: Outcome, listing: bool, seconds: float) -> None:
         self._assign(outcome)
@@ -198,3 +232,12 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             self.objective_value_ = None if (total := self.objective_.value()) % 1 else int(total)
         else:
             self.objective_value_ = self._sign * cost
+
+
+def _literals(assumptions: Iterable[Any]) -> list[Any]:
+    """Return each of them once."""
+    found = leaves([assumptions] if isinstance(assumptions, _NumVarImpl) else assumptions)
+    for one in found:
+        if not isinstance(one, _BoolVarImpl):
+            raise TypeError(f"an assumption is a Boolean variable or its negation, not {one!r}")
+    return [*{one.name: one for one in found}.values()]

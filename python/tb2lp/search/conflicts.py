@@ -5,9 +5,9 @@ from __future__ import annotations
 import copy
 import math
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -22,6 +22,8 @@ from tb2lp.functions.native import NativeFunction
 from tb2lp.functions.regular import SoftRegular
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
+from tb2lp.search.clauses import Clauses, Member
+from tb2lp.search.cores import Cores, Verdict, leave_out
 from tb2lp.search.solving import backend_for, frozen_copy
 from tb2lp.search.starts import fixing
 from tb2lp.tables import FORBIDDEN, Table
@@ -29,8 +31,6 @@ from tb2lp.toulbar2.loading import load_toulbar2
 from tb2lp.util.garbage import collector_paused
 from tb2lp.util.origins import Origin
 from tb2lp.util.stopping import check_stop, stoppable
-
-_Member = Table | LinearCostFunction | NativeFunction
 
 _LEAST_PATIENCE = 1.0
 """Seconds after which a first try to do without some rules is put off."""
@@ -42,7 +42,7 @@ class _Candidate:
 
     name: str
     origin: Origin | None
-    members: list[_Member] = field(default_factory=list)
+    members: list[Member] = field(default_factory=list)
 
     def rule(self) -> Rule:
         names = dict.fromkeys(variable.name for member in self.members for variable in member.scope)
@@ -67,16 +67,17 @@ def conflict_finder(
 
 
 class _Finder(Errand[Conflict]):
-    """Runs one search for each set of rules that it tries."""
+    """Knows each rule by the literal that switches it on."""
 
     def __init__(self, model: Network, options: Options, fixed: Assignment | None, start: float) -> None:
         super().__init__(options.time_limit, start)
         self._model, self._options, self._fixed = model, options, fixed
-        self._clashing: list[_Candidate] = []
+        self._candidates: dict[int, _Candidate] = {}
+        self._clashing: list[int] = []
         """The smallest set so far."""
-        self._rules: dict[_Candidate, Rule] = {}
-        self._hard: set[_Member] = set()
-        self._bare: dict[_Member, Table] = {}
+        self._rules: dict[int, Rule] = {}
+        self._hard: set[Member] = set()
+        self._bare = cache(_costless)
         self._patience = math.inf
         self._verdict: Literal["infeasible", "feasible", "unknown"] = "unknown"
         self._minimal = False
@@ -86,68 +87,59 @@ class _Finder(Errand[Conflict]):
         with collector_paused():
             if self._fixed is not None:
                 model.tables += fixing(model.partial_positions(self._fixed), "fixed")
-            self._clashing = _candidates(model)
-            self._rules = {one: one.rule() for one in stoppable(self._clashing)}
-            self._hard = {member for candidate in self._clashing for member in candidate.members}
-            self._bare = {one: _costless(one) for one in stoppable(self._hard) if isinstance(one, Table)}
-        clash = self._clash(self._clashing)
-        if clash is False and model.bound is not None:
-            self._clashing.append(bound := _Candidate(f"the bound {float(model.bound):.15g}", None))
-            self._rules[bound] = bound.rule()
-            clash = self._clash(self._clashing)
-        self._verdict = "infeasible" if clash else "unknown" if clash is None else "feasible"
-        if clash:
-            self._patience = max(_LEAST_PATIENCE, 2 * self._elapsed())
-            self._shrink(lambda candidate: candidate.name, settled=lambda group: False)
-            names = Counter(candidate.name for candidate in self._clashing)
-            self._shrink(lambda candidate: candidate, settled=lambda group: names[group[0].name] == 1)
-            self._minimal = True
+            clauses = Clauses(model.variables, self._options.seed)
+            hard = [self._state(clauses, candidate) for candidate in _candidates(model)]
+            self._hard = {member for candidate in self._candidates.values() for member in candidate.members}
+        self._cores = Cores(clauses, hard)
+        verdict = self._clash(hard)
+        if verdict == "feasible" and model.bound is not None:
+            bound = self._state(clauses, _Candidate(f"the bound {float(model.bound):.15g}", None))
+            verdict = self._clash([*hard, bound])
+        if not isinstance(verdict, list):
+            self._verdict = verdict
+            return
+        self._clashing, self._verdict = verdict, "infeasible"
+        self._patience = max(_LEAST_PATIENCE, 2 * self.elapsed())
+        self._shrink(self._by_name())
+        self._shrink([[rule] for group in self._by_name() if len(group) > 1 for rule in group])
+        self._minimal = True
 
     def result(self) -> Conflict:
         verdict, minimal = self._verdict, self._minimal
-        rules = tuple(map(self._rules.__getitem__, self._clashing)) if verdict == "infeasible" else ()
+        rules = tuple(map(self._rules.__getitem__, [*self._clashing])) if verdict == "infeasible" else ()
         stopped_by: Literal["time", "interrupt"] | None = None
         if self.stopped_by in ("time", "interrupt") and not (minimal or verdict == "feasible"):
             stopped_by = "time" if self.stopped_by == "time" else "interrupt"
         return Conflict(verdict, rules, minimal, self.elapsed(), stopped_by)
 
-    def _elapsed(self) -> float:
-        """The clock by which the time is shared out among the searches."""
-        return self.elapsed()
+    def _state(self, clauses: Clauses, candidate: _Candidate) -> int:
+        literal = clauses.solver.fresh()
+        clauses.add(candidate.members or [None], literal)
+        self._candidates[literal], self._rules[literal] = candidate, candidate.rule()
+        return literal
 
-    def _shrink(
-        self, key: Callable[[_Candidate], object], settled: Callable[[Sequence[_Candidate]], bool]
-    ) -> None:
-        """Leave out the groups with one `key` that are spare. The batches grow while they can go."""
-        groups: dict[object, list[_Candidate]] = {}
-        for candidate in self._clashing:
-            groups.setdefault(key(candidate), []).append(candidate)
-        untried = [group for group in groups.values() if not settled(group)]
-        while untried:
-            put_off, size = [], max(1, len(untried) // 2)
-            while untried:
-                batch = {candidate for group in untried[:size] for candidate in group}
-                rest = [candidate for candidate in self._clashing if candidate not in batch]
-                clash = self._clash(rest)
-                if clash:
-                    self._clashing, untried = rest, untried[size:]
-                    size = max(1, min(2 * size, len(untried)))
-                elif size > 1:
-                    size //= 2
-                else:
-                    put_off += [untried[0]] * (clash is None)
-                    untried = untried[1:]
-            untried = put_off
-            self._patience *= 4 if put_off else 1
+    def _by_name(self) -> list[list[int]]:
+        groups: dict[str, list[int]] = {}
+        for rule in self._clashing:
+            groups.setdefault(self._candidates[rule].name, []).append(rule)
+        return [*groups.values()]
 
-    def _clash(self, candidates: Sequence[_Candidate]) -> bool | None:
+    def _shrink(self, groups: list[list[int]]) -> None:
+        """Leave out the groups that are spare. Those that take long to decide are put off."""
+        while groups := leave_out(self._clashing, groups, self._clash):
+            self._patience *= 4
+
+    def _clash(self, rules: list[int]) -> Verdict:
+        return self._cores.clash(rules, self._search, self._patience)
+
+    def _search(self, rules: list[int], patience: float) -> bool | None:
         """Return whether these rules have no solution, or None if that takes too long to tell."""
         check_stop()
-        network = self._network(candidates)
-        seconds = max(0.0, min(self.time_limit - self._elapsed(), self._patience))
+        network = self._network([*map(self._candidates.__getitem__, rules)])
+        seconds = max(0.0, min(self.time_limit - self.elapsed(), patience))
         options = replace(self._options, time_limit=None if seconds == math.inf else seconds)
         result = self.run_inner(backend_for(network, options, time.perf_counter()))
-        if result.stopped_by == "interrupt" or (result.status == "unknown" and seconds < self._patience):
+        if result.stopped_by == "interrupt" or (result.status == "unknown" and seconds < patience):
             self.stop(result.stopped_by)
         if result.status == "unknown":
             check_stop()
@@ -160,7 +152,8 @@ class _Finder(Errand[Conflict]):
         network.functions = [one for one in members if isinstance(one, LinearCostFunction)]
         network.native_functions = [one for one in members if isinstance(one, NativeFunction)]
         if all(candidate.members for candidate in candidates):
-            network.tables, network.bound = [self._bare[one] for one in members if one in self._bare], None
+            network.tables = [self._bare(one) for one in stoppable(members) if isinstance(one, Table)]
+            network.bound = None
             return network
         kept = set(members)
         network.functions += [part for part, _ in _parts(model) if part not in self._hard]
@@ -178,7 +171,7 @@ def _parts(model: Network) -> Iterator[tuple[LinearCostFunction, LinearCostFunct
 def _candidates(model: Network) -> list[_Candidate]:
     """Return what may forbid a tuple, rule by rule, in the order of their lines."""
     origins = model.origins.by_member()
-    found: list[tuple[_Member, _Member]] = [(one, one) for one in stoppable(model.tables) if _forbids(one)]
+    found: list[tuple[Member, Member]] = [(one, one) for one in stoppable(model.tables) if _forbids(one)]
     found += [pair for pair in stoppable(_parts(model)) if _may_forbid(pair[0])]
     found += [(one, one) for one in model.native_functions]
     candidates: dict[object, _Candidate] = {}
@@ -193,7 +186,7 @@ def _candidates(model: Network) -> list[_Candidate]:
     )
 
 
-def _unnamed(member: _Member, origin: Origin | None) -> str:
+def _unnamed(member: Member, origin: Origin | None) -> str:
     if isinstance(member, Table):
         kind = "table"
     else:
