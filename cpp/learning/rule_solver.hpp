@@ -16,7 +16,13 @@ public:
     template <typename... Rule>
     bool add(Literal condition, const Rule&... rule) {
         encoding.condition = condition;
+        const std::size_t known = encoding.formula.thresholds.size();
         encoding.add(rule...);
+        // The library enforces the opposite of a sum whose condition is false by the time it is loaded.
+        for (Formula::Threshold& sum : std::span(encoding.formula.thresholds).subspan(known)) {
+            if (sum.condition != kTrue)
+                sum.terms.push_back({.literal = -std::exchange(sum.condition, kTrue), .weight = sum.need});
+        }
         return std::exchange(encoding.obstacles, {}).empty();
     }
 

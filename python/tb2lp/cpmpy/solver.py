@@ -7,7 +7,6 @@ import warnings
 from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
-from functools import partial
 from typing import Any, Unpack
 
 from cpmpy.exceptions import NotSupportedError
@@ -186,20 +185,27 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
         start, self._core = time.perf_counter(), None
         assumed = [] if assumptions is None else _literals(assumptions)
         terms: list[Term] = []
-        make = partial(
-            Solving, on_solution=found, distinct=terms if listing else None, finite_domain=finite_domain
-        )
-        solving = make(self._translator.program, options, hint=self._hint)
+        how: dict[str, Any] = {
+            "on_solution": found,
+            "distinct": terms if listing else None,
+            "hint": self._hint,
+            "finite_domain": finite_domain,
+        }
+        solving = Solving(self._translator.program, options, **how)
         with suppress(KeyboardInterrupt):
             if assumptions is None:
                 solving.run(catch_up)
             else:
-                self._assuming.run(assume, options, self._hint, make)
+                self._assuming.run(assume, options, **how)
         while True:
             with suppress(KeyboardInterrupt):  # The search is over, and its result is not to be lost.
                 outcome = solving.outcome if assumptions is None else self._assuming.outcome
                 self._report(outcome, listing, time.perf_counter() - start)
-                if assumptions is not None and outcome.complete and outcome.values is None:
+                if outcome.values is not None:
+                    for one in assumed:  # Also those that no constraint has.
+                        negated = isinstance(one, NegBoolView)
+                        (one._bv if negated else one)._value = not negated
+                elif assumptions is not None and outcome.complete:
                     core = set(self._assuming.core)
                     self._core = [one for one in assumed if self._assumption(one) in core]
                 break

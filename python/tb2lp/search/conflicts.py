@@ -23,7 +23,7 @@ from tb2lp.functions.regular import SoftRegular
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
 from tb2lp.search.clauses import Clauses, Member
-from tb2lp.search.cores import Cores, Verdict, leave_out
+from tb2lp.search.cores import Cores, Verdict
 from tb2lp.search.solving import backend_for, frozen_copy
 from tb2lp.search.starts import fixing
 from tb2lp.tables import FORBIDDEN, Table
@@ -106,7 +106,7 @@ class _Finder(Errand[Conflict]):
 
     def result(self) -> Conflict:
         verdict, minimal = self._verdict, self._minimal
-        rules = tuple(map(self._rules.__getitem__, [*self._clashing])) if verdict == "infeasible" else ()
+        rules = tuple(map(self._rules.__getitem__, self._clashing)) if verdict == "infeasible" else ()
         stopped_by: Literal["time", "interrupt"] | None = None
         if self.stopped_by in ("time", "interrupt") and not (minimal or verdict == "feasible"):
             stopped_by = "time" if self.stopped_by == "time" else "interrupt"
@@ -125,9 +125,24 @@ class _Finder(Errand[Conflict]):
         return [*groups.values()]
 
     def _shrink(self, groups: list[list[int]]) -> None:
-        """Leave out the groups that are spare. Those that take long to decide are put off."""
-        while groups := leave_out(self._clashing, groups, self._clash):
-            self._patience *= 4
+        """Leave out the groups that are spare, and all that a core lacks. Batches grow while they can go."""
+        while groups:
+            put_off, size = [], max(1, len(groups) // 2)
+            while groups:
+                batch = {rule for group in groups[:size] for rule in group}
+                verdict = self._clash([rule for rule in self._clashing if rule not in batch])
+                if isinstance(verdict, list):
+                    self._clashing, kept = verdict, set(verdict)
+                    groups = [group for group in groups[size:] if not kept.isdisjoint(group)]
+                    put_off = [group for group in put_off if not kept.isdisjoint(group)]
+                    size = max(1, min(2 * size, len(groups) // 2))
+                elif size > 1:
+                    size //= 2
+                else:
+                    put_off += [groups[0]] * (verdict == "unknown")
+                    groups = groups[1:]
+            groups = put_off
+            self._patience *= 4 if put_off else 1
 
     def _clash(self, rules: list[int]) -> Verdict:
         return self._cores.clash(rules, self._search, self._patience)

@@ -26,10 +26,9 @@ _WORK, _WORK_PER_VARIABLE = 10_000_000, 500
 _FIRST_TRIES, _NARROWING_TRIES = 4, 30
 """The work, in such tries, for all the rules and for each halving of the suspects."""
 
-_TRIES_UNTIL_DOUBT = 4
-"""Solutions in a row after which the suspects themselves are tried again."""
+_FEW_RULES = 8
+"""So many are not narrowed down any further."""
 
-_FEW_RULES = 16
 _LEAST_SECONDS = 1.0
 _GROWTH = 4
 
@@ -54,7 +53,7 @@ class Cores:
             if verdict != "unknown":
                 break
             suspects = [*rules]
-            if len(rules) > _FEW_RULES and self._narrow(suspects, work):
+            if self._narrow(suspects, work):
                 return suspects
             seconds = min(patience, max(_LEAST_SECONDS, _GROWTH * seconds, time.perf_counter() - start))
             if len(suspects) < len(rules) and isinstance(self._searched(suspects, search, seconds), list):
@@ -101,51 +100,25 @@ class Cores:
         return rules
 
     def _narrow(self, suspects: list[int], work: int) -> bool:
-        """Leave out rules while the clause solver stays stuck. Return True if it refutes the rest."""
-        solver, refuted, misled, tries = self._solver, False, False, 0
-        end, halved, stuck = solver.work + _NARROWING_TRIES * work, len(suspects), [*suspects]
+        """Leave out ever smaller batches while the clause solver is stuck. Return True if it refutes them.
 
-        def guess(rest: list[int]) -> Verdict:
-            nonlocal end, halved, refuted, misled, tries
+        It may also be stuck on rules that are merely tight. While many are left, it gets a second try.
+        """
+        size = halved = given = len(suspects)
+        end = self._solver.work + _NARROWING_TRIES * work
+        while size > 1 and len(suspects) > _FEW_RULES and self._solver.work < end:
+            size = (min(size, len(suspects)) + 1) // 2
+            rest, first = [*suspects], 0
+            while first < len(rest) and self._solver.work < end:
+                verdict = self._ask(fewer := rest[:first] + rest[first + size :], work)
+                if isinstance(verdict, list):
+                    suspects[:] = verdict
+                    return True
+                rest, first = (fewer, first) if verdict == "unknown" else (rest, first + size)
+            if given // 4 < len(rest) < len(suspects) and self._ask(rest, work) == "feasible":
+                size, work = 2 * size, work * 3 // 2
+            else:
+                suspects[:] = rest
             if 2 * len(suspects) <= halved:
-                end, halved = solver.work + _NARROWING_TRIES * work, len(suspects)
-            verdict = self._ask(rest, work)
-            tries = tries + 1 if verdict == "feasible" else 0
-            if tries == _TRIES_UNTIL_DOUBT and len(suspects) < len(stuck):
-                if (again := self._ask(suspects, work)) == "unknown":
-                    stuck[:] = suspects
-                misled, verdict = again == "feasible", verdict if isinstance(again, str) else again
-            refuted = isinstance(verdict, list)
-            return rest if verdict == "unknown" else verdict
-
-        while True:
-            leave_out(
-                suspects, [[one] for one in suspects], guess, lambda: refuted or misled or solver.work > end
-            )
-            if not misled:
-                return refuted
-            suspects[:], misled, work = stuck, False, work * 3 // 2
-
-
-def leave_out(
-    rules: list[int],
-    groups: list[list[int]],
-    clash: Callable[[list[int]], Verdict],
-    is_over: Callable[[], bool] = bool,
-) -> list[list[int]]:
-    """Take the spare `groups` out of `rules`, and return those in doubt. Batches grow while they can go."""
-    doubtful, size = [], max(1, len(groups) // 2)
-    while groups and not is_over():
-        batch = {rule for group in groups[:size] for rule in group}
-        verdict = clash([rule for rule in rules if rule not in batch])
-        if isinstance(verdict, list):
-            rules[:], kept = verdict, set(verdict)
-            groups = [group for group in groups[size:] if not kept.isdisjoint(group)]
-            size = max(1, min(2 * size, len(groups) // 2))
-        elif size > 1:
-            size //= 2
-        else:
-            doubtful += [groups[0]] * (verdict == "unknown")
-            groups = groups[1:]
-    kept = set(rules)
-    return [group for group in doubtful if not kept.isdisjoint(group)]
+                end, halved = self._solver.work + _NARROWING_TRIES * work, len(suspects)
+        return False

@@ -7,6 +7,7 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import TypeAlias
 
 from tb2lp.errors import LimitError
@@ -14,7 +15,7 @@ from tb2lp.options import OptionKeywords
 from tb2lp.search.clauses import Clauses
 from tb2lp.search.cores import Cores
 from tb2lp.translation.domains import only
-from tb2lp.translation.judging import Outcome, Values
+from tb2lp.translation.judging import Judge, Outcome, Values
 from tb2lp.translation.posting import Posting
 from tb2lp.translation.program import Program, literals
 from tb2lp.translation.solving import Solving
@@ -49,13 +50,17 @@ class Assuming:
         self,
         assume: Callable[[], Sequence[Assumption]],
         options: OptionKeywords,
+        *,
+        on_solution: Callable[[Outcome], object],
+        distinct: Collection[Term] | None,
         hint: Values,
-        solving: Callable[..., Solving],
+        finite_domain: bool,
     ) -> None:
         """Have `assume` complete the program and give the assumptions, all within the time limit.
 
-        `solving` makes the search that counts, from a program, options and a `hint`.
+        The other arguments are those of `Solving`.
         """
+        solving = partial(Solving, finite_domain=finite_domain)
         self.outcome, limit = Outcome(), options.get("time_limit")
         end = math.inf if limit is None else time.perf_counter() + limit
 
@@ -64,7 +69,7 @@ class Assuming:
             return options | {"time_limit": None if seconds == math.inf else seconds}
 
         def search(program: Program, seconds: float) -> Outcome:
-            outcome = solving(program, within(seconds), on_solution=bool, distinct=None).run()
+            outcome = solving(program, within(seconds)).run()
             if outcome.values is None and not outcome.complete and outcome.stopped_by != "time":
                 self.outcome = outcome
                 raise Stopped
@@ -73,12 +78,21 @@ class Assuming:
         with suppress(Stopped):
             with heeding(lambda: time.perf_counter() > end):
                 self.core = assumed = assume()
+                if self._program.is_refuted:
+                    self.outcome.complete, self.core = True, ()
+                    return
                 stated = self._state(options.get("seed", 1), end)
                 found = hint if stated is None else stated.decide(assumed, hint, search)
             if isinstance(found, set):
                 self.outcome.complete, self.core = True, found
+            elif stated and distinct is None and (values := stated.judged(found, assumed)) is not None:
+                self.outcome = Outcome(values, cost=0, bound=0, solutions=1, complete=True)
+                on_solution(self.outcome)
             else:
-                last = solving(_assuming(self._program, assumed), within(math.inf), hint=found)
+                program = _assuming(self._program, assumed)
+                last = solving(
+                    program, within(math.inf), on_solution=on_solution, distinct=distinct, hint=found
+                )
                 self.outcome = last.outcome
                 last.run()
 
@@ -97,10 +111,9 @@ class _Stated:
     @collector_paused()
     def __init__(self, given: Program, seed: int) -> None:
         self.unknowns = len(given.unknowns)
+        self._judge = None if given.objective else Judge(given, Outcome(), bool, None, bool)
         self._program = program = _assuming(given, ())
         program.objective, program.build = None, copy.copy(given.build)
-        if program.is_refuted:
-            raise LimitError("there is nothing to state")
         posting = Posting(program, check_stop, lazy=False)
         network, self._integers = posting.network(), posting.encoder.integers
         self._clauses = clauses = Clauses(network.variables, seed)
@@ -142,7 +155,16 @@ class _Stated:
         verdict = self._cores.clash([*named], clash, wishes=wishes)
         if isinstance(verdict, list):
             return {named[rule] for rule in verdict}
-        return self._integers.read(self._clauses.solver.positions()) if found is None else found
+        found = self._integers.read(self._clauses.solver.positions()) if found is None else found
+        return {unknown: found[unknown] for unknown in self._variables}
+
+    def judged(self, found: Values, assumed: Sequence[Assumption]) -> Values | None:
+        """Return the values of all terms, if `found` is a solution and there is nothing to minimise."""
+        if self._judge is None or any(found[unknown] != value for unknown, value in assumed):
+            return None
+        values = self._judge.evaluated(found)
+        self._judge.outcome.values = values  # The next one is judged by its changes.
+        return values
 
 
 def _assuming(given: Program, assumed: Iterable[Assumption], idle: Collection[Term] = ()) -> Program:

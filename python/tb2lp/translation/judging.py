@@ -88,7 +88,7 @@ class Judge:
         self.pending = chosen, claimed
         try:
             with heeding(self._is_late):
-                values = self._evaluated(chosen)
+                values = self.evaluated(chosen)
         except Stopped:
             self.pending, outcome.stopped_by = None, "time"
             return
@@ -115,7 +115,7 @@ class Judge:
             if self._on_solution(outcome) and (outcome.warning or not outcome.complete):
                 outcome.stopped_by = "callback"
 
-    def _evaluated(self, given: Values) -> Values | None:
+    def evaluated(self, given: Values) -> Values | None:
         """Return the values of the program's terms, unless they break a domain or a requirement."""
         program = self._program
         if self._images is not None:
