@@ -5,7 +5,8 @@ from __future__ import annotations
 import copy
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Literal
@@ -100,8 +101,11 @@ class _Finder(Errand[Conflict]):
             return
         self._clashing, self._verdict = verdict, "infeasible"
         self._patience = max(_LEAST_PATIENCE, 2 * self.elapsed())
-        self._shrink(self._by_name())
-        self._shrink([[rule] for group in self._by_name() if len(group) > 1 for rule in group])
+        self._shrink(
+            [*self._candidates], lambda rule: self._candidates[rule].name, settled=lambda rule: False
+        )
+        names = Counter(self._candidates[rule].name for rule in self._clashing)
+        self._shrink(self._clashing, int, settled=lambda rule: names[self._candidates[rule].name] == 1)
         self._minimal = True
 
     def result(self) -> Conflict:
@@ -118,31 +122,28 @@ class _Finder(Errand[Conflict]):
         self._candidates[literal], self._rules[literal] = candidate, candidate.rule()
         return literal
 
-    def _by_name(self) -> list[list[int]]:
-        groups: dict[str, list[int]] = {}
-        for rule in self._clashing:
-            groups.setdefault(self._candidates[rule].name, []).append(rule)
-        return [*groups.values()]
-
-    def _shrink(self, groups: list[list[int]]) -> None:
-        """Leave out the groups that are spare, and all that a core lacks. Batches grow while they can go."""
-        while groups:
-            put_off, size = [], max(1, len(groups) // 2)
-            while groups:
-                batch = {rule for group in groups[:size] for rule in group}
-                verdict = self._clash([rule for rule in self._clashing if rule not in batch])
+    def _shrink(self, rules: list[int], key: Callable[[int], object], settled: Callable[[int], bool]) -> None:
+        """Leave out the `rules` of each `key` that is spare. The batches grow while they can go."""
+        keys = {rule: key(rule) for rule in rules}
+        kept = {keys[rule] for rule in self._clashing}
+        untried = [*dict.fromkeys(keys[rule] for rule in self._clashing if not settled(rule))]
+        while untried:
+            put_off: list[object] = []
+            size = max(1, len(untried) // 2)
+            while untried:
+                rest = kept.difference(untried[:size])
+                verdict = self._clash([rule for rule in rules if keys[rule] in rest])
                 if isinstance(verdict, list):
-                    self._clashing, kept = verdict, set(verdict)
-                    groups = [group for group in groups[size:] if not kept.isdisjoint(group)]
-                    put_off = [group for group in put_off if not kept.isdisjoint(group)]
-                    size = max(1, min(2 * size, len(groups) // 2))
+                    self._clashing, kept = verdict, {keys[rule] for rule in verdict}
+                    untried = [one for one in untried if one in kept]
+                    size = max(1, min(2 * size, len(untried) // 2))
                 elif size > 1:
                     size //= 2
                 else:
-                    put_off += [groups[0]] * (verdict == "unknown")
-                    groups = groups[1:]
-            groups = put_off
-            self._patience *= 4 if put_off else 1
+                    put_off += [untried[0]] * (verdict == "unknown")
+                    untried = untried[1:]
+            untried = [one for one in put_off if one in kept]
+            self._patience *= 4 if untried else 1
 
     def _clash(self, rules: list[int]) -> Verdict:
         return self._cores.clash(rules, self._search, self._patience)

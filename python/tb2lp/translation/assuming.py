@@ -22,6 +22,7 @@ from tb2lp.translation.solving import Solving
 from tb2lp.translation.terms import Term, Unknown
 from tb2lp.util.garbage import collector_paused
 from tb2lp.util.stopping import Stopped, check_stop, heeding, stoppable
+from tb2lp.variables import Variable
 
 Assumption: TypeAlias = tuple[Term, int]
 """A Boolean unknown and its value."""
@@ -123,7 +124,9 @@ class _Stated:
             if (variable := posting.encoder.linear(unknown).variable) is not None and unknown.is_boolean:
                 true = clauses.solver.literal(variable.index, variable.position(1))
                 self._literals |= {(unknown, 1): true, (unknown, 0): -true}
-        self._variables = {one: posting.encoder.linear(one).variable for one in program.unknowns}
+        self._variables: dict[Term, Variable | None] = {
+            one: posting.encoder.linear(one).variable for one in program.unknowns
+        }
         self._switches = _switches(program)
         self._cores = Cores(clauses, [self._literals[one] for one in self._switches])
 
