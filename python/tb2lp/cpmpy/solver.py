@@ -192,6 +192,7 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
             "finite_domain": finite_domain,
         }
         solving = Solving(self._translator.program, options, **how)
+        self._assuming.outcome = solving.outcome  # Stands unless a search under assumptions begins.
         with suppress(KeyboardInterrupt):
             if assumptions is None:
                 solving.run(catch_up)
@@ -199,7 +200,7 @@ class CPM_tb2lp(SolverInterface):  # type: ignore[misc]
                 self._assuming.run(assume, options, **how)
         while True:
             with suppress(KeyboardInterrupt):  # The search is over, and its result is not to be lost.
-                outcome = solving.outcome if assumptions is None else self._assuming.outcome
+                outcome = self._assuming.outcome
                 self._report(outcome, listing, time.perf_counter() - start)
                 if outcome.values is not None:
                     for one in assumed:  # Also those that no constraint has.
