@@ -6,7 +6,7 @@
 namespace tb2lp::learning {
 namespace {
 
-constexpr Wide kMostWeight = Wide{1} << 29;  // of all terms; the solver adds the condition's in 32 bits
+constexpr Wide kMostWeight = Wide{1} << 29;  // of all terms; with a condition's, they fit in 31 bits
 constexpr int kFewTerms = 5;
 
 }  // namespace
@@ -92,8 +92,10 @@ bool Formula::addAtLeast(Literal condition, std::vector<Weighted> terms, Wide ne
     for (Weighted& term : terms) term.weight = static_cast<Integer>(-floorDivide(-term.weight, unit));
     const auto units = static_cast<Integer>(-floorDivide(-need, unit));
     if (!addAsClauses(condition, terms, units)) {
+        // A condition is one more term: clingo mistakes an implication whose premise is already false.
+        if (condition != kTrue) terms.push_back({.literal = -condition, .weight = units});
         size += count(terms);
-        thresholds.push_back({.condition = condition, .terms = std::move(terms), .need = units});
+        thresholds.push_back({.terms = std::move(terms), .need = units});
     }
     return exact;
 }

@@ -21,9 +21,8 @@ struct Weighted {
 
 class Formula {
 public:
-    /// `condition` implies that the weights of the true terms reach `need`. All numbers fit in 31 bits.
+    /// The weights of the true terms reach `need`. Their sum fits in 31 bits.
     struct Threshold {
-        Literal condition;
         std::vector<Weighted> terms;
         Integer need;
     };

@@ -1,10 +1,11 @@
 // The formula goes straight to clingo's solver, through a propagator that watches nothing. The logic program
-// has only a free atom for each variable that is assumed, since assumptions must be atoms.
+// has only a free atom for each literal that is assumed, since assumptions must be atoms.
 #include "learning/solver.hpp"
 
 #include <clingo.h>
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <array>
 #include <stdexcept>
 #include <unordered_map>
@@ -94,54 +95,54 @@ struct Solver::Link {
     }
 
     std::vector<clingo_literal_t> atomsOf(std::span<const Literal> assumptions) {
-        atoms.resize(owner.formula_.variables + 1);
         clingo_backend_t* backend = nullptr;
         std::vector<clingo_literal_t> assumed;
         for (const Literal literal : assumptions) {
-            clingo_atom_t& atom = atoms[std::abs(literal)];
+            clingo_atom_t& atom = atoms[literal];
             if (atom == 0) {
                 if (backend == nullptr)
                     check(CLINGO(control_backend)(control.get(), &backend) && CLINGO(backend_begin)(backend));
                 check(CLINGO(backend_add_atom)(backend, nullptr, &atom) &&
                       CLINGO(backend_rule)(backend, true, &atom, 1, nullptr, 0));
-                unlinked.push_back(variableOfAtom[atom] = std::abs(literal));
+                unlinked.push_back(literalOfAtom[static_cast<clingo_literal_t>(atom)] = literal);
             }
-            assumed.push_back((literal > 0 ? 1 : -1) * static_cast<clingo_literal_t>(atom));
+            assumed.push_back(static_cast<clingo_literal_t>(atom));
         }
         if (backend != nullptr) check(CLINGO(backend_end)(backend));
         return assumed;
     }
 
+    // If an assumption is false before its turn, clingo blames all that came before it. So an atom implies
+    // its literal in two steps, which propagation cannot take backwards.
     void load(clingo_propagate_init_t* init) {
         Formula& formula = owner.formula_;
         CLINGO(propagate_init_set_check_mode)(init, clingo_propagator_check_mode_total);
-        const int known = count(literals);
-        literals.resize(formula.variables + 1);
-        std::vector<std::pair<clingo_literal_t, clingo_literal_t>> twins;
-        for (const int variable : std::exchange(unlinked, {})) {
-            clingo_literal_t own = 0;
-            check(CLINGO(propagate_init_solver_literal)(init, static_cast<int>(atoms[variable]), &own));
-            if (variable < known) twins.emplace_back(own, literals[variable]);
-            if (variable >= known) literals[variable] = own;
+        const auto fresh = [&] {
+            clingo_literal_t literal = 0;
+            check(CLINGO(propagate_init_add_literal)(init, true, &literal));
+            return literal;
+        };
+        while (count(literals) <= formula.variables) {
+            variableOf.resize(literals.emplace_back(fresh()) + 1);
+            variableOf.back() = count(literals) - 1;
         }
-        for (int variable = known; variable <= formula.variables; ++variable) {
-            if (literals[variable] == 0)
-                check(CLINGO(propagate_init_add_literal)(init, true, &literals[variable]));
-            variableOf.resize(std::max(count(variableOf), std::abs(literals[variable]) + 1));
-            variableOf[std::abs(literals[variable])] = literals[variable] > 0 ? variable : -variable;
-        }
+        std::vector<clingo_literal_t> steps(unlinked.size());
+        std::ranges::generate(steps, fresh);
         bool open = true;
         std::vector<clingo_literal_t> clause;
         const auto add = [&] {
             if (open) check(CLINGO(propagate_init_add_clause)(init, clause.data(), clause.size(), &open));
             owner.work += kWorkPerLoaded * count(clause);
         };
-        for (const auto& [one, other] : twins) {
-            for (const int sign : {1, -1}) {
-                clause = {sign * one, -sign * other};
-                add();
-            }
+        for (int at = 0; at < count(steps); ++at) {
+            clingo_literal_t atom = 0;
+            check(CLINGO(propagate_init_solver_literal)(init, static_cast<int>(atoms[unlinked[at]]), &atom));
+            clause = {-atom, steps[at]};
+            add();
+            clause = {-atom, -steps[at], of(unlinked[at])};
+            add();
         }
+        unlinked.clear();
         for (; loaded < count(formula.clauses); ++loaded) {
             if (loaded % kClausesPerLook == kClausesPerLook - 1 && owner.stopped_()) return cutShort();
             clause.clear();
@@ -157,35 +158,27 @@ struct Solver::Link {
                 terms.push_back({.literal = of(literal), .weight = static_cast<clingo_weight_t>(weight)});
             if (open)
                 check(CLINGO(propagate_init_add_weight_constraint)(
-                    init, of(sum.condition), terms.data(), terms.size(),
-                    static_cast<clingo_weight_t>(sum.need), clingo_weight_constraint_type_implication_right,
-                    false, &open));
+                    init, of(kTrue), terms.data(), terms.size(), static_cast<clingo_weight_t>(sum.need),
+                    clingo_weight_constraint_type_implication_right, false, &open));
             owner.work += kWorkPerLoaded * count(terms);
         }
         if (open) check(CLINGO(propagate_init_propagate)(init, &open));
         owner.refuted_ = !open;
-        if (open) copy(CLINGO(propagate_init_assignment)(init), owner.fixed_, fixedTrail);
+        if (open) copy(CLINGO(propagate_init_assignment)(init), owner.fixed_);
     }
 
-    /// Notes the truths of the trail from `place` on.
-    void copy(const clingo_assignment_t* assignment, std::vector<signed char>& truths,
-              std::uint32_t& place) const {
+    void copy(const clingo_assignment_t* assignment, std::vector<signed char>& truths) const {
         truths.resize(literals.size());
-        truths[kTrue] = 1;
-        std::uint32_t size = 0;
-        check(CLINGO(assignment_trail_size)(assignment, &size));
-        for (; place < size; ++place) {
-            clingo_literal_t literal = 0;
-            check(CLINGO(assignment_trail_at)(assignment, place, &literal));
-            const Literal own = std::abs(literal) < count(variableOf) ? variableOf[std::abs(literal)] : 0;
-            if (own != 0) truths[std::abs(own)] = (own > 0) == (literal > 0) ? 1 : -1;
+        for (int variable = 1; variable < count(literals); ++variable) {
+            clingo_truth_value_t truth = clingo_truth_value_free;
+            check(CLINGO(assignment_truth_value)(assignment, literals[variable], &truth));
+            if (truth != clingo_truth_value_free)
+                truths[variable] = truth == clingo_truth_value_true ? 1 : -1;
         }
     }
 
     void read(clingo_propagate_control_t* at) {
-        std::uint32_t place = 0;
-        owner.model_ = owner.fixed_;
-        copy(CLINGO(propagate_control_assignment)(at), owner.model_, place);
+        copy(CLINGO(propagate_control_assignment)(at), owner.model_);
     }
 
     void decide(const clingo_assignment_t* now, clingo_literal_t own, clingo_literal_t* decision) {
@@ -195,9 +188,9 @@ struct Solver::Link {
         const std::int64_t change = std::abs(static_cast<std::int64_t>(size) - std::exchange(trail, size));
         const bool failed = level <= std::exchange(lastLevel, level);
         owner.work += kWorkPerDecision + (perAssigned * change) + (failed ? kWorkPerConflict : 0);
-        const Literal variable = std::abs(own) < count(variableOf) ? std::abs(variableOf[std::abs(own)]) : 0;
+        const Literal variable = std::abs(own) < count(variableOf) ? variableOf[std::abs(own)] : 0;
         const int phase = variable < count(owner.phases) ? owner.phases[variable] : 0;
-        *decision = phase == 0 ? own : of(phase * variable);
+        *decision = variable == 0 ? -std::abs(own) : phase == 0 ? own : of(phase * variable);
         if (owner.work >= endsAt || (failed && owner.stopped_())) cutShort();
     }
 
@@ -214,11 +207,10 @@ struct Solver::Link {
     std::exception_ptr failure;
     std::vector<clingo_literal_t> literals{0, 1};  // the solver's, per variable of the formula
     std::vector<Literal> variableOf;               // the reverse
-    std::vector<clingo_atom_t> atoms;              // per variable; 0 until it is assumed
-    std::unordered_map<clingo_atom_t, int> variableOfAtom;
-    std::vector<int> unlinked;  // the variables whose atoms are new
-    int loaded = 0;             // of the clauses that wait
-    std::uint32_t fixedTrail = 0;
+    std::unordered_map<Literal, clingo_atom_t> atoms;
+    std::unordered_map<clingo_literal_t, Literal> literalOfAtom;
+    std::vector<Literal> unlinked;  // whose atoms are new
+    int loaded = 0;                 // of the clauses that wait
 
     // Of the present call.
     std::int64_t endsAt = 0;
@@ -256,8 +248,7 @@ Solver::Answer Solver::solve(std::span<const Literal> assumptions, std::int64_t 
                  CLINGO(solve_handle_get)(handle, &result);
     const bool refuted = (result & clingo_solve_result_unsatisfiable) != 0 && !link.cut;
     sound = sound && (!refuted || CLINGO(solve_handle_core)(handle, &core, &size));
-    for (const clingo_literal_t atom : std::span(core, size))
-        core_.push_back((atom > 0 ? 1 : -1) * link.variableOfAtom[std::abs(atom)]);
+    for (const clingo_literal_t atom : std::span(core, size)) core_.push_back(link.literalOfAtom.at(atom));
     sound = (handle == nullptr || CLINGO(solve_handle_close)(handle)) && sound;
     if (link.failure) std::rethrow_exception(std::exchange(link.failure, nullptr));
     check(sound);

@@ -132,9 +132,10 @@ Cost clusterBound(const Structure& structure, const Tuple& solution, int steps) 
     return bound.bound();
 }
 
-/// Clause learning alone, to its end: its bound, its last tuple, and whether all was stated. The first
+/// Clause learning alone, for a short while: its bound, its last tuple, and whether that is exact. The first
 /// variables are `fixed`.
 py::tuple learnt(const Structure& structure, const Tuple& fixed) {
+    constexpr std::int64_t kMostWork = 50'000'000;
     const auto never = [] { return false; };
     learning::Encoding encoding(structure.variables);
     encoding.add(structure, never);
@@ -142,8 +143,9 @@ py::tuple learnt(const Structure& structure, const Tuple& fixed) {
         encoding.formula.addClause({encoding.values.of(variable, fixed[variable])});
     learning::Optimiser optimiser(encoding, structure.form.variables(), 1, never);
     Tuple last;
-    while (!optimiser.isDone()) last = optimiser.advance(last).value_or(last);
-    return py::make_tuple(optimiser.bound(), last, encoding.obstacles.empty());
+    while (!optimiser.isDone() && optimiser.solver().work < kMostWork)
+        last = optimiser.advance(last).value_or(last);
+    return py::make_tuple(optimiser.bound(), last, optimiser.isDone() && encoding.obstacles.empty());
 }
 
 /// The presolved form, with its numbers of rows and of coefficients.
