@@ -6,14 +6,14 @@ A node is the greatest of several such sums, or the truth of a comparison. Nodes
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from tb2lp import limits
 from tb2lp.algebra.lookups import Amount as Amount
 from tb2lp.algebra.lookups import Lookup as Lookup
-from tb2lp.algebra.lookups import added, amounts_in, exact, extremes, mapped, times
+from tb2lp.algebra.lookups import added, amounts_in, distinct, exact, extremes, mapped, times
 from tb2lp.errors import LimitError
 
 if TYPE_CHECKING:
@@ -123,11 +123,9 @@ class Linear:
         own = self.terms.get(variable) or (0,) * len(variable.domain)
         return mapped(lambda amount: exact(amount + self.constant), own)
 
-    def numbers(self) -> Iterator[Amount]:
-        """Yield the amounts and factors in it, not the constant."""
-        for lookup in set(self.terms.values()):
-            yield from amounts_in(lookup)
-        yield from self.nodes.values()
+    def numbers(self) -> set[Amount]:
+        """Return the amounts and factors in it, not the constant."""
+        return set(self.nodes.values()).union(*map(distinct, self.terms.values()))
 
     def all_nodes(self) -> list[Node]:
         """Return the nodes at any depth, each once and after those within it."""
@@ -163,7 +161,8 @@ def common_unit(numbers: Iterable[Amount]) -> Amount:
 def magnitude(linear: Linear) -> Amount:
     """Return the total of the largest magnitudes of its terms, and of its constant."""
     size = max(linear.constant, -linear.constant)
-    size += sum([max(-low, high) for low, high in map(extremes, linear.terms.values())])
+    for low, high in map(extremes, linear.terms.values()):
+        size += high if high > -low else -low
     for node, factor in linear.nodes.items():
         size += max(factor, -factor) * max(1, -node.least, node.most)
     return size
@@ -186,7 +185,7 @@ class Node:
     def __init__(self, parts: Sequence[Linear], least: Amount, most: Amount) -> None:
         self.parts = tuple(parts)
         self.least, self.most = int(least), int(most)
-        self.depth: int = 1 + max((node.depth for part in parts for node in part.nodes), default=0)
+        self.depth: int = 1 + max([0, *[node.depth for part in parts for node in part.nodes]])
         if self.depth > limits.MAX_EXPRESSION_DEPTH:
             raise LimitError(
                 f"an expression is nested more than {limits.MAX_EXPRESSION_DEPTH} deep; "
@@ -211,7 +210,8 @@ class Max(Node):
     __slots__ = ()
 
     def __init__(self, parts: Sequence[Linear]) -> None:
-        super().__init__(parts, max(part.least for part in parts), max(part.most for part in parts))
+        lows, highs = zip(*[part.bounds for part in parts], strict=True)
+        super().__init__(parts, max(lows), max(highs))
 
     def value(self, parts: Sequence[Amount]) -> Amount:
         return max(parts)

@@ -20,11 +20,12 @@ class Sparse(Sequence[Amount]):
     A rule for each value of a wide domain would take quadratic time if each listed them all.
     """
 
-    __slots__ = ("others", "size", "usual")
+    __slots__ = ("_hash", "others", "size", "usual")
 
     def __init__(self, size: int, usual: Amount, others: Iterable[tuple[int, Amount]]) -> None:
         self.size, self.usual = size, usual
         self.others = {place: amount for place, amount in sorted(others) if amount != usual}
+        self._hash = hash((size, usual, *self.others.items()))
 
     def __len__(self) -> int:
         return self.size
@@ -39,13 +40,12 @@ class Sparse(Sequence[Amount]):
         return iter(amounts)
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is Sparse and self._key() == other._key()
+        if type(other) is not Sparse:
+            return False
+        return self.size == other.size and self.usual == other.usual and self.others == other.others
 
     def __hash__(self) -> int:
-        return hash(self._key())
-
-    def _key(self) -> tuple[object, ...]:
-        return self.size, self.usual, *self.others.items()
+        return self._hash
 
 
 Lookup: TypeAlias = tuple[Amount, ...] | Sparse
@@ -53,7 +53,7 @@ Lookup: TypeAlias = tuple[Amount, ...] | Sparse
 
 def exact(amount: Amount) -> Amount:
     """Return an `int` if the amount is whole."""
-    return amount.numerator if amount.denominator == 1 else amount
+    return amount if type(amount) is int or amount.denominator != 1 else amount.numerator
 
 
 def listing(size: int, usual: Amount, others: dict[int, Amount]) -> Lookup:
@@ -129,7 +129,13 @@ def times(lookup: Lookup, factor: Amount) -> Lookup:
     return mapped(lambda amount: exact(amount * factor), lookup)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
+def distinct(lookup: Lookup) -> frozenset[Amount]:
+    """Return each amount once."""
+    return frozenset(amounts_in(lookup))
+
+
+@lru_cache(maxsize=4096)
 def extremes(lookup: Lookup) -> tuple[Amount, Amount]:
     """Return the least and the greatest amount."""
     amounts = amounts_in(lookup)

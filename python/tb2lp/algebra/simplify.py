@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain
 
 from tb2lp.algebra.linear import Linear, Max, Within, common_unit, rise
-from tb2lp.algebra.lookups import Amount, amounts_in, combined, exact, extremes, mapped
+from tb2lp.algebra.lookups import Amount, Lookup, amounts_in, combined, exact, extremes, mapped
 from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.errors import ModelError
 
@@ -19,7 +19,13 @@ _MOST_LEVELS = 256
 
 def greatest(given: Iterable[Linear]) -> Linear:
     """Return the maximum of some sums."""
-    parts = _merged([piece for part in given for piece in _pieces(part)])
+    parts = [piece for part in given for piece in pieces(part)]
+    truths = {
+        one: _truths(part.terms[one], part.constant) for part in parts if (one := part.variable) is not None
+    }
+    if 1 < len(truths) == len(parts) and all(truths.values()):  # A clause is as simple as it gets.
+        return Linear(nodes={Max([Linear(0, {one: own}) for one, own in truths.items()]): 1})
+    parts = _merged(parts)
     floor = max(part.least for part in parts)
     parts = [part for part in parts if part.most > floor]
     if all(part.least < floor for part in parts):
@@ -40,7 +46,14 @@ def least(given: Iterable[Linear]) -> Linear:
     return -greatest(-part for part in given)
 
 
-def _pieces(linear: Linear) -> Iterable[Linear]:
+@lru_cache(maxsize=4096)
+def _truths(lookup: Lookup, constant: Amount) -> Lookup:
+    """Return the look-up with its constant added, if that is 0 for some values and 1 for the others."""
+    whole = mapped(lambda amount: exact(amount + constant), lookup)
+    return whole if {*amounts_in(whole)} == {0, 1} else ()
+
+
+def pieces(linear: Linear) -> Iterable[Linear]:
     """Return sums whose maximum is `linear`."""
     if not linear.terms and len(linear.nodes) == 1:
         ((node, factor),) = linear.nodes.items()

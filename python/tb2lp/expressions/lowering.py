@@ -79,7 +79,7 @@ class Lowering:
     def _comparison(self, linear: Linear, lower: Amount | None, upper: Amount | None, weight: Cost) -> None:
         if weight == math.inf:  # The bounds may then be rounded to what the sum can reach.
             steps, constant = denominator(linear.numbers()), linear.constant
-            linear = (linear - constant) * steps
+            linear = (linear - constant if constant else linear) * steps
             lower = None if lower is None else math.ceil((lower - constant) * steps)
             upper = None if upper is None else math.floor((upper - constant) * steps)
             if lower is not None and upper is not None and lower > upper:
@@ -87,14 +87,10 @@ class Lowering:
                 return
         lower = None if lower is None or lower <= linear.least else lower
         upper = None if upper is None or upper >= linear.most else upper
-        factor = denominator((lower or 0, upper or 0, linear.constant, *linear.numbers()))
-        if (
-            lower is None
-            or upper is None
-            or linear.nodes
-            or len(linear.terms) < 2
-            or (factor > FINE and weight < math.inf)
-        ):
+        factor = 1
+        if weight < math.inf:
+            factor = denominator((lower or 0, upper or 0, linear.constant, *linear.numbers()))
+        if lower is None or upper is None or linear.nodes or len(linear.terms) < 2 or factor > FINE:
             if lower is not None:
                 self._excess(lower - linear, weight)
             if upper is not None:
@@ -113,7 +109,7 @@ class Lowering:
             amounts = excess.lookup(*scope) if scope else [excess.constant]
             self.table(scope, [charge(weight, max(0, amount)) for amount in amounts])
             return
-        steps = denominator(excess.numbers())
+        steps = 1 if type(excess.constant) is int else denominator(excess.numbers())
         if (part := excess.constant * steps % 1).denominator > FINE and weight < math.inf:
             # A computed target lies between two that the sum can meet, and costs what a mix of those does.
             self._excess(excess - Fraction(part, steps), to_weight(weight * (1 - part)))

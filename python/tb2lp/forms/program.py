@@ -21,8 +21,10 @@ from tb2lp.variables import Value
 _MOST_RELATED = 16
 """Values up to which an inequality of two variables gets a row per value, and not one large coefficient."""
 
+_NONE = Linear()
 
-@lru_cache(maxsize=256)
+
+@lru_cache(maxsize=4096)
 def by_value(domain: Sequence[Value], lookup: Lookup) -> FrozenMap[Value, int]:
     """Return the amounts other than zero, which are whole."""
     return FrozenMap((domain[place], int(amount)) for place, amount in nonzero(lookup))
@@ -78,6 +80,8 @@ class Program:
         return Linear(nodes={self.helpers[-1]: 1})
 
     def _flat(self, linear: Linear) -> Linear:
+        if {*map(type, linear.nodes)} <= {Helper}:
+            return linear
         parts = [Linear(linear.constant, linear.terms)]
         for node, factor in stoppable(linear.nodes.items()):
             stand_in = self._stand_in(node)
@@ -100,7 +104,9 @@ class Program:
         return self._stand_ins[node]
 
     def _content(self, linear: Linear) -> Hashable:
-        nodes = Linear.total(self._stand_in(node) * factor for node, factor in linear.nodes.items())
+        nodes = _NONE
+        if linear.nodes:
+            nodes = Linear.total(self._stand_in(node) * factor for node, factor in linear.nodes.items())
         terms = frozenset(linear.terms.items())
         return linear.constant + nodes.constant, terms, frozenset(nodes.nodes.items()), linear.bounds
 

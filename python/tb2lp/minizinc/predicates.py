@@ -55,7 +55,7 @@ def _not(build: Builder, condition: Term) -> Term:
 
 
 def _and(build: Builder, conditions: Iterable[Term]) -> Term:
-    return build.scaled(build.some([build.scaled(one, -1, 1) for one in conditions]), -1, 1)
+    return build.scaled(build.some(map(build.scaled, conditions, repeat(-1), repeat(1))), -1, 1)
 
 
 def _condition(signature: str, function: Callable[..., Term]) -> Predicate:

@@ -25,8 +25,11 @@ def eliminations(program: Program) -> dict[Unknown, Definition]:
     """Return their definitions, which form no circle. The program is told which pairs leave one a value."""
     costs = summands(program.objective or program.build.constant(0))[0]
     roots = list(dict.fromkeys([*program.requirements, *costs]))
+    if not costs:
+        return {}
     anchors = ({arg.anchor for arg in root.args} for root in briskly(roots) if len(root.args) > 3)
-    if not costs or not set(program.unknowns).difference(*(own for own in anchors if len(own) > 3)):
+    free: set[Term] = {*program.unknowns}.difference(*(own for own in anchors if len(own) > 3))
+    if free.isdisjoint(reachable(costs) if free else ()):
         return {}
     scopes: dict[Term, frozenset[Term] | None] = {}
     for term in briskly(program.terms()):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from functools import cache
 from operator import countOf
 from typing import NamedTuple
 
@@ -47,12 +48,13 @@ def definitions(
     """Return the definitions by equations, but for those of the origins `kept`. Some may form a circle."""
     if not (given := equations(program)):
         return {}
-    by_value = used_by_value(uses := program.uses())
+    by_value, uses = used_by_value(program.terms()), cache(program.uses)
 
     def fills(unknown: Unknown, length: int) -> bool:
         """Return whether the unknown is better kept than written out in all the sums that it stands in."""
-        many = uses[unknown] > FEW_COPIES and uses[unknown] * length > _MOST_FILL
-        return many and length > SHORT and domains[unknown].size <= MOST_NARROW
+        if length <= SHORT or domains[unknown].size > MOST_NARROW:
+            return False
+        return uses()[unknown] > FEW_COPIES and uses()[unknown] * length > _MOST_FILL
 
     found: dict[Unknown, Definition] = {}
     for term, value in stoppable(given):
