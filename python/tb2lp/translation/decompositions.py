@@ -126,20 +126,22 @@ def precedence(build: Builder, items: Sequence[Term], values: Sequence[int]) -> 
 
 
 def inverse(build: Builder, forth: Sequence[Term], back: Sequence[Term]) -> list[Term]:
-    """Return conditions that two permutations of 0, 1, ... undo each other. They define the second."""
+    """Return conditions that two permutations of 0, 1, ... undo each other.
+
+    They define the second. If the two share unknowns, as a matching does, they are tied value by value.
+    """
     if len(forth) != len(back):
         return [build.constant(0)]
     places = Domain.between(0, len(forth) - 1)
-    return [
-        *(build.member(item, places) for item in forth),
-        build.make(AllDifferent, forth, NOTHING),
-        *(
-            build.equal(
-                item, build.total((build.member(one, only(value)), at) for at, one in enumerate(forth))
-            )
-            for value, item in enumerate(back)
-        ),
-    ]
+    conditions = [*(build.member(item, places) for item in forth), build.make(AllDifferent, forth, NOTHING)]
+    shared = {one.anchor for one in forth if type(one) is not Constant} & {one.anchor for one in back}
+    for value, item in enumerate(back):
+        takers = [(build.member(one, only(value)), at) for at, one in enumerate(forth)]
+        if shared:
+            conditions += [build.equal(takes, build.member(item, only(at))) for takes, at in takers]
+        else:
+            conditions.append(build.equal(item, build.total(takers)))
+    return conditions
 
 
 def table(build: Builder, items: Sequence[Term], rows: Iterable[Sequence[int]]) -> Term:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from tb2lp.algebra import cells, simplify
-from tb2lp.algebra.linear import Linear, Lookup, Max, Node, check_size
+from tb2lp.algebra.linear import Linear, Lookup, Node, check_size
 from tb2lp.algebra.lookups import Amount, Sparse, amounts_in, listing, mapped, nonzero
+from tb2lp.algebra.operands import Clause
 from tb2lp.errors import LimitError
 from tb2lp.expressions.lowering import MOST_PAIR_CELLS
 from tb2lp.translation import terms
@@ -32,8 +33,11 @@ MOST_BY_VALUE = 4096
 _MOST_TERMS = 20_000
 """Values, times the sums that it stands in, up to which any other integer is."""
 
-_MOST_CASES = 64
+MOST_CASES = 64
 """Values of a look-up up to which a product or an equality is stated for each."""
+
+_FEW_VALUES = 16
+"""Values up to which that is done for each item of an array. Beyond, two rows tie the bounds."""
 
 _MOST_VALUE_ROWS = 1024
 _MOST_RANGES = 4
@@ -62,7 +66,7 @@ class Encoder:
     def __init__(self, program: Program, checkpoint: Callable[[], None]) -> None:
         self.integers = Integers(checkpoint)
         program.build.checkpoint = checkpoint
-        self.frugal = False
+        self.frugal = self.has_helpers = False
         self.uses = program.uses()
         self._program, self._build, self._checkpoint = program, program.build, checkpoint
         self._forms: dict[Term, Form] = {}
@@ -168,16 +172,30 @@ class Encoder:
             self.integers.restrict(member(own, only(value)) - member(linear, only(value)), only(0))
         return copy
 
-    def same_if(self, condition: Linear, one: Linear, other: Linear) -> bool:
-        """Require two look-ups to be equal wherever `condition` is 1, value by value, if they have few."""
+    def same_unless(self, excuses: Mapping[Variable, int], one: Linear, other: Linear, most: int) -> bool:
+        """Require two look-ups to be equal unless an excuse holds, if they share at `most` so many values."""
         if not (_is_lookup(one) and _is_lookup(other)):
             return False
-        if len(values := _amounts(one)) > _MOST_CASES:
+        own, theirs = _value_masks(one), _value_masks(other)
+        if len(shared := sorted(own.keys() & theirs.keys())) > most:
             return False
-        for value in sorted(values):
-            self.integers.restrict(
-                condition + member(one, only(value)) - member(other, only(value)), at_most(1)
-            )
+
+        def require(*literals: tuple[Linear, int]) -> None:
+            self._checkpoint()
+            masks = dict(excuses)
+            for lookup, mask in literals:
+                if (variable := lookup.variable) is None and mask:
+                    return
+                if variable is not None and mask:
+                    masks[variable] = masks.get(variable, 0) | mask
+            self.integers.rules.condition(Clause(masks), math.inf)
+
+        for lookup, masks in ((one, own), (other, theirs)):
+            if len(shared) < len(masks):
+                require((lookup, sum(map(masks.__getitem__, shared))))
+        whole = sum(own.values())
+        for value in shared if len(shared) > 1 else ():
+            require((one, whole - own[value]), (other, theirs[value]))
         return True
 
     def _integer(self, term: Term, domain: Domain) -> Linear:
@@ -262,7 +280,7 @@ class Encoder:
         if isinstance(term, terms.Sum):
             parts = [*map(Linear.__mul__, parts, term.data[0])]
             return (Linear.total(parts) if len(parts) > 1 else parts[0]) + int(term.data[1])
-        return parts[0] if isinstance(term, terms.StandIn) else greatest(parts)
+        return parts[0] if isinstance(term, terms.StandIn) else simplify.greatest(parts)
 
     def _copied(self, term: Term) -> Linear:
         """Return `term` as a sum to write into another; as a helper, once that is done too often."""
@@ -303,12 +321,11 @@ class Encoder:
             self.looked_up(index)
         found = self._build.cases(index, items or [*map(build.constant, term.data)])
         cases = [(self.linear(condition), self.linear(item)) for condition, item in found]
-        ends = min(item.least for _, item in cases), max(item.most for _, item in cases)
-        return self._chosen(term, cases, Domain.between(*ends))
+        return self._chosen(term, cases, Domain.union(Domain.between(*item.bounds) for _, item in cases))
 
     def _product(self, small: Term, large: Term) -> Linear:
         other = self.linear(large)
-        few = not small.is_boolean and self._range(small).size <= _MOST_CASES and self.looked_up(small)
+        few = not small.is_boolean and self._range(small).size <= MOST_CASES and self.looked_up(small)
         factor = self.linear(small)
         if few or factor.most - factor.least <= 1:
             return simplify.product(factor, other)
@@ -335,13 +352,13 @@ class Encoder:
     def _chosen(self, term: Term, cases: Sequence[tuple[Linear, Linear]], domain: Domain) -> Linear:
         """Return a helper that equals the item of the one case whose condition holds."""
         result = self._fresh(term, domain)
-        by_value = len(cases) * domain.size <= _MOST_VALUE_ROWS
+        most = min(_FEW_VALUES, _MOST_VALUE_ROWS // len(cases))
         for condition, item in cases:
+            if (excuses := _clause(1 - condition)) and self.same_unless(excuses, item, result, most):
+                continue
             for excess in (item - result, result - item):
                 if excess.most > 0:
                     self.integers.restrict(excess - (1 - condition) * excess.most, at_most(0))
-            if by_value and domain.size > 2:
-                self.same_if(condition, item, result)
         return result
 
     def _unary(self, term: Term, inner: Term) -> Linear | None:
@@ -364,6 +381,7 @@ class Encoder:
     def _check_helper(self) -> None:
         if self.frugal:
             raise HelperError
+        self.has_helpers = True
 
     def _fresh(self, term: Term, domain: Domain) -> Linear:
         self._check_helper()
@@ -376,9 +394,53 @@ class Encoder:
         """Return a helper that an equation ties to `term`."""
         self._check_helper()
         linear = linear or self.linear(term)
-        helper = make(term, self._allowed(term, Domain.between(*linear.bounds)))
+        shares = _shares(linear)
+        reached = Domain.union(shares.values()) if shares else Domain.between(*linear.bounds)
+        helper = make(term, self._allowed(term, reached))
         self.integers.restrict(linear - helper, only(0))
+        for (variable, amount), totals in shares.items() if _is_lookup(helper) else ():
+            own = member(Linear.of(variable, linear.terms[variable]), only(int(amount)))
+            self.integers.restrict(member(helper, totals) - own, only(0))
         return helper
+
+
+def _shares(linear: Linear) -> dict[tuple[Variable, Amount], Domain]:
+    """Return the totals for each amount of two variables, if a total fixes both, as `3 * a + b` may."""
+    if linear.nodes or len(linear.terms) != 2:
+        return {}
+    (first, own), (second, theirs) = ((one, {*amounts_in(lookup)}) for one, lookup in linear.terms.items())
+    if len(own) + len(theirs) > MOST_CASES:
+        return {}
+    if len({one + other for one in own for other in theirs}) < len(own) * len(theirs):
+        return {}
+    return {
+        (variable, amount): Domain.of(int(linear.constant + amount + other) for other in others)
+        for variable, amounts, others in ((first, own, theirs), (second, theirs, own))
+        for amount in sorted(amounts)
+    }
+
+
+def _clause(truth: Linear) -> dict[Variable, int]:
+    """Return the masks of a condition that is a look-up or a disjunction of such, and else none."""
+    masks: dict[Variable, int] = {}
+    for part in simplify.pieces(truth):
+        if (variable := part.variable) is None or part.least < 0:
+            return {}
+        masks[variable] = masks.get(variable, 0) | _mask(part.terms[variable], part.constant)
+    return masks
+
+
+def _value_masks(lookup: Linear) -> Mapping[Amount, int]:
+    """Return the places of each amount as bits. A constant has one place."""
+    return _places(() if (one := lookup.variable) is None else lookup.terms[one], lookup.constant)
+
+
+@lru_cache(maxsize=256)
+def _places(lookup: Lookup, constant: Amount) -> Mapping[Amount, int]:
+    masks: dict[Amount, int] = {}
+    for place, amount in enumerate(lookup or (0,)):
+        masks[amount + constant] = masks.get(amount + constant, 0) | 1 << place
+    return masks
 
 
 def _is_lookup(form: Form) -> bool:
@@ -416,22 +478,6 @@ def _holding(lookup: Lookup, constant: int, domain: Domain) -> Lookup:
     usual = int(2 * sum(map(len, stretches(domain))) > len(lookup))
     rare = stretches(~domain if usual else domain)
     return listing(len(lookup), usual, {places[at]: 1 - usual for stretch in rare for at in stretch})
-
-
-@lru_cache(maxsize=4096)
-def _truths(lookup: Lookup, constant: Amount) -> Lookup | None:
-    """Return the look-up with its constant added, if that is 0 for some values and 1 for the others."""
-    whole = mapped(lambda amount: amount + constant, lookup)
-    return whole if {*amounts_in(whole)} == {0, 1} else None
-
-
-def greatest(parts: Sequence[Linear]) -> Linear:
-    """Return the maximum of some sums. A disjunction of conditions on a variable each is already simple."""
-    truths = {
-        one: _truths(part.terms[one], part.constant) for part in parts if (one := part.variable) is not None
-    }
-    simple = [Linear(0, {one: own}) for one, own in truths.items() if own]
-    return Linear(nodes={Max(simple): 1}) if 1 < len(simple) == len(parts) else simplify.greatest(parts)
 
 
 def member(linear: Linear, domain: Domain) -> Linear:

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from tb2lp.algebra.costs import Cost
-from tb2lp.algebra.linear import Linear
+from tb2lp.algebra.linear import Linear, Within
 from tb2lp.algebra.operands import Clause
+from tb2lp.algebra.simplify import greatest
 from tb2lp.expressions.rows import sum_function
 from tb2lp.functions.all_different import SoftAllDifferent
 from tb2lp.functions.formula import SoftFormula, SoftValuesUsed
@@ -19,10 +20,11 @@ from tb2lp.network import Network
 from tb2lp.plan.helpers import MOST_HELPER_VALUES
 from tb2lp.tables import Table
 from tb2lp.translation.automata import weighted_regular
+from tb2lp.translation.builder import Builder
 from tb2lp.translation.constraints import Cumulative, PathCost, Regular, ValuesUsed, is_hard_global, tasks
 from tb2lp.translation.decompositions import MOST_PAIRS, decomposed
 from tb2lp.translation.domains import TRUE, Domain, at_most, only
-from tb2lp.translation.encoding import MOST_BY_VALUE, Encoder, Grid, HelperError, greatest
+from tb2lp.translation.encoding import MOST_BY_VALUE, MOST_CASES, Encoder, Grid, HelperError
 from tb2lp.translation.equations import MOST_NARROW
 from tb2lp.translation.fill import SHORT
 from tb2lp.translation.integers import MOST_CELLS, is_identity
@@ -37,6 +39,7 @@ from tb2lp.translation.terms import (
     Term,
     Unknown,
     affine,
+    reachable,
     summands,
 )
 from tb2lp.util.frozen import FrozenMap
@@ -52,6 +55,7 @@ class Posting:
 
     If `lazy`, it begins without the requirements that need integer helpers or large tables, and lists them
     in `deferred`. Many are a generous domain or a redundant rule, which no solution of the rest breaks.
+    If the rest has such helpers anyway, a few more cost less than a second search, so only wide ones wait.
     """
 
     def __init__(self, program: Program, checkpoint: Callable[[], None], *, lazy: bool) -> None:
@@ -75,6 +79,12 @@ class Posting:
                 del self._members[before:]
                 self.deferred[term] = domain
         self.encoder.frugal = False
+        if self.encoder.has_helpers:
+            wide: set[Term] = set()
+            for term in stoppable(reachable(self.deferred)):
+                if term.possible.size > MOST_NARROW or not wide.isdisjoint(term.args):
+                    wide.add(term)
+            self.enforce([term for term in self.deferred if term not in wide])
 
     def enforce(self, terms: Iterable[Term]) -> None:
         """State these deferred requirements."""
@@ -99,19 +109,28 @@ class Posting:
                 term, only(best := term.low if factor > 0 else term.high), abs(factor)
             ):
                 parts.append(Linear(factor * best))
-            elif isinstance(form := self.encoder.form(term), Grid):
+            elif pair := self._priced_pair(term):
                 if abs(factor) * max(-term.low, term.high) * len(factors) >= 2**58:
                     parts.append(self.encoder.linear(term) * factor)
                     continue
-                scope = tuple(sorted(form.scope, key=lambda variable: variable.index))
+                scope = tuple(sorted(pair, key=lambda variable: variable.index))
                 grids[scope] = grids.get(scope, 0) + factor * self.encoder.cells(term, scope)
             else:
+                form = self.encoder.linear(term)
                 parts.append((self._peak(term, form) if factor > 0 else form) * factor)
         for scope, amounts in stoppable(grids.items()):
             parts.append(Linear(least := int(amounts.min())))
             self._integers.rules.cells(scope, amounts - least, 1)
         for piece in stoppable(_pieces(Linear.total(stoppable(parts)))):
             self._integers.rules.cost(piece)
+
+    def _priced_pair(self, term: Term) -> tuple[Variable, ...] | None:
+        """Return the two variables of a cost that no row states. All such costs on them share one table."""
+        if isinstance(form := self.encoder.form(term), Grid):
+            return form.scope
+        scope = self.encoder.scope(term) or ()
+        small = len(scope) == 2 and math.prod(len(one.domain) for one in scope) <= MOST_CELLS
+        return scope if small and Within in map(type, form.nodes) else None
 
     def _priced_automaton(self, term: Term, factor: int) -> Linear | None:
         """Charge for an automaton if it can stay whole, and return the constant that is left."""
@@ -215,12 +234,12 @@ class Posting:
         one, other = (
             encoder.form(self._build.scaled(*part)) for part in zip(total.args, total.data[0], strict=True)
         )
-        excuses = Linear.total(encoder.linear(literal) for literal in options if literal is not nested[0])
-        if isinstance(one, Grid) or isinstance(other, Grid) or excuses.nodes:
+        excuses = encoder.masks(literal for literal in options if literal is not nested[0])
+        if isinstance(one, Grid) or isinstance(other, Grid) or not excuses:
             return False
-        if len({*one.terms, *other.terms, *excuses.terms}) < 3:
+        if len({*one.terms, *other.terms, *excuses}) < 3:
             return False
-        return encoder.same_if(1 - excuses, one, nested[0].data.low - other)
+        return encoder.same_unless(excuses, one, nested[0].data.low - other, MOST_CASES)
 
     def _by_cases(self, term: Term, domain: Domain) -> bool:
         """State a requirement on an element of an array for each of its items, if nothing else uses it."""
@@ -283,13 +302,14 @@ class Posting:
 
     def _cumulative(self, term: Term) -> bool:
         active = [task for task in tasks(term.args) if task[1].high > 0 and task[2].high > 0]
+        sizes = [start.possible.size for start, _, _ in active]
+        active = _without_options(self._build, active, term.args[-1].low)
         numbers = [term.args[-1], *(number for _, *own in active for number in own)]
         if not active or any(type(number) is not Constant for number in numbers) or numbers[0].low < 0:
             return False
-        sizes = [start.possible.size for start, _, _ in active]
         values = sum(sizes)
         terms = sum(size * min(task[1].low, values) for size, task in zip(sizes, active, strict=True))
-        if max(sizes) > MOST_BY_VALUE or terms > _MOST_LOAD_TERMS:
+        if max(start.possible.size for start, _, _ in active) > MOST_BY_VALUE or terms > _MOST_LOAD_TERMS:
             return False
         scope: dict[Variable, None] = {}
         for start, _, _ in stoppable(active):
@@ -297,6 +317,22 @@ class Posting:
         _, durations, demands = ([one.low for one in column] for column in zip(*active, strict=True))
         self._members.append(SoftCumulative(list(scope), durations, demands, numbers[0].low, math.inf))
         return True
+
+
+def _without_options(
+    build: Builder, given: list[tuple[Term, Term, Term]], capacity: int
+) -> list[tuple[Term, Term, Term]]:
+    """Return the tasks. One with a demand that may be off keeps it, and then runs alone after all others."""
+    end = max((start.high + duration.high for start, duration, _ in given), default=0)
+    found = []
+    for start, duration, demand in stoppable(given):
+        if demand.low == 0 and affine(demand)[0].is_boolean and demand.high <= capacity:
+            moved = build.element(build.member(demand, TRUE), [build.constant(end), start])
+            found.append((moved, duration, build.constant(demand.high)))
+            end += duration.high
+        else:
+            found.append((start, duration, demand))
+    return found
 
 
 def _needs_integers(member: object) -> bool:

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import chain, repeat
 
 from tb2lp.translation.cases import HUGE, narrow_by_cases
+from tb2lp.translation.dependents import dependents
 from tb2lp.translation.domains import EVERYTHING, Domain, End, at_most, only
 from tb2lp.translation.elimination import eliminations
 from tb2lp.translation.equations import ALWAYS_NARROW, Definition, definitions, equations
@@ -49,6 +50,9 @@ class Presolved:
             self.program.require(given.objective, at_most(ceiling))
         try:
             self._define()
+            if found := dependents(self.program):
+                self._substitute(found, {})
+                self._define()
             if not enumerating:
                 self._take_bounds(floored)
                 for find in (slacks, eliminations):
