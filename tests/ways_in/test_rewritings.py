@@ -71,10 +71,9 @@ def test_the_solutions_are_those_of_enumeration(make, seed):
 def test_costs_on_partners_are_one_table():
     x, y = cp.intvar(0, 19, shape=2), cp.intvar(0, 19, shape=2)
     cost = sum(at * (abs(a - b) <= at) for at, (a, b) in enumerate(itertools.product(x, y), 2))
-    posted = network(
-        cp.Model(abs(x[0] - x[1]) == 10, abs(y[0] - y[1]) == 10, x[0] + y[0] != 7, minimize=cost)
-    )
-    assert len(posted.variables) <= 2
+    posted = network(cp.Model(abs(x[0] - x[1]) == 10, abs(y[0] - y[1]) == 10, minimize=cost + x[0] + y[0]))
+    assert len(posted.variables) <= 2 and not posted.functions
+    assert [len(table.scope) for table in posted.tables].count(2) <= 1
 
 
 def test_optional_tasks_leave_cumulative_whole():

@@ -39,7 +39,7 @@ def test_the_work_grows_no_faster_than_the_model(monkeypatch, name):
     pairs = any(word in name for word in ("wide all", "wide values", "wide no"))
     monkeypatch.setattr(translating, "_STEPS", 700 if pairs else 210)
     (small, size), (large, larger_size) = (calls(translating.CASES[name](scale)) for scale in (1, 4))
-    assert large / small < 1.6 * larger_size / size
+    assert large / small < 1.5 * larger_size / size
 
 
 @pytest.mark.usefixtures("no_spare")

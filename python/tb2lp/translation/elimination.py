@@ -28,7 +28,7 @@ def eliminations(program: Program) -> dict[Unknown, Definition]:
     if not costs:
         return {}
     anchors = ({arg.anchor for arg in root.args} for root in briskly(roots) if len(root.args) > 3)
-    free: set[Term] = {*program.unknowns}.difference(*(own for own in anchors if len(own) > 3))
+    free = set(program.unknowns).difference(*(own for own in anchors if len(own) > 3))
     if free.isdisjoint(reachable(costs) if free else ()):
         return {}
     scopes: dict[Term, frozenset[Term] | None] = {}
