@@ -38,6 +38,7 @@ struct Known {
     std::vector<bool> removed;
     bool quickLp = false;   // the first hint came early
     std::int64_t work = 0;  // of the whole search
+    std::int64_t age = 0;   // the same, but read off the clock under a time limit
     /// Until the time limit. Without one, nothing may depend on the clock.
     double secondsLeft = std::numeric_limits<double>::infinity();
 

@@ -29,7 +29,7 @@ double ClauseEngine::hope(const Known& known) const {
     };
     const double left = std::min(1.0, below(known.bound) / below(bound_));
     const double closed = std::max(0.0, 1 - (below(bound_) / below(first_)));
-    const double tried = std::clamp(static_cast<double>(known.work) / kOldSearch, left * left / 4, 1.0);
+    const double tried = std::clamp(static_cast<double>(known.age) / kOldSearch, left * left / 4, 1.0);
     return std::max(kHopeOfTrying * tried, kHopeOfClosing * left * closed * std::sqrt(closed));
 }
 
@@ -37,7 +37,7 @@ double ClauseEngine::hope(const Known& known) const {
 // is as good as any, or nobody has a solution: its next answer may then end the search.
 Engine::Claim ClauseEngine::claim(const Known& known) {
     const double start = parameters.clausesAfter * (size_ + kLeastSize);
-    if (static_cast<double>(known.work) < start || (optimiser_ && optimiser_->isDone())) return {};
+    if (static_cast<double>(known.age) < start || (optimiser_ && optimiser_->isDone())) return {};
     if (known.best.cost < std::exchange(proposedAt_, 0)) gainedAt_ = work_;
     const bool level = !known.best.exists() || (bound_ > first_ && bound_ >= known.bound);
     const double patience = (parameters.clausesPatience * (level ? kLevelPatience : 1)) + start + gainedAt_;
@@ -71,7 +71,7 @@ Turn ClauseEngine::run(const Known& known, std::int64_t work) {
     optimiser_->beat(known.toBeat());
     while (!turn.proposal && !optimiser_->isDone() && !context_.stopped() &&
            optimiser_->solver().work - before < work)
-        turn.proposal = optimiser_->advance(known.best.values, work + (known.work / kCallsSoFar));
+        turn.proposal = optimiser_->advance(known.best.values, work + (known.age / kCallsSoFar));
     shareRemovals(known, turn);
     turn.work += optimiser_->solver().work - before;
     turn.bound = bound_ = optimiser_->bound();

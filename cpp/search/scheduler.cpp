@@ -110,11 +110,17 @@ void Scheduler::boundTurn(Seat& seat) {
     owed_ += rate_ * static_cast<double>(work);
 }
 
-// Returns whether an engine for both is owed a turn.
+// Clause learning and the steps of a huge LP are hard to count. So under a time limit, which ends exact
+// repetition anyway, a nanosecond is their unit.
+std::int64_t Scheduler::asideClock() const {
+    return deadline_ ? std::chrono::nanoseconds(Clock::now() - start_).count() : work();
+}
+
+// Returns whether an engine for both is owed a turn. It earns `part` of its claim.
 bool Scheduler::oweAside(double part) {
     known_.work = work();
-    const std::int64_t others = work() - asideWork_;
-    const double fresh = part * static_cast<double>(others - std::exchange(asideUpTo_, others));
+    known_.age = asideClock();
+    const double fresh = part * static_cast<double>(known_.age - std::exchange(earnedUpTo_, known_.age));
     bool owes = false;
     for (Seat& seat : forBoth_) {
         seat.claim = seat.engine->claim(known_);
@@ -130,10 +136,11 @@ void Scheduler::payAside() {
         flush();
         Turn turn = run(seat, slice());
         asideWork_ += turn.work;
-        seat.owed -= static_cast<double>(turn.work);
         if (turn.proposal)
             judge_->waiting = {.tuple = std::move(*turn.proposal), .estimate = 0, .engine = seat.account};
         flush();
+        const std::int64_t began = std::exchange(earnedUpTo_, asideClock());
+        seat.owed -= static_cast<double>(earnedUpTo_ - began);
         hooks_.poll();
     }
 }

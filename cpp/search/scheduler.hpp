@@ -119,6 +119,7 @@ private:
     void boundTurn(Seat& seat);
     bool primalTurn(std::int64_t work);
     void paySolutions();
+    [[nodiscard]] std::int64_t asideClock() const;
     [[nodiscard]] bool oweAside(double part = 1);
     void payAside();
     void noteRound(Seat& seat, bool better, bool ended);
@@ -127,6 +128,7 @@ private:
     Context& context_;
     Scoreboard& board_;
     Schedule schedule_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
     std::optional<std::chrono::steady_clock::time_point> deadline_;
     Known known_;
 
@@ -144,8 +146,8 @@ private:
     double owed_ = 0;  // to the engines for solutions
     std::int64_t treeWork_ = 0;
     std::int64_t setUpWork_ = 0;
-    std::int64_t asideWork_ = 0;  // of the engines for both
-    std::int64_t asideUpTo_ = 0;  // the work of the others that they have earned from
+    std::int64_t asideWork_ = 0;   // of the engines for both
+    std::int64_t earnedUpTo_ = 0;  // the age up to which they have earned their share
     bool hasRemoved_ = false;
     std::vector<bool> noValues_;
 };
