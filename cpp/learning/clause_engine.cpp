@@ -16,7 +16,10 @@ constexpr double kHopeOfClosing = 3;
 constexpr double kOldSearch = 3e9;       // work
 constexpr std::int64_t kCallsSoFar = 8;  // a call takes at most this part of the whole search's work
 constexpr double kLevelPatience = 10;
-constexpr Cost kCatchingUp = 5;  // a rise by this part of the way to the best bound is a gain
+
+// A rise of its bound is a gain if it is this part of the way to the best bound, and this part of the gap.
+constexpr Cost kCatchingUp = 5;
+constexpr Cost kClosing = 25;
 
 }  // namespace
 
@@ -76,7 +79,8 @@ Turn ClauseEngine::run(const Known& known, std::int64_t work) {
     turn.work += optimiser_->solver().work - before;
     turn.bound = bound_ = optimiser_->bound();
     work_ += static_cast<double>(turn.work);
-    if (turn.bound > gainedTo_ && turn.bound - gainedTo_ >= (known.bound - gainedTo_) / kCatchingUp)
+    const Cost gap = known.best.exists() ? known.best.cost - gainedTo_ : 0;
+    if (turn.bound - gainedTo_ > std::max((known.bound - gainedTo_) / kCatchingUp, gap / kClosing))
         std::tie(gainedAt_, gainedTo_) = std::pair(work_, turn.bound);
     if (turn.proposal) proposedAt_ = known.best.cost;
     return turn;

@@ -32,7 +32,7 @@ void* address(const char* name) {
     void* const found = handle == nullptr ? nullptr : dlsym(handle, name);
     if (found == nullptr)
         throw std::runtime_error("clingo cannot be loaded from '" + libraryPath() +
-                                 "'; run: pip install 'clingo>=5.7,<6'");
+                                 "'; run: pip install 'clingo>=5.7.1,<6'");
     return found;
 }
 

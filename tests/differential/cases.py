@@ -85,14 +85,20 @@ def _by_clauses(rng, model, truth):
     options = _options(rng, model, truth) if rng.random() < 0.4 else {}
     parameters = BY_CLAUSES | ({"clausesMostSize": rng.randrange(300)} if rng.random() < 0.2 else {})
     if rng.random() < 0.3:
-        return options | {"parameters": parameters | {"clausesShare": rng.choice((0.3, 3)), "eagerSlice": 1000}}
+        return options | {
+            "parameters": parameters | {"clausesShare": rng.choice((0.3, 3)), "eagerSlice": 1000}
+        }
     return options | {"disable": ["local-search"], "parameters": parameters}
 
 
 def _on_hulls(rng, model, truth):
     """Return options under which only the hulls bound the tree, and no solution hides a false bound."""
     parameters = AS_IF_LARGE | _beyond_room(rng) | {"lpMostSize": 0}
-    options = {"disable": ["local-search", "clusters", "clause-learning"], "parameters": parameters, "backtrack_limit": 500}
+    options = {
+        "disable": ["local-search", "clusters", "clause-learning"],
+        "parameters": parameters,
+        "backtrack_limit": 500,
+    }
     if truth.least == math.inf or rng.random() < 0.3:
         return options
     if rng.random() < 0.5:

@@ -39,6 +39,18 @@ FAULTS = (
         "(scaled >> shift_) + 1",
     ),
     Fault(
+        "a literal ruled out whose price only nearly closes the gap",
+        "cpp/learning/optimiser.cpp",
+        "bound_ + own.price < cutoff_",
+        "bound_ + own.price + 1 < cutoff_",
+    ),
+    Fault(
+        "a weighted sum of literals that asks for one unit too many",
+        "cpp/learning/formula.cpp",
+        ".need = units}",
+        ".need = units + 1}",
+    ),
+    Fault(
         "a reduced cost rounded up",
         "cpp/lp/certificate.hpp",
         "(reduced_[column] + allowance_) >> shift_",
