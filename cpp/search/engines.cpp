@@ -11,7 +11,8 @@ namespace tb2lp {
 Engines::Engines(const Structure& structure, const EngineSettings& settings, Context& context)
     : decomposition(structure) {
     if (parameters.hulls) hulls = &add<HullBound>(decomposition, context.counters, settings.whole);
-    if (parameters.clauseLearning) add<learning::ClauseEngine>(structure, context, settings.seed);
+    if (parameters.clauseLearning && settings.variant % 4 == 0)
+        add<learning::ClauseEngine>(structure, context, settings.seed);
     if (!settings.solutions) return;
     const Landscape& terrain = landscape.emplace(structure);
     if (terrain.impossible || terrain.searched.empty()) return;

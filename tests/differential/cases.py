@@ -81,7 +81,7 @@ def draw(seed):
 
 
 def _by_clauses(rng, model, truth):
-    """Return options under which clause learning is alone, has some rules left out, or shares with the rest."""
+    """Return options under which clause learning is alone, lacks some rules, or shares with the rest."""
     options = _options(rng, model, truth) if rng.random() < 0.4 else {}
     parameters = BY_CLAUSES | ({"clausesMostSize": rng.randrange(300)} if rng.random() < 0.2 else {})
     if rng.random() < 0.3:

@@ -23,7 +23,7 @@ def engine(result, name="clause learning"):
 
 
 def league(days):
-    """Club 0 has five games, three days apart or more. The first four days hold two, and so do six last ones."""
+    """Club 0 has five games, three days apart or more, and none from day 4 to day 21."""
     games = [*itertools.combinations(range(6), 2)]
     model = tb2lp.Model()
     day = dict(zip(games, model.add_variables("game", len(games), range(days)), strict=True))

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.skipif(not IS_TEST_BUILD, reason="needs a test build")
 
 
 def check_every_tuple(model):
-    """Return whether all rules were stated, and all searches ended. If not, the clauses may only charge too little."""
+    """Return whether all rules were stated and all searches ended. If not, bounds may be too low."""
     structure, cost = structure_of(model)
     tuples = [*itertools.product(*(range(len(one.domain)) for one in model.variables))]
     costs = [limits.MAX_COST if (own := cost(one)) is None else own for one in tuples]

@@ -166,6 +166,6 @@ def test_a_worker_only_improves_while_the_gap_is_wide(monkeypatch):
 
     monkeypatch.setattr(pool.WorkerPool, "assign", note_role)
     monkeypatch.setattr(pool.WorkerPool, "collect", note_report)
-    model = tangle(size=100, values=8)
+    model = tangle(size=160, values=8)
     result = model.solve(workers=2, on_progress=watch, time_limit=120)
     assert result.stopped_by == "interrupt" and result.cost == model.cost_at(result.solution) <= min(costs)

@@ -119,7 +119,7 @@ def test_the_example_is_proved_and_its_solution_accepted_as_data(minizinc, stric
 def test_a_time_limit_leaves_the_best_solution(minizinc, tmp_path):
     (model := tmp_path / "model.mzn").write_text(
         "array[1..80] of var bool: side; var int: size ::add_to_output ="
-        "sum(i, j in 1..80 where i < j /\\ (i * i + j * j * j) mod 7 < 2)(side[i] != side[j]);"
+        "sum(i, j in 1..80 where i < j /\\ (i * i * j + j * j * j) mod 101 < 29)(side[i] != side[j]);"
         "solve maximize size;"
     )
     finished = minizinc("--solver", "tb2lp", "--time-limit", 6000, "-r", 3, "-f", model)

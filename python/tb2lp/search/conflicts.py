@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -23,8 +23,6 @@ from tb2lp.functions.native import NativeFunction
 from tb2lp.functions.regular import SoftRegular
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
-from tb2lp.search.clauses import Clauses, Member
-from tb2lp.search.cores import Cores, Verdict
 from tb2lp.search.solving import backend_for, frozen_copy
 from tb2lp.search.starts import fixing
 from tb2lp.tables import FORBIDDEN, Table
@@ -32,6 +30,10 @@ from tb2lp.toulbar2.loading import load_toulbar2
 from tb2lp.util.garbage import collector_paused
 from tb2lp.util.origins import Origin
 from tb2lp.util.stopping import check_stop, stoppable
+
+if TYPE_CHECKING:
+    from tb2lp.search.clauses import Clauses, Member
+    from tb2lp.search.cores import Verdict
 
 _LEAST_PATIENCE = 1.0
 """Seconds after which a first try to do without some rules is put off."""
@@ -84,6 +86,9 @@ class _Finder(Errand[Conflict]):
         self._minimal = False
 
     def work(self) -> None:
+        from tb2lp.search.clauses import Clauses
+        from tb2lp.search.cores import Cores
+
         model = self._model
         with collector_paused():
             if self._fixed is not None:
