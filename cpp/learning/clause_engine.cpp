@@ -64,9 +64,10 @@ Turn ClauseEngine::run(const Known& known, std::int64_t work) {
     Turn turn;
     if (!optimiser_) {
         const auto stopped = [this] { return context_.stopped(); };
-        encoding_.emplace(structure_.variables).add(structure_, stopped);
-        gainedTo_ = first_ =
-            optimiser_.emplace(*encoding_, structure_.form.variables(), seed_, stopped).bound();
+        encoding_ = std::make_unique<Encoding>(structure_.variables);
+        encoding_->add(structure_, stopped);
+        optimiser_ = std::make_unique<Optimiser>(*encoding_, structure_.form.variables(), seed_, stopped);
+        gainedTo_ = first_ = optimiser_->bound();
         removed_.resize(structure_.form.indicators());
         turn.work = kWorkPerLiteral * encoding_->formula.size;
     }

@@ -26,8 +26,8 @@ private:
     const Context& context_;
     std::uint64_t seed_;
     double size_ = static_cast<double>(structure_.size());
-    std::optional<Encoding> encoding_;
-    std::optional<Optimiser> optimiser_;
+    std::unique_ptr<Encoding> encoding_;
+    std::unique_ptr<Optimiser> optimiser_;
     std::vector<bool> removed_;  // per indicator, as far as both sides know
     Cost first_ = 0;             // its bound before any core
     Cost bound_ = 0;

@@ -122,6 +122,7 @@ void Encoding::add(const Automaton& automaton) {
         const Automaton::Step& step = *automaton.steps[place];
         const int variable = automaton.variables[place];
         std::vector<Cost> costs;
+        costs.reserve(step.arcs.size());
         for (const Automaton::Arc& arc : step.arcs) costs.push_back(arc.cost);
         const Levels own = levels(std::move(costs));
         const Literal misread = levels({0, automaton.misreading}).of(automaton.misreading);
@@ -140,6 +141,7 @@ void Encoding::add(const Automaton& automaton) {
         }
         for (auto& [label, arcs] : reading) {
             std::vector<Integer> has;
+            has.reserve(step.labels.size());
             for (const int other : step.labels) has.push_back(other == label ? 1 : 0);
             const Literal read = values.among(variable, has);
             for (const Literal taken : arcs) formula.addClause({-taken, read, misread});
