@@ -10,6 +10,8 @@ namespace {
 constexpr std::int64_t kWorkPerLiteral = 60;  // of encoding
 constexpr std::int64_t kWorkPerSolver = 500'000;
 constexpr double kLeastSize = 50'000;  // loading the library takes as long as loading so many coefficients
+constexpr double kEasySize =
+    600'000;  // with a solution, it waits as for such a model: easy searches end sooner
 constexpr double kLeastShare = 0.01;
 constexpr double kHopeOfTrying = 0.25;
 constexpr double kHopeOfClosing = 3;
@@ -40,7 +42,9 @@ double ClauseEngine::hope(const Known& known) const {
 // is as good as any, or nobody has a solution: its next answer may then end the search.
 Engine::Claim ClauseEngine::claim(const Known& known) {
     const double start = parameters.clausesAfter * (size_ + kLeastSize);
-    if (static_cast<double>(known.age) < start || (optimiser_ && optimiser_->isDone())) return {};
+    const double easy = known.best.exists() && !optimiser_ ? parameters.clausesAfter * kEasySize : 0;
+    if (static_cast<double>(known.age) < std::max(start, easy) || (optimiser_ && optimiser_->isDone()))
+        return {};
     if (known.best.cost < std::exchange(proposedAt_, 0)) gainedAt_ = work_;
     const bool level = !known.best.exists() || (bound_ > first_ && bound_ >= known.bound);
     const double patience = (parameters.clausesPatience * (level ? kLevelPatience : 1)) + start + gainedAt_;
