@@ -47,6 +47,13 @@ std::vector<Cost> costsOf(const Array<bool>& forbidden) {
     return costs;
 }
 
+Literal literalOf(const CheckedSolver& self, int variable, int value) {
+    const Form& form = self.encoding.values.form;
+    if (variable < 0 || variable >= form.variables() || value < 0 || value >= form.size(variable))
+        throw std::out_of_range("the clauses have no such value");
+    return self.encoding.values.of(variable, value);
+}
+
 bool addTableRule(CheckedSolver& self, Literal condition, std::vector<int> scope,
                   const Array<bool>& forbidden) {
     return self.add(condition, Table{.variables = std::move(scope), .cells = costsOf(forbidden)});
@@ -74,8 +81,7 @@ void bindConflicts(py::module_& module) {
     py::class_<Self>(module, "RuleSolver")
         .def(py::init<const std::vector<int>&, std::uint64_t, std::function<void()>>())
         .def("fresh", [](Self& self) { return self.encoding.formula.fresh(); })
-        .def("literal",
-             [](Self& self, int variable, int value) { return self.encoding.values.of(variable, value); })
+        .def("literal", &literalOf)
         .def("add_clause",
              [](Self& self, const std::vector<Literal>& clause) { self.encoding.formula.addClause(clause); })
         .def("add_form", [](Self& self, Literal condition, const std::vector<int>& scope,

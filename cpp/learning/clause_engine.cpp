@@ -12,6 +12,7 @@ constexpr std::int64_t kWorkPerSolver = 500'000;
 constexpr double kLeastSize = 50'000;  // loading the library takes as long as loading so many coefficients
 constexpr double kEasySize =
     600'000;  // with a solution, it waits as for such a model: easy searches end sooner
+constexpr int kMostValues = 2'000'000;  // of all variables; each takes clingo several hundred bytes
 constexpr double kLeastShare = 0.01;
 constexpr double kHopeOfTrying = 0.25;
 constexpr double kHopeOfClosing = 3;
@@ -41,6 +42,7 @@ double ClauseEngine::hope(const Known& known) const {
 // It keeps its share for as long as it went on gaining, and a while more. That while is longer if its bound
 // is as good as any, or nobody has a solution: its next answer may then end the search.
 Engine::Claim ClauseEngine::claim(const Known& known) {
+    if (structure_.form.indicators() > kMostValues) return {};
     const double start = parameters.clausesAfter * (size_ + kLeastSize);
     const double easy = known.best.exists() && !optimiser_ ? parameters.clausesAfter * kEasySize : 0;
     if (static_cast<double>(known.age) < std::max(start, easy) || (optimiser_ && optimiser_->isDone()))
@@ -50,6 +52,11 @@ Engine::Claim ClauseEngine::claim(const Known& known) {
     const double patience = (parameters.clausesPatience * (level ? kLevelPatience : 1)) + start + gainedAt_;
     const double waited = (work_ - gainedAt_) / patience;
     return {.share = parameters.clausesShare * std::max(kLeastShare, hope(known) / (1 + (waited * waited)))};
+}
+
+Obstacles ClauseEngine::obstacles() const {
+    if (structure_.form.indicators() > kMostValues) return {{.reason = "many values", .origin = -1}};
+    return encoding_ ? encoding_->obstacles : Obstacles{};
 }
 
 void ClauseEngine::shareRemovals(const Known& known, Turn& turn) {

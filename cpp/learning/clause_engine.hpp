@@ -14,9 +14,7 @@ public:
 
     [[nodiscard]] Claim claim(const Known& known) override;
     Turn run(const Known& known, std::int64_t work) override;
-    [[nodiscard]] Obstacles obstacles() const override {
-        return encoding_ ? encoding_->obstacles : Obstacles{};
-    }
+    [[nodiscard]] Obstacles obstacles() const override;
 
 private:
     [[nodiscard]] double hope(const Known& known) const;

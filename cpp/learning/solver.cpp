@@ -20,7 +20,7 @@ constexpr std::int64_t kWorkPerVariable = 40;  // in each call
 constexpr std::int64_t kWorkPerDecision = 200;
 constexpr std::int64_t kWorkPerAssigned = 100;  // and four more for each of its occurrences
 constexpr std::int64_t kWorkPerConflict = 25'000;
-constexpr int kClausesPerLook = 4096;  // at the stop flag
+constexpr int kItemsPerLook = 4096;  // at the stop flag
 
 std::string& libraryPath() {
     static std::string path;
@@ -122,7 +122,9 @@ struct Solver::Link {
             check(CLINGO(propagate_init_add_literal)(init, true, &literal));
             return literal;
         };
+        const auto isStopped = [&](int done) { return (done + 1) % kItemsPerLook == 0 && owner.stopped_(); };
         while (count(literals) <= formula.variables) {
+            if (isStopped(count(literals))) return cutShort();
             variableOf.resize(literals.emplace_back(fresh()) + 1);
             variableOf.back() = count(literals) - 1;
         }
@@ -144,7 +146,7 @@ struct Solver::Link {
         }
         unlinked.clear();
         for (; loaded < count(formula.clauses); ++loaded) {
-            if (loaded % kClausesPerLook == kClausesPerLook - 1 && owner.stopped_()) return cutShort();
+            if (isStopped(loaded)) return cutShort();
             clause.clear();
             for (const Literal literal : formula.clauses[loaded]) clause.push_back(of(literal));
             add();
@@ -152,7 +154,9 @@ struct Solver::Link {
         formula.clauses = {};
         loaded = 0;
         std::vector<clingo_weighted_literal_t> terms;
-        for (const Formula::Threshold& sum : std::exchange(formula.thresholds, {})) {
+        for (; loadedSums < count(formula.thresholds); ++loadedSums) {
+            if (isStopped(loadedSums)) return cutShort();
+            const Formula::Threshold& sum = formula.thresholds[loadedSums];
             terms.clear();
             for (const auto [literal, weight] : sum.terms)
                 terms.push_back({.literal = of(literal), .weight = static_cast<clingo_weight_t>(weight)});
@@ -162,6 +166,8 @@ struct Solver::Link {
                     clingo_weight_constraint_type_implication_right, false, &open));
             owner.work += kWorkPerLoaded * count(terms);
         }
+        formula.thresholds = {};
+        loadedSums = 0;
         if (open) check(CLINGO(propagate_init_propagate)(init, &open));
         owner.refuted_ = !open;
         if (open) copy(CLINGO(propagate_init_assignment)(init), owner.fixed_);
@@ -211,6 +217,7 @@ struct Solver::Link {
     std::unordered_map<clingo_literal_t, Literal> literalOfAtom;
     std::vector<Literal> unlinked;  // whose atoms are new
     int loaded = 0;                 // of the clauses that wait
+    int loadedSums = 0;
 
     // Of the present call.
     std::int64_t endsAt = 0;

@@ -1,4 +1,5 @@
-// Shares counted work between the tree search and the engines, and so repeats exactly. It knows no engine.
+// Shares counted work between the tree search and the engines, and so repeats exactly if there is no time
+// limit. It knows no engine.
 //
 // The tree calls `tick` at each node, and from inside a long LP, which then goes on where it was. Each unit
 // of its work earns the engines for the bound what they claim, and those for solutions the present odds,

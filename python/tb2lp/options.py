@@ -31,7 +31,7 @@ TECHNIQUES = {
     "hulls": "the bound over decision diagrams of the blocks, such as each person's days",
     "clause-learning": "clause learning, on the whole model and on neighbourhoods",
     "clusters": "the bound from the optima of small clusters of the model",
-    "local-search": "every search for solutions beside the tree",
+    "local-search": "every search for solutions beside the tree and clause learning",
     "block-search": "one of them: the re-solving of one block after another",
     "neighbourhood-search": "another: the exact search of parts of the best solution",
     "parts": "the search, apart, of the parts of a model that share no variable",

@@ -132,3 +132,12 @@ def test_there_is_a_core_only_after_a_proof():
     assert solver.solveAll(assumptions=[~flag]) == 16
     with pytest.raises(TypeError, match="Boolean variable"):
         solver.solve(assumptions=[x[0] > 1])
+
+
+def test_a_hint_for_a_variable_that_the_clauses_leave_out_does_no_harm(monkeypatch):
+    monkeypatch.setattr("tb2lp.search.clauses._MOST_VALUES", 10)
+    x, flag = cp.intvar(0, 30, shape=2), cp.boolvar()
+    solver = CPM_tb2lp(cp.Model(flag.implies(x[0] + x[1] == 50), x[0] * x[1] >= 600))
+    solver.solution_hint(x, [30, 30])
+    assert solver.solve(assumptions=[flag])
+    assert sum(x.value()) == 50 and x[0].value() * x[1].value() >= 600

@@ -14,6 +14,7 @@ _WORDS = {
     "little held": "The rules that the blocks hold are too small a part of the model to be worth a bound.",
     "wide prices": "The largest weight is over 10^9 times the smallest; use math.inf for what is forbidden.",
     "no clusters": "Hard rules tie over half of the variables together wherever there is a cost.",
+    "many values": "The domains have too many values in all to be stated as clauses.",
     "priced": "{}: too wide for a block's diagram, and so only priced. A shorter window, or fewer distinct "
     "amounts, would fit.",
     "many states": "{}: left to the other engines, for too many states or another order than its block's.",

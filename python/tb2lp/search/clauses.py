@@ -34,13 +34,13 @@ class Clauses:
     """Rules that each hold under a literal. They may allow more than the rules do, but never less."""
 
     def __init__(self, variables: Sequence[Variable], seed: int) -> None:
-        self._unstated: set[Variable] = set()
+        self.unstated: set[Variable] = set()
         room = _MOST_VALUES
         for variable in sorted(variables, key=lambda one: len(one.domain)):
             room -= len(variable.domain)
             if room < 0 or len(variable.domain) > limits.MAX_DOMAIN:
-                self._unstated.add(variable)
-        sizes = [1 if one in self._unstated else len(one.domain) for one in variables]
+                self.unstated.add(variable)
+        sizes = [1 if one in self.unstated else len(one.domain) for one in variables]
         self.solver = core.RuleSolver(sizes, seed % 2**64, check_stop)
         self._doubts: dict[int, list[Member | None]] = {}
         """Per literal, what the clauses do not vouch for. Of None, nothing is known."""
@@ -63,7 +63,7 @@ class Clauses:
 
     def _state(self, member: Member, literal: int) -> bool:
         solver, scope = self.solver, [variable.index for variable in member.scope]
-        if not self._unstated.isdisjoint(member.scope):
+        if not self.unstated.isdisjoint(member.scope):
             return False
         if isinstance(member, NativeFunction):
             if (restated_size(member) or math.inf) > _MOST_RESTATED:

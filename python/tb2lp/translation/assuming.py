@@ -153,7 +153,8 @@ class _Stated:
         wishes = [
             self._clauses.solver.literal(variable.index, at)
             for unknown, value in hint.items()
-            if (variable := self._variables.get(unknown)) and (at := variable.find(value)) is not None
+            if (variable := self._variables.get(unknown)) and variable not in self._clauses.unstated
+            if (at := variable.find(value)) is not None
         ]
         verdict = self._cores.clash([*named], clash, wishes=wishes)
         if isinstance(verdict, list):
