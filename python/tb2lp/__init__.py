@@ -4,6 +4,7 @@ from tb2lp import _moved
 from tb2lp._version import __version__ as __version__
 from tb2lp.algebra.operands import Condition, Sum
 from tb2lp.conflict import Conflict
+from tb2lp.display.violations import Violation
 from tb2lp.errors import Error, FormatError, LimitError, ModelError, OptionError, SolverError
 from tb2lp.expressions import aggregates as _aggregates
 from tb2lp.forms.form import Expression, LinearForm
@@ -25,6 +26,7 @@ from tb2lp.functions.sequences import SoftPattern, SoftRunLength
 from tb2lp.functions.sliding_sum import SoftSlidingSum
 from tb2lp.model import Model, read
 from tb2lp.options import Options
+from tb2lp.planner.what_if import WhatIf
 from tb2lp.result import Progress, Result, Solution, Statistics
 from tb2lp.tables import Table
 from tb2lp.toulbar2.attach import attach, cfn_variables
@@ -43,6 +45,8 @@ lookup = _aggregates.lookup
 max = _aggregates.maximum
 min = _aggregates.minimum
 sum = _aggregates.total
+variance = _aggregates.variance
+violation = _aggregates.violation
 
 __all__ = [
     "Array",
@@ -88,7 +92,9 @@ __all__ = [
     "Sum",
     "Table",
     "Variable",
+    "Violation",
     "WeightedRegular",
+    "WhatIf",
     "attach",
     "cfn_variables",
     "check_function",

@@ -55,6 +55,10 @@ class Conflict:
             return "No conflict: the model has a solution."
         if self.status == "unknown":
             return "No conflict was found, and no solution: the search was stopped too early."
+        if not self.rules:
+            return (
+                "Conflict: the hard rules cannot all hold. The search was stopped before it could name them."
+            )
         rules = (
             f"Conflict: {counted(len(self.rules), 'hard rule')} cannot {'all ' * (len(self.rules) > 1)}hold"
         )

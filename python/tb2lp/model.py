@@ -6,20 +6,24 @@ import math
 import os
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, BinaryIO, Unpack
+from typing import TYPE_CHECKING, Any, BinaryIO, Unpack, cast
 
 from tb2lp import display, formats, search
-from tb2lp.algebra.costs import Cost, to_weight
+from tb2lp.algebra.costs import Cost
 from tb2lp.algebra.operands import Condition, Summand
 from tb2lp.conflict import Conflict
+from tb2lp.display.charges import check
+from tb2lp.display.violations import Violations
 from tb2lp.errors import ModelError
 from tb2lp.expressions import rules
 from tb2lp.inputs.cells import integer
 from tb2lp.inputs.containers import in_order
 from tb2lp.network import Network
 from tb2lp.options import Assignment, OptionKeywords
+from tb2lp.planner.what_if import WhatIf, what_if
+from tb2lp.planner.without import without
 from tb2lp.result import Result
-from tb2lp.variables import Value
+from tb2lp.variables import Variable
 from tb2lp.variables.arrays import Array
 
 if TYPE_CHECKING:
@@ -41,20 +45,24 @@ class Model(Network):
     def prefer(
         self,
         condition: Condition | bool | Iterable[Any],
-        weight: Cost | Decimal = 1,
+        weight: Cost | Decimal | Iterable[Any] = 1,
         *,
         name: str | None = None,
+        priority: int = 0,
     ) -> None:
         """Add a soft rule, or one for each condition of a list.
 
         A comparison of sums costs `weight` for each unit that it misses by, and any other condition costs
-        `weight` if it is false.
+        `weight` if it is false. Each condition may have a weight of its own. Any cost at one `priority`
+        outweighs all those at lower ones.
         """
-        rules.add_conditions(self, condition, to_weight(weight), name, "prefer")
+        rules.add_conditions(self, condition, weight, name, "prefer", priority)
 
-    def add_cost(self, amount: Summand | Iterable[Any], *, name: str | None = None) -> None:
+    def add_cost(
+        self, amount: Summand | Iterable[Any], *, name: str | None = None, priority: int = 0
+    ) -> None:
         """Add a sum, or the total of a list, to the cost. A condition counts 0 or 1."""
-        rules.add_cost(self, amount, name)
+        rules.add_cost(self, amount, name, priority)
 
     def solve(self, **options: Unpack[OptionKeywords]) -> Result:
         """Search for an optimum; `Options` lists the keywords. The model is left as it is."""
@@ -79,6 +87,63 @@ class Model(Network):
 
         return find_conflict(self, time_limit, fixed=fixed)
 
+    def what_if(
+        self,
+        result: Assignment,
+        condition: Condition | Iterable[Any],
+        time_limit: float | None = 5,
+        max_changes: int | None = None,
+        **options: Any,
+    ) -> WhatIf:
+        """Return the best solution in which `condition` holds, and of those the nearest to `result`.
+
+        If there is none, return the hard rules that forbid it. `options` are those of `solve`.
+        """
+        return what_if(
+            self, result, condition, max_changes, cast("OptionKeywords", options | {"time_limit": time_limit})
+        )
+
+    def without(self, *names: str | Iterable[str]) -> Model:
+        """Return a new model on the same variables, less the rules of these names."""
+        return without(self, names)
+
+    def violations(self, assignment: Assignment) -> Violations:
+        """Return each breach of a rule, the gravest first. Of a partial assignment, the sure ones."""
+        return Violations.of(check(self, assignment).paid)
+
+    def report(
+        self,
+        result: Assignment,
+        array: Array | str | None,
+        path: str | os.PathLike[str],
+        *,
+        blank: Any = None,
+    ) -> None:
+        """Write an array's values and their violations as .xlsx or .html, or the values alone as .csv.
+
+        The array may be given by its name, or as None for the largest. The value `blank` gets no colour.
+        """
+        from tb2lp.planner.reports import write_report
+
+        write_report(self, result, array, path, blank)
+
+    def read_assignment(
+        self,
+        array: Array | str | None,
+        path: str | os.PathLike[str],
+        *,
+        blank: Any = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> dict[Variable, Any]:
+        """Return the values in the array's grid in an .xlsx or .csv file.
+
+        An empty cell has the value `blank`, or else none.
+        """
+        from tb2lp.planner.reports import read_assignment
+
+        return read_assignment(self, array, path, blank, sheet, encoding)
+
     def explain(self, result: Assignment) -> str:
         """Return what a result or any assignment pays for, the largest costs first, and a search's LPs."""
         return display.explain(self, result)
@@ -89,7 +154,7 @@ class Model(Network):
         array: Array,
         path: str | os.PathLike[str] | None = None,
         *,
-        blank: Value | None = None,
+        blank: Any = None,
     ) -> Figure:
         """Return a matplotlib picture of an array's values with their violations, and save it to any `path`.
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import ItemsView, Iterator, KeysView, Mapping
+from collections.abc import ItemsView, Iterator, KeysView, Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar, overload
 
@@ -14,6 +14,7 @@ from tb2lp.inputs.cells import described, is_pandas
 from tb2lp.inputs.containers import in_order, is_container
 from tb2lp.rendering.chart import plot_course
 from tb2lp.rendering.layout import Grid, Page, cell, counted
+from tb2lp.rendering.live import status_line
 from tb2lp.variables import Value, Variable
 from tb2lp.variables.arrays import Array
 
@@ -55,7 +56,36 @@ class Statistics:
 
 
 @dataclass(frozen=True)
-class Progress:
+class LevelReport:
+    """The cost at one priority. Its bound holds for the solutions that cost no more at any higher one."""
+
+    priority: int
+    cost: Number | None
+    lower_bound: Number | None
+
+
+class _Levelled:
+    """Its `by_priority` is empty if the model has no priorities."""
+
+    @property
+    def levels(self) -> dict[int, Number]:
+        """The cost at each priority, the highest first; empty without a solution."""
+        own = vars(self)
+        reports = own.get("by_priority") or [LevelReport(0, own["cost"], None)]
+        return {one.priority: one.cost for one in reports if one.cost is not None}
+
+
+def describe_levels(reports: Sequence[LevelReport]) -> str:
+    """Return each priority with its cost, and with its bound if that is another."""
+    return ", ".join(
+        f"{one.priority}: {cell(one.cost)}"
+        + f" (bound {cell(one.lower_bound)})" * (one.lower_bound not in (None, one.cost))
+        for one in reports
+    )
+
+
+@dataclass(frozen=True)
+class Progress(_Levelled):
     """The state of a search at one moment. When maximising, `lower_bound` bounds the objective from above."""
 
     seconds: float
@@ -63,6 +93,12 @@ class Progress:
     lower_bound: Number | None
     nodes: int
     backtracks: int
+    by_priority: tuple[LevelReport, ...] = ()
+
+    def line(self) -> str:
+        """Return it as one line of text."""
+        line = status_line(self.seconds, self.cost, self.lower_bound, self.nodes)
+        return f"{line} | priority {describe_levels(self.by_priority)}" if self.by_priority else line
 
 
 @dataclass(frozen=True)
@@ -101,7 +137,7 @@ class _Readable(Protocol[Read]):
     def _value_in(self, values: Mapping[str, Value]) -> Read: ...
 
 
-class _Assignment:
+class _Assignment(_Levelled):
     """Look-up of a solution's values: of a variable or its name, an array, a sum, a condition or a list."""
 
     values: Mapping[str, Value]
@@ -160,6 +196,7 @@ class Solution(_Assignment):
     values: Mapping[str, Value] = field(repr=False)
     progress: Progress = field(repr=False)
     depth: int = field(default=0, repr=False)
+    by_priority: tuple[LevelReport, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -171,6 +208,7 @@ class Result(_Assignment):
     `stopped_by` says why a search ended early. `costs` maps each named function or table to its cost.
     With `all_solutions`, `solution_count` counts them; `solutions` lists them unless a callback took them.
     Where computed costs had to be rounded, a proof holds to within `tolerance`.
+    With priorities, `cost` is the plain total of `levels`.
     """
 
     status: Status
@@ -189,6 +227,7 @@ class Result(_Assignment):
     arrays: InitVar[tuple[Array, ...]] = ()  # It is no field, so that `asdict` gives plain data.
     tolerance: Number = 0
     engines: tuple[EngineReport, ...] = ()
+    by_priority: tuple[LevelReport, ...] = ()
 
     def __post_init__(self, arrays: tuple[Array, ...]) -> None:
         vars(self)["arrays"] = arrays
@@ -229,8 +268,9 @@ class Result(_Assignment):
         costs = list(self.costs.items())
         if held:
             costs.sort(key=lambda item: max(item[1], -item[1]), reverse=True)
+        levels = f"\nBy priority: {describe_levels(self.by_priority)}" if self.by_priority else ""
         return Page(
-            f"Result: {', '.join(facts)} ({', '.join(work)}, {stats.seconds:.2f} s)",
+            f"Result: {', '.join(facts)} ({', '.join(work)}, {stats.seconds:.2f} s){levels}",
             [
                 *(self[array].grid() for array in arrays),
                 Grid.abridged(("variable", "value"), values, len(values)),

@@ -17,6 +17,7 @@ from tb2lp.errors import LimitError, ModelError
 from tb2lp.inputs.cells import UNSET, described, is_blank
 from tb2lp.inputs.containers import is_container, labelled
 from tb2lp.inputs.labels import Places, spread
+from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.util.origins import warn
 from tb2lp.variables import Variable
 
@@ -229,7 +230,8 @@ def _describe(scope: Sequence[Variable]) -> str:
 
 
 def _positions(scope: tuple[Variable, ...], key: object, what: str) -> tuple[int, ...]:
-    values = key if isinstance(key, tuple) else (key,)
+    whole = len(scope) == 1 and isinstance(tuples_spelt(key, scope), str)
+    values = key if isinstance(key, tuple) and not whole else (key,)
     if len(values) != len(scope):
         raise ModelError(f"{what}: the key {key!r} must have {len(scope)} values")
     return tuple(variable.position(value) for variable, value in zip(scope, values, strict=True))

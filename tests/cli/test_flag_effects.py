@@ -201,6 +201,7 @@ IDLE = ("-glb", "-camb", "--strategy")
 # These need a stream, a clock or other processes, and have tests of their own.
 TESTED_APART = {
     "--conflict": "language/test_results.py",
+    **dict.fromkeys(("--report", "--check", "--array"), "planner/test_spreadsheets.py"),
     "--install-minizinc": "ways_in/conftest.py",
     "--stdin": "cli/test_command_direct.py",
     "--encoding": "cli/test_command_flags.py",

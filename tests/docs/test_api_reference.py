@@ -23,6 +23,8 @@ MADE_BY_THE_LIBRARY = {
     "LinearForm",
     "Table",
     "Variable",
+    "Violation",
+    "WhatIf",
 }
 RECORDS = [tb2lp.Result, tb2lp.Statistics, tb2lp.Solution, tb2lp.Progress, ConjunctionReport, EngineReport]
 
@@ -52,7 +54,9 @@ def test_every_signature_is_the_real_one():
     records = {record.__name__ for record in [*RECORDS, tb2lp.Options]}
     public = {name: getattr(tb2lp, name) for name in set(tb2lp.__all__) - MADE_BY_THE_LIBRARY - records}
     calls = {name: call for name, call in public.items() if not name.endswith("Error")}
-    calls |= {name: call for name, call in inspect.getmembers(tb2lp.Model) if not name.startswith("_")}
+    calls |= {
+        name: call for name, call in inspect.getmembers(tb2lp.Model, callable) if not name.startswith("_")
+    }
     assert [text for name, call in calls.items() if (text := signature(name, call)) not in REFERENCE] == []
 
 

@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 
 from tests.docs.pages import ROOT
@@ -55,3 +56,16 @@ def test_the_own_function_gives_the_enumerated_optimum():
 def test_the_command_gives_the_cars_file_the_stock_optimum():
     stock = "import pytoulbar2; cfn = pytoulbar2.CFN(); cfn.Read('cars.cfn'); print(round(cfn.Solve()[1]))"
     assert f"\nOptimum: {output('-c', stock).strip()} in " in output("-m", "tb2lp", "cars.cfn")
+
+
+def test_the_rota_example_is_short_and_its_reports_hold_a_lawful_rota(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path(str(EXAMPLES / "plan_a_rota.py"))
+    assert len((EXAMPLES / "plan_a_rota.py").read_text().splitlines()) < 80
+    rota = {row[0]: row[1:29] for row in openpyxl.load_workbook("rota.xlsx")["Roster"].values}
+    rows = [rota[name] for name in names["shares"]]
+    assert rota["Bo"][14:17] == ("off",) * 3 and "night" not in rota["Dana"]
+    assert [list(row[:14]) for row in rows] == names["plan"][names["shift"][:, names["days"][:14]]]
+    assert all(day.count("night") == 1 and day.count("late") == 2 for day in zip(*rows, strict=True))
+    assert not any("night early" in " ".join(row) or "night late" in " ".join(row) for row in rows)
+    assert [*names["rota"].levels] == [2, 1, 0] and (tmp_path / "rota.html").exists()

@@ -123,7 +123,7 @@ MISTAKES = {
     'model.require(tb2lp.SoftAllDifferent(shift["ann"]))': "model.add",
     "model.prefer(nights <= 2, -1)": "must not be negative",
     "model.add_cost(math.inf * nights)": "require",
-    "nights * nights": "cannot be multiplied",
+    "nights * tb2lp.count(shift, 'off')": "cannot be multiplied",
     "tb2lp.Model().require(nights <= 2)": "another model",
     'model.add_array("x", 5, [0, 1])': r"write \[5\]",
     'model.add_array("x", ["ann", "bob"], [0, 1])': "list of labels or a size",
@@ -139,7 +139,7 @@ MISTAKES = {
     'shift["ann", -1:2]': "max",
     'shift["ann", "3"]': "did you mean 3",
     '(shift["ann"] == "night") <= 2': "tb2lp.sum",
-    "2 * shift": "no arithmetic",
+    "2 * shift": "takes strings",
 }
 
 

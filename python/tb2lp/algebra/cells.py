@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tb2lp.algebra.linear import Linear, Node, Within
+from tb2lp.algebra.linear import Linear, Node, Square, Within
 
 if TYPE_CHECKING:
     from tb2lp.variables import Variable
@@ -22,6 +22,8 @@ def tabulate(linear: Linear, scope: Sequence[Variable]) -> NDArray[np.int64]:
         parts = [_flat(part, scope, known) for part in node.parts]
         if isinstance(node, Within):
             known[node] = (node.lower <= parts[0]) & (parts[0] <= node.upper)
+        elif isinstance(node, Square):
+            known[node] = parts[0] ** 2
         else:
             known[node] = reduce(np.maximum, parts)
     return _flat(linear, scope, known)

@@ -1,6 +1,6 @@
 """The form in which every condition and sum is held: a linear combination of look-ups and of nodes.
 
-A node is the greatest of several such sums, or the truth of a comparison. Nodes take integers only.
+A node is the greatest of several such sums, the truth of a comparison, or a square. Nodes take integers only.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from tb2lp import limits
 from tb2lp.algebra.lookups import Amount as Amount
@@ -18,6 +18,11 @@ from tb2lp.errors import LimitError
 
 if TYPE_CHECKING:
     from tb2lp.variables import Variable
+
+Span: TypeAlias = tuple[Amount, Amount]
+
+_MOST_SQUARED = 1_000_000
+"""Steps of a sum that is squared. Its form has a column or a row for each."""
 
 
 class Linear:
@@ -198,6 +203,15 @@ class Node:
         """Return its value, given those of its parts."""
         raise NotImplementedError
 
+    def span(self, parts: Sequence[Span]) -> Span:
+        """Return two amounts that it cannot pass, given those of its parts."""
+        raise NotImplementedError
+
+    @property
+    def operator(self) -> tuple[str, list[int]]:
+        """Its keyword in a file, and its numbers."""
+        raise NotImplementedError
+
 
 def rise(node: Node, factor: Amount) -> Linear:
     """Return the steps by which `factor * node` is above its least."""
@@ -216,6 +230,13 @@ class Max(Node):
     def value(self, parts: Sequence[Amount]) -> Amount:
         return max(parts)
 
+    def span(self, parts: Sequence[Span]) -> Span:
+        return max(low for low, _ in parts), max(high for _, high in parts)
+
+    @property
+    def operator(self) -> tuple[str, list[int]]:
+        return "max", []
+
 
 class Within(Node):
     """1 if its one part is from `lower` to `upper`, else 0."""
@@ -228,6 +249,56 @@ class Within(Node):
 
     def value(self, parts: Sequence[Amount]) -> Amount:
         return int(self.lower <= parts[0] <= self.upper)
+
+    def span(self, parts: Sequence[Span]) -> Span:
+        ((low, high),) = parts
+        return int(self.lower <= low and high <= self.upper), int(self.lower <= high and low <= self.upper)
+
+    @property
+    def operator(self) -> tuple[str, list[int]]:
+        return "within", [self.lower, self.upper]
+
+
+class Square(Node):
+    """The square of its one part."""
+
+    __slots__ = ()
+
+    def __init__(self, part: Linear) -> None:
+        low, high = part.bounds
+        if high - low > _MOST_SQUARED:
+            raise LimitError(
+                f"a sum that is squared has at most {_MOST_SQUARED} of its smallest steps; round its numbers"
+            )
+        super().__init__((part,), *self.span([(low, high)]))
+
+    def value(self, parts: Sequence[Amount]) -> Amount:
+        return parts[0] * parts[0]
+
+    def span(self, parts: Sequence[Span]) -> Span:
+        ((low, high),) = parts
+        return max(low, -high, 0) ** 2, max(-low, high) ** 2
+
+    @property
+    def operator(self) -> tuple[str, list[int]]:
+        return "square", []
+
+
+def span_of(linear: Linear, position: Callable[[Variable], int | None]) -> Span:
+    """Return two amounts that a sum cannot pass while some variables are at their `position`."""
+    known: dict[Node, Span] = {}
+
+    def flat(own: Linear) -> Span:
+        spans = [
+            extremes(lookup) if (at := position(one)) is None else (lookup[at], lookup[at])
+            for one, lookup in own.terms.items()
+        ]
+        spans += [extremes(times(known[node], factor)) for node, factor in own.nodes.items()]
+        return own.constant + sum(low for low, _ in spans), own.constant + sum(high for _, high in spans)
+
+    for node in linear.all_nodes():
+        known[node] = node.span([*map(flat, node.parts)])
+    return flat(linear)
 
 
 class Evaluation:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
 import sys
@@ -17,20 +18,23 @@ from tb2lp.algebra.costs import Number, reported, to_cost
 from tb2lp.algebra.linear import Evaluation, Linear, denominator, magnitude
 from tb2lp.algebra.lookups import Amount, exact, indicator, mapped
 from tb2lp.algebra.rounding import FINE, fitted
-from tb2lp.algebra.simplify import greatest, product, within
+from tb2lp.algebra.simplify import greatest, product, squared, within
 from tb2lp.algebra.truth import joins_operands
 from tb2lp.errors import ModelError
-from tb2lp.inputs.cells import described, integer, is_blank, is_flag, moment, scalar
+from tb2lp.inputs.cells import described, in_days, integer, is_blank, is_flag, moment, scalar, spelling
 from tb2lp.inputs.containers import is_container, is_mask, labelled, members, selected
+from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.rendering.layout import some_names
 from tb2lp.util.origins import calling_line, is_ours, warn
 
 if TYPE_CHECKING:
     from tb2lp.variables import Value, Variable
 
-Summand: TypeAlias = "Operand | int | float | Fraction | Decimal"
+Limit: TypeAlias = int | float | Fraction | Decimal | datetime.date | datetime.timedelta
+Summand: TypeAlias = "Operand | Limit"
 
 _NUMBERS = (int, float, Fraction, Decimal, numbers.Real, np.bool_)
+_TIMES = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 def to_amount(given: object, what: str = "an amount") -> Amount:
@@ -58,6 +62,11 @@ def to_linear(given: object) -> Linear:
     )
 
 
+def _is_array(given: object) -> bool:
+    """Return whether `given` works out arithmetic itself, place by place."""
+    return hasattr(given, "_by_place")
+
+
 class Operand:
     """What can stand in a sum. Comparing two gives a `Condition`."""
 
@@ -66,17 +75,26 @@ class Operand:
     def _linear(self) -> Linear:
         raise NotImplementedError
 
+    def _beside(self, other: Any) -> Any:
+        """Beside variables that take dates, a date or a span of time counts as days."""
+        if isinstance(other, _TIMES) and any(one.objects for one in self._linear().scope()):
+            return other if (days := in_days(other)) is None else days
+        return other
+
+    def _less(self, other: object) -> Linear:
+        return self._linear() - to_linear(self._beside(other))
+
     def __add__(self, other: Summand) -> Sum:
-        return Sum._joined(self, other)
+        return NotImplemented if _is_array(other) else Sum._joined(self, self._beside(other))
 
     def __radd__(self, other: Summand) -> Sum:
-        return Sum._joined(other, self)
+        return Sum._joined(self._beside(other), self)
 
     def __sub__(self, other: Summand) -> Sum:
-        return Sum._joined(self, Sum(-to_linear(other)))
+        return NotImplemented if _is_array(other) else Sum._joined(self, Sum(-to_linear(self._beside(other))))
 
     def __rsub__(self, other: Summand) -> Sum:
-        return Sum(to_linear(other) - self._linear())
+        return Sum(-self._less(other))
 
     def __neg__(self) -> Sum:
         return Sum(-self._linear())
@@ -87,7 +105,7 @@ class Operand:
     def __mul__(self, other: Summand) -> Sum:
         if isinstance(other, _NUMBERS):
             return Sum(self._linear() * to_amount(other, "a factor"))
-        return Sum(product(self._linear(), to_linear(other)))
+        return NotImplemented if _is_array(other) else Sum(product(self._linear(), to_linear(other)))
 
     def __rmul__(self, other: Summand) -> Sum:
         return self * other
@@ -106,6 +124,8 @@ class Operand:
     def __pow__(self, exponent: int) -> Sum:
         if (power := integer(exponent)) is None or not 0 <= power <= 64:
             raise ModelError(f"an exponent is an integer from 0 to 64, not {exponent!r}")
+        if power in (1, 2) and (linear := self._linear()).variable is None:
+            return Sum(squared(linear) if power == 2 else linear)
         return self._mapped("**", lambda amount: amount**power)
 
     def _mapped(self, symbol: str, function: Callable[[Amount], Amount]) -> Sum:
@@ -113,36 +133,37 @@ class Operand:
         if linear.least == linear.most:
             return Sum(Linear(function(linear.least)))
         if (variable := linear.variable) is None:
-            raise ModelError(f"{symbol} works on one variable, not on a sum of several")
+            hint = ", unless the exponent is 2" * (symbol == "**")
+            raise ModelError(f"{symbol} works on one variable, not on a sum of several{hint}")
         return Sum(Linear.of(variable, mapped(function, linear.lookup(variable))))
 
     def __le__(self, other: Summand) -> Condition:
-        return _compared(self._linear() - to_linear(other), None, 0)
+        return _compared(self._less(other), None, 0)
 
     def __ge__(self, other: Summand) -> Condition:
-        return _compared(self._linear() - to_linear(other), 0, None)
+        return _compared(self._less(other), 0, None)
 
     def __lt__(self, other: Summand) -> Condition:
-        difference, moved = _comparable(self._linear() - to_linear(other))
+        difference, moved = _comparable(self._less(other))
         return Comparison(difference, None, -moved - _step(difference))
 
     def __gt__(self, other: Summand) -> Condition:
-        difference, moved = _comparable(self._linear() - to_linear(other))
+        difference, moved = _comparable(self._less(other))
         return Comparison(difference, moved + _step(difference), None)
 
     def __eq__(self, other: object) -> Condition:  # type: ignore[override]
         if other is None:
             return NotImplemented
-        return _compared(self._linear() - to_linear(other), 0, 0)
+        return _compared(self._less(other), 0, 0)
 
     def __ne__(self, other: object) -> Condition:  # type: ignore[override]
         return NotImplemented if other is None else ~(self == other)
 
     __hash__ = object.__hash__
 
-    def between(self, lower: float | Fraction | Decimal, upper: float | Fraction | Decimal) -> Condition:
+    def between(self, lower: Limit, upper: Limit) -> Condition:
         """Return the condition `lower <= self <= upper`, which Python cannot spell so."""
-        low, high = to_amount(lower, "a bound of between"), to_amount(upper, "a bound of between")
+        low, high = (to_amount(self._beside(end), "a bound of between") for end in (lower, upper))
         if low > high:
             raise ModelError(f"between: the lower bound {lower} is above the upper bound {upper}")
         return _compared(self._linear(), low, high)
@@ -175,6 +196,8 @@ class Operand:
 
 def listed(values: Any, variables: Sequence[Variable], what: str = "isin") -> list[Any]:
     """Return some values of `variables`: the items of a list, the keys of a dict, or what a mask selects."""
+    if isinstance(values, tuple) and isinstance(whole := tuples_spelt(values, variables), str):
+        return [whole]
     if not is_container(values):
         raise ModelError(f"{what} takes a list of values, such as [{described(values)}]")
     if (table := labelled(values)) is not None:
@@ -364,6 +387,8 @@ class Equality(Condition):
 
     def _plain(self) -> Condition:
         variable, other = self._variable, self._other
+        if isinstance(other, tuple | datetime.time) and variable.objects:
+            other = spelling(other)
         if self._asked_at is not None and self._asked_at == calling_line():
             raise ModelError(
                 "Python's and, or, and a chain such as x == y == z lose conditions; write & or |"

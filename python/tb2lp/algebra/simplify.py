@@ -1,17 +1,21 @@
-"""Maxima, comparisons and products of sums, with as few and as tight nodes as can be seen at a glance."""
+"""Maxima, comparisons, products and choices of sums, with as few and as tight nodes as are plain to see."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import chain
+from typing import TYPE_CHECKING
 
-from tb2lp.algebra.linear import Linear, Max, Within, common_unit, rise
-from tb2lp.algebra.lookups import Amount, Lookup, amounts_in, combined, exact, extremes, mapped
+from tb2lp.algebra.linear import Linear, Max, Square, Within, common_unit, rise
+from tb2lp.algebra.lookups import Amount, Lookup, amounts_in, combined, exact, extremes, indicator, mapped
 from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.errors import ModelError
+
+if TYPE_CHECKING:
+    from tb2lp.variables import Variable
 
 _MOST_LEVELS = 256
 """Amounts of the factor by which a product is taken apart."""
@@ -126,12 +130,35 @@ def product(one: Linear, other: Linear) -> Linear:
         return Linear.of(variable, amounts)
     choices = [(levels, rest) for own, rest in ((one, other), (other, one)) if (levels := _levels(own))]
     if not choices:
+        if not ((rest := other - one).terms or rest.nodes):
+            return squared(one) + one * rest.constant
         raise ModelError(
-            "two sums cannot be multiplied; one factor must be a number, a condition, "
+            "two different sums cannot be multiplied; one factor must be a number, a condition, "
             f"or a variable with at most {_MOST_LEVELS} values"
         )
     ((base, _), *steps), rest = min(choices, key=lambda choice: len(choice[0]))
     return Linear.total(chain([rest * base], (_if(taken, rest) * (level - base) for level, taken in steps)))
+
+
+def squared(linear: Linear) -> Linear:
+    """Return the square of a sum. Between whole steps it is a mix of two squares of integers."""
+    if _levels(linear):
+        return product(linear, linear)
+    unit = Fraction(common_unit(linear.numbers()))
+    whole, part = divmod(linear.constant / unit, 1)
+    steps = (linear - linear.constant) * exact(1 / unit) + whole
+    square = Linear(nodes={Square(steps): 1}) * exact(1 - part) - part * (1 - part)
+    return (square + Linear(nodes={Square(steps + 1): part}) if part else square) * exact(unit * unit)
+
+
+def chosen(index: Variable, options: Sequence[Linear]) -> Linear:
+    """Return the option at the position of the variable's value."""
+    floor, size = min(option.least for option in options), len(options)
+    lowered = (
+        option - (1 - Linear.of(index, indicator(1 << at, size))) * (option.most - floor)
+        for at, option in enumerate(options)
+    )
+    return greatest([Linear(floor), *lowered])
 
 
 def _levels(linear: Linear) -> list[tuple[Amount, Linear]]:

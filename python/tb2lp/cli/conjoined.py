@@ -20,6 +20,7 @@ from tb2lp.display import explain
 from tb2lp.errors import OptionError
 from tb2lp.network import Network
 from tb2lp.options import Options
+from tb2lp.planner.grids import Grid
 from tb2lp.rendering.layout import cell, printable
 from tb2lp.result import Progress, Result, Solution
 from tb2lp.search import backend_for
@@ -28,6 +29,11 @@ from tb2lp.search import backend_for
 def prepare(model: Network, request: Request, console: Console) -> Result | None:
     """Apply -x and a first solution. Return the result if the request then needs no search."""
     Transcript(model, request, console).read()
+    if request.array is not None:
+        Grid.of(model, request.array)  # A misspelt name must not wait for the search.
+    if request.check is not None:
+        _checking().check_assignment(model, request.check, request, console)
+        return NO_SEARCH
     if request.restrictions is not None:
         restrict(model, request.restrictions)
     if request.start_file is not None:
@@ -35,6 +41,10 @@ def prepare(model: Network, request: Request, console: Console) -> Result | None
         if request.evaluate_only:
             if request.explain:
                 console.show(explain(model, evaluation))
+            if request.report is not None:
+                _checking().save_report(
+                    model, request.options.get("initial_solution", evaluation), request, console
+                )
             return evaluation
     if not request.dump_form:
         return None
@@ -79,10 +89,19 @@ def conjoined_run(model: Network, request: Request, console: Console, held: Exit
         transcript.end(result)
         if request.explain:
             console.show(explain(model, result))
+        if request.report is not None:
+            _checking().save_report(model, result, request, console)
 
     options["on_solution"], options["on_progress"] = on_solution, on_progress
     backend = backend_for(model, Options(**options), console.started)
     return Run(backend, report)
+
+
+def _checking() -> Any:
+    """Return the module of reports, which most runs do without."""
+    from tb2lp.cli import checking
+
+    return checking
 
 
 def _start_from(path: str, model: Network, request: Request, console: Console) -> Result:
@@ -106,7 +125,10 @@ def _start_from(path: str, model: Network, request: Request, console: Console) -
         options["upper_bound"] = cost
     else:
         options["initial_solution"] = values
-    return dataclasses.replace(NO_SEARCH, status="feasible", cost=number, solution=tuple(positions))
+    shown = {one.name: one.shown(at) for one, at in zip(model.variables, positions, strict=True)}
+    return dataclasses.replace(
+        NO_SEARCH, status="feasible", cost=number, solution=tuple(positions), values=shown
+    )
 
 
 def best_of(model: Network, *costs: object) -> Cost | None:

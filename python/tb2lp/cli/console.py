@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import io
+import json
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from decimal import Decimal
+from typing import Any, TextIO
 
-from tb2lp.rendering.layout import printable
-from tb2lp.rendering.live import LiveLine, gap_percent, status_line, write
+from tb2lp.rendering.layout import cell, printable
+from tb2lp.rendering.live import LiveLine, gap_percent, write
 from tb2lp.result import Progress
 
-__all__ = ["Console", "gap_percent", "warn"]
+__all__ = ["Console", "gap_percent", "json_object", "warn"]
 
 STDOUT = "<stdout>"
 
@@ -22,6 +24,17 @@ def warn(message: str) -> None:
     """Print `message` on standard error, as one line, if that can be written."""
     with suppress(OSError):
         write(_or_nowhere(sys.stderr), printable(message) + "\n")
+
+
+def json_object(members: Mapping[Any, object]) -> str:
+    """Return a JSON object. Decimals are written digit for digit, which `json` does not do."""
+
+    def spelt(value: object) -> str:
+        if isinstance(value, Mapping):
+            return json_object(value)
+        return cell(value) if isinstance(value, Decimal) else json.dumps(value)
+
+    return f"{{{', '.join(f'{json.dumps(str(key))}: {spelt(value)}' for key, value in members.items())}}}"
 
 
 def _or_nowhere(stream: TextIO | None) -> TextIO:
@@ -79,6 +92,4 @@ class Console(LiveLine):
         """Redraw the live line."""
         if self.live:
             with self.writing(self._name):
-                self.redraw(
-                    status_line(progress.seconds, progress.cost, progress.lower_bound, progress.nodes)
-                )
+                self.redraw(progress.line())

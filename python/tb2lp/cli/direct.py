@@ -88,8 +88,9 @@ def _copy_problems(
             copy_problem(request, path, kind, folder / copies[-1])
             continue
         model = known or read_model(path, kind, None, request.encoding)
-        if model.functions:
-            raise OptionError(f"{reason} cannot work with global functions: Toulbar2 handles it alone")
+        if model.functions or model._priorities:
+            what = "global functions" if model.functions else "priorities"
+            raise OptionError(f"{reason} cannot work with {what}: Toulbar2 handles it alone")
         formats.write(model, folder / copies[-1])
     return copies, model if len(copies) == 1 else None
 

@@ -48,6 +48,9 @@ class Request:
     plot: str | None = None
     explain: bool = False
     conflict: bool = False
+    report: str | None = None
+    check: str | None = None
+    array: str | None = None
     scheduler: str | None = None
     answer: str | None = None
     """One of "help", "version" and "install-minizinc", when the command is to do that and stop."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -12,7 +11,7 @@ from tb2lp._version import __version__
 from tb2lp.cli.arguments import OWN_FORMATS
 from tb2lp.cli.conflict import conflict_search, report_conflict
 from tb2lp.cli.conjoined import conjoined_run, prepare
-from tb2lp.cli.console import STDOUT, Console, warn
+from tb2lp.cli.console import STDOUT, Console, json_object, warn
 from tb2lp.cli.flags import FLAGS
 from tb2lp.cli.problem import NO_SEARCH, announce, announce_unsaved, read_model
 from tb2lp.cli.request import Request
@@ -41,6 +40,17 @@ WITH_CONFLICT = (
     "-precision",
     "--encoding",
 )
+WITH_CHECK = (
+    "--check",
+    "--report",
+    "--array",
+    "--explain",
+    "-v",
+    "--json",
+    "--stdin",
+    "-precision",
+    "--encoding",
+)
 
 
 _SECONDS_TO_INSIST = 2.0
@@ -51,7 +61,9 @@ class Command(Errand[Result]):
     """Reads and solves the request's problem, and prints all that it asks for."""
 
     def __init__(self, request: Request) -> None:
-        has_files = bool(request.write_form or request.plot or request.options.get("checkpoint"))
+        has_files = bool(
+            request.write_form or request.plot or request.report or request.options.get("checkpoint")
+        )
         self._console = Console(request.verbosity, request.json, has_files)
         super().__init__(request.options.get("time_limit"), self._console.started)
         self._request = request
@@ -94,7 +106,7 @@ class Command(Errand[Result]):
     def result(self) -> Result:
         request, console = self._request, self._console
         result = self._report_unread() if self._answer is None else self._answer
-        if not request.conflict:
+        if not (request.conflict or request.check):
             if request.json:
                 console.answer(_json(request, result, self.elapsed()))
             if request.plot is not None:
@@ -125,7 +137,8 @@ class Command(Errand[Result]):
             model = read_model(*request.problems[0], request.precision, request.encoding)
             check_stop()
             readers = {FLAGS[name].reader: word for name, word in request.given.items()}
-            reason = None if model.functions or "tb2lp" in readers else readers.get("either")
+            is_ours = model.functions or model._priorities or "tb2lp" in readers
+            reason = None if is_ours else readers.get("either")
         for name, word in request.given.items():
             if FLAGS[name].idle and not (reason and FLAGS[name].works_alone):
                 warn(f"tb2lp: {word} has no effect: {FLAGS[name].idle}")
@@ -135,7 +148,7 @@ class Command(Errand[Result]):
             backend, report = direct_run(request, reason, model, console, self._held)
         else:
             assert model is not None
-            if request.start_file is not None and not request.dump_form:
+            if request.check is not None or (request.start_file is not None and not request.dump_form):
                 self._end_reading()  # Its solution is the best so far.
             if (answer := prepare(model, request, console)) is not None:
                 return answer
@@ -224,12 +237,19 @@ def _check_request(request: Request) -> None:
     for name in ("-logz", "-D"):
         if name in request.given and (request.json or request.plot):
             raise OptionError(f"{name} yields no solution and no bound for --json or --plot to report")
-    if request.conflict and (
-        other := next((name for name in request.given if name not in WITH_CONFLICT), None)
-    ):
-        raise OptionError(f"{request.given[other]} has no effect with --conflict")
-    if request.conflict and request.start_file is not None:
-        raise OptionError(f"{request.start_file} has no effect with --conflict")
+    for flag, allowed in (("--conflict", WITH_CONFLICT), ("--check", WITH_CHECK)):
+        others = [word for name, word in request.given.items() if name not in allowed]
+        if flag in request.given and (other := next(iter(others), request.start_file)):
+            raise OptionError(f"{other} has no effect with {flag}")
+    if request.array is not None and not (request.report or request.check):
+        raise OptionError("--array names the array of --report or --check; add one of those")
+    if request.report is not None:
+        from tb2lp.planner.reports import check_report
+
+        if request.dump_form:
+            raise OptionError("-z stops before any solution, so there is none for --report")
+        check_report(request.report)
+        check_writable(request.report)
     if request.dump_path is not None and not request.dump_form:
         raise OptionError("--save names the file of -z; add -z")
     if request.start_file is not None and request.restrictions is not None:
@@ -244,13 +264,11 @@ def _check_request(request: Request) -> None:
 
 
 def _json(request: Request, result: Result, seconds: float) -> str:
-    """Return the JSON object. Costs are written digit for digit, which `json` does not do for decimals."""
-    costs = {
+    members: dict[str, object] = {
+        "status": result.status,
         "cost": result.cost,
         "lower_bound": result.lower_bound,
         "root_lower_bound": result.root_lower_bound,
-    }
-    others = {
         "solution": result.solution,
         "backtracks": result.stats.backtracks,
         "nodes": result.stats.nodes,
@@ -259,10 +277,8 @@ def _json(request: Request, result: Result, seconds: float) -> str:
         "seconds": round(seconds, 6),
     }
     if request.options.get("all_solutions"):
-        others["solution_count"] = result.solution_count
-    members = [
-        f'"status": "{result.status}"',
-        *(f'"{key}": {"null" if cost is None else cell(cost)}' for key, cost in costs.items()),
-        *(f'"{key}": {json.dumps(value)}' for key, value in others.items()),
-    ]
-    return f"{{{', '.join(members)}}}"
+        members["solution_count"] = result.solution_count
+    if result.by_priority:
+        members["levels"] = result.levels
+        members["level_bounds"] = {one.priority: one.lower_bound for one in result.by_priority}
+    return json_object(members)

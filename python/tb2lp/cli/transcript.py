@@ -11,7 +11,7 @@ from tb2lp.cli.request import Request
 from tb2lp.cli.solutions import solution_line
 from tb2lp.network import Network
 from tb2lp.rendering.layout import cell
-from tb2lp.result import Progress, Result, Solution, Statistics
+from tb2lp.result import Progress, Result, Solution, Statistics, describe_levels
 from tb2lp.search.engines import describe_engines
 
 
@@ -53,6 +53,8 @@ class Transcript:
             self._console.show(f"{lead} {values}")
         elif not self._enumerating:
             self._console.say(line)
+        if solution.by_priority and not self._enumerating:
+            self._console.say(f"By priority: {describe_levels(solution.by_priority)}")
         if self._diverse:
             verdict = "Optimum" if at.lower_bound == solution.cost else "Primal bound"
             self._console.say(f"{verdict}: {cost} {self._effort(at, 0)} and {self._seconds()} seconds.")
@@ -91,6 +93,8 @@ class Transcript:
         if result.status in ("feasible", "unknown") and result.lower_bound is not None:
             say(f"Dual bound: {cell(result.lower_bound)}")
         say(f"{self._verdict(result)} {work} and {self._seconds()} seconds.")
+        if result.by_priority and result.solution is not None:
+            say(f"By priority: {describe_levels(result.by_priority)}")
 
     def _begin(self, bound: Number | None) -> None:
         """Print the two lines that precede the search, once, with the bound known so far."""

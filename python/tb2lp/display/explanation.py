@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections import Counter
 
-from tb2lp.display.charges import by_name, number, objective, payments, positions_of, shown_cost
+from tb2lp.algebra.costs import reported
+from tb2lp.display.charges import by_name, check, gravity, levels, number, objective, shown_cost
 from tb2lp.network import Network
 from tb2lp.options import Assignment
 from tb2lp.rendering.layout import Grid, Page, cell, counted, some_names
-from tb2lp.result import ConjunctionReport, Result
+from tb2lp.result import ConjunctionReport, LevelReport, Result, describe_levels
 from tb2lp.search.engines import describe_engines
 
-_MOST_SINGLES = 10
+_MOST_SINGLES, _MOST_FORBIDDEN = 10, 100
 
 
 def explain(model: Network, result: Assignment) -> str:
@@ -35,12 +36,30 @@ def _cost_pages(model: Network, result: Assignment) -> list[Page]:
     if isinstance(result, Result) and result.solution is None:
         hint = " find_conflict, or --conflict, names the rules that clash." * (result.status == "infeasible")
         return [Page(f"There is no solution to explain.{hint}", [])]
-    paid = list(payments(model, positions_of(model, result)))
+    positions, paid, misplaced = check(model, result)
     totals, stated = by_name(paid), shown_cost(model, result, paid)
-    costly = [(name, len(own), number(total)) for name, total, own in totals if own]
-    grid = Grid.abridged(("name", "times", "cost"), costly, len(costly))
-    sense = " (it is maximised; below, a gain is a negative cost)" if model.maximize else ""
-    pages = [Page(f"Cost of the solution: {cell(stated)}{sense}", [grid])]
+    ranked = len(model.priorities) > 1
+    costly = [
+        (name, len(own), number(total), *[max(one.priority for one in own)] * ranked)
+        for name, total, own in totals
+        if own
+    ]
+    grid = Grid.abridged(("name", "times", "cost", *["priority"] * ranked), costly, len(costly))
+    headline = f"Cost of the solution: {cell(stated)}"
+    if model.maximize:
+        headline += " (it is maximised; below, a gain is a negative cost)"
+    if blanks := positions.count(None) - len(misplaced):
+        headline += (
+            f"\nThat is the least it can come to, with {counted(blanks, 'variable')} still without a value."
+        )
+    if broken := sum(one.cost == math.inf for one in paid):
+        headline += f"\nIt is not allowed: hard rules are broken in {counted(broken, 'place')}."
+    if ranked:
+        reports = getattr(result, "by_priority", ()) or [
+            LevelReport(priority, reported(cost), None) for priority, cost in levels(model, paid).items()
+        ]
+        headline += f"\nBy priority: {describe_levels(reports)}"
+    pages = [Page(headline, [grid])]
 
     now = objective(model, paid)
     if not model.native_functions and number(now) != stated:
@@ -48,7 +67,9 @@ def _cost_pages(model: Network, result: Assignment) -> list[Page]:
             Page(f"The model has changed since that solve, and now gives it {cell(number(now))}.", [])
         )
 
-    singles = sorted((one for _, _, own in totals for one in own), key=lambda one: -math.fabs(one.cost))
+    singles = sorted(
+        (one for _, _, own in totals for one in own), key=lambda one: gravity(one.cost, one.priority)
+    )
     rows = [
         (
             one.name,
@@ -56,7 +77,7 @@ def _cost_pages(model: Network, result: Assignment) -> list[Page]:
             number(one.violation),
             number(one.cost),
         )
-        for one in singles[:_MOST_SINGLES]
+        for one in singles[: max(_MOST_SINGLES, min(broken, _MOST_FORBIDDEN))]
     ]
     if rows:
         grid = Grid(("name", "variables", "violation", "cost"), rows, len(singles) - len(rows))

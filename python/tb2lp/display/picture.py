@@ -39,7 +39,7 @@ def draw(
     model._check_owned(array.flat)
     positions = positions_of(model, result)
     paid = list(payments(model, positions))
-    values = [variable.shown(positions[variable.index]) for variable in array.flat]
+    values = [variable.shown_values()[positions[variable.index]] for variable in array.flat]
     rows, columns = array.axes if len(array.shape) == 2 else ((array.name,), *array.axes)
     places = {variable: divmod(at, len(columns)) for at, variable in enumerate(array.flat)}
     costly = [total for total in by_name(one for one in paid if one.cost > 0) if total[2]]
@@ -52,15 +52,14 @@ def draw(
         key.append(("+", f"{len(others)} others: {cell(number(sum(total for _, total, _ in others)))}"))
         marks += [mark for *_, own in others for one in own for mark in _marks(one, places, "+")]
 
-    first = array.flat[0]
     status = f"{result.status}, " if isinstance(result, Result) else ""
     roster = Roster(
         title=f"{cell(model.name)}: {status}cost {cell(shown_cost(model, result, paid))}",
         rows=[cell(str(label)) for label in rows],
         columns=[cell(str(label)) for label in columns],
         cells=[values[at : at + len(columns)] for at in range(0, len(values), len(columns))],
-        values=first.shown_values(),
-        blank=None if blank is None else first.shown(first.position(blank)),
+        values=array.shown_values(),
+        blank=None if blank is None else array.value(blank),
         marks=marks,
         key=key,
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
@@ -36,6 +36,10 @@ class Backend(Errand[Result]):
     @abstractmethod
     def progress(self) -> Progress | None:
         """Return the state of the search, if it has one yet. Any thread may call it."""
+
+    def best(self) -> Sequence[int] | None:
+        """Return the value indices of the best solution so far, unchecked, if it can tell before its end."""
+        return None
 
     def invite(self, guest: Guest) -> None:
         """Have the calling thread give turns to a search of its own. By default the search does not wait."""

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from tb2lp import limits
 from tb2lp.algebra.linear import Linear
-from tb2lp.algebra.lookups import LEAST_SPARSE, Amount, Lookup, amounts_in, listing
-from tb2lp.algebra.operands import Clause, Condition, Sum, all_of, any_of, to_amount, to_linear
-from tb2lp.algebra.simplify import greatest, least
+from tb2lp.algebra.lookups import LEAST_SPARSE, Amount, Lookup, amounts_in, exact, listing
+from tb2lp.algebra.operands import Clause, Condition, Operand, Sum, all_of, any_of, to_amount, to_linear
+from tb2lp.algebra.simplify import chosen, greatest, least, squared
 from tb2lp.errors import LimitError, ModelError
+from tb2lp.functions.base import LinearCostFunction
+from tb2lp.functions.formula import per_share
+from tb2lp.functions.violations import violation_sum
 from tb2lp.inputs.cells import UNSET, described, is_blank, is_pandas
-from tb2lp.inputs.containers import flatten, in_order, is_container, labelled
+from tb2lp.inputs.containers import Labelled, flatten, in_order, is_container, labelled
 from tb2lp.inputs.labels import entries
+from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.network.valuations import by_name
 from tb2lp.options import Assignment
 from tb2lp.util.origins import warn
@@ -61,11 +66,63 @@ def lookup(
     """Return the amount for the value of a variable, or the total for several.
 
     `amounts` is a dict or a Series by value, or a list for the values 0, 1, ... A value that it lacks has the
-    amount `default`; with None, that is an error. A blank needs a `default` to be given.
+    amount `default`; with None, that is an error. A blank needs a `default` to be given. An amount may be a
+    sum. Amounts with an axis for each variable, or with tuples as keys, give the one for the values together.
     """
     if not is_container(amounts):
         raise ModelError(f"lookup takes a dict from values to amounts, not {described(amounts)}")
     variables = _variables(scope, "lookup")
+    if isinstance(amounts, Array):
+        together = len(amounts.shape) == len(variables)
+        return total(amounts[tuple(variables)] if together else [amounts[one] for one in variables])
+    if len(variables) > 1 and (rows := _rows(variables, amounts := _lasting(amounts))) is not None:
+        first, *others = variables
+        by_first = _by_value([first], rows, default)
+        return _chosen(
+            first, {value: lookup(others, row, default) for value, row in by_first.items()}, default
+        )
+    given = _by_value(variables, amounts, default)
+    if any(isinstance(amount, Operand) for amount in given.values()):
+        places_of(given, variables)
+        return total(_chosen(one, given, default) for one in variables)
+    numbers = {
+        value: to_amount(amount, f"lookup: the amount of {value!r}") for value, amount in given.items()
+    }
+    return _looked_up(
+        variables, numbers, None if default is None else to_amount(default, "lookup: the default")
+    )
+
+
+def _lasting(amounts: Any) -> Any:
+    return list(amounts) if isinstance(amounts, Iterator) else labelled(amounts) or amounts
+
+
+def _rows(variables: Sequence[Variable], amounts: Any) -> Any:
+    """Return the amounts by the first variable's value, if they are for all the variables together."""
+    if not isinstance(amounts, Labelled):
+        return amounts if is_container(next(iter(amounts), None)) else None
+    table = amounts.squeezed()
+    if table.items and all(map(is_container, table.items)):
+        return table
+    whole = [key for key in table.keys if isinstance(key, tuple) and len(key) == len(variables)]
+    if not whole or len(whole) < len(table.keys) or isinstance(tuples_spelt(whole[0], variables), str):
+        return None
+    rows: dict[Any, dict[Any, Any]] = {}
+    for (first, *rest), amount in zip(whole, entries(table, "lookup").items, strict=True):
+        rows.setdefault(first, {})[rest[0] if len(rest) == 1 else tuple(rest)] = amount
+    return rows
+
+
+def _chosen(variable: Variable, amounts: Mapping[Any, Any], default: Any) -> Sum:
+    (places,) = places_of(amounts, [variable])
+    found = dict(zip(places, amounts.values(), strict=True))
+    options = [found.get(at, default) for at in range(len(variable.domain))]
+    if missing := [variable.shown(at) for at, option in enumerate(options) if option is None]:
+        raise ModelError(f"lookup: there is no amount for {missing[0]!r}; list it, or give a default")
+    return Sum(chosen(variable, [*map(to_linear, options)]))
+
+
+def _by_value(variables: Sequence[Variable], amounts: Any, default: Any) -> dict[Any, Any]:
     pairs: Iterable[tuple[Any, Any]]
     if (table := labelled(amounts)) is None or (table := entries(table.squeezed(), "lookup")).numbered:
         pairs = enumerate(listed := in_order(table or amounts, "lookup: the amounts"))
@@ -74,14 +131,7 @@ def lookup(
         pairs = by_values(table, variables)
         if table.kind != "dict" and default is UNSET:
             _check_matches({value for value, _ in pairs}, variables)
-    exact = {
-        value: to_amount(amount, f"lookup: the amount of {value!r}")
-        for value, amount in pairs
-        if default is UNSET or not is_blank(amount)
-    }
-    return _looked_up(
-        variables, exact, None if default is None else to_amount(default, "lookup: the default")
-    )
+    return {value: amount for value, amount in pairs if default is UNSET or not is_blank(amount)}
 
 
 def _check_matches(labels: set[Any], variables: Sequence[Variable]) -> None:
@@ -185,6 +235,21 @@ def maximum(*items: Any) -> Sum:
 def minimum(*items: Any) -> Sum:
     """Return the least of some sums."""
     return Sum(least(_parts(items, "min")))
+
+
+def variance(sums: Iterable[Any], shares: Iterable[Any] | None = None) -> Sum:
+    """Return the mean squared distance of some sums from their mean, after dividing each by its share."""
+    if not (parts := per_share(sums, shares, "variance")):
+        raise ModelError("variance needs at least one sum")
+    squares = (squared(one - other) for one, other in itertools.combinations(parts, 2))
+    return Sum(Linear.total(squares) * exact(Fraction(1, len(parts) ** 2)))
+
+
+def violation(function: LinearCostFunction) -> Sum:
+    """Return by how much a function is broken, before its weight. The function need not be in the model."""
+    if not isinstance(function, LinearCostFunction):
+        raise ModelError(f"violation takes a cost function such as SoftRunLength, not {described(function)}")
+    return Sum(violation_sum(function))
 
 
 def some(*conditions: Any) -> Condition:

@@ -5,6 +5,7 @@ Rows come before tables of two variables, because a diagram can hold a row, and 
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,10 +17,10 @@ from numpy.typing import NDArray
 from tb2lp import limits
 from tb2lp.algebra.cells import tabulate
 from tb2lp.algebra.costs import Cost, charge, to_weight
-from tb2lp.algebra.linear import Amount, Linear, Within, denominator, rise
+from tb2lp.algebra.linear import Amount, Linear, Square, Within, denominator, rise
 from tb2lp.algebra.operands import Clause, Comparison, Condition, complement
 from tb2lp.algebra.rounding import FINE
-from tb2lp.expressions.rows import clause_function, row_function
+from tb2lp.expressions.rows import clause_function, row_function, square_function
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import SoftFormula, per_step, whole
 from tb2lp.network import Network
@@ -28,6 +29,9 @@ from tb2lp.variables import Variable
 
 _MOST_PAIR_ROWS = 8
 """Rows that state a rule on two variables; if it needs more, it becomes a table."""
+
+_MOST_RISES = 256
+"""Rules into which the square of a nested sum is taken apart."""
 
 MOST_PAIR_CELLS = 250_000
 
@@ -59,6 +63,8 @@ class Lowering:
         """Charge a sum."""
         constant = linear.constant
         for node, factor in linear.nodes.items():
+            if isinstance(node, Square) and factor > 0 and self._squared(node.parts[0], factor):
+                continue
             constant += factor * (node.least if factor > 0 else node.most)
             self._excess(rise(node, factor), to_weight(abs(factor)))
         for variable, lookup in linear.terms.items():
@@ -75,6 +81,16 @@ class Lowering:
             self.members.append(Table(scope, cells, name=self._name))
         else:
             self.members.append(table_of(scope, signed, self._name, self._precision))
+
+    def _squared(self, root: Linear, weight: Amount) -> bool:
+        """Charge for a square by a price on its root that rises with each step, if that can be done."""
+        reach = int(max(root.most, -root.least))
+        if not root.nodes:
+            self.members.append(square_function(root, weight, self._name))
+        elif reach <= _MOST_RISES:
+            for step, side in itertools.product(range(reach), (root, -root)):
+                self._excess(side - step, 2 * weight if step else weight)
+        return not root.nodes or reach <= _MOST_RISES
 
     def _comparison(self, linear: Linear, lower: Amount | None, upper: Amount | None, weight: Cost) -> None:
         if weight == math.inf:  # The bounds may then be rounded to what the sum can reach.
@@ -123,7 +139,7 @@ class Lowering:
 
     def _taken_apart(self, excess: Linear, weight: Cost) -> bool:
         """State a sum with one node by simpler ones, if that can be done."""
-        if len(excess.nodes) != 1:
+        if len(excess.nodes) != 1 or isinstance(next(iter(excess.nodes)), Square):
             return False
         ((node, factor),) = excess.nodes.items()
         rest = Linear(excess.constant, excess.terms)

@@ -44,6 +44,14 @@ def row_function(
     return sum_function(scope, coefficients, low, high, weight, name)
 
 
+def square_function(root: Linear, weight: Cost, name: str | None) -> SoftLinear:
+    """Return what charges `weight` times the square of a sum of integers."""
+    coefficients = [by_value(one.domain, lookup) for one, lookup in root.terms.items()]
+    function = sum_function(root.terms, coefficients, -int(root.constant), -int(root.constant), weight, name)
+    vars(function).update(penalty="quadratic")
+    return function
+
+
 def sum_function(
     scope: Iterable[Variable],
     coefficients: Iterable[int | FrozenMap[Value, int]],

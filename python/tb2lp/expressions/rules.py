@@ -5,48 +5,57 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from tb2lp.algebra.costs import Cost
+from tb2lp.algebra.costs import to_weight
 from tb2lp.algebra.linear import Linear
 from tb2lp.algebra.operands import Condition, Sum, to_condition, to_linear
 from tb2lp.errors import ModelError
 from tb2lp.expressions.lowering import Lowering
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.inputs.cells import described, is_flag
-from tb2lp.inputs.containers import flatten
+from tb2lp.inputs.containers import flatten, is_container
 from tb2lp.network import Network
 from tb2lp.util.origins import Origin, calling_line
 from tb2lp.variables import check_name
+from tb2lp.variables.elementwise import Conditions, per_place
 
 
-def add_conditions(model: Network, given: object, weight: Cost, name: str | None, method: str) -> None:
-    """Add a rule for each condition, or none if one of them is wrong."""
+def add_conditions(
+    model: Network, given: object, weight: object, name: str | None, method: str, priority: int = 0
+) -> None:
+    """Add a rule for each condition, or none if one of them is wrong. Each may have a weight of its own."""
+    conditions = [given] if isinstance(given, Condition) else list(flatten(given))
+    if is_container(weight):
+        axes = given._axes if isinstance(given, Conditions) else None
+        weights = [*map(to_weight, per_place(weight, len(conditions), axes))]
+    else:
+        weights = [to_weight(weight)] * len(conditions)
     rules = []
-    for condition in (given,) if isinstance(given, Condition) else flatten(given):
+    for condition, own in zip(conditions, weights, strict=True):
         if not isinstance(condition, Condition):
             _refuse(condition, method)
         rules.append(Lowering(name, model))
-        rules[-1].condition(to_condition(condition), weight)
-    _commit(model, rules, name)
+        rules[-1].condition(to_condition(condition), own)
+    _commit(model, rules, name, priority)
 
 
-def add_cost(model: Network, given: object, name: str | None) -> None:
+def add_cost(model: Network, given: object, name: str | None, priority: int = 0) -> None:
     """Add a sum, or the total of several, to the cost."""
     items = list(flatten(given))
     if function := next((item for item in items if isinstance(item, LinearCostFunction)), None):
         _refuse(function, "add_cost")
     rule = Lowering(name, model)
     rule.cost(Linear.total(map(to_linear, items)))
-    _commit(model, [rule], name)
+    _commit(model, [rule], name, priority)
 
 
-def _commit(model: Network, rules: list[Lowering], name: str | None) -> None:
+def _commit(model: Network, rules: list[Lowering], name: str | None, priority: int) -> None:
     if name is not None:
         check_name(name, "a rule")
-        if not any(rule.members for rule in rules):  # Results list each name.
-            rules = [Lowering(name, model)]
-            rules[0].table((), [0])
+    if (name is not None or priority != 0) and not any(rule.members for rule in rules):
+        rules = [Lowering(name, model)]  # Results list each name and each priority.
+        rules[0].table((), [0])
     file, line = calling_line()
-    model._add_rules([(rule.members, Origin(file, line, "rule")) for rule in rules])
+    model._add_rules([(rule.members, Origin(file, line, "rule")) for rule in rules], priority)
 
 
 def _refuse(given: Any, method: str) -> None:

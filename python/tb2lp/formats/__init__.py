@@ -78,6 +78,8 @@ def write(model: Network, path: str | os.PathLike[str]) -> None:
     with blaming_file(name, "written"):
         if extension not in (*_OWN, ".lp", ".mps"):
             raise FormatError("the name must end in .cfn, .wcsp, .lp or .mps; .gz, .xz or .bz2 may follow")
+        if extension not in _OWN and model._priorities:
+            raise FormatError(f"a {extension} file has one objective, and so no priorities; write .cfn")
         stated, model = model, rounded(model, decimal=True)
         with replace_atomically(name) as stream:
             if extension in _OWN:

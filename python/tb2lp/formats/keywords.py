@@ -73,6 +73,9 @@ LINEAR = Keywords()
 CONJUNCTION = "conjunction"
 """The keyword whose parameters are other functions."""
 
+PRIORITY = "priority"
+"""A function's key in .cfn. In .wcsp it is a keyword without a scope, which holds for what follows."""
+
 PENALTIES: dict[str, Penalty] = {"hard": "flat", "lin": "linear", "quad": "quadratic"}
 BOUNDS = Many(Row(value=VALUE, lower=NATURAL, upper=NATURAL))
 

@@ -64,6 +64,8 @@ class Layout:
         if bound * 10**self.digits > limits.MAX_COST:
             ceiling = sum(most for _, most in extents)
             ceiling += sum(function_ceiling(part, self.digits) for part in self._parts)
+            if model._priorities and ceiling >= limits.MAX_COST:
+                raise FormatError(f"the costs of all priorities can add up to over {limits.MAX_COST} units")
             self.bound = limits.MAX_COST if model.native_functions else min(ceiling + 1, limits.MAX_COST)
         else:
             self.bound = int(max(bound * 10**self.digits, -limits.MAX_COST))
@@ -97,12 +99,17 @@ class Layout:
         self.calls: list[Call] = []
         self.networks: list[NativeFunction] = []
         """The functions that bound the cost of an inner problem."""
+        self.priorities = dict(self.model._priorities)
+        """Those of the tables."""
         for function in self.model.functions:
             terms = [term for part in function.parts for term in spell(part, self.recoding)]
             self.tables += [term for term in terms if isinstance(term, Table)]
             calls = [term for term in terms if isinstance(term, Call)]
             if calls and isinstance(function, Conjunction):
                 calls = [Call(CONJUNCTION, function.scope, calls, function.name)]
+            if priority := self.model.priority_of(function):
+                calls = [call._replace(priority=priority) for call in calls]
+                self.priorities |= {term: priority for term in terms if isinstance(term, Table)}
             self.calls += calls
 
     def _add_domains(self) -> None:

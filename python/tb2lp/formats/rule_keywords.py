@@ -7,7 +7,7 @@ from typing import Any
 
 from tb2lp import limits
 from tb2lp.algebra.costs import Cost
-from tb2lp.algebra.linear import Linear, Max, Node, Within, check_size
+from tb2lp.algebra.linear import Linear, Max, Node, Square, Within, check_size
 from tb2lp.errors import FormatError, LimitError
 from tb2lp.formats.fields import INTEGER, NATURAL, VALUE, VARIABLE, WEIGHT, Many, Row, Scope, choice
 from tb2lp.formats.keywords import Function, Keywords, Rows, check_named
@@ -57,7 +57,7 @@ def _sspread(scope: Scope, cost: Cost, tolerance: int, sums: Rows) -> Function:
 @RULES.declare(
     "sformula",
     cost=WEIGHT,
-    nodes=Many(Row(operator=choice("max", "within"), bounds=Many(INTEGER), sums=Many(_SUM))),
+    nodes=Many(Row(operator=choice("max", "within", "square"), bounds=Many(INTEGER), sums=Many(_SUM))),
     excess=_SUM,
 )
 def _sformula(scope: Scope, cost: Cost, nodes: Rows, excess: tuple[Any, ...]) -> Function:
@@ -102,6 +102,10 @@ class _Sums:
             if bounds or not parts:
                 raise FormatError("a max node has no bounds, and at least one sum")
             self._nodes.append(Max(parts))
+        elif operator == "square":
+            if bounds or len(parts) != 1:
+                raise FormatError("a square node has no bounds, and one sum")
+            self._nodes.append(Square(parts[0]))
         elif len(bounds) != 2 or bounds[0] > bounds[1] or len(parts) != 1:
             raise FormatError("a within node has a lower and an upper bound, in that order, and one sum")
         else:

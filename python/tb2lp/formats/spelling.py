@@ -8,7 +8,7 @@ from itertools import product
 from typing import Any, NamedTuple, TypeAlias
 
 from tb2lp.algebra.costs import charge
-from tb2lp.algebra.linear import Linear, Node, Within, denominator
+from tb2lp.algebra.linear import Linear, Node, denominator
 from tb2lp.errors import FormatError
 from tb2lp.formats.keywords import PENALTIES
 from tb2lp.formats.recoding import Recoding
@@ -26,7 +26,7 @@ from tb2lp.functions.parameters import values_of
 from tb2lp.functions.regular import SoftRegular, WeightedRegular
 from tb2lp.functions.same import SoftSame
 from tb2lp.functions.scheduling import SoftCumulative, SoftDisjunctive
-from tb2lp.functions.sequences import SoftPattern, SoftRunLength
+from tb2lp.functions.sequences import SequenceFunction, SoftPattern, SoftRunLength
 from tb2lp.functions.sliding_sum import SoftSlidingSum
 from tb2lp.tables import Table, make_table
 from tb2lp.variables import Value, Variable
@@ -44,6 +44,7 @@ class Call(NamedTuple):
     scope: Sequence[Variable]
     arguments: Sequence[Any]
     name: str | None = None
+    priority: int = 0
 
 
 _Terms: TypeAlias = Iterator[tuple[Any, ...] | Table]
@@ -54,8 +55,11 @@ def spell(function: LinearCostFunction, recoding: Recoding) -> Iterator[Call | T
     """Yield the calls and tables whose costs add up to that of `function`, which is no conjunction."""
     if type(function) not in _SPELLERS:
         raise FormatError(f"{describe(function)} has no keyword; only .lp and .mps files can hold it")
-    for term in _SPELLERS[type(function)](function, recoding):
-        yield term if isinstance(term, Table) else Call(term[0], function.scope, term[1:], function.name)
+    has_keyword = not isinstance(function, SequenceFunction) or function.is_plain
+    for term in (_SPELLERS[type(function)] if has_keyword else _formula)(function, recoding):  # type: ignore[arg-type]
+        yield (
+            term if isinstance(term, Table | Call) else Call(term[0], function.scope, term[1:], function.name)
+        )
 
 
 def describe(function: LinearCostFunction) -> str:
@@ -291,14 +295,11 @@ def _sum(linear: Linear, recoding: Recoding, numbers: Mapping[Node, int]) -> tup
 def _formula(function: Composite, recoding: Recoding) -> _Terms:
     for excess, weight in function.charges():
         numbers = {node: number for number, node in enumerate(excess.all_nodes())}
-        nodes = [
-            (
-                *(("within", [node.lower, node.upper]) if isinstance(node, Within) else ("max", [])),
-                [_sum(part, recoding, numbers) for part in node.parts],
-            )
-            for node in numbers
-        ]
-        yield "sformula", weight, nodes, _sum(excess, recoding, numbers)
+        nodes = [(*node.operator, [_sum(part, recoding, numbers) for part in node.parts]) for node in numbers]
+        scope = function.scope
+        if isinstance(function, SequenceFunction):
+            scope = excess.scope() or scope[:1]
+        yield Call("sformula", scope, (weight, nodes, _sum(excess, recoding, numbers)), function.name)
 
 
 def _spread(function: SoftSpread, recoding: Recoding) -> _Terms:

@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from tb2lp.algebra.costs import Cost
-from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, Max, Node, Within
+from tb2lp.algebra.linear import Amount, Evaluation, Linear, Lookup, Max, Node, Square, Within
 from tb2lp.algebra.lookups import nonzero
 from tb2lp.util.frozen import FrozenMap
 from tb2lp.util.stopping import stoppable
@@ -95,8 +95,8 @@ class Program:
         if type(node) is Helper:
             return Linear(nodes={node: 1})
         if node not in self._stand_ins:
-            sides = (node.lower, node.upper) if isinstance(node, Within) else None
-            content = sides, frozenset(map(self._content, node.parts))
+            word, numbers = node.operator
+            content = word, *numbers, frozenset(map(self._content, node.parts))
             if content not in self._by_content:
                 helper = self._helper(node.most - node.least, lambda value: value.node(node) - node.least)
                 self._by_content[content] = helper + node.least
@@ -121,12 +121,35 @@ class Program:
             else:
                 self._require(part - node.upper - (1 - helper) * max(0, part.most - node.upper))
                 self._require(node.lower - part - (1 - helper) * max(0, node.lower - part.least))
+        elif isinstance(node, Square):
+            self._tie_square(node, helper, above)
         elif above:
             for part in node.parts:
                 self._require(part - helper)
         else:
             assert isinstance(node, Max)
             self._below_some_part(helper, node)
+
+    def _tie_square(self, node: Square, helper: Linear, above: bool) -> None:
+        """It is above each chord between two integers, or below the square of one that is chosen."""
+        (part,) = node.parts
+        low, high = map(int, part.bounds)
+        if above:
+            root = self._helper(high - low, lambda value: value(part) - low) + low
+            for step in stoppable(range(low, max(high, low + 1))):
+                self._require(root * (2 * step + 1) - step * (step + 1) - helper)
+        else:
+            taken = {
+                step: self._helper(1, lambda value, step=step: int(value(part) == step))  # type: ignore[misc]
+                for step in stoppable(range(low + 1, high + 1))
+            }
+            root = Linear.total(one * (step - low) for step, one in taken.items()) + low
+            self._require(Linear.total(taken.values()) - 1)
+            self._require(
+                helper - low**2 - Linear.total(one * (step**2 - low**2) for step, one in taken.items())
+            )
+        self._require(part - root)
+        self._require(root - part)
 
     def _outside_unless(self, excuse: Linear, node: Within) -> None:
         (part,) = node.parts

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from tb2lp.algebra.costs import Cost, charge, to_cost
 from tb2lp.algebra.linear import Evaluation, Linear, check_size, denominator
-from tb2lp.algebra.lookups import indicator
+from tb2lp.algebra.lookups import exact, indicator
 from tb2lp.algebra.operands import to_amount, to_linear
 from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.algebra.simplify import greatest, least
+from tb2lp.errors import ModelError
 from tb2lp.forms.form import Expression, LinearForm
 from tb2lp.forms.program import Charge, Program, by_value
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.gaps import Goal
 from tb2lp.functions.parameters import Parameters
-from tb2lp.inputs.containers import flatten
+from tb2lp.inputs.containers import flatten, in_order, is_set, labelled, members
+from tb2lp.inputs.labels import Places, spread
 from tb2lp.variables import Value, Variable
+from tb2lp.variables.elementwise import Elementwise
 
 
 def whole(excess: Linear, weight: Cost) -> Charge:
@@ -42,9 +45,36 @@ def per_step(weight: Cost, steps: int) -> Cost:
     return weight if steps == 1 else to_cost(weight * Fraction(1, steps))
 
 
+def per_share(sums: Any, shares: Any, what: str) -> list[Linear]:
+    """Return each sum divided by its share. They are paired by their labels if both have any."""
+    table = labelled(sums)
+    given = flatten(table.items if table else members(sums, f"{what}: sums"))
+    parts = [one if isinstance(one, Linear) else to_linear(one) for one in given]
+    if shares is None:
+        return parts
+    if is_set(sums):
+        raise ModelError(f"{what}: a set of sums has no order to pair the shares by")
+    labels = table.keys if table else sums.axes[0] if isinstance(sums, Elementwise) else ()
+    if len(labels) == len(parts):
+        own = spread(shares, [Places(labels)], f"{what}: shares")
+    elif isinstance(shares, Mapping):
+        raise ModelError(f"{what}: shares are given by label, so give the sums as a dict by the same labels")
+    else:
+        own = in_order(shares, f"{what}: shares")
+    amounts = [to_amount(one, f"{what}: a share") for one in own]
+    if len(amounts) != len(parts) or min(amounts, default=1) <= 0:
+        raise ModelError(f"{what} needs a share above 0 for each of its {len(parts)} sums")
+    return [part * exact(1 / Fraction(share)) for part, share in zip(parts, amounts, strict=True)]
+
+
 @dataclass(frozen=True, eq=False)
 class Composite(LinearCostFunction):
     """A function whose form follows from its `charges`. A search may make variables of its helpers."""
+
+    @property
+    def is_nested(self) -> bool:
+        """Whether its charges may have nodes."""
+        return True
 
     @abstractmethod
     def charges(self) -> Iterable[Charge]:
@@ -91,7 +121,8 @@ class SoftFormula(Composite):
 class SoftSpread(Composite):
     """Charge `weight` for each unit by which the greatest of `sums` exceeds the least by over `tolerance`.
 
-    Sums of 3, 5 and 4 have a spread of 2.
+    Sums of 3, 5 and 4 have a spread of 2. With `shares`, such as 0.8 for four days a week, each sum is
+    first divided by its own.
     """
 
     scope: Sequence[Variable] = field(init=False, repr=False)
@@ -99,16 +130,18 @@ class SoftSpread(Composite):
     weight: Cost = 1
     _: KW_ONLY
     tolerance: Cost = 0
+    shares: Iterable[Any] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         check = Parameters(self)
-        given = flatten(check.items(self.sums, "sums", ordered=False))
-        sums = tuple(one if isinstance(one, Linear) else to_linear(one) for one in given)
+        sums = tuple(per_share(self.sums, self.shares, "SoftSpread"))
         tolerance = to_amount(check.weight(self.tolerance, "tolerance"), "SoftSpread: tolerance")
         scope = dict.fromkeys(variable for one in sums for variable in one.scope())
         if not scope:
             raise check.error("none of the sums depends on a variable")
-        check.store(scope=scope, sums=sums, tolerance=tolerance, weight=check.weight(self.weight))
+        check.store(
+            scope=scope, sums=sums, shares=None, tolerance=tolerance, weight=check.weight(self.weight)
+        )
         super().__post_init__()
         check.store(_charge=whole(greatest(sums) - least(sums) - tolerance, self.weight))
 

@@ -10,7 +10,7 @@ from typing import Any
 from tb2lp.algebra.costs import Cost, to_cost, to_weight
 from tb2lp.algebra.operands import listed
 from tb2lp.errors import ModelError
-from tb2lp.inputs.cells import described, integer, is_blank, is_pandas
+from tb2lp.inputs.cells import described, integer, is_blank, is_pandas, is_spelt, spelling
 from tb2lp.inputs.containers import in_order, is_container, is_set, labelled, members
 from tb2lp.inputs.labels import entries, record
 from tb2lp.util.frozen import FrozenMap
@@ -144,16 +144,18 @@ class Parameters:
         return self.range((lower, max(lower, most) if endless else upper), what, least=0)
 
     def symbol(self, value: object) -> Value:
-        """Return an integer or a string."""
+        """Return an integer or a string. A date or a tuple is spelt out."""
         if isinstance(value, str):
             return str(value)
+        if type(value) is not int and is_spelt(value):
+            return spelling(value)
         return self.integer(value, "a value that is no string")
 
     def value(self, value: object, variables: Sequence[Variable]) -> Value:
         """Return a value for `variables`. An integer may lie outside their domains; a string may not."""
         symbol = self.symbol(value)
         if isinstance(symbol, str):
-            if variables[0].find(symbol) is None and all(one.find(symbol) is None for one in variables):
+            if not variables[0].knows(symbol) and not any(one.knows(symbol) for one in variables):
                 raise self.error(_why_unknown(symbol, variables))
         elif all(isinstance(variable.domain[0], str) for variable in variables):
             raise self.error(f"the value {symbol} is an integer, but the variables take strings")

@@ -107,6 +107,24 @@ def moment(given: Any) -> datetime.datetime | None:
     return datetime.datetime.combine(given, datetime.time()) if isinstance(given, datetime.date) else None
 
 
+def is_spelt(given: Any) -> bool:
+    """Return whether `given` is a date, a time or a tuple, which a domain holds by its `spelling`."""
+    return isinstance(given, tuple | datetime.time) or (
+        not isinstance(given, str) and moment(given) is not None
+    )
+
+
+def in_days(given: Any) -> Fraction | None:
+    """Return the length of a span of time, or how far a date is from 1970; or None."""
+    if isinstance(given, np.timedelta64) and not is_blank(given):
+        given = given.astype("timedelta64[us]").item()
+    if not isinstance(given, str) and (when := moment(given)) is not None:
+        given = when - datetime.datetime(1970, 1, 1, tzinfo=when.tzinfo and datetime.UTC)
+    if not isinstance(given, datetime.timedelta):
+        return None
+    return Fraction(given // datetime.timedelta(microseconds=1), 86_400_000_000)
+
+
 def spelling(label: Any) -> str:
     """Return one text for all the forms that a label takes on its way through a spreadsheet or a CSV file."""
     if isinstance(label, tuple):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, TypeAlias
 
 from tb2lp import limits
 from tb2lp.algebra.costs import Cost, to_cost
@@ -20,14 +21,20 @@ from tb2lp.inputs.labels import Places
 from tb2lp.network.valuations import by_name
 from tb2lp.options import Assignment
 from tb2lp.tables import Table, make_table
-from tb2lp.util.origins import Origin, Origins, calling_line, warn
-from tb2lp.variables import Value, Variable, check_name, to_domain, to_scope
+from tb2lp.util.origins import Origin, Origins, calling_line
+from tb2lp.variables import Value, Variable, check_name, to_scope
 from tb2lp.variables.arrays import Array, Axis
+from tb2lp.variables.domains import Domain, to_domain, to_domains
 from tb2lp.variables.scopes import check_ordered
+
+Domains: TypeAlias = Iterable[Any] | Callable[..., Iterable[Any]]
 
 
 class Network:
     """What a `Model` holds, checked as it is added. It can be costed, but neither solved nor written."""
+
+    _tie_breakers: Sequence[Table] = ()
+    """Penalties that are no part of the cost, and only choose among the best solutions."""
 
     def __init__(
         self,
@@ -59,20 +66,22 @@ class Network:
         self._values = 0
         self.arrays: list[Array] = []
         self.origins = Origins()
+        self._priorities: dict[Table | LinearCostFunction, int] = {}
+        """Those other than 0."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A model that an earlier release pickled has neither arrays nor origins."""
-        vars(self).update({"arrays": [], "origins": Origins(), **state})
+        """A model that an earlier release pickled may lack arrays, origins and priorities."""
+        vars(self).update({"arrays": [], "origins": Origins(), "_priorities": {}, **state})
 
     def add_variable(
         self,
         name: str,
-        domain: Iterable[Value],
+        domain: Iterable[Any],
         *,
         labels: Iterable[str] | None = None,
         interval: bool = False,
     ) -> Variable:
-        """Add a variable over integers or strings, in any order and with any holes."""
+        """Add a variable over integers, or over strings, dates and tuples, in any order."""
         if not isinstance(name, str) or not name:
             raise ModelError(f"a variable's name is a non-empty string, not {described(name)}")
         if name in self._by_name:
@@ -81,20 +90,21 @@ class Network:
             raise ModelError(f"variable {name!r}: interval is True or False, not {described(interval)}")
         return self._append(name, to_domain(domain, name, interval), labels, interval)
 
-    def add_variables(self, prefix: str, count: int, domain: Iterable[Value]) -> list[Variable]:
-        """Add `count` variables named `prefix0`, `prefix1`, ... over the same domain."""
+    def add_variables(self, prefix: str, count: int, domain: Domains) -> list[Variable]:
+        """Add `count` variables named `prefix0`, `prefix1`, ... over one domain, or one for each."""
         check_name(prefix, "a list of variables")
         if (size := integer(count)) is None or size < 0:
             raise ModelError(
                 f"variables {prefix!r}: the count is a non-negative integer, not {described(count)}"
             )
-        values = to_domain(domain, prefix)
-        self._check_room(size, size * len(values))
-        _check_shared(domain, [Axis(range(size))], f"variables {prefix!r}")
-        return self._append_all([f"{prefix}{number}" for number in range(size)], values)
+        domains = self._domains(domain, [Axis(range(min(size, limits.MAX_VARIABLES + 1)))], prefix)
+        return self._append_all([f"{prefix}{number}" for number in range(size)], domains)
 
-    def add_array(self, name: str, axes: Iterable[int | Iterable[Any]], domain: Iterable[Value]) -> Array:
-        """Add a variable for each combination of labels. An axis is a list of labels, or a size."""
+    def add_array(self, name: str, axes: Iterable[int | Iterable[Any]], domain: Domains) -> Array:
+        """Add a variable for each combination of labels. An axis is a list of labels, or a size.
+
+        They share the `domain`, unless it holds domains by label, or is a function of the labels.
+        """
         check_name(name, "an array")
         what = f"the array {name!r}"
         if isinstance(axes, range) or not is_container(axes):
@@ -103,22 +113,28 @@ class Network:
             )
         if not (checked := [Axis.checked(axis, what) for axis in in_order(axes, f"{what}: the axes")]):
             raise ModelError(f"{what} has no axis; add_variable makes a single variable")
-        _check_shared(domain, checked, what)
-        values, count = to_domain(domain, name), math.prod(len(axis.labels) for axis in checked)
-        self._check_room(count, count * len(values))
+        domains = self._domains(domain, checked, name)
         words = itertools.product(*([*map(str, axis.labels)] for axis in checked))
         names = [f"{name}[{','.join(labels)}]" for labels in words]
         if len(set(names)) < len(names):
             raise ModelError(
                 f"{what}: some labels differ but print alike, so two variables would share a name"
             )
-        self.arrays.append(Array(name, checked, self._append_all(names, values)))
+        self.arrays.append(Array(name, checked, self._append_all(names, domains)))
         return self.arrays[-1]
 
-    def _append_all(self, names: Sequence[str], values: Sequence[Value]) -> list[Variable]:
+    def _domains(self, given: Domains, axes: Sequence[Axis], name: str) -> list[Domain]:
+        count = math.prod(len(axis.labels) for axis in axes)
+        self._check_room(count, 0)
+        domains = to_domains(given, axes, name)
+        domains *= count if len(domains) == 1 else 1
+        self._check_room(count, sum(len(one.values) for one in domains))
+        return domains
+
+    def _append_all(self, names: Sequence[str], domains: Sequence[Domain]) -> list[Variable]:
         if taken := next((name for name in names if name in self._by_name), None):
             raise ModelError(f"the model already has a variable named {taken!r}")
-        return [self._append(name, values, None, False) for name in names]
+        return [self._append(name, own, None, False) for name, own in zip(names, domains, strict=True)]
 
     def variable(self, name: str) -> Variable:
         """Return the variable called `name`."""
@@ -127,7 +143,13 @@ class Network:
         return self._by_name[name]
 
     def add_table(
-        self, scope: Iterable[Variable], costs: object, *, default: Cost = UNSET, name: str | None = None
+        self,
+        scope: Iterable[Variable],
+        costs: object,
+        *,
+        default: Cost = UNSET,
+        name: str | None = None,
+        priority: int = 0,
     ) -> Table:
         """Add a cost for each tuple of `scope`. An infinite cost forbids the tuple.
 
@@ -141,11 +163,10 @@ class Network:
         if name is not None:
             check_name(name, "a table")
         table = make_table(variables, costs, default, name, self.precision)
-        self.tables.append(table)
-        self.origins.note((table,), Origin(*calling_line(), "call"))
+        self._add_rules([((table,), Origin(*calling_line(), "call"))], priority)
         return table
 
-    def add(self, *functions: LinearCostFunction | Iterable[LinearCostFunction]) -> None:
+    def add(self, *functions: LinearCostFunction | Iterable[LinearCostFunction], priority: int = 0) -> None:
         """Add cost functions or conjunctions, given one by one or in lists."""
         added = gathered(functions)
         for function in added:
@@ -156,11 +177,16 @@ class Network:
                 raise ModelError(
                     f"add takes cost functions such as SoftAllDifferent, not {described(function)}"
                 )
-            self._check_owned(function.scope)
-        self.functions += added
-        self.origins.note(added, Origin(*calling_line(), "call"))
+        if priority != 0 or self._priorities:  # An object has one priority, however often it is added.
+            read = self.functions if self.origins.file else ()
+            added = [copy.copy(one) if self.origins.of(one) or one in read else one for one in added]
+        self._add_rules([(added, Origin(*calling_line(), "call"))], priority)
 
-    def _add_rules(self, rules: Sequence[tuple[Sequence[Table | LinearCostFunction], Origin]]) -> None:
+    def _add_rules(
+        self, rules: Sequence[tuple[Sequence[Table | LinearCostFunction], Origin]], priority: object = 0
+    ) -> None:
+        if (level := integer(priority)) is None or abs(level) > limits.MAX_COEFFICIENT:
+            raise ModelError(f"a priority is an integer, such as 2, not {described(priority)}")
         for members, _ in rules:
             for member in members:
                 self._check_owned(member.scope)
@@ -171,6 +197,17 @@ class Network:
                 else:
                     self.functions.append(member)  # type: ignore[arg-type]
             self.origins.note(members, origin)
+            if level:
+                self._priorities |= dict.fromkeys(members, level)
+
+    def priority_of(self, member: Table | LinearCostFunction) -> int:
+        """Return the priority of one of `tables` or `functions`."""
+        return self._priorities.get(member, 0)
+
+    @property
+    def priorities(self) -> list[int]:
+        """Those in use and 0, the highest first."""
+        return sorted({0, *self._priorities.values()}, reverse=True)
 
     def _indices(self, scope: Iterable[Variable]) -> list[int]:
         """Return the places of some variables among `variables`."""
@@ -196,6 +233,26 @@ class Network:
             raise ModelError(f"only Toulbar2 can evaluate this model's {keyword!r} function")
         return self.cost_at(self.positions(values))
 
+    def _some_rules(self, tables: Iterable[Table], functions: Iterable[LinearCostFunction]) -> Network:
+        """Return a network with these rules alone, on the same variables, without priorities or a bound."""
+        network = copy.copy(self)
+        network.tables, network.functions = list(tables), list(functions)
+        network.bound, network._priorities, network._tie_breakers = None, {}, ()
+        return network
+
+    def _by_priority(self) -> dict[int, Network]:
+        """Return the rules of each priority, the highest first."""
+        levels = {priority: self._some_rules((), ()) for priority in self.priorities}
+        for table in self.tables:
+            levels[self.priority_of(table)].tables.append(table)
+        for function in self.functions:
+            levels[self.priority_of(function)].functions.append(function)
+        return levels
+
+    def levels(self, values: Assignment) -> dict[int, Cost]:
+        """Return the cost of a full assignment at each priority, the highest first."""
+        return {priority: level.cost(values) for priority, level in self._by_priority().items()}
+
     def cost_at(self, positions: Sequence[int]) -> Cost:
         """Return the objective of tables and linear functions at these value indices."""
         tables = sum(
@@ -216,9 +273,8 @@ class Network:
             f"{len(self.tables)} tables, {functions} global functions>"
         )
 
-    def _append(
-        self, name: str, domain: Sequence[Value], labels: Iterable[str] | None, interval: bool
-    ) -> Variable:
+    def _append(self, name: str, given: Domain, labels: Iterable[str] | None, interval: bool) -> Variable:
+        domain = given.values
         names = None if labels is None else _value_names(labels, domain, f"variable {name!r}")
         for label in names or ():
             check_name(label, "a value")
@@ -226,7 +282,7 @@ class Network:
             raise ModelError(f"variable {name!r}: each of the {len(domain)} values needs its own label")
         values = 0 if interval else len(domain)
         self._check_room(1, values)
-        variable = Variable(name, domain, len(self.variables), names, interval)
+        variable = Variable(name, domain, len(self.variables), names, interval, given.objects, given.kin)
         self.variables.append(variable)
         self._by_name[name] = variable
         self._values += values
@@ -253,25 +309,3 @@ def _value_names(labels: Any, domain: Sequence[Value], what: str) -> tuple[str, 
     if table.kind == "dict" and all(places.find(key) is None for key in table.keys):
         return tuple(table.keys)
     return tuple(places.arranged(table.squeezed(), f"{what}: the domain"))
-
-
-def _is_domain(item: Any) -> bool:
-    if isinstance(item, Mapping):
-        return all(map(_is_domain, item.values()))
-    return is_container(item) and all(isinstance(one, str) or integer(one) is not None for one in item)
-
-
-def _check_shared(domain: object, axes: Sequence[Axis], what: str) -> None:
-    """A dict's keys can be a domain, so a dict of several domains must be told from it."""
-    table = labelled(domain) if isinstance(domain, Mapping) else None
-    if table is None or not table.items or not all(map(_is_domain, table.items)):
-        return
-    cause = (
-        f"{what}: all variables share one domain, and that of a dict is its keys; write list(...) if that is "
-        "meant, or else give all the values, and require(x[label].isin(values)) for each label"
-    )
-    firsts = [key[0] if isinstance(key, tuple) and key else key for key in table.keys]
-    if any(axis.find(key) is not None for axis in axes for key in firsts):
-        raise ModelError(cause)
-    if not any(isinstance(item, Mapping | tuple) for item in table.items):
-        warn(cause)

@@ -9,6 +9,7 @@ from tb2lp.errors import ModelError
 from tb2lp.inputs.cells import described, is_blank, scalar
 from tb2lp.inputs.containers import flatten, in_order, is_container, labelled
 from tb2lp.inputs.labels import entries, spread
+from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.result import Result, Solution
 from tb2lp.variables import Variable
 from tb2lp.variables.arrays import Array
@@ -32,6 +33,7 @@ def by_name(given: Any, variables: Sequence[Variable], arrays: Sequence[Array] =
         return named
     if isinstance(given, str):
         given = list(given)
+    given = tuples_spelt(given, variables)
     if not is_container(given):
         raise ModelError(f"an assignment is a list of values or a dict by variable, not {described(given)}")
     whole = next((array for array in arrays if len(array.flat) == len(variables)), None)
@@ -79,6 +81,7 @@ def _of_array(array: Array | Variable, given: Any, *, reshape: bool = False) -> 
     if isinstance(given, Result | Solution):
         values = _solved(given)
         return {one.name: values[one.name] for one in variables if one.name in values}
+    given = tuples_spelt(given, variables)
     if isinstance(array, Variable) or not is_container(given):
         return _named(variables, [given] * len(variables))
     names = {one.name: one for one in variables}

@@ -35,7 +35,7 @@ class _Expansion:
 
     def add(self, function: LinearCostFunction, *, in_part: bool) -> None:
         """Add a function. One with a wide node stays as it is, unless it may be expanded `in_part`."""
-        charges = list(function.charges()) if isinstance(function, Composite) else []
+        charges = list(function.charges()) if isinstance(function, Composite) and function.is_nested else []
         small = [_is_small(node) for charge in charges for node in charge.excess.all_nodes()]
         if small and all(small):
             self._add_rows(self.program.rows(charges), function)

@@ -7,24 +7,18 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import TypeVar
 
 import numpy as np
 
 from tb2lp import limits
-from tb2lp.algebra.costs import Cost, charge, digits_of, rounding_places, to_cost
+from tb2lp.algebra.costs import Cost, digits_of, rounding_places, to_cost
 from tb2lp.functions.base import Conjunction, LinearCostFunction
-from tb2lp.functions.cardinality import SoftGlobalCardinality
-from tb2lp.functions.extremes import MaxWeight, MinWeight
-from tb2lp.functions.formula import SoftFormula, SoftSpread
-from tb2lp.functions.grammar import SoftGrammar
-from tb2lp.functions.regular import WeightedRegular
 from tb2lp.network import Network
+from tb2lp.plan.prices import changed, is_catalogued, prices, repriced
 from tb2lp.tables import FORBIDDEN, Table
-from tb2lp.util.frozen import FrozenMap
 from tb2lp.util.stopping import stoppable
 
 TIE_GAP = 1e-9
@@ -43,8 +37,6 @@ _MOST_UNITS, _FEW_TUPLES = 10**12, 10**5
 """For the same reason, computed decimals are counted exactly only up to so many units, or in a tiny model."""
 
 _LEAST_DIGITS = 4
-
-Holder = TypeVar("Holder")
 
 
 def rounded(model: Network, *, decimal: bool = False) -> Network:
@@ -81,19 +73,22 @@ def rounded(model: Network, *, decimal: bool = False) -> Network:
 
     def function(one: LinearCostFunction) -> LinearCostFunction:
         if isinstance(one, Conjunction):
-            return _with(one, functions=tuple(map(function, one.functions)))
-        return _repriced(one, floor) if one in parts else one
+            return changed(one, functions=tuple(map(function, one.functions)))
+        return repriced(one, floor) if one in parts else one
 
     coarse = copy.copy(model)
     coarse.functions = [*map(function, stoppable(model.functions))]
     coarse.tables = [_table(one, places, model.maximize) if one in tables else one for one in model.tables]
+    olds: list[Table | LinearCostFunction] = [*model.tables, *model.functions]
+    news: list[Table | LinearCostFunction] = [*coarse.tables, *coarse.functions]
+    coarse._priorities = {new: own for old, new in zip(olds, news, strict=True) if (own := model.priority_of(old))}
     return coarse
 
 
 def _parts(model: Network) -> Iterator[LinearCostFunction]:
     """Those of users keep their costs, which only they know."""
     for function in stoppable(model.functions):
-        yield from (part for part in function.parts if type(part).__module__.startswith("tb2lp."))
+        yield from (part for part in function.parts if is_catalogued(part))
 
 
 def _is_written(cost: Fraction) -> bool:
@@ -142,61 +137,4 @@ def _table(table: Table, places: int, maximize: bool) -> Table:
 
 def _fractions(function: LinearCostFunction) -> set[Fraction]:
     """Return the prices of a function that are not whole."""
-    if type(function) not in _WITH_OTHER_PRICES:
-        weight = getattr(function, "weight", None)
-        return {weight} if type(weight) is Fraction else set()
-    found = set()
-
-    def noted(cost: Cost) -> Cost:
-        if isinstance(cost, Fraction):
-            found.add(cost)
-        return cost
-
-    _repriced(function, noted)
-    return found
-
-
-_WITH_OTHER_PRICES = {SoftSpread, WeightedRegular, SoftGrammar, MaxWeight, MinWeight, SoftGlobalCardinality}
-
-
-def _with(holder: Holder, **fields: object) -> Holder:
-    changed = copy.copy(holder)
-    vars(changed).pop("_moves", None)  # An automaton's cached transitions.
-    vars(changed).update(fields)
-    return changed
-
-
-def _repriced(function: LinearCostFunction, price: Callable[[Cost], Cost]) -> LinearCostFunction:
-    """Return the function with `price` applied to what each unit, move, rule or value costs in the end."""
-    weight = getattr(function, "weight", 1)
-
-    def scaled(cost: Cost) -> Cost:
-        return cost if cost == math.inf else price(charge(weight, cost))
-
-    if weight == math.inf:
-        return function
-    if isinstance(function, SoftSpread):
-        ((excess, step),) = function.charges()
-        return SoftFormula(function.scope, excess, price(step), name=function.name)
-    if isinstance(function, WeightedRegular):
-        old = function.automaton
-        starts, ends = (
-            FrozenMap((at, price(own)) for at, own in one.items()) for one in (old.starts, old.ends)
-        )
-        moves = tuple(move._replace(cost=price(move.cost)) for move in old.transitions)
-        return _with(function, automaton=_with(old, starts=starts, ends=ends, transitions=moves))
-    if isinstance(function, SoftGrammar) and function.measure == "weight":
-        rules = {
-            kind: tuple(rule._replace(weight=scaled(rule.weight)) for rule in getattr(function.grammar, kind))
-            for kind in ("terminals", "productions")
-        }
-        return _with(function, grammar=_with(function.grammar, **rules), weight=1)
-    if isinstance(function, MaxWeight | MinWeight):
-        weights = FrozenMap((key, scaled(own)) for key, own in function.weights.items())
-        return _with(
-            function, weights=weights, default=scaled(function.default), weight=min(1, math.ceil(weight))
-        )
-    if isinstance(function, SoftGlobalCardinality) and function.measure == "weighted":
-        pairs = FrozenMap((value, tuple(map(scaled, pair))) for value, pair in function.value_weights.items())
-        return _with(function, value_weights=pairs, weight=min(1, math.ceil(weight)))
-    return _with(function, weight=price(weight))
+    return {price for price in prices(function) if type(price) is Fraction}

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # Light colours, none of them red, which is kept for the marks.
-_FILLS = (
+FILLS = (
     *("#fde68a", "#93c5fd", "#c4b5fd", "#86efac", "#fdba74", "#a5f3fc"),
     *("#d9f99d", "#f5d0fe", "#d6d3d1", "#5eead4", "#e0e7ff", "#fef9c3"),
 )
@@ -57,7 +57,7 @@ def draw_roster(roster: Roster, path: str | os.PathLike[str] | None) -> Figure:
 
     taken = {value for row in roster.cells for value in row} - {roster.blank}
     coloured = [value for value in roster.values if value != roster.blank]
-    fills = {value: _FILLS[at % len(_FILLS)] for at, value in enumerate(coloured)}
+    fills = {value: FILLS[at % len(FILLS)] for at, value in enumerate(coloured)}
     words = {value: printable(str(value))[:14] for value in taken}
     height, width = len(roster.rows), len(roster.columns)
     cell_inches = max(_ROW_INCHES, 0.1 + _LETTER_INCHES * max(map(len, words.values()), default=1))

@@ -16,13 +16,10 @@ import numpy as np
 from tb2lp.conflict import Conflict, Rule
 from tb2lp.execution.errand import Errand, run_through_ctrl_c
 from tb2lp.functions.base import LinearCostFunction
-from tb2lp.functions.cardinality import SoftGlobalCardinality
-from tb2lp.functions.extremes import MaxWeight, MinWeight
-from tb2lp.functions.grammar import SoftGrammar
 from tb2lp.functions.native import NativeFunction
-from tb2lp.functions.regular import SoftRegular
 from tb2lp.network import Network
 from tb2lp.options import Assignment, Options
+from tb2lp.plan.prices import may_forbid
 from tb2lp.search.solving import backend_for, frozen_copy
 from tb2lp.search.starts import fixing
 from tb2lp.tables import FORBIDDEN, Table
@@ -171,6 +168,7 @@ class _Finder(Errand[Conflict]):
         model, network = self._model, copy.copy(self._model)
         members = [member for candidate in candidates for member in candidate.members]
         network.functions = [one for one in members if isinstance(one, LinearCostFunction)]
+        network._priorities = {}
         network.native_functions = [one for one in members if isinstance(one, NativeFunction)]
         if all(candidate.members for candidate in candidates):
             network.tables = [self._bare(one) for one in stoppable(members) if isinstance(one, Table)]
@@ -193,7 +191,7 @@ def _candidates(model: Network) -> list[_Candidate]:
     """Return what may forbid a tuple, rule by rule, in the order of their lines."""
     origins = model.origins.by_member()
     found: list[tuple[Member, Member]] = [(one, one) for one in stoppable(model.tables) if _forbids(one)]
-    found += [pair for pair in stoppable(_parts(model)) if _may_forbid(pair[0])]
+    found += [pair for pair in stoppable(_parts(model)) if may_forbid(pair[0])]
     found += [(one, one) for one in model.native_functions]
     candidates: dict[object, _Candidate] = {}
     for member, holder in stoppable(found):
@@ -219,18 +217,6 @@ def _forbids(table: Table) -> bool:
     return (table.tuples is not None and table.default == FORBIDDEN) or bool(
         (table.cells == table.forbidden).any()
     )
-
-
-def _may_forbid(function: LinearCostFunction) -> bool:
-    """A finite weight makes most functions of the catalogue soft. Of users' own, nothing is known."""
-    if (
-        not type(function).__module__.startswith("tb2lp.")
-        or getattr(function, "weight", math.inf) == math.inf
-    ):
-        return True
-    if isinstance(function, SoftGlobalCardinality):
-        return function.measure != "val"
-    return isinstance(function, SoftRegular | SoftGrammar | MaxWeight | MinWeight)
 
 
 def _costless(table: Table) -> Table:

@@ -48,9 +48,16 @@ class DiverseSearch(Backend):
             if result.solution is None or result.cost is None:
                 return
             progress = Progress(
-                self.elapsed(), result.cost, result.lower_bound, spent.nodes, spent.backtracks
+                self.elapsed(),
+                result.cost,
+                result.lower_bound,
+                spent.nodes,
+                spent.backtracks,
+                result.by_priority,
             )
-            self.announce(Solution(result.cost, result.solution, result.values, progress))
+            self.announce(
+                Solution(result.cost, result.solution, result.values, progress, 0, result.by_priority)
+            )
             if result.stopped_by or not self._scope:
                 return
             self._model.add(_far_from(self._scope, result.solution, self.options.diversity))
@@ -65,7 +72,7 @@ class DiverseSearch(Backend):
         if (now := current.progress() if current else None) is None or first is None:
             return now
         counts = spent.nodes + now.nodes, spent.backtracks + now.backtracks
-        return Progress(now.seconds, first.cost, first.lower_bound, *counts)
+        return Progress(now.seconds, first.cost, first.lower_bound, *counts, first.by_priority)
 
     def result(self) -> Result:
         """Return the result of the first search, with the solutions, the counts and the ending of all."""

@@ -226,6 +226,14 @@ class ModelSearch(Backend):
             self._best = found, claimed
             return self._best
 
+    def best(self) -> Sequence[int] | None:
+        now = self.snapshot()
+        return (
+            None
+            if now is None or now.best is None
+            else self._as_stated(now.best)[: len(self.stated.variables)]
+        )
+
     def progress(self) -> Progress | None:
         now = self.snapshot()
         return now and self._progress(

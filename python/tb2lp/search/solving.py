@@ -6,7 +6,7 @@ import copy
 import time
 import warnings
 from dataclasses import replace
-from typing import Unpack
+from typing import TypeVar, Unpack
 
 from tb2lp.errors import FormatError, WriteWarning
 from tb2lp.execution.backend import Backend
@@ -18,6 +18,8 @@ from tb2lp.result import Progress, Result
 from tb2lp.search.settings import check_settings
 from tb2lp.search.watch import Watch
 from tb2lp.toulbar2.loading import load_toulbar2
+
+Copied = TypeVar("Copied", bound=Network)
 
 
 def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
@@ -38,7 +40,14 @@ def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
     def report(result: Result) -> None:
         if watch is not None:
             stats = result.stats
-            last = Progress(stats.seconds, result.cost, result.lower_bound, stats.nodes, stats.backtracks)
+            last = Progress(
+                stats.seconds,
+                result.cost,
+                result.lower_bound,
+                stats.nodes,
+                stats.backtracks,
+                result.by_priority,
+            )
             watch.end(last, result.status, result.engines)
         for failure in failures:
             warning = WriteWarning(failure.cause, failure.path)
@@ -53,7 +62,7 @@ def solve(model: Network, **keywords: Unpack[OptionKeywords]) -> Result:
         raise
 
 
-def frozen_copy(model: Network) -> Network:
+def frozen_copy(model: Copied) -> Copied:
     """Return a model with the same variables and rules, to which more can be added apart."""
     frozen = copy.copy(model)
     vars(frozen).update({name: copy.copy(value) for name, value in vars(model).items()})
@@ -65,7 +74,8 @@ def backend_for(model: Network, options: Options, start: float) -> Backend:
     load_toulbar2()
     check_settings(
         options.toulbar2,
-        has_globals=bool(model.functions or options.diversity) or options.tables == "all",
+        has_globals=bool(model.functions or options.diversity or model._priorities)
+        or options.tables == "all",
         enumerating=options.enumerates,
         variables=len(model.variables),
     )
@@ -75,6 +85,11 @@ def backend_for(model: Network, options: Options, start: float) -> Backend:
         from tb2lp.search.diverse import DiverseSearch
 
         return DiverseSearch(frozen, options, start, backend_for)
+    if model._priorities or model._tie_breakers:
+        preload("tb2lp.search.priorities")
+        from tb2lp.search.priorities import PrioritySearch
+
+        return PrioritySearch(frozen, options, start, backend_for)
     if options.workers > 1 or options.client is not None or options.checkpoint is not None:
         preload("tb2lp.search.parallel.coordinator")
         from tb2lp.search.parallel.coordinator import ParallelSearch

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from tb2lp.errors import FormatError
-from tb2lp.rendering.live import LiveLine, status_line
+from tb2lp.rendering.live import LiveLine
 from tb2lp.result import EngineReport, Progress
 from tb2lp.search.engines import describe_engines
 
@@ -50,18 +50,18 @@ class Watch:
             with self._writing():
                 for text in describe_engines(engines).splitlines():
                     self._line.show(text)
-                self._line.show(f"{_status(last)} | {status}")
+                self._line.show(f"{last.line()} | {status}")
 
     def _show(self, line: LiveLine, now: Progress) -> None:
         last = self._printed
         if line.can_redraw:
-            line.redraw(_status(now))
+            line.redraw(now.line())
         elif last is None or (
             now.seconds >= last.seconds + _SECONDS_BETWEEN_LINES
             and (now.cost, now.lower_bound) != (last.cost, last.lower_bound)
         ):
             self._printed = now
-            line.show(_status(now))
+            line.show(now.line())
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -72,7 +72,3 @@ class Watch:
             if failures is not None:
                 cause = getattr(error, "strerror", None) or error
                 failures.append(FormatError(f"cannot be written: {cause}", "<stdout>"))
-
-
-def _status(now: Progress) -> str:
-    return status_line(now.seconds, now.cost, now.lower_bound, now.nodes)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import itertools
 import numbers
 import re
 import sys
@@ -16,12 +15,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tb2lp import limits
 from tb2lp.algebra.linear import Linear
+from tb2lp.algebra.lookups import Amount, exact
 from tb2lp.algebra.operands import Clause, Condition, Equality, Operand, listed
-from tb2lp.errors import LimitError, ModelError
-from tb2lp.inputs.cells import described, integer, is_blank, is_pandas, moment, spelling
-from tb2lp.inputs.containers import Labelled, flatten, is_container, is_set, members
+from tb2lp.errors import ModelError
+from tb2lp.inputs.cells import described, in_days, integer, is_blank, is_pandas, is_spelt, moment, spelling
+from tb2lp.inputs.containers import flatten, is_container, is_set
 from tb2lp.inputs.labels import Places
 from tb2lp.util.origins import is_ours, warn
 from tb2lp.util.suggestions import closest
@@ -38,7 +37,8 @@ class Variable(Operand):
 
     `index` is its place in the model. Functions see the values of `domain`. A variable read from a
     .cfn file has the domain 0..d-1, as the file's functions do, and its value names in `labels`.
-    Toulbar2 keeps only the two ends of an `interval` variable.
+    Toulbar2 keeps only the two ends of an `interval` variable. Dates and tuples are text in `domain`, and
+    `objects` has them as they were given. `kin` has all values of its array, if the domains differ.
 
     Comparing it gives a `Condition`, and arithmetic a `Sum`. As a dict's key and in a list it is just itself.
     """
@@ -48,6 +48,8 @@ class Variable(Operand):
     index: int
     labels: tuple[str, ...] | None = None
     interval: bool = False
+    objects: tuple[Any, ...] | None = None
+    kin: frozenset[Value] = frozenset()
 
     @cached_property
     def _positions(self) -> dict[Value, int]:
@@ -58,6 +60,10 @@ class Variable(Operand):
         if isinstance(self.domain, range) and self.interval:
             return self.domain.index(value) if isinstance(value, int) and value in self.domain else None
         return self._positions.get(value)
+
+    def knows(self, value: Value) -> bool:
+        """Return whether it, or another variable of its array, can take `value`."""
+        return value in self.kin or self.find(value) is not None
 
     def position(self, value: object) -> int:
         """Return the place of a value or of its label; raise `ModelError` if it has none."""
@@ -71,12 +77,12 @@ class Variable(Operand):
             raise ModelError(f"{described(value)} is not a value of {self!r}{_hint(value, (self,))}")
         return position
 
-    def shown(self, position: int) -> Value:
+    def shown(self, position: int) -> Any:
         """Return the value at `position` as results show it: its label if it has one."""
-        return (self.labels or self.domain)[position]
+        return (self.labels or self.objects or self.domain)[position]
 
     def shown_values(self) -> Sequence[Value]:
-        """Return all the values as results show them."""
+        """Return all the labels, or else the values."""
         self._check_enumerated()
         return self.labels or self.domain
 
@@ -86,7 +92,7 @@ class Variable(Operand):
         for value in values:
             plain = type(value) in (str, int) and not self.interval and self.labels is None
             if (place := self._positions.get(value) if plain else None) is None:
-                dated = not isinstance(value, str) and moment(value) is not None
+                dated = not (self.kin or isinstance(value, str)) and moment(value) is not None
                 place = self.position(value) if dated else places_of((value,), (self,))[0][0]
             mask |= 0 if place is None else 1 << place
         return mask
@@ -123,6 +129,8 @@ class Variable(Operand):
 
     def _linear(self) -> Linear:
         self._check_enumerated()
+        if self.objects and (days := _days(self.objects)):
+            return Linear.of(self, days)
         if isinstance(self.domain[0], str):
             raise ModelError(
                 f"{self!r} takes strings, which have no sum and no order; write x == value or "
@@ -155,6 +163,7 @@ _COMPARABLE = (
     np.generic,
     np.ndarray,
     datetime.date,
+    datetime.time,
     list,
     tuple,
     set,
@@ -169,6 +178,13 @@ def identity(domain: Sequence[Value]) -> tuple[int, ...]:
     return tuple(map(int, domain))
 
 
+@lru_cache(maxsize=256)
+def _days(objects: tuple[Any, ...]) -> tuple[Amount, ...]:
+    """Return the look-up that gives each of these dates its number; nothing if they are no dates."""
+    days = [day for day in map(in_days, objects) if day is not None]
+    return tuple(map(exact, days)) if len(days) == len(objects) else ()
+
+
 def places_of(values: Iterable[Any], variables: Sequence[Variable]) -> list[list[int | None]]:
     """Return each variable's places of `values` or labels. A string must be in some domain."""
     given = [*map(to_value, values)]
@@ -180,7 +196,7 @@ def places_of(values: Iterable[Any], variables: Sequence[Variable]) -> list[list
             raise ModelError(f"{variable!r} has numbered its values from 0; write {moved!r} for {moved[1:]}")
         found.append([labels[one] if one in labels else variable.find(one) for one in given])
     for value, places in zip(given, zip(*found, strict=True), strict=bool(found)):
-        if places.count(None) < len(places):
+        if places.count(None) < len(places) or any(value in one.kin for one in variables):
             continue
         if isinstance(value, str) or all(isinstance(one.domain[0], str) for one in variables):
             raise ModelError(f"{value!r} is not a value of {variables[0]!r}{_hint(value, variables)}")
@@ -201,39 +217,14 @@ def check_name(name: object, what: str) -> None:
 
 
 def to_value(value: object, what: str = "a value") -> Value:
-    """Return `value` as a plain `int` or `str`."""
+    """Return `value` as a plain `int` or `str`. A date or a tuple is spelt out."""
     if isinstance(value, str):
         return str(value)
-    if (number := integer(value)) is None:
-        raise ModelError(f"{what} must be an integer or a string, not {described(value)}")
-    return number
-
-
-def to_domain(values: Iterable[Value], name: str, interval: bool = False) -> Sequence[Value]:
-    """Return the checked domain of the variable `name`, in the order given. That of a set is sorted."""
-    what = f"variable {name!r}"
-    if not is_container(values):
-        raise ModelError(
-            f"{what}: a domain is a list or a range of values, such as range(3), not {described(values)}"
-        )
-    if interval and not (isinstance(values, range) and values.start == 0 and values.step == 1):
-        raise ModelError(f"{what}: the domain of an interval variable is range(size)")
-    most = limits.MAX_INTERVAL if interval else limits.MAX_DOMAIN
-    domain: Sequence[Value] = values if isinstance(values, range) else ()
-    if not isinstance(values, range):
-        given = values if isinstance(values, Mapping) else members(values, what)
-        given = given.squeezed() if isinstance(given, Labelled) else given
-        domain = tuple([to_value(one, f"{what}: a value") for one in itertools.islice(given, most + 1)])
-    if not domain:
-        raise ModelError(f"{what}: the domain is empty")
-    if domain[most:]:
-        raise LimitError(f"{what}: the domain has more than {most} values")
-    if isinstance(domain, tuple):
-        if len(set(domain)) < len(domain):
-            raise ModelError(f"{what}: the domain repeats a value")
-        if len(set(map(type, domain))) > 1:
-            raise ModelError(f"{what}: the domain mixes integers and strings")
-    return tuple(sorted(domain)) if is_set(values) else domain
+    if (number := integer(value)) is not None:
+        return number
+    if not is_spelt(value):
+        raise ModelError(f"{what} must be an integer, a string, a date or a tuple, not {described(value)}")
+    return spelling(value)
 
 
 def to_scope(variables: Iterable[Variable], what: str, *, intervals: bool = False) -> tuple[Variable, ...]:

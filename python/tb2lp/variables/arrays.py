@@ -5,20 +5,22 @@ from __future__ import annotations
 import itertools
 import math
 import numbers
-import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from tb2lp.algebra.linear import Linear
-from tb2lp.algebra.operands import Condition, Sum, Summand, listed, to_linear
+from tb2lp.algebra.operands import Sum, listed, to_linear
 from tb2lp.errors import ModelError, OptionError
-from tb2lp.inputs.cells import described, is_blank, is_pandas, scalar
-from tb2lp.inputs.containers import flatten, is_container, is_mask, is_set, selected
+from tb2lp.inputs.cells import is_pandas
+from tb2lp.inputs.containers import flatten, is_container, is_mask, selected
 from tb2lp.inputs.labels import spread
+from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.rendering.layout import Grid, Page
-from tb2lp.util.origins import warn
-from tb2lp.variables import Value, Variable
+from tb2lp.variables import Value, Variable, to_value
 from tb2lp.variables.axes import Axis as Axis  # Pickles name it here.
+from tb2lp.variables.elements import Element
+from tb2lp.variables.elementwise import Conditions as Conditions
+from tb2lp.variables.elementwise import Elementwise
 
 if TYPE_CHECKING:
     import pandas
@@ -26,35 +28,19 @@ if TYPE_CHECKING:
 Labels: TypeAlias = tuple[Any, ...]
 
 
-_BEFORE_PANDAS = 5_000
-"""With this `__pandas_priority__`, a Series or a DataFrame leaves its operators to the other operand."""
-
-
-class Array(Sequence[Any]):
+class Array(Elementwise, Sequence[Any]):
     """Variables under labels, made by `Model.add_array`. Indexing gives a variable or a smaller array.
 
-    An index is a label, a list of labels, a mask, or a slice, which ends before its second label. Iterating
-    gives the rows, or the variables of a single row.
+    An index is a label, a list of labels, a mask, or a slice, which ends before its second label; or a
+    variable whose values are labels. Iterating gives the rows, or the variables of a single row.
     """
 
-    __array_ufunc__ = None
-    __pandas_priority__ = _BEFORE_PANDAS
+    flat: tuple[Variable, ...]
 
     def __init__(self, name: str, axes: Sequence[Axis], flat: Sequence[Variable]) -> None:
         self.name = name
         self.flat = tuple(flat)
-        """The variables, the last axis changing fastest."""
         self._axes = tuple(axes)
-
-    @property
-    def axes(self) -> tuple[Labels, ...]:
-        """The labels of each axis."""
-        return tuple(axis.labels for axis in self._axes)
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        """The number of labels of each axis."""
-        return tuple(len(axis.labels) for axis in self._axes)
 
     def __getitem__(self, key: Any) -> Any:
         axes = self._axes
@@ -83,6 +69,10 @@ class Array(Sequence[Any]):
         what = f"the array {self.name!r}"
         if len(keys) > len(self._axes):
             raise ModelError(f"{what} takes {len(self._axes)} indices at most, not {len(keys)}")
+        for at, key in enumerate(keys):
+            if isinstance(key, Variable):
+                labels = map(key.shown, range(len(key.shown_values())))
+                return Element(key, [self._select((*keys[:at], label, *keys[at + 1 :])) for label in labels])
         kept, offsets = [], [0]
         for axis, key in itertools.zip_longest(self._axes, keys, fillvalue=slice(None)):
             assert isinstance(axis, Axis)
@@ -101,9 +91,6 @@ class Array(Sequence[Any]):
         raise ModelError(
             f"an array cannot be assigned to; write model.require({self.name}[...] == {value!r})"
         )
-
-    def __len__(self) -> int:
-        return len(self._axes[0].labels)
 
     def __iter__(self) -> Iterator[Any]:
         if len(self._axes) == 1:
@@ -130,32 +117,15 @@ class Array(Sequence[Any]):
         given = listed(values, self.flat)
         return Conditions((variable.isin(given) for variable in self.flat), self._axes)
 
-    def __eq__(self, other: object) -> Conditions:  # type: ignore[override]
-        return _pairwise(operator.eq, self.flat, other, self._axes)
+    def shown_values(self) -> list[Value]:
+        """Return the labels, or else the values, of all its variables, each once."""
+        kinds = {(id(one.domain), one.labels): one for one in self.flat}
+        return [*dict.fromkeys(value for one in kinds.values() for value in one.shown_values())]
 
-    def __ne__(self, other: object) -> Conditions:  # type: ignore[override]
-        return _pairwise(operator.ne, self.flat, other, self._axes)
-
-    def __le__(self, other: object) -> Conditions:
-        return _pairwise(operator.le, self.flat, other, self._axes)
-
-    def __lt__(self, other: object) -> Conditions:
-        return _pairwise(operator.lt, self.flat, other, self._axes)
-
-    def __ge__(self, other: object) -> Conditions:
-        return _pairwise(operator.ge, self.flat, other, self._axes)
-
-    def __gt__(self, other: object) -> Conditions:
-        return _pairwise(operator.gt, self.flat, other, self._axes)
-
-    __hash__ = object.__hash__
-
-    def __mul__(self, *_: object) -> NoReturn:
-        raise ModelError("an array has no arithmetic; write tb2lp.sum(array), tb2lp.count or tb2lp.lookup")
-
-    __rmul__ = __add__ = __radd__ = __sub__ = __rsub__ = __truediv__ = __matmul__ = __rmatmul__ = __neg__ = (
-        __mul__
-    )
+    def value(self, given: object) -> Value:
+        """Return the one of `shown_values` that is `given`; raise `ModelError` if there is none."""
+        holder = next((one for one in self.flat if one.find(to_value(given)) is not None), self.flat[0])
+        return holder.shown_values()[holder.position(given)]
 
     def _value_in(self, values: Mapping[str, Value]) -> ArrayValues:
         return ArrayValues(self.name, self.axes, [values[variable.name] for variable in self.flat])
@@ -175,120 +145,8 @@ def _spans_axes(key: Any) -> bool:
 
 def counted(values: Any, variables: Sequence[Variable]) -> list[Any]:
     """Return the values to count, given as one or as lists of them."""
+    values = tuples_spelt(values, variables)
     return list(flatten(listed(values, variables, "count") if is_container(values) else values))
-
-
-def _warn_of_other_order(ours: Sequence[Axis], theirs: Sequence[Axis]) -> None:
-    for one, other in zip(ours, theirs, strict=False):
-        named = one is not other and one.labels and isinstance(one.labels[0], str)
-        if (
-            named
-            and one.labels not in (other.labels, other.labels[::-1])
-            and one.places.keys() == other.places.keys()
-        ):
-            warn(
-                "arrays are paired in order, and these have the same labels in different orders; "
-                "index one by the other's"
-            )
-
-
-def _partners(other: Any, count: int, axes: Sequence[Axis] | None) -> Sequence[Any]:
-    """Return an item of `other` for each of so many places. Arrays and conditions are paired in order."""
-    if not is_container(other):
-        return [scalar(other)] * count
-    if is_set(other):
-        raise ModelError("a set has no order to pair its items by; for one of several values, write isin")
-    if isinstance(other, Array | Conditions):
-        items = other.flat if isinstance(other, Array) else other._conditions
-        shapes = [[len(axis.labels) for axis in own or ()] for own in (axes, other._axes)]
-        if len(items) == count and (shapes[0] == shapes[1] or sorted(shapes[0]) != sorted(shapes[1])):
-            _warn_of_other_order(axes or (), other._axes or ())
-            return items
-        if len(items) == count and max(shapes[0]) < count:
-            raise ModelError(f"the shapes {tuple(shapes[0])} and {tuple(shapes[1])} cannot be paired")
-        other = items
-    if type(other) in (list, tuple) and len(other) != count and not any(map(is_container, other)):
-        raise ModelError(
-            f"{count} items cannot be paired with {len(other)}; for one of several values, write isin"
-        )
-    return spread(other, axes or [Axis(range(count))], "the array", reshape=True)
-
-
-def _pairwise(
-    combine: Callable[[Any, Any], Condition], own: Sequence[Any], other: Any, axes: Sequence[Axis] | None
-) -> Conditions:
-    others = _partners(other, len(own), axes)
-    for one, partner in zip(own, others, strict=True):
-        if type(partner) not in (Variable, str, int) and (is_blank(partner) or is_container(partner)):
-            raise ModelError(
-                f"{one!r} is paired with {described(partner)}; select the places that have a value by a "
-                "mask, or give solve the values as fixed="
-            )
-    return Conditions(map(combine, own, others), axes)
-
-
-class Conditions:
-    """A condition for each variable of an array. `require`, `prefer`, `any`, `all` and `sum` take them."""
-
-    __array_ufunc__ = None
-    __pandas_priority__ = _BEFORE_PANDAS
-
-    _axes: Sequence[Axis] | None = None
-
-    def __init__(self, conditions: Iterable[Condition], axes: Sequence[Axis] | None = None) -> None:
-        self._conditions, self._axes = tuple(conditions), axes
-
-    def __iter__(self) -> Iterator[Condition]:
-        return iter(self._conditions)
-
-    def __len__(self) -> int:
-        return len(self._conditions)
-
-    def __invert__(self) -> Conditions:
-        return Conditions((~one for one in self), self._axes)
-
-    def __and__(self, other: object) -> Conditions:
-        return _pairwise(operator.and_, self._conditions, other, self._axes)
-
-    def __or__(self, other: object) -> Conditions:
-        return _pairwise(operator.or_, self._conditions, other, self._axes)
-
-    def __xor__(self, other: object) -> Conditions:
-        return _pairwise(operator.xor, self._conditions, other, self._axes)
-
-    def __eq__(self, other: object) -> Conditions:  # type: ignore[override]
-        return (
-            NotImplemented if other is None else _pairwise(operator.eq, self._conditions, other, self._axes)
-        )
-
-    def __ne__(self, other: object) -> Conditions:  # type: ignore[override]
-        return NotImplemented if other is None else ~(self == other)
-
-    __rand__, __ror__ = __and__, __or__
-    __hash__ = object.__hash__
-
-    def __mul__(self, factor: Summand | Iterable[Any]) -> list[Sum]:
-        return [*map(operator.mul, self, _partners(factor, len(self), self._axes))]
-
-    __rmul__ = __mul__
-
-    def __le__(self, _: object) -> NoReturn:
-        raise ModelError("these are several conditions; tb2lp.sum(conditions) counts those that hold")
-
-    __lt__ = __ge__ = __gt__ = __add__ = __sub__ = __le__
-
-    def implies(self, other: object) -> Conditions:
-        """Return for each condition that it implies `other`, or its partner among `other`."""
-        return _pairwise(Condition.implies, self._conditions, other, self._axes)
-
-    def _value_in(self, values: Mapping[str, Value]) -> list[bool]:
-        return [one._value_in(values) for one in self]
-
-    def __bool__(self) -> NoReturn:
-        raise ModelError("these are conditions for the model; join them with tb2lp.any or tb2lp.all")
-
-    def __repr__(self) -> str:
-        return f"<{len(self)} conditions>"
 
 
 class ArrayValues(list[Any]):
@@ -312,7 +170,9 @@ class ArrayValues(list[Any]):
 
     def _lines(self) -> Iterator[tuple[Labels, list[Value]]]:
         """Yield the values along the last axis, with their labels on the others."""
-        values = flatten(self)
+        values: Iterator[Any] = iter(self)
+        for _ in self.axes[1:]:
+            values = itertools.chain.from_iterable(values)
         for labels in itertools.product(*self.axes[:-1]):
             yield labels, [*itertools.islice(values, len(self.axes[-1]))]
 

@@ -66,7 +66,9 @@ class Axis(Places):
     def place(self, label: Any, what: str) -> int:
         """Return the place of `label`, or raise `ModelError`."""
         if isinstance(label, Operand):
-            raise ModelError(f"{what}: an index is a label, not {label!r}; see tb2lp.lookup and implies")
+            raise ModelError(
+                f"{what}: an index is a label or a variable, not {label!r}; see tb2lp.lookup and implies"
+            )
         if (place := self.held(label)) is None:
             self.refuse(label, what)
         return place

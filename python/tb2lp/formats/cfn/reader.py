@@ -30,11 +30,11 @@ from tb2lp.formats.cfn.syntax import (
 from tb2lp.formats.cfn.tables import CfnTables
 from tb2lp.formats.extent import table_floor
 from tb2lp.formats.fields import Problem, Scope, kinds, to_penalty
-from tb2lp.formats.keywords import CONJUNCTION, Function, conjunction
+from tb2lp.formats.keywords import CONJUNCTION, PRIORITY, Function, conjunction
 from tb2lp.formats.lookup import blaming, check_scope, find_keyword, on_line
 from tb2lp.formats.names import from_word, shown
 from tb2lp.formats.native_keywords import allowed_values
-from tb2lp.formats.numbers import parse_units
+from tb2lp.formats.numbers import parse_integer, parse_units
 from tb2lp.formats.table_store import TableStore
 from tb2lp.formats.wcsp.nested import FLAG, NetworkConstraint
 from tb2lp.functions.native import ARITHMETIC, NativeFunction
@@ -44,7 +44,7 @@ from tb2lp.tables import FORBIDDEN
 _Entry: TypeAlias = Node | PlainTables
 
 _SECTIONS = ("problem", "variables", "functions")
-_FUNCTION_KEYS = ("scope", "defaultcost", "costs", "type", "params")
+_FUNCTION_KEYS = ("scope", "defaultcost", "costs", "type", "params", PRIORITY)
 _NETWORK_KEYS = ("cfn", "lb", "ub", "duplicatehard", "strongduality")
 _BOUND = re.compile(r"\s*([<>])\s*([-+]?(?:\d+(?:\.(\d*))?|\.(\d+))|[-+]?inf)\s*", re.ASCII)
 
@@ -56,6 +56,7 @@ class _Statement(NamedTuple):
     scope: Scope
     type: Word
     params: Group
+    priority: int = 0
 
 
 def read_cfn(lines: Iterable[bytes], precision: int | None = None) -> Network:
@@ -106,6 +107,7 @@ class _Reader:
         self._taken: set[str] = set()
         self._early_functions: list[_Entry] | None = None
         self._statements: list[_Statement] = []
+        self._table_priorities: dict[int, int] = {}
         self._line = 1
 
     def take(self, section: str, entries: Iterable[Any], line: int) -> None:
@@ -137,11 +139,12 @@ class _Reader:
             if problem.has_gains:  # These can make up for any weight, so none was hard after all.
                 problem.ceiling = FORBIDDEN
                 functions = [self._function(statement) for statement in self._statements]
-        for function in functions:
+        for function, statement in zip(functions, self._statements, strict=True):
             if isinstance(function, NativeFunction):
                 model.native_functions.append(function)
             else:
                 model.functions.append(function)
+                model._priorities |= {function: statement.priority} if statement.priority else {}
         model.origins.note_lines(functions, [statement.type.line for statement in self._statements])
         return model
 
@@ -195,6 +198,7 @@ class _Reader:
         tables.resolve_shares()
         model.tables += (made := self._store.finish())
         model.origins.note_lines(made, self._store.lines)
+        model._priorities |= {made[slot]: priority for slot, priority in self._table_priorities.items()}
 
     def _beside_plain(self, entries: Iterable[_Entry], tables: CfnTables) -> Iterator[Node]:
         """Add the plain tables in bulk, and yield everything else."""
@@ -206,9 +210,12 @@ class _Reader:
 
     def _add_function(self, tables: CfnTables, name: str | None, group: Group) -> None:
         scope, parts = self._parts(group)
+        priority = _priority(parts.pop(PRIORITY)) if PRIORITY in parts else 0
         if "type" in parts or "params" in parts:
-            self._statements.append(_statement(name, scope, parts))
+            self._statements.append(_statement(name, scope, parts)._replace(priority=priority))
             return
+        if priority and not any(one.interval for one in scope):
+            self._table_priorities[len(self._store.lines)] = priority
         if "costs" not in parts:
             raise FormatError("a function needs costs, or a type and params")
         default = as_word(parts["defaultcost"], "a default cost").text if "defaultcost" in parts else None
@@ -249,7 +256,7 @@ class _Reader:
         return tuple(self._variables.find(as_word(node, "a variable")) for node in members), parts
 
     def _function(self, statement: _Statement) -> Function:
-        name, scope, word, params = statement
+        name, scope, word, params, _ = statement
         self._line = word.line
         type_name = word.text.decode("latin-1")
         keyword = None if type_name in (CONJUNCTION, "cfnconstraint") else find_keyword(word.text)
@@ -314,6 +321,13 @@ def _named(entries: Iterable[Node]) -> Iterator[tuple[str | None, Group]]:
             )
         else:
             name = entry
+
+
+def _priority(node: Node) -> int:
+    word = as_word(node, "a priority")
+    if (priority := parse_integer(word.text)) is None or abs(priority) > limits.MAX_COEFFICIENT:
+        raise FormatError(f"a priority is an integer, such as 2, not {shown(word.text)}", line=word.line)
+    return priority
 
 
 def _implied_keys(nodes: Sequence[Node]) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from typing import Any
 from tb2lp import limits
 from tb2lp.errors import FormatError
 from tb2lp.formats.fields import COSTS, VARIABLE, Atom, kinds
-from tb2lp.formats.keywords import CONJUNCTION
+from tb2lp.formats.keywords import CONJUNCTION, PRIORITY
 from tb2lp.formats.layout import Layout, batches
 from tb2lp.formats.lookup import KEYWORDS, blaming
 from tb2lp.formats.names import to_word
@@ -82,6 +82,9 @@ class _Writer:
             key = f"{_quoted(function.name or next(unnamed))}: " if names else ""
             scope = self.sequence(self._names[variable.index] for variable in function.scope)
             yield f'{"," if number else ""}\n{indent}{key}{{"scope": {scope}, '
+            priority = self._layout.priorities.get(function, 0) if isinstance(function, Table) else 0
+            if priority := function.priority if isinstance(function, Call) else priority:
+                yield f'"{PRIORITY}": {priority}, '
             if isinstance(function, Table):
                 with blaming(repr(function)):
                     yield from self._table(function)

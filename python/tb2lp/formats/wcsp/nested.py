@@ -38,8 +38,10 @@ class NetworkConstraint(NativeFunction):
             raise FormatError("the inner problem must have the scope's variables, with the same domain sizes")
         if lower >= upper:
             raise FormatError(f"lb must be below ub, but they are {float(lower):g} and {float(upper):g}")
-        if network.native_functions or not all(map(_is_knapsack, network.functions)):
-            raise FormatError("the inner problem can only hold tables and hard linear constraints")
+        if network.native_functions or network._priorities or not all(map(_is_knapsack, network.functions)):
+            raise FormatError(
+                "the inner problem can only hold tables and hard linear constraints, at priority 0"
+            )
         natural, shift = _shifted(network)
         scale = 10 ** (network.precision or 0)
         ends = (max(0, min(int(end * scale) + shift, limits.MAX_COST)) for end in (lower, upper))

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from tb2lp import limits
 from tb2lp.algebra.costs import Cost
 from tb2lp.errors import Error, FormatError, LimitError
-from tb2lp.formats.fields import VARIABLE, Kind, Many, Problem, Scope, integers, kinds
-from tb2lp.formats.keywords import CONJUNCTION, Function, Keyword, conjunction
+from tb2lp.formats.fields import INTEGER, VARIABLE, Kind, Many, Problem, Scope, integers, kinds
+from tb2lp.formats.keywords import CONJUNCTION, PRIORITY, Function, Keyword, conjunction
 from tb2lp.formats.lookup import KEYWORDS, blaming, check_scope, find_keyword, on_line
 from tb2lp.formats.names import from_word, shown
 from tb2lp.formats.numbers import HUGE, parse_integer
@@ -67,6 +68,8 @@ class _Reader:
         self._store = TableStore(self._model.variables, digits=0)
         self._problem = Problem(max(self._store.sizes, default=0), bound, ceiling=bound)
         self._tables = WcspTables(words, self._store, self._model, bound)
+        self._marks: list[tuple[int, int, int]] = []
+        """Each priority, after the numbers of the tables and of the functions before it."""
 
     def read(self) -> Network:
         words, model = self._words, self._model
@@ -81,6 +84,13 @@ class _Reader:
             self._tables.flush()  # A wrong count shows first in the tables that are still unchecked.
         model.tables += (made := self._store.finish())
         model.origins.note_lines(made, self._store.lines)
+        for (table, function, priority), end in pairwise(
+            [*self._marks, (len(made), len(model.functions), 0)]
+        ):
+            if priority:
+                model._priorities |= dict.fromkeys(
+                    [*made[table : end[0]], *model.functions[function : end[1]]], priority
+                )
         return model
 
     def _read_one(self) -> None:
@@ -93,6 +103,12 @@ class _Reader:
             self._tables.read(scope, default, line, shared=arity < 0)
         elif arity < 0:
             raise FormatError("only a table can be shared, so this arity must not be negative")
+        elif not scope and self._depth == 0:
+            if (word := words.word("a keyword")) != PRIORITY.encode():
+                find_keyword(word)
+                raise FormatError(f"{from_word(word)}: the scope is empty")
+            priority = INTEGER.read(_Source(words, self._problem, scope, ()), "the priority")
+            self._marks.append((len(self._store.lines), len(model.functions), priority))
         else:
             function = self._function(scope, model.variables)
             model.origins.note_lines((function,), (line,))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 from tb2lp.errors import FormatError
 from tb2lp.formats.fields import COSTS, VARIABLE, Atom, Many, kinds
-from tb2lp.formats.keywords import CONJUNCTION
+from tb2lp.formats.keywords import CONJUNCTION, PRIORITY
 from tb2lp.formats.layout import Layout, batches
 from tb2lp.formats.lookup import KEYWORDS, blaming
 from tb2lp.formats.names import to_word
@@ -33,15 +34,21 @@ class _Writer:
     def text(self) -> Iterator[str]:
         layout, model = self._layout, self._layout.model
         sizes = layout.recoding.sizes
-        functions = len(layout.tables) + len(layout.calls) + len(layout.networks)
+        priorities = [call.priority for call in layout.calls] + [0] * len(layout.networks)
+        priorities += [layout.priorities.get(table, 0) for table in layout.tables]
+        marks = [f"0 -1 {PRIORITY} {own}\n" * (own != last) for last, own in pairwise([0, *priorities])]
+        functions, mark = len(marks) + sum(map(bool, marks)), iter(marks)
         yield f"{to_word(model.name)} {len(sizes)} {max(sizes, default=0)} {functions} {self._bound}\n"
         signed = (-size if one.interval else size for one, size in zip(model.variables, sizes, strict=True))
         yield " ".join(map(str, signed)) + "\n"
         for call in layout.calls:
+            yield next(mark)
             yield from self._call(call)
         for network in layout.networks:
+            yield next(mark)
             yield f"{_scope(network.scope)} -1 {network.keyword} {' '.join(network.parameters)}\n"
         for table in layout.tables:
+            yield next(mark)
             with blaming(f"the table {table.name!r}" if table.name else repr(table)):
                 yield from self._table(table)
 

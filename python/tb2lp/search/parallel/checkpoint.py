@@ -7,7 +7,7 @@ import json
 import os
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -25,13 +25,14 @@ from tb2lp.util.files import check_writable, replacement
 from tb2lp.util.stopping import stoppable
 
 FORMAT = "tb2lp checkpoint"
-VERSION = 1
+VERSION, WITH_PRIORITIES = 1, 2
 
 INTERVAL_SECONDS = 2.0
 _WRITING_SHARE = 0.02
 """A large checkpoint is written less often, so that writing takes about this share of the time."""
 
-_KEYS = {"format", "version", "model", "options", "best", "open", "checksum"}
+_SHARED_KEYS = {"format", "version", "model", "options", "best", "checksum"}
+_KEYS = {VERSION: {*_SHARED_KEYS, "open"}, WITH_PRIORITIES: {*_SHARED_KEYS, "proofs", "trees", "opened"}}
 _COST = re.compile(r"-?[0-9]{1,500}(\.[0-9]{1,17})?|-?[0-9]{1,40}/[1-9][0-9]{0,19}")
 _MASK = re.compile(r"[0-9a-f]*")
 
@@ -47,17 +48,13 @@ def check_place(path: str | os.PathLike[str]) -> None:
         raise FormatError(f"cannot be written: {os.strerror(error.errno or 0)}", name) from error
 
 
-class Checkpoint:
-    """The file at `path`, for one search of `model`. Callers see internal costs; the file has the model's."""
+class CheckpointFile:
+    """The file at `path`, for one search of `model`."""
 
-    def __init__(
-        self, path: str | os.PathLike[str], model: Network, options: Options, scale: CostScale
-    ) -> None:
+    def __init__(self, path: str | os.PathLike[str], model: Network, options: Options) -> None:
         self._name = os.fsdecode(path)
         self._path = Path(self._name).absolute()
         self._model = model
-        self._scale = scale
-        self._masks = Masks(model.variables)
         self._fingerprint = fingerprint(model)
         self._options = {
             "upper_bound": None if options.upper_bound is None else str(options.upper_bound),
@@ -71,18 +68,10 @@ class Checkpoint:
         """Whether it is time to write again."""
         return time.monotonic() >= self._next
 
-    def write(self, subproblems: Sequence[Subproblem], best: RawSolution | None) -> None:
-        """Replace the file."""
+    def _store(self, version: int, state: Callable[[], dict[str, Any]]) -> None:
         start = time.monotonic()
-        texts = {bound: self._text(bound) for bound in {subproblem.bound for subproblem in subproblems}}
-        content = {
-            "format": FORMAT,
-            "version": VERSION,
-            "model": self._fingerprint,
-            "options": self._options,
-            "best": None if best is None else {"cost": self._text(best.cost), "solution": best.positions},
-            "open": [[texts[subproblem.bound], subproblem.mask.hex()] for subproblem in subproblems],
-        }
+        content = {"format": FORMAT, "version": version, "model": self._fingerprint, "options": self._options}
+        content |= state()
         try:
             with replacement(self._path) as stream:
                 stream.write(json.dumps(content | {"checksum": checksum(content)}).encode() + b"\n")
@@ -92,8 +81,8 @@ class Checkpoint:
             end = time.monotonic()
             self._next = end + max(INTERVAL_SECONDS, (end - start) / _WRITING_SHARE)
 
-    def read(self) -> tuple[list[Subproblem], RawSolution | None] | None:
-        """Return the open subproblems and the best solution, or None if there is no file or it is empty."""
+    def _load(self) -> dict[str, Any] | None:
+        """Return the checked content, or None if there is no file or it is empty."""
         try:
             if not self._path.exists():
                 return None
@@ -104,12 +93,7 @@ class Checkpoint:
             return None
         content = self._parse(data)
         self._check_search(content)
-        if not isinstance(content["open"], list):
-            raise self._damaged('"open" is not a list')
-        subproblems = [
-            self._subproblem(entry, number) for number, entry in enumerate(stoppable(content["open"]), 1)
-        ]
-        return subproblems, None if content["best"] is None else self._best(content["best"])
+        return content
 
     def _parse(self, data: bytes) -> dict[str, Any]:
         try:
@@ -118,10 +102,10 @@ class Checkpoint:
             raise self._error(f"not a tb2lp checkpoint, or a damaged one: {error}") from None
         if not isinstance(content, dict) or content.get("format") != FORMAT:
             raise self._error("not a tb2lp checkpoint; give the path of one, or of a new file")
-        if (version := content.get("version")) != VERSION:
-            raise self._error(f"the checkpoint has version {version!r}, but this tb2lp reads {VERSION}")
-        if content.keys() != _KEYS:
-            raise self._damaged(f"its keys must be {', '.join(sorted(_KEYS))}")
+        if (version := content.get("version")) not in (VERSION, WITH_PRIORITIES):
+            raise self._error(f"the checkpoint has version {version!r}, but this tb2lp reads 1 and 2")
+        if content.keys() != _KEYS[version]:
+            raise self._damaged(f"its keys must be {', '.join(sorted(_KEYS[version]))}")
         if content.pop("checksum") != checksum(content):
             raise self._damaged("its checksum does not match")
         return content
@@ -140,6 +124,55 @@ class Checkpoint:
                     f"which changes what is left to search; {advice}"
                 )
 
+    def _positions(self, given: object) -> list[int]:
+        variables = self._model.variables
+        if not isinstance(given, list) or len(given) != len(variables):
+            raise self._damaged('"best" is not a cost with a value for each variable')
+        for variable, at in zip(variables, given, strict=True):
+            if type(at) is not int or not 0 <= at < len(variable.domain):
+                raise self._damaged(f"{at!r} is not a value index of {variable.name!r}")
+        return given
+
+    def _damaged(self, cause: str) -> FormatError:
+        return self._error(f"the checkpoint is damaged: {cause}")
+
+    def _error(self, cause: str) -> FormatError:
+        return FormatError(cause, self._name)
+
+
+class Checkpoint(CheckpointFile):
+    """That of a model without priorities. Callers see internal costs; the file has the model's."""
+
+    def __init__(
+        self, path: str | os.PathLike[str], model: Network, options: Options, scale: CostScale
+    ) -> None:
+        super().__init__(path, model, options)
+        self._scale = scale
+        self._masks = Masks(model.variables)
+
+    def write(self, subproblems: Sequence[Subproblem], best: RawSolution | None) -> None:
+        """Replace the file."""
+
+        def state() -> dict[str, Any]:
+            texts = {bound: self._text(bound) for bound in {subproblem.bound for subproblem in subproblems}}
+            return {
+                "best": None if best is None else {"cost": self._text(best.cost), "solution": best.positions},
+                "open": [[texts[subproblem.bound], subproblem.mask.hex()] for subproblem in subproblems],
+            }
+
+        self._store(VERSION, state)
+
+    def read(self) -> tuple[list[Subproblem], RawSolution | None] | None:
+        """Return the open subproblems and the best solution, or None if there is no file or it is empty."""
+        if (content := self._load()) is None:
+            return None
+        if not isinstance(content.get("open"), list):
+            raise self._damaged('"open" is not a list')
+        subproblems = [
+            self._subproblem(entry, number) for number, entry in enumerate(stoppable(content["open"]), 1)
+        ]
+        return subproblems, None if content["best"] is None else self._best(content["best"])
+
     def _subproblem(self, entry: object, number: int) -> Subproblem:
         match entry:
             case [bound, str(digits)] if _MASK.fullmatch(digits) and len(digits) % 2 == 0:
@@ -153,13 +186,10 @@ class Checkpoint:
     def _best(self, entry: object) -> RawSolution:
         model, scale = self._model, self._scale
         match entry:
-            case {"cost": text, "solution": list(positions)} if len(positions) == len(model.variables):
-                cost = self._cost(text)
+            case {"cost": text, "solution": given}:
+                positions, cost = self._positions(given), self._cost(text)
             case _:
                 raise self._damaged('"best" is not a cost with a value for each variable')
-        for variable, at in zip(model.variables, positions, strict=True):
-            if type(at) is not int or not 0 <= at < len(variable.domain):
-                raise self._damaged(f"{at!r} is not a value index of {variable.name!r}")
         units, actual = scale.units(cost), model.cost_at(positions)
         # Only Toulbar2 knows what its own functions add, which is never negative.
         plausible = scale.sign * actual <= scale.sign * cost if model.native_functions else actual == cost
@@ -177,12 +207,6 @@ class Checkpoint:
         if not isinstance(text, str) or not _COST.fullmatch(text):
             raise self._damaged(f"{str(text)[:40]!r} is not a cost, written as a decimal in quotes")
         return to_cost(Fraction(text))
-
-    def _damaged(self, cause: str) -> FormatError:
-        return self._error(f"the checkpoint is damaged: {cause}")
-
-    def _error(self, cause: str) -> FormatError:
-        return FormatError(cause, self._name)
 
 
 def checksum(content: dict[str, Any]) -> str:

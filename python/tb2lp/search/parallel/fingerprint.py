@@ -1,6 +1,6 @@
 """A digest of what a model means. Checkpoints store it, so it must not change between releases.
 
-It covers the domains in order, the direction, the bound, the tables' costs and the functions' parameters. It
+It covers the domains in order, the direction, the bound, priorities, costs and the functions' parameters. It
 leaves out names, the order of tables and functions, conjunctions, and how a table is stored. A parameter at
 its default is left out too, so that a function can gain new ones.
 """
@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from tb2lp.algebra.linear import Linear, Within
+from tb2lp.algebra.linear import Linear, Max
 from tb2lp.algebra.lookups import Sparse
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.network import Network
@@ -41,14 +41,18 @@ _SAMPLES = 64
 
 def fingerprint(model: Network) -> str:
     """Return the digest, in hexadecimal."""
+
+    def level(member: Table | LinearCostFunction) -> str:
+        return f" at {priority}" if (priority := model.priority_of(member)) else ""
+
     return _digest(
         {
             "domains": [list(variable.domain) for variable in stoppable(model.variables)],
             "maximize": bool(model.maximize),
             "bound": _plain(model.bound),
-            "tables": sorted(map(_table, stoppable(model.tables))),
+            "tables": sorted(_table(table) + level(table) for table in stoppable(model.tables)),
             "functions": sorted(
-                _function(part) for function in stoppable(model.functions) for part in function.parts
+                _function(part) + level(one) for one in stoppable(model.functions) for part in one.parts
             ),
             "native": sorted(
                 _digest([one.keyword, _plain(one.scope), one.parameters, model.precision or 0])
@@ -147,7 +151,7 @@ def _nested_sum(total: Linear) -> list[Any]:
         nodes = {numbers[node]: factor for node, factor in linear.nodes.items()}
         return _plain([linear.constant, linear.terms, nodes])
 
-    sides = [[node.lower, node.upper] if isinstance(node, Within) else None for node in numbers]
+    sides = [None if isinstance(node, Max) else node.operator[1] for node in numbers]
     return [sides, [[*map(flat, node.parts)] for node in numbers], flat(total)]
 
 

@@ -1,0 +1,66 @@
+"""The rules that an assignment breaks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tb2lp.algebra.costs import Number, reported
+from tb2lp.display.charges import Paid, gravity
+from tb2lp.rendering.layout import Grid, Page, cell, counted, some_names
+from tb2lp.variables import Variable
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One breach of a rule, and the variables that it lies on. That of a hard rule costs `math.inf`."""
+
+    name: str
+    cost: Number | float
+    priority: int
+    variables: tuple[Variable, ...]
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether the rule forbids it."""
+        return self.cost == math.inf
+
+
+class Violations(list[Violation]):
+    """A list, the gravest first, that prints as a table."""
+
+    @staticmethod
+    def of(paid: Iterable[Paid]) -> Violations:
+        """Return the payments that are above zero."""
+        costly = sorted(
+            (one for one in paid if one.cost > 0), key=lambda one: gravity(one.cost, one.priority)
+        )
+        return Violations(
+            Violation(
+                one.name,
+                math.inf if one.cost == math.inf else reported(one.cost),
+                one.priority,
+                tuple(one.scope),
+            )
+            for one in costly
+        )
+
+    def _page(self) -> Page:
+        rows = [
+            (
+                one.name,
+                one.priority,
+                "hard" if one.is_hard else cell(one.cost),
+                some_names([own.name for own in one.variables]),
+            )
+            for one in self
+        ]
+        headline = f"{counted(len(self), 'violation')}, {sum(one.is_hard for one in self)} of them hard"
+        return Page(headline, [Grid(("rule", "priority", "cost", "variables"), rows)])
+
+    def __str__(self) -> str:
+        return self._page().text()
+
+    def _repr_html_(self) -> str:
+        return self._page().html()

@@ -1,0 +1,1 @@
+"""What a planner does around a solve: what-if, and rosters as workbooks, CSV files and pages."""

@@ -1,0 +1,153 @@
+"""What it would take for a condition to hold: the price and the changes, or the rules that forbid it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from tb2lp import search
+from tb2lp.algebra.costs import Cost, Number, reported
+from tb2lp.conflict import Conflict
+from tb2lp.display.charges import Paid, check, levels, payments
+from tb2lp.errors import OptionError
+from tb2lp.expressions.rows import sum_function
+from tb2lp.expressions.rules import add_conditions
+from tb2lp.inputs.cells import described, integer
+from tb2lp.network import Network
+from tb2lp.options import Assignment, OptionKeywords, Options
+from tb2lp.rendering.layout import Grid, Page, cell, counted
+from tb2lp.result import Result
+from tb2lp.search.solving import frozen_copy
+from tb2lp.tables import Table
+from tb2lp.util.frozen import FrozenMap
+from tb2lp.util.origins import Origin, calling_line
+from tb2lp.variables import HIDDEN, Variable
+
+_OWN_OPTIONS = ("initial_solution", "all_solutions", "diversity")
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The best solution in which a condition holds, or else the hard rules that forbid it.
+
+    It has neither if the time ran out first. It is `proved` if no solution is better, or as good with fewer
+    changes; or if no rule of the conflict is spare. `rules` has the names whose costs move, and by how much.
+    """
+
+    result: Result | None = None
+    extra_cost: Number | None = None
+    changes: Mapping[Variable, tuple[Any, Any]] = field(default_factory=dict)
+    rules: Mapping[str, Number] = field(default_factory=dict)
+    extra_levels: Mapping[int, Number] = field(default_factory=dict)
+    conflict: Conflict | None = None
+    proved: bool = False
+
+    def __bool__(self) -> bool:
+        return self.result is not None
+
+    def _page(self) -> Page:
+        if self.result is None:
+            return Page("No answer was found in time: neither a solution nor a conflict.", [])
+        price = cell(self.extra_cost)
+        if len(self.extra_levels) > 1:
+            price += (
+                f" (by priority {', '.join(f'{at}: {cell(own)}' for at, own in self.extra_levels.items())})"
+            )
+        verdict = "No answer is better." if self.proved else "A better answer is not ruled out."
+        changes = [(one.name, str(old), str(new)) for one, (old, new) in self.changes.items()]
+        return Page(
+            f"It is possible, at an extra cost of {price}, with {counted(len(changes), 'change')}. {verdict}",
+            [
+                Grid.abridged(("variable", "was", "becomes"), changes, len(changes)),
+                Grid.abridged(("rule", "extra cost"), self.rules.items(), len(self.rules)),
+            ],
+        )
+
+    def __str__(self) -> str:
+        return self._page().text() if self.conflict is None else str(self.conflict)
+
+    def _repr_html_(self) -> str:
+        return self._page().html() if self.conflict is None else self.conflict._repr_html_()
+
+
+def what_if(
+    model: Network, base: Assignment, condition: object, max_changes: int | None, keywords: OptionKeywords
+) -> WhatIf:
+    """See `Model.what_if`."""
+    start, options = time.perf_counter(), Options.from_keywords(keywords)
+    if refused := next((name for name in _OWN_OPTIONS if name in keywords), None):
+        raise OptionError(f"what_if starts from the result and gives one answer, so it takes no {refused}")
+
+    def seconds_left() -> float | None:
+        return options.time_limit and max(0.0, options.time_limit - (time.perf_counter() - start))
+
+    asked = frozen_copy(model)
+    add_conditions(asked, condition, math.inf, "what if", "what_if")
+    before = check(model, base)
+    checking = time.perf_counter() - start
+    start -= checking  # The answer takes as long to go through.
+    known = {one: at for one, at in zip(model.variables, before.positions, strict=True) if at is not None}
+    watched = {one: at for one, at in known.items() if not (one.name.startswith(HIDDEN) or one.interval)}
+    _prefer_few_changes(asked, watched, max_changes)
+    initial = {one.name: one.domain[at] for one, at in known.items()}
+    result = search.solve(
+        asked,
+        **keywords | {"time_limit": seconds_left(), "initial_solution": initial, "fixed": options.fixed},
+    )
+    if result.status == "infeasible":
+        asked._tie_breakers = ()
+        conflict = search.find_conflict(asked, seconds_left(), options.seed, options.fixed)
+        return WhatIf(conflict=conflict if conflict else _unnamed(conflict), proved=conflict.minimal)
+    if result.solution is None:
+        return WhatIf()
+    after = list(payments(model, result.solution))
+    old, new = levels(model, before.paid), levels(model, after)
+    changes = {
+        one: (was, one.shown(result.solution[one.index]))
+        for one, was in [
+            *((one, one.shown(at)) for one, at in watched.items() if at != result.solution[one.index]),
+            *before.misplaced.items(),
+        ]
+    }
+    return WhatIf(
+        result,
+        reported(sum(new.values()) - sum(old.values())),
+        changes,
+        _moved(before.paid, after),
+        {priority: reported(new[priority] - old[priority]) for priority in new},
+        proved=result.status == "optimal" and result.stopped_by is None,
+    )
+
+
+def _unnamed(conflict: Conflict) -> Conflict:
+    """The search has proved that there is a conflict, and no time was left to name its rules."""
+    return Conflict("infeasible", seconds=conflict.seconds, stopped_by=conflict.stopped_by)
+
+
+def _prefer_few_changes(model: Network, earlier: Mapping[Variable, int], max_changes: int | None) -> None:
+    differs = cache(lambda size, at: (np.arange(size) != at).astype(np.int64))
+    model._tie_breakers = [Table((one,), differs(len(one.domain), at)) for one, at in earlier.items()]
+    if max_changes is None:
+        return
+    if (most := integer(max_changes)) is None or most < 0:
+        raise OptionError(f"max_changes must be an integer from 0, or None, not {described(max_changes)}")
+    if most < len(earlier):
+        stays = cache(lambda value: FrozenMap({value: 1}))
+        amounts = [stays(one.domain[at]) for one, at in earlier.items()]
+        rule = sum_function(earlier, amounts, len(earlier) - most, None, math.inf, "max_changes")
+        model._add_rules([([rule], Origin(*calling_line(), "rule"))])
+
+
+def _moved(before: Iterable[Paid], after: Iterable[Paid]) -> dict[str, Number]:
+    extra: dict[str, Cost] = {}
+    for sign, paid in ((-1, before), (1, after)):
+        for one in paid:
+            if one.cost and one.cost != math.inf:
+                extra[one.name] = extra.get(one.name, 0) + sign * one.cost
+    return {name: reported(cost) for name, cost in sorted(extra.items(), key=lambda item: -item[1]) if cost}

@@ -1,0 +1,55 @@
+"""A model less some of its rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from tb2lp.errors import ModelError
+from tb2lp.functions.base import Conjunction, LinearCostFunction
+from tb2lp.functions.native import NativeFunction
+from tb2lp.inputs.cells import described
+from tb2lp.inputs.containers import gathered
+from tb2lp.search.solving import Copied, frozen_copy
+from tb2lp.tables import Table
+from tb2lp.util.suggestions import closest
+
+
+def without(model: Copied, given: Iterable[Any]) -> Copied:
+    """See `Model.without`."""
+    names = gathered(given)
+    if odd := [name for name in names if not isinstance(name, str)]:
+        raise ModelError(f"without takes the names of rules, not {described(odd[0])}")
+    dropped, seen, origins = set(names), set[str](), model.origins.by_member()
+
+    def stays(member: Table | LinearCostFunction | NativeFunction) -> bool:
+        """An unnamed rule goes by its place, as in a conflict."""
+        name = member.name
+        if name is None and (origin := origins.get(member)) is not None:
+            name = origin.label(
+                "table" if isinstance(member, Table) else getattr(member, "keyword", type(member).__name__)
+            )
+        seen.update([name] if name is not None else [])
+        return name not in dropped
+
+    less = frozen_copy(model)
+    less.tables = [*filter(stays, model.tables)]
+    less.native_functions = [*filter(stays, model.native_functions)]
+    less.functions = []
+    for function in model.functions:
+        parts = tuple(filter(stays, function.parts))
+        if not (stays(function) and parts):
+            continue
+        rest = function if len(parts) == len(function.parts) else Conjunction(parts, name=function.name)
+        less.functions.append(rest)
+        less._priorities[rest] = model.priority_of(function)
+        if origin := model.origins.of(function):
+            less.origins.note((rest,), origin)
+    kept: list[Table | LinearCostFunction] = [*less.tables, *less.functions]
+    less._priorities = {member: own for member in kept if (own := less.priority_of(member))}
+    if unknown := next((name for name in names if name not in seen), None):
+        close = closest(unknown, seen)
+        raise ModelError(
+            f"the model has no rule named {unknown!r}" + (f"; did you mean {close!r}?" if close else "")
+        )
+    return less
