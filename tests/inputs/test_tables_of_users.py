@@ -159,7 +159,7 @@ def test_integers_that_a_blank_has_made_floats_are_values_and_three_axes_come_ba
     model.add_cost(x)
     frame.iloc[0, 0] = values[0, 0, 0] = 0
     assert model.solve(fixed={x: frame.replace(0, math.nan)[::-1]})[x] == values.tolist()
-    with pytest.raises(tb2lp.ModelError, match=r"integer or a string, not 1\.5"):
+    with pytest.raises(tb2lp.ModelError, match=r"a date or a tuple, not 1\.5"):
         model.solve(fixed={x: frame + 1.5})
 
 
@@ -202,12 +202,14 @@ def test_a_list_of_amounts_must_cover_the_domain_or_have_a_default():
     assert result[[short, tb2lp.lookup(x, [0, 5, 1, 7]), tb2lp.lookup(x, [5, 1, 7], default=2)]] == [0, 7, 2]
 
 
-def test_a_dict_of_domains_is_refused_and_any_other_gives_its_keys():
+def test_a_dict_by_labels_gives_domains_and_any_other_its_keys():
     model = tb2lp.Model()
-    with pytest.raises(tb2lp.ModelError, match="share one domain"):
-        model.add_array("x", [["A", "B"], 3], {"A": ["off", "day"], "B": ["off", "night"]})
-    with pytest.raises(tb2lp.ModelError, match="share one domain"):
-        model.add_variables("x", 2, {0: range(2), 1: range(3)})
+    own = model.add_array("u", [["A", "B"], 3], {"A": ["off", "day"], "B": ["off", "night"]})
+    assert (own["A", 2].domain, own["B", 0].domain) == (("off", "day"), ("off", "night"))
+    assert [one.domain for one in model.add_variables("v", 2, {0: range(2), 1: range(3)})] == [
+        range(2),
+        range(3),
+    ]
     for name, shifts in (("x", {"day": 8, "night": 10}), ("y", {"day": (6, 14), "night": (22, 6)})):
         assert model.add_array(name, [{"A": 1, "B": 2}], shifts)["B"].domain == ("day", "night")
     assert model.add_variable("z", {8, 4, 6}).domain == (4, 6, 8)
@@ -219,7 +221,7 @@ def test_what_takes_a_result_takes_a_solution_and_any_assignment():
     second = model.solve(all_solutions=2, diversity=2).solutions[1]
     assert model.explain(second).startswith("Cost of the solution: 2\n")
     assert model.explain(dict(second)) == model.explain(second)
-    assert model.explain(ROSTER).splitlines()[2].split() == ["no", "nights", "1", "inf"]
+    assert model.explain(ROSTER).splitlines()[3].split() == ["no", "nights", "1", "inf"]
     figure = pickle.loads(pickle.dumps(model.draw({shift: ROSTER}, shift)))
     assert figure.axes[0].get_title("left") == "model: cost inf"
     assert pickle.loads(pickle.dumps(model.solve().plot()))._repr_png_().startswith(b"\x89PNG")

@@ -102,7 +102,7 @@ def test_another_model_bound_or_gap_is_refused_and_the_file_kept(path, option):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"format": "roster"}, "not a tb2lp checkpoint"),
         ({"more": 1}, "keys"),
         ({"options": []}, "options"),

@@ -29,7 +29,7 @@ MODEL_MISTAKES = {
     "domain is empty": lambda model, x: model.add_variable("y", []),
     "repeats a value": lambda model, x: model.add_variable("y", [1, 1]),
     "mixes integers": lambda model, x: model.add_variable("y", [1, "a"]),
-    "integer or a string": lambda model, x: model.add_variable("y", [0.5]),
+    "an integer, a string": lambda model, x: model.add_variable("y", [0.5]),
     "its own label": lambda model, x: model.add_variable("y", range(2), labels=["a"]),
     "labels are a list": lambda model, x: model.add_variable("y", range(2), labels=2),
     "name of a value": lambda model, x: model.add_variable("y", range(2), labels=[1, 0]),

@@ -26,6 +26,7 @@ class Paid(NamedTuple):
     violation: Cost | None
     cost: Cost
     priority: int = 0
+    origin: Origin | None = None
 
 
 def positions_of(model: Network, given: Assignment) -> Sequence[int]:
@@ -94,24 +95,7 @@ def levels(model: Network, paid: Iterable[Paid]) -> dict[int, Cost]:
 
 
 def payments(model: Network, positions: Sequence[int | None]) -> Iterator[Paid]:
-    """Yield what adds up to the cost at these value indices. A gain counts as a negative cost.
-
-    A rule that has been lowered to costs and gains which offset each other pays once.
-    """
-    rules: dict[Origin, list[Paid]] = {}
-    for origin, paid in _by_member(model, positions):
-        if origin is not None and origin.kind == "rule":
-            rules.setdefault(origin, []).append(paid)
-        else:
-            yield paid
-    for own in rules.values():
-        if len(own) > 1 and any(one.cost < 0 for one in own) and any(len(one.scope) > 1 for one in own):
-            scope = tuple(dict.fromkeys(variable for one in own for variable in one.scope))
-            own = [own[0]._replace(scope=scope, violation=None, cost=sum(one.cost for one in own))]
-        yield from own
-
-
-def _by_member(model: Network, positions: Sequence[int | None]) -> Iterator[tuple[Origin | None, Paid]]:
+    """Yield what adds up to the cost at these value indices. A gain counts as a negative cost."""
     origins = model.origins.by_member()
     taken = [
         None if at is None else one.domain[at] for one, at in zip(model.variables, positions, strict=True)
@@ -123,17 +107,17 @@ def _by_member(model: Network, positions: Sequence[int | None]) -> Iterator[tupl
             name = part.name or function.name or _unnamed(type(part).__name__, origin)
             if isinstance(part, SequenceFunction):
                 for own, amount in [*part.breaches(values)] or [(part.scope, 0)]:
-                    yield origin, Paid(name, own, amount, charge(part.weight, amount), priority)
+                    yield Paid(name, own, amount, charge(part.weight, amount), priority, origin)
             elif None in values:
-                yield origin, Paid(name, part.scope, None, least_cost(part, positions), priority)
+                yield Paid(name, part.scope, None, least_cost(part, positions), priority, origin)
             else:
                 cost = part.cost(values)
-                yield origin, Paid(name, part.scope, part.violation(values) if cost else 0, cost, priority)
+                yield Paid(name, part.scope, part.violation(values) if cost else 0, cost, priority, origin)
     for table in model.tables:
         origin = origins.get(table)
         cost = least_penalty(table, [positions[variable.index] for variable in table.scope], model.maximize)
         name = table.name or _unnamed("unnamed tables", origin)
-        yield origin, Paid(name, table.scope, None, cost, model.priority_of(table))
+        yield Paid(name, table.scope, None, cost, model.priority_of(table), origin)
 
 
 def _unnamed(kind: str, origin: Origin | None) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from tb2lp.algebra.costs import Number, reported
@@ -27,6 +27,19 @@ class Violation:
         return self.cost == math.inf
 
 
+def _net(paid: Iterable[Paid]) -> Iterator[Paid]:
+    """Yield one payment for a rule whose parts offset each other, as a maximum less a minimum does."""
+    rules: dict[object, list[Paid]] = {}
+    for at, one in enumerate(paid):
+        if one.cost:
+            rules.setdefault(one.origin if one.origin and one.origin.kind == "rule" else at, []).append(one)
+    for own in rules.values():
+        if any(one.cost < 0 for one in own) and any(len(one.scope) > 1 for one in own):
+            scope = tuple(dict.fromkeys(variable for one in own for variable in one.scope))
+            own = [own[0]._replace(scope=scope, cost=sum(one.cost for one in own))]
+        yield from own
+
+
 class Violations(list[Violation]):
     """A list, the gravest first, that prints as a table."""
 
@@ -34,7 +47,7 @@ class Violations(list[Violation]):
     def of(paid: Iterable[Paid]) -> Violations:
         """Return the payments that are above zero."""
         costly = sorted(
-            (one for one in paid if one.cost > 0), key=lambda one: gravity(one.cost, one.priority)
+            (one for one in _net(paid) if one.cost > 0), key=lambda one: gravity(one.cost, one.priority)
         )
         return Violations(
             Violation(

@@ -34,10 +34,13 @@ from tb2lp.util.stopping import stoppable
 Member: TypeAlias = Table | LinearCostFunction
 
 WIDEST = 10**9
-"""Steps of the lowest level that the weights may span. Beyond it, an LP blurs the small costs."""
+"""Of the weights. Beyond it, an LP blurs the small costs."""
 
-_MOST_RATIO = 1_000
-"""Of a level's step to the dearest price of the next, where there is no solution yet to take weights from."""
+_MOST_COST = 10**15
+"""Of a weighted level. Up to it, the doubles of the local search count single steps."""
+
+_OPENING_RATIO = 2
+"""Of a level's step to the dearest price of the next. Annealing does best on a narrow range of weights."""
 
 _FEW_CELLS = 256
 
@@ -114,6 +117,14 @@ class Level:
         """Return the steps of an objective of `searched`."""
         return math.ceil((self.sign * objective - self.floor) / self.unit)
 
+    def allowed_steps(self, positions: Sequence[int]) -> tuple[int, bool]:
+        """Return about the steps of the rules that allow these value indices, and whether all do."""
+        costs = [one.cost_at([positions[own.index] for own in one.scope]) for one in self.searched.tables]
+        costs = [cost if cost == math.inf else self.sign * cost for cost in costs]
+        costs += [one.cost([own.domain[positions[own.index]] for own in one.scope]) for one in self._prices]
+        finite = [cost for cost in costs if cost != math.inf]
+        return max(0, self.steps(self.sign * sum(finite))), len(finite) == len(costs)
+
     def objective(self, steps: int) -> Cost:
         """Return the objective that is so many steps above the floor."""
         return to_cost(self.sign * (self.floor + steps * self.unit))
@@ -179,6 +190,10 @@ def _cell(cost: Cost) -> int:
     return FORBIDDEN if cost == math.inf else int(cost)
 
 
+def _fits(factor: int, steps: int) -> bool:
+    return factor <= WIDEST and factor * (steps + 1) <= _MOST_COST
+
+
 def _is_soft(member: Member) -> bool:
     if isinstance(member, Table):
         return bool(set(np.append(member.cells, member.default).tolist()) - {0, FORBIDDEN})
@@ -195,22 +210,26 @@ class Stage(NamedTuple):
     caps: tuple[int, ...] | None
 
     @staticmethod
-    def opening(levels: Sequence[Level]) -> Stage | None:
-        """Return a search of all levels at once, by weights that are a guess; None if there is no room."""
-        if not (room := WIDEST // math.prod(max(1, one.dearest) for one in levels)):
-            return None
-        ranked = max(1, sum(one.dearest > 0 for one in levels) - 1)
-        ratio, factors = min(_MOST_RATIO, int(room ** (1 / ranked))), [1]
-        for below in levels[:0:-1]:
-            factors.append(factors[-1] * (below.dearest * ratio or 1))
-        return Stage(tuple(reversed(factors)), None)
+    def opening(levels: Sequence[Level], steps: Sequence[int] = ()) -> Stage | None:
+        """Return a search of all levels at once, by weights that are a guess; None if there is no room.
+
+        The `steps` of an assignment to start from make the guess safer.
+        """
+        factors = [1]
+        for at in range(len(levels) - 1, 0, -1):
+            factors.append(
+                factors[-1] * max(levels[at].dearest * _OPENING_RATIO, steps[at] + 1 if steps else 1)
+            )
+        if _fits(factors[-1], levels[0].dearest):
+            return Stage(tuple(reversed(factors)), None)
+        return Stage.opening(levels) if steps else None
 
     @staticmethod
     def beating(steps: Sequence[int]) -> Stage:
         """Return the search in which a step of a level outweighs all that these `steps` cost below it."""
         factors, room = [1], steps[-1] + 1
         for own in steps[-2::-1]:
-            fits = not own or room * (own + 1) <= WIDEST
+            fits = not own or _fits(room, own)
             factors.append(room * fits)
             room *= own + 1 if fits else 1
         return Stage(tuple(reversed(factors)), tuple(steps))

@@ -81,7 +81,9 @@ def rounded(model: Network, *, decimal: bool = False) -> Network:
     coarse.tables = [_table(one, places, model.maximize) if one in tables else one for one in model.tables]
     olds: list[Table | LinearCostFunction] = [*model.tables, *model.functions]
     news: list[Table | LinearCostFunction] = [*coarse.tables, *coarse.functions]
-    coarse._priorities = {new: own for old, new in zip(olds, news, strict=True) if (own := model.priority_of(old))}
+    coarse._priorities = {
+        new: model.priority_of(old) for old, new in zip(olds, news, strict=True) if model.priority_of(old)
+    }
     return coarse
 
 

@@ -167,7 +167,7 @@ def _row_totals(sheet: Sheet) -> Iterator[str]:
     if not (totals := sheet.row_totals())[0]:
         return
     headings = "".join(f'<th class="v{at}">{_escaped(value)}</th>' for at, value in enumerate(sheet.counted))
-    yield '<section><table><caption>Totals</caption><thead>'
+    yield "<section><table><caption>Totals</caption><thead>"
     yield f'<tr><th colspan="{len(sheet.rows[0])}"></th>{headings}</tr></thead>'
     for labels, counts in zip(sheet.rows, totals, strict=True):
         own = "".join(f'<th scope="row">{_escaped(one)}</th>' for one in labels)

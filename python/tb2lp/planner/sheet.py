@@ -15,7 +15,7 @@ from tb2lp.options import Assignment
 from tb2lp.planner.grids import Grid
 from tb2lp.rendering.layout import cell, counted
 from tb2lp.rendering.roster import FILLS
-from tb2lp.result import LevelReport, Result, describe_levels
+from tb2lp.result import Result
 from tb2lp.variables import Value
 
 TOTAL = "total"
@@ -77,8 +77,7 @@ class Sheet:
         if isinstance(given, Result) and is_solved and given.status != "optimal" and not self.is_ranked:
             self.facts[-1] += f", bound {cell(given.lower_bound)}"
         if self.is_ranked:
-            reports = [LevelReport(priority, reported(cost), None) for priority, cost in costs.items()]
-            self.facts.append(f"By priority {describe_levels(reports)}")
+            self.facts += [f"Priority {priority}: {cell(reported(cost))}" for priority, cost in costs.items()]
         if blanks := self.cells.count(None):
             self.facts.append(f"{counted(blanks, 'cell')} without a value")
 

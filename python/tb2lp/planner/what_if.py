@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -29,7 +29,16 @@ from tb2lp.util.frozen import FrozenMap
 from tb2lp.util.origins import Origin, calling_line
 from tb2lp.variables import HIDDEN, Variable
 
-_OWN_OPTIONS = ("initial_solution", "all_solutions", "diversity")
+_REFUSED = ("initial_solution", "all_solutions", "diversity", "checkpoint")
+
+_FEW_CHANGES = 20
+"""Changes are few if they are at most one in so many variables."""
+
+_NEAR, _NEAR_SHARE = 12, 0.6
+"""The changes of a first search of a large model, and its share of the time."""
+
+_LAST_CHECKS = 4
+"""The search ends early by so many costings of a solution: three follow it, and stopping takes time too."""
 
 
 @dataclass(frozen=True)
@@ -76,33 +85,81 @@ class WhatIf:
         return self._page().html() if self.conflict is None else self.conflict._repr_html_()
 
 
+class _Question:
+    """Searches a model that has the condition among its rules, near the values `known`."""
+
+    def __init__(
+        self, model: Network, known: Mapping[Variable, int], keywords: OptionKeywords, end: float
+    ) -> None:
+        self.model, self._keywords, self._end = model, keywords, end
+        self._start: Assignment = {one.name: one.domain[at] for one, at in known.items()}
+        self.watched = {
+            one: at for one, at in known.items() if not (one.name.startswith(HIDDEN) or one.interval)
+        }
+        self.few = len(self.watched) // _FEW_CHANGES
+        """Under a cap of so many changes, whole blocks are not worth solving again."""
+
+    def seconds(self, share: float = 1) -> float | None:
+        """Return a share of the time that is left."""
+        return None if self._end == math.inf else share * max(0.0, self._end - time.perf_counter())
+
+    def capped(self, most: int | None) -> Network:
+        """Return the model with at most so many changes."""
+        model, watched = frozen_copy(self.model), self.watched
+        if most is not None and most < len(watched):
+            stays = cache(lambda value: FrozenMap({value: 1}))
+            amounts = [stays(one.domain[at]) for one, at in watched.items()]
+            rule = sum_function(watched, amounts, len(watched) - most, None, math.inf, "max_changes")
+            model._add_rules([([rule], Origin(*calling_line(), "rule"))])
+        return model
+
+    def search(self, most: int | None, share: float = 1) -> Result:
+        """Return the best solution with the fewest changes. A later search starts from it."""
+        model, keywords = self.capped(most), self._keywords.copy()
+        differs = cache(lambda size, at: (np.arange(size) != at).astype(np.int64))
+        model._tie_breakers = [
+            Table((one,), differs(len(one.domain), at)) for one, at in self.watched.items()
+        ]
+        if most is not None and most <= self.few:
+            keywords.setdefault("disable", ("hulls", "block-search"))
+        keywords.update({"time_limit": self.seconds(share), "initial_solution": self._start})
+        result = search.solve(model, **keywords)
+        self._start = result if result.values else self._start
+        return result
+
+
 def what_if(
     model: Network, base: Assignment, condition: object, max_changes: int | None, keywords: OptionKeywords
 ) -> WhatIf:
     """See `Model.what_if`."""
     start, options = time.perf_counter(), Options.from_keywords(keywords)
-    if refused := next((name for name in _OWN_OPTIONS if name in keywords), None):
+    if refused := next((name for name in _REFUSED if name in keywords), None):
         raise OptionError(f"what_if starts from the result and gives one answer, so it takes no {refused}")
-
-    def seconds_left() -> float | None:
-        return options.time_limit and max(0.0, options.time_limit - (time.perf_counter() - start))
-
+    if ((most := integer(max_changes)) is None and max_changes is not None) or (most or 0) < 0:
+        raise OptionError(f"max_changes must be an integer from 0, or None, not {described(max_changes)}")
     asked = frozen_copy(model)
     add_conditions(asked, condition, math.inf, "what if", "what_if")
     before = check(model, base)
-    checking = time.perf_counter() - start
-    start -= checking  # The answer takes as long to go through.
+    seconds = math.inf if options.time_limit is None else options.time_limit
+    end = start + seconds - min(seconds / 2, _LAST_CHECKS * (time.perf_counter() - start))
     known = {one: at for one, at in zip(model.variables, before.positions, strict=True) if at is not None}
-    watched = {one: at for one, at in known.items() if not (one.name.startswith(HIDDEN) or one.interval)}
-    _prefer_few_changes(asked, watched, max_changes)
-    initial = {one.name: one.domain[at] for one, at in known.items()}
-    result = search.solve(
-        asked,
-        **keywords | {"time_limit": seconds_left(), "initial_solution": initial, "fixed": options.fixed},
-    )
+    keywords = {
+        **keywords,
+        "fixed": options.fixed,
+        **({"disable": options.disable} if options.disable else {}),
+    }
+    question, result = _Question(asked, known, keywords, end), None
+    if end < math.inf and _NEAR < question.few < (math.inf if most is None else most):
+        # A search of everything takes long to come back to a solution as good as the one that it leaves.
+        result = question.search(_NEAR, _NEAR_SHARE)
+    if result is None or result.stopped_by not in ("interrupt", "callback"):
+        result = question.search(most)
+    else:
+        result = replace(result, status="feasible" if result.values else "unknown", lower_bound=None)
     if result.status == "infeasible":
-        asked._tie_breakers = ()
-        conflict = search.find_conflict(asked, seconds_left(), options.seed, options.fixed)
+        conflict = search.find_conflict(
+            question.capped(most), question.seconds(), options.seed, options.fixed
+        )
         return WhatIf(conflict=conflict if conflict else _unnamed(conflict), proved=conflict.minimal)
     if result.solution is None:
         return WhatIf()
@@ -111,7 +168,11 @@ def what_if(
     changes = {
         one: (was, one.shown(result.solution[one.index]))
         for one, was in [
-            *((one, one.shown(at)) for one, at in watched.items() if at != result.solution[one.index]),
+            *(
+                (one, one.shown(at))
+                for one, at in question.watched.items()
+                if at != result.solution[one.index]
+            ),
             *before.misplaced.items(),
         ]
     }
@@ -128,20 +189,6 @@ def what_if(
 def _unnamed(conflict: Conflict) -> Conflict:
     """The search has proved that there is a conflict, and no time was left to name its rules."""
     return Conflict("infeasible", seconds=conflict.seconds, stopped_by=conflict.stopped_by)
-
-
-def _prefer_few_changes(model: Network, earlier: Mapping[Variable, int], max_changes: int | None) -> None:
-    differs = cache(lambda size, at: (np.arange(size) != at).astype(np.int64))
-    model._tie_breakers = [Table((one,), differs(len(one.domain), at)) for one, at in earlier.items()]
-    if max_changes is None:
-        return
-    if (most := integer(max_changes)) is None or most < 0:
-        raise OptionError(f"max_changes must be an integer from 0, or None, not {described(max_changes)}")
-    if most < len(earlier):
-        stays = cache(lambda value: FrozenMap({value: 1}))
-        amounts = [stays(one.domain[at]) for one, at in earlier.items()]
-        rule = sum_function(earlier, amounts, len(earlier) - most, None, math.inf, "max_changes")
-        model._add_rules([([rule], Origin(*calling_line(), "rule"))])
 
 
 def _moved(before: Iterable[Paid], after: Iterable[Paid]) -> dict[str, Number]:

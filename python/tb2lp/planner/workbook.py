@@ -49,7 +49,9 @@ class _Cells:
         if when is not None and when.tzinfo is None and when.year > 1900 and not when.microsecond:
             cell.value, form = datetime.datetime(*when.timetuple()[:6]), "ddd yyyy-mm-dd"
             form += " hh:mm:ss" * (when.time() != datetime.time())
-        elif content is None or (isinstance(content, int | Decimal | float) and abs(content) < _LARGEST):
+        elif content is None or (
+            isinstance(content, int | Decimal | float) and -_LARGEST < content < _LARGEST
+        ):
             cell.value, form = content, "General"
         else:
             cell.value = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", text(content))[
@@ -168,8 +170,8 @@ def _write_violations(sheet: Sheet, worksheet: Any) -> None:
     _lay_out(worksheet, [2 + _longest([*names, "Rule" * 3]), 9, 12, 2 + _longest([*places, "Cells"])], 0)
     worksheet.append([make(one, _HEADING, role="heading") for one in ("Rule", "Priority", "Cost", "Cells")])
     for (one, _), where in zip(sheet.marked, places, strict=True):
-        cost = make("hard", mark=True, role="value") if one.is_hard else make(one.cost)
-        worksheet.append([make(one.name), make(one.priority), cost, make(where)])
+        cost = make("hard", mark=True, role="value") if one.is_hard else make(one.cost, role="value")
+        worksheet.append([make(one.name), make(one.priority, role="value"), cost, make(where)])
     for fact in [None, sheet.title, *sheet.facts]:
         worksheet.append([make(fact)])
 

@@ -37,7 +37,7 @@ from tb2lp.variables import Value
 _PATIENCE = 10.0
 """Without a time limit, seconds for which a level may at first keep the lower ones waiting."""
 
-_STARTS_PER_SEARCH = 4
+_STARTS_PER_SEARCH = 2
 """A search is worth beginning if it gets so many times the seconds that the first solution took."""
 
 _LEAST_SHARE = 0.05
@@ -75,6 +75,10 @@ class PrioritySearch(Backend):
         """The seconds until the first solution."""
         self._judging = self._next_look = 0.0
         self._seen: object = None
+        self._start: tuple[int, ...] = ()
+        """The steps of the initial solution, even if it is forbidden."""
+        self._latest: tuple[int, ...] = ()
+        """The steps of the last solution that a search has proposed."""
 
     def can_be_left(self) -> bool:
         """Each search ends in time by itself."""
@@ -106,7 +110,12 @@ class PrioritySearch(Backend):
         if options.initial_solution is not None:
             given = model.partial_positions(options.initial_solution) | fixed
             if len(given) == len(model.variables):
-                standings.judge([given[one] for one in model.variables])
+                positions = [given[one] for one in model.variables]
+                self._start, allowed = zip(
+                    *(one.allowed_steps(positions) for one in standings.levels), strict=True
+                )
+                if all(allowed):
+                    standings.judge(positions)
 
     def _enumerate(self, standings: Standings) -> None:
         """Each solution within the bounds is listed, whatever its levels."""
@@ -128,7 +137,7 @@ class PrioritySearch(Backend):
         self._is_infeasible = result.status == "infeasible"
 
     def _optimise(self, standings: Standings) -> None:
-        opening = Stage.opening(standings.levels[: standings.last + 1])
+        opening = Stage.opening(standings.levels[: standings.last + 1], self._start)
         is_opened = self._checkpoint is not None and self._checkpoint.is_opened
         if opening is not None and not is_opened and self._open_levels(standings):
             self._search(standings, opening, min(self.time_limit / 2, self._patience()))
@@ -144,6 +153,11 @@ class PrioritySearch(Backend):
                     continue
                 below = sum(1 if one in waiting else 0.25 for one in range(at + 1, standings.last + 1))
                 share = max((self.time_limit - self.elapsed()) / (1 + below), _LEAST_SHARE * self.time_limit)
+                if below and standings.best is not None and not self._is_worth(share):
+                    if standings.last in waiting:
+                        self._goes_on = True
+                        continue  # The search of the last level improves the others too.
+                    share = self.time_limit
                 stage = (
                     Stage((1,), None)
                     if standings.best is None
@@ -199,14 +213,17 @@ class PrioritySearch(Backend):
         self._goes_on |= self._is_guarded != was_guarded
 
     def _may_cut(self, standings: Standings, stage: Stage) -> bool:
-        """The opening goes on while only the last level is open, or if others would have too little time."""
-        if standings.best is None or len(stage.factors) <= standings.last:
+        """The opening goes on while its own solution is the best there can be at all levels but the last."""
+        if standings.best is None or stage.caps is not None or len(stage.factors) <= standings.last:
             return standings.best is not None
-        waiting = self._open_levels(standings)
-        if stage.caps is not None:
-            return True
-        has_time = self.time_limit - self.elapsed() >= _STARTS_PER_SEARCH * self._first_at * len(waiting)
-        return has_time and min(waiting, default=standings.last) < standings.last
+        above = range(standings.last)
+        is_sound = self._latest[: standings.last] == standings.best.steps[: standings.last]
+        return self._is_worth(self.time_limit - self.elapsed()) and not (
+            is_sound and all(map(standings.is_settled, above))
+        )
+
+    def _is_worth(self, seconds: float) -> bool:
+        return self._first_at == math.inf or seconds >= _STARTS_PER_SEARCH * self._first_at
 
     def _terms(self, standings: Standings, stage: Stage, until: float) -> tuple[list[Member], Options, int]:
         """Return the further rules and the options of a search, and the constant in its costs."""
@@ -268,6 +285,7 @@ class PrioritySearch(Backend):
         before, start = standings.best, self.elapsed()
         found = standings.judge(positions)
         self._is_guarded |= found is None
+        self._latest = () if found is None else found.steps
         if found is not before:
             self._judging = self.elapsed() - start
             self._next_look = start + self._judging / _LOOKING_SHARE
@@ -337,7 +355,8 @@ class PrioritySearch(Backend):
         for own in best.audits[: len(standings.counted)]:
             for name, cost in own.named.items():
                 named[name] = named.get(name, 0) + cost
-        slack = abs(sum(one.objective for one in best.audits[: len(standings.counted)]) - bound)
+        total = sum(one.objective for one in best.audits[: len(standings.counted)])
+        slack = max(total - bound, bound - total)
         return replace(
             result,
             cost=standings.cost(best),

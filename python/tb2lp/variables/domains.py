@@ -84,9 +84,7 @@ def _by_place(given: Any, axes: Sequence[Axis], name: str, place: tuple[Any, ...
         given = [*itertools.islice(members(given, what), limits.MAX_VARIABLES + 1)]
     if not (axes and _holds_domains(given, table, axes)):
         if table is not None and table.kind == "dict" and table.items and all(map(_is_list, table.items)):
-            warn(
-                f"{what}: the dict's keys are no labels, so they are the domain; list(...) says that too"
-            )
+            warn(f"{what}: the dict's keys are no labels, so they are the domain; list(...) says that too")
         return [to_domain(given, f"{name}{[*place]}" if place else name)] * (max(1, size) if place else 1)
     first, *others = axes
     if table is None:
