@@ -1,12 +1,14 @@
 #include "structure/axes.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <numeric>
 
 namespace tb2lp {
 namespace {
 
 constexpr int kTotalsPart = 4;  // a scope with more than this part of the variables may be a total
+constexpr int kStrayPart = 20;  // if at most this part of the scopes is across, the axes stand
 
 Axis emptyAxis(int variables) {
     return {.lines = {}, .lineOf = std::vector(variables, -1), .placeOf = std::vector(variables, 0)};
@@ -38,6 +40,22 @@ bool follows(Axis& axis, std::span<const int> scope) {
     return true;
 }
 
+/// Whether the scope shares several variables with one line and none with another. The line then gets the
+/// rest.
+bool widens(Axis& axis, std::span<const int> scope) {
+    int line = -1;
+    std::vector<int> rest;
+    for (const int variable : scope) {
+        const int own = axis.lineOf[variable];
+        if (own < 0) rest.push_back(variable);
+        if (own >= 0 && line >= 0 && own != line) return false;
+        line = std::max(line, own);
+    }
+    if (count(scope) - count(rest) < 2) return false;
+    extend(axis, line, rest);
+    return true;
+}
+
 int covered(const Axis& axis) {
     int variables = 0;
     for (const std::vector<int>& line : axis.lines) variables += line.size() > 2 ? count(line) : 0;
@@ -52,12 +70,36 @@ int longestLine(const std::vector<Axis>& axes) {
     return longest;
 }
 
-/// The axes of the scopes that have from `least` to `most` variables.
-std::vector<Axis> axesOf(const std::vector<Sequence>& scopes, int variables, int least, int most) {
+/// The number of scopes that do not lie along the axis that has most.
+int across(const std::vector<Axis>& axes, const std::vector<Sequence>& scopes) {
+    std::ptrdiff_t fewest = count(scopes);
+    for (const Axis& axis : axes) {
+        const auto crosses = [&](const Sequence& scope) {
+            return scope.variables.size() > 1 && std::ranges::any_of(scope.variables, [&](int variable) {
+                       return axis.lineOf[variable] < 0 ||
+                              axis.lineOf[variable] != axis.lineOf[scope.variables[0]];
+                   });
+        };
+        fewest = std::min(fewest, std::ranges::count_if(scopes, crosses));
+    }
+    return static_cast<int>(fewest);
+}
+
+/// Which scopes make lines, and where.
+struct Choice {
+    int least = 2;  // variables of a scope
+    int most = std::numeric_limits<int>::max();
+    bool widens = false;  // one that overlaps a line joins it
+};
+
+std::vector<Axis> axesOf(std::span<const Sequence> scopes, int variables, Choice choice) {
     std::vector<Axis> axes(parameters.axesMost, emptyAxis(variables));
     for (const Sequence& scope : scopes) {
-        if (count(scope.variables) < least || count(scope.variables) > most) continue;
-        if (std::ranges::any_of(axes, [&](Axis& axis) { return follows(axis, scope.variables); })) continue;
+        if (count(scope.variables) < choice.least || count(scope.variables) > choice.most) continue;
+        const auto takes = [&](Axis& axis) {
+            return follows(axis, scope.variables) || (choice.widens && widens(axis, scope.variables));
+        };
+        if (std::ranges::any_of(axes, takes)) continue;
         const auto free =
             std::ranges::find_if(axes, [&](const Axis& axis) { return isFree(axis, scope.variables); });
         if (free != axes.end()) extend(*free, count(free->lines), scope.variables);
@@ -69,19 +111,32 @@ std::vector<Axis> axesOf(const std::vector<Sequence>& scopes, int variables, int
 
 }  // namespace
 
-// A total over much of a grid, such as a cap on the changes to a roster, would be one line that hides the
-// rows and the columns within it. So it is passed over if the other scopes show such a grid.
+// Two things can hide the rows and the columns of a grid, and are undone if that shows one. A total over much
+// of it, such as a cap on the changes to a roster, is one line with all others within it. And where a count
+// takes only those who are qualified, each count of a day is a line of its own.
 std::vector<Axis> findAxes(std::vector<Sequence> scopes, int variables) {
     std::ranges::stable_sort(scopes, std::greater(), [](const Sequence& scope) {
         return std::pair(scope.uniform && scope.variables.size() > 2, scope.variables.size());
     });
-    std::vector<Axis> axes = axesOf(scopes, variables, 2, variables);
+    std::vector<Axis> axes = axesOf(scopes, variables, {});
     const int reach = axes.empty() ? 0 : covered(std::ranges::max(axes, {}, covered));
-    if (const int narrow = reach / kTotalsPart; longestLine(axes) > narrow) {
-        const std::vector<Axis> inner = axesOf(scopes, variables, 3, narrow);
-        const auto spans = [&](const Axis& axis) { return covered(axis) >= reach - narrow; };
-        if (std::ranges::count_if(inner, spans) > 1 && longestLine(inner) < longestLine(axes))
-            axes = axesOf(scopes, variables, 2, narrow);
+    const int narrow = reach / kTotalsPart;
+    const auto isGrid = [&](const std::vector<Axis>& own) {
+        return std::ranges::count_if(own, [&](const Axis& axis) { return covered(axis) >= reach - narrow; }) >
+               1;
+    };
+    int most = variables;
+    if (longestLine(axes) > narrow) {
+        const std::vector<Axis> inner = axesOf(scopes, variables, {.least = 3, .most = narrow});
+        if (isGrid(inner) && longestLine(inner) < longestLine(axes)) {
+            most = narrow;
+            axes = axesOf(scopes, variables, {.most = narrow});
+        }
+    }
+    if (const int lost = across(axes, scopes); kStrayPart * lost > count(scopes)) {
+        const std::vector<Axis> other = axesOf(scopes, variables, {.least = 3, .most = most, .widens = true});
+        if (isGrid(other) && longestLine(other) <= narrow && 2 * across(other, scopes) < lost)
+            axes = axesOf(scopes, variables, {.most = most, .widens = true});
     }
     if (axes.empty()) {
         std::vector<int> declared(variables);

@@ -225,11 +225,13 @@ def test_what_takes_a_result_takes_a_solution_and_any_assignment():
     figure = pickle.loads(pickle.dumps(model.draw({shift: ROSTER}, shift)))
     assert figure.axes[0].get_title("left") == "model: cost inf"
     assert pickle.loads(pickle.dumps(model.solve().plot()))._repr_png_().startswith(b"\x89PNG")
-    for wrong in (None, 3, {shift["Bo"]: "off"}, tb2lp.Model().solve()):
+    for wrong in (None, 3, tb2lp.Model().solve()):
         with pytest.raises(tb2lp.ModelError):
             model.explain(wrong)
         with pytest.raises(tb2lp.ModelError):
             model.draw(wrong, shift)
+    with pytest.raises(tb2lp.ModelError, match="no value for"):
+        model.draw({shift["Bo"]: "off"}, shift)
 
 
 def test_a_result_reads_labelled_variables_under_their_labels():

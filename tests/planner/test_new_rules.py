@@ -339,3 +339,46 @@ def test_a_mistake_is_explained(line, cause):
     with pytest.raises(tb2lp.ModelError, match=cause):
         exec(line, scope | {"tb2lp": tb2lp, "datetime": datetime})
     assert (len(model.variables), model.tables, model.functions) == (4, [], [])
+
+
+def test_products_of_conditions_and_indices_of_sums():
+    model = tb2lp.Model()
+    shift, x = model.add_array("s", [["a", "b"], [1, 2, 3]], SHIFTS), model.add_array("x", [[1, 2]], range(9))
+    values = np.array([["day", "day", "night"], ["off", "night", "day"]])
+    result = model.solve(fixed={shift: values, x: [5, 7]})
+    for expression in [
+        lambda s: np.sum(np.array([1, 2, 3]) * (s == "day") * -1),
+        lambda s: np.sum(8 * (s == "day") + 12 * (s == "night"), axis=1),
+        lambda s: 8 * (s == "day") - 3 * (s == "night"),
+        lambda s: np.sum(s == "night", axis=0)[1],
+        lambda s: np.sum(s == "night", axis=0)[-2:],
+        lambda s: np.array([1, 2]) @ (s == "day"),
+    ]:
+        assert result[expression(shift)] == expression(values).tolist()
+    assert result[[(2 * x)[1], (shift == "day").sum(axis=0)[1]]] == [10, 1]
+    hours = 8 * (shift["a"] == "day") + 12 * (shift["a"] == "night")
+    assert len(hours) == 6 and result[tb2lp.violation(tb2lp.SoftRunLength(hours, [8], upper=1))] == 1
+    model.prefer(shift == "off", [1, 10])
+    assert model.cost(result) == 23
+    with pytest.raises(tb2lp.ModelError, match="an axis for each variable"):
+        tb2lp.lookup(x, np.arange(9).reshape(9, 1))
+
+
+def test_numbered_shifts_with_their_hours_are_one_domain():
+    array = tb2lp.Model().add_array("n", [2], {0: (8, 16), 1: (16, 24), 2: (0, 8)})
+    assert [one.domain for one in array] == [(0, 1, 2)] * 2
+
+
+@pytest.mark.parametrize("how", ["a cap on all", "domains by grade"])
+def test_a_roster_keeps_its_blocks(how):
+    model, grades = tb2lp.Model(), [["a", "b"], ["b", "c"], ["c"], ["a", "c"]]
+    shift = model.add_array("x", [12, 28], lambda at, _: ["off", *grades[at % 4 if "grade" in how else 0]])
+    model.prefer(
+        tb2lp.count(shift[:, day], post) == 2 for day in range(28) for post in shift.shown_values()[1:]
+    )
+    for row in shift:
+        model.add(tb2lp.SoftRunLength(row, ["off"], 2, 4), tb2lp.SoftRunLength(row != "off", [1], 2, 3))
+    if how == "a cap on all":
+        model.require(tb2lp.count(shift, "off") >= 230)
+    result = model.solve(backtrack_limit=0, parameters={"eagerHeuristics": True}, on_solution=lambda _: True)
+    assert [one.obstacles for one in result.engines if one.name == "block search"] == [()]

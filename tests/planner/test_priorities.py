@@ -258,7 +258,7 @@ def test_what_if_gives_the_best_then_the_nearest_or_a_conflict(seed):
         and answer.changes == changes(found)
         and answer.result.levels == case.levels(found)
     )
-    assert answer.extra_cost == case.sign * (sum(case.penalties(found)) - sum(case.penalties(base)))
+    assert answer.extra_cost == sum(case.penalties(found)) - sum(case.penalties(base))
     before, after = case.paid(base), case.paid(found)
     assert answer.rules == {
         name: after[name] - before[name] for name in before if after[name] != before[name]

@@ -234,3 +234,46 @@ def test_the_command_reports_and_checks(ward, command):
     }.items():
         refused = command("ward.cfn", *flags.split())
         assert refused.status == 2 and cause in refused.err
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    {
+        ",2027-03-01,2027-03-02\nAnn,1,1\n\n,2027-03-03,2027-03-04,\nBo,2,2": "B4: .* second heading",
+        ",01/04/2027,02/04/2027,03/04/2027,04/04/2027\nAnn,,,2,": "B1: .01.04.2027. is no",
+        ';2027-03-01;2027-03-02\nAnn;1;"1,000"': "cell C2: '1,000' is not a value",
+        ",2027-03-01,2027-03-02\nAnn,1,1\nBob,D,N": "cell A3: 'Bob' is no label of 'x'; did you mean 'Bo'",
+    }.items(),
+)
+def test_what_could_be_misread_is_refused(content, cause, tmp_path):
+    model = tb2lp.Model()
+    array = model.add_array("x", [["Ann", "Bo"], pd.date_range("2027-03-01", periods=4)], range(2000))
+    (tmp_path / "a.csv").write_text(content)
+    with pytest.raises(tb2lp.FormatError, match=cause):
+        model.read_assignment(array, tmp_path / "a.csv")
+
+
+def test_copies_of_the_sheet_and_formulas_without_a_value(ward, tmp_path):
+    ward.model.report(ward.values, ward.shift, path := tmp_path / "rota.xlsx")
+    book = openpyxl.load_workbook(path)
+    book.copy_worksheet(book["Roster"])
+    book["Roster"]["B2"] = "=B3"
+    book.save(path)
+    for sheet, cause in {None: "both have a grid", "Roster": "B2.*'=B3' is not", "May": "no sheet"}.items():
+        with pytest.raises(tb2lp.FormatError, match=cause):
+            ward.model.read_assignment(ward.shift, path, sheet=sheet)
+    book["Roster"].sheet_state = "hidden"
+    book.active = 1
+    book.save(path)
+    assert ward.model.read_assignment(ward.shift, path) == ward.values
+
+
+def test_the_command_shows_integers_and_names_a_value_outside_its_domain(command):
+    model = tb2lp.Model()
+    hours = model.add_array("hours", [["Ann", "Bo"], 1], {"Ann": [0, 8], "Bo": [0, 8, 12]})
+    model.add_cost(-hours.sum())
+    model.write("a.cfn")
+    assert command("a.cfn", "--report=a.csv").status == 0
+    assert Path("a.csv").read_text("utf-8-sig").split() == ["hours,0", "Ann,8", "Bo,12"]
+    Path("a.csv").write_text("hours,0\nAnn,12\nBo,8\n")
+    assert command("a.cfn", "--check=a.csv", "--json").json["violations"][0]["name"] == "the domain of hours"

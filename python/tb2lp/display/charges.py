@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from tb2lp.algebra.costs import Cost, Number, charge, reported, to_cost
@@ -62,14 +63,24 @@ def check(model: Network, given: Assignment) -> Checked:
     """Return what an assignment pays. If it is partial, that is what it will pay at least."""
     positions: list[int | None] = [*(_solved(model, given) or ())]
     misplaced = {}
+
+    @cache
+    def values_beside(array: str) -> set[Value]:
+        kinds = {
+            (id(one.domain), one.labels): one for one in model.variables if one.name.startswith(f"{array}[")
+        }
+        return {value for one in kinds.values() for value in one.shown_values()}
+
     if not positions:
         positions = [None] * len(model.variables)
         for name, value in given_values(given, model.variables, model.arrays).items():
             variable = model.variable(name)
-            if variable.kin and (own := to_value(value)) in variable.kin and variable.find(own) is None:
-                misplaced[variable] = own
-            else:
+            try:
                 positions[variable.index] = variable.position(value)
+            except ModelError:
+                if (own := to_value(value)) not in values_beside(variable.name.partition("[")[0]):
+                    raise
+                misplaced[variable] = own
     outside = [
         Paid(f"the domain of {one.name.partition('[')[0]}", (one,), None, math.inf) for one in misplaced
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from fractions import Fraction
 from typing import Any
 
@@ -78,6 +78,8 @@ def lookup(
     if len(variables) > 1 and (rows := _rows(variables, amounts := _lasting(amounts))) is not None:
         first, *others = variables
         by_first = _by_value([first], rows, default)
+        for row in by_first.values():
+            _check_row(others, row, default)
         return _chosen(
             first, {value: lookup(others, row, default) for value, row in by_first.items()}, default
         )
@@ -91,6 +93,17 @@ def lookup(
     return _looked_up(
         variables, numbers, None if default is None else to_amount(default, "lookup: the default")
     )
+
+
+def _check_row(variables: Sequence[Variable], row: Any, default: object) -> None:
+    """Refuse a table that has another shape than the values of all the variables together."""
+    if len(variables) > 1:
+        fits = is_container(row) and _rows(variables, _lasting(row)) is not None
+    else:
+        is_listed = isinstance(row, Sized) and labelled(row) is None and default is UNSET
+        fits = not is_listed or len(row) >= len(variables[0].domain)
+    if not fits:
+        raise ModelError("lookup: a table of amounts needs an axis for each variable, with all its values")
 
 
 def _lasting(amounts: Any) -> Any:

@@ -5,7 +5,6 @@ Rows come before tables of two variables, because a diagram can hold a row, and 
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,9 +28,6 @@ from tb2lp.variables import Variable
 
 _MOST_PAIR_ROWS = 8
 """Rows that state a rule on two variables; if it needs more, it becomes a table."""
-
-_MOST_RISES = 256
-"""Rules into which the square of a nested sum is taken apart."""
 
 MOST_PAIR_CELLS = 250_000
 
@@ -63,7 +59,8 @@ class Lowering:
         """Charge a sum."""
         constant = linear.constant
         for node, factor in linear.nodes.items():
-            if isinstance(node, Square) and factor > 0 and self._squared(node.parts[0], factor):
+            if isinstance(node, Square) and factor > 0:
+                self._square(node, factor)
                 continue
             constant += factor * (node.least if factor > 0 else node.most)
             self._excess(rise(node, factor), to_weight(abs(factor)))
@@ -82,15 +79,12 @@ class Lowering:
         else:
             self.members.append(table_of(scope, signed, self._name, self._precision))
 
-    def _squared(self, root: Linear, weight: Amount) -> bool:
-        """Charge for a square by a price on its root that rises with each step, if that can be done."""
-        reach = int(max(root.most, -root.least))
-        if not root.nodes:
+    def _square(self, node: Square, weight: Amount) -> None:
+        (root,) = node.parts
+        if root.nodes:
+            self._excess(Linear(nodes={node: 1}), weight)
+        else:
             self.members.append(square_function(root, weight, self._name))
-        elif reach <= _MOST_RISES:
-            for step, side in itertools.product(range(reach), (root, -root)):
-                self._excess(side - step, 2 * weight if step else weight)
-        return not root.nodes or reach <= _MOST_RISES
 
     def _comparison(self, linear: Linear, lower: Amount | None, upper: Amount | None, weight: Cost) -> None:
         if weight == math.inf:  # The bounds may then be rounded to what the sum can reach.

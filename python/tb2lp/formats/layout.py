@@ -108,6 +108,8 @@ class Layout:
             if calls and isinstance(function, Conjunction):
                 calls = [Call(CONJUNCTION, function.scope, calls, function.name)]
             if priority := self.model.priority_of(function):
+                if not terms:  # Its level is still listed.
+                    self.tables += (terms := [Table((), np.zeros(1, dtype=np.int64), name=function.name)])
                 calls = [call._replace(priority=priority) for call in calls]
                 self.priorities |= {term: priority for term in terms if isinstance(term, Table)}
             self.calls += calls

@@ -25,9 +25,18 @@ def runs_of(form: LinearForm) -> Sequence[Run]:
     return form.runs if isinstance(form, CompactForm) else ()
 
 
+def _fractions(form: LinearForm) -> dict[int, Cost]:
+    """Return the costs that are no integers, by identity. They are slow to hash, and most come many times."""
+    return {id(cost): cost for cost in form.costs if type(cost) is not int}
+
+
 def form_denominator(form: LinearForm) -> int:
     """Return the least factor that makes the form's costs whole."""
-    costs = {*form.costs, form.constant, *(cost for run in runs_of(form) for cost in run.costs())}
+    costs = {
+        *_fractions(form).values(),
+        form.constant,
+        *(cost for run in runs_of(form) for cost in run.costs()),
+    }
     return math.lcm(*(cost.denominator for cost in costs))  # type: ignore[union-attr]
 
 
@@ -36,7 +45,8 @@ class ScaledForm:
 
     def __init__(self, form: LinearForm, scale: int) -> None:
         self.form, self._scale = form, scale
-        self._costs = [int(cost * scale) for cost in form.costs]
+        units = {key: int(cost * scale) for key, cost in _fractions(form).items()}
+        self._costs = [cost * scale if type(cost) is int else units[id(cost)] for cost in form.costs]
         self.floor = int(form.constant * scale)
         self.span = 0
         if any(self._costs[: form.indicators]):

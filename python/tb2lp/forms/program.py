@@ -47,6 +47,22 @@ class Charge(NamedTuple):
     weight: Cost
 
 
+class Squared(Charge):
+    """`weight` times the square of that."""
+
+
+def sides(charges: Iterable[Charge]) -> list[Charge]:
+    """Return the same charges, with one for each side of the root where a charge is on a square alone."""
+    found: list[Charge] = []
+    for one in charges:
+        excess, node = one.excess, next(iter(one.excess.nodes), None)
+        if type(node) is Square and excess.nodes == {node: 1} and not (excess.terms or excess.constant):
+            found += [Squared(node.parts[0], one.weight), Squared(-node.parts[0], one.weight)]
+        else:
+            found.append(one)
+    return found
+
+
 class Program:
     """Helpers, and rows over them. Equal nodes share a helper."""
 
@@ -60,9 +76,9 @@ class Program:
     def rows(self, charges: Iterable[Charge]) -> list[Charge]:
         """Return the flat rows for these charges on sums of integers, and those that new helpers need."""
         self._rows = []
-        for excess, weight in stoppable(charges):
-            if weight and excess.most > 0:
-                self._rows.append(Charge(self._flat(excess), weight))
+        for one in stoppable(sides(charges)):
+            if one.weight and one.excess.most > 0:
+                self._rows.append(type(one)(self._flat(one.excess), one.weight))
         return self._rows
 
     def flat(self, linear: Linear) -> tuple[Linear, list[Charge]]:

@@ -16,7 +16,7 @@ from tb2lp.algebra.rounding import FINE, fitted
 from tb2lp.algebra.simplify import greatest, least
 from tb2lp.errors import ModelError
 from tb2lp.forms.form import Expression, LinearForm
-from tb2lp.forms.program import Charge, Program, by_value
+from tb2lp.forms.program import Charge, Program, Squared, by_value
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.gaps import Goal
 from tb2lp.functions.parameters import Parameters
@@ -84,13 +84,15 @@ class Composite(LinearCostFunction):
         program = Program()
         rows = program.rows(self.charges())
         columns = {helper: form.column(helper.most) for helper in program.helpers}
-        for excess, weight in rows:
+        for row in rows:
+            excess = row.excess
             amounts = [by_value(one.domain, lookup) for one, lookup in excess.terms.items()]
             total = form.linear([*excess.terms], amounts)
             if excess.nodes:
                 helpers = (columns[node] * int(factor) for node, factor in excess.nodes.items())  # type: ignore[index]
                 total = Expression.sum([total, *helpers])
-            form.penalize(total, upper=-int(excess.constant), weight=weight)
+            goal = Goal(None, -int(excess.constant), "quadratic" if type(row) is Squared else "linear")
+            goal.impose(form, total, row.weight)
 
     def _evaluation(self, values: Sequence[Value]) -> Evaluation:
         taken = dict(zip(self.scope, values, strict=True))

@@ -14,7 +14,7 @@ from functools import lru_cache
 from itertools import accumulate
 from typing import Literal, TypeAlias
 
-from tb2lp.algebra.costs import Cost, charge
+from tb2lp.algebra.costs import Cost, charge, to_cost
 from tb2lp.forms.form import Expression, LinearForm
 from tb2lp.forms.paths import Arc, add_path, link, unfold, without_dead_ends
 from tb2lp.functions.parameters import Parameters
@@ -159,10 +159,15 @@ def penalize_rising(
     short = 0 if lower is None else max(0, lower - least)
     over = 0 if upper is None else max(0, most - upper)
     form.reserve(2 * (short + over))
-    pieces = [form.column(1, weight * (1 + step * unit)) for unit in range(short)]
-    pieces += [-form.column(1, weight * (1 + step * unit)) for unit in range(over)]
-    if pieces:
-        form.require(Expression.sum([total, *pieces]), lower if short else None, upper if over else None)
+    if short or over:
+        pieces = dict.fromkeys(form.unit_columns(_rising(weight, step, short)), 1)
+        pieces |= dict.fromkeys(form.unit_columns(_rising(weight, step, over)), -1)
+        form.require(Expression({**total.terms, **pieces}), lower if short else None, upper if over else None)
+
+
+@lru_cache(maxsize=16)
+def _rising(weight: Cost, step: int, count: int) -> tuple[Cost, ...]:
+    return tuple(to_cost(weight * (1 + step * unit)) for unit in range(count))
 
 
 def penalize_larger_side(

@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from tb2lp.algebra.costs import Cost, charge
 from tb2lp.algebra.linear import Linear, span_of
 from tb2lp.algebra.lookups import indicator
-from tb2lp.algebra.operands import Operand, to_linear
+from tb2lp.algebra.operands import Clause, Condition, Operand, to_condition, to_linear
 from tb2lp.algebra.simplify import within
 from tb2lp.forms.form import LinearForm
 from tb2lp.forms.program import Charge
@@ -24,6 +24,7 @@ from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.util.frozen import FrozenMap
 from tb2lp.variables import Value, Variable
 from tb2lp.variables.arrays import Array
+from tb2lp.variables.elementwise import Products
 
 End: TypeAlias = Literal["open", "closed"]
 Breach: TypeAlias = tuple[Sequence[Variable], int]
@@ -82,6 +83,8 @@ class SequenceFunction(_OnPlaces):
     def __post_init__(self) -> None:
         check = Parameters(self)
         check.ordered_scope()
+        if isinstance(self.scope, Products):
+            check.store(scope=self.scope.sums)
         if len(getattr(self.scope, "shape", None) or getattr(self.scope, "_axes", None) or ()) > 1:
             raise check.error("the scope is one sequence; add a function for each row of the array")
         if integer(self.cyclic) not in (0, 1):
@@ -93,9 +96,11 @@ class SequenceFunction(_OnPlaces):
                     check.store(scope=tuple(distinct), sequence=places)
             elif all(isinstance(one, Operand) or is_flag(one) for one in places):
                 sums = tuple(map(to_linear, places))
-                check.store(
-                    scope=tuple(dict.fromkeys(one for own in sums for one in own.scope())), sequence=sums
-                )
+                scope = dict.fromkeys(one for own in sums for one in own.scope())
+                # Conditions on values that their variables lack are constant.
+                clauses = (to_condition(one) for one in places if isinstance(one, Condition))
+                named = (one for own in clauses if isinstance(own, Clause) for one in own.masks)
+                check.store(scope=tuple(scope or itertools.islice(named, 1)), sequence=sums)
         check.store(cyclic=bool(self.cyclic))
         super().__post_init__()
 

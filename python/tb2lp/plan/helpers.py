@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 from tb2lp.algebra.linear import Evaluation, Linear, Max, Node
 from tb2lp.expressions.rows import sum_function
-from tb2lp.forms.program import Charge, Program, by_value
+from tb2lp.forms.program import Charge, Program, Squared, by_value, sides
 from tb2lp.functions.base import LinearCostFunction
 from tb2lp.functions.formula import Composite, SoftFormula
 from tb2lp.network import Network
@@ -36,7 +36,7 @@ class _Expansion:
     def add(self, function: LinearCostFunction, *, in_part: bool) -> None:
         """Add a function. One with a wide node stays as it is, unless it may be expanded `in_part`."""
         charges = list(function.charges()) if isinstance(function, Composite) and function.is_nested else []
-        small = [_is_small(node) for charge in charges for node in charge.excess.all_nodes()]
+        small = [_is_small(node) for charge in sides(charges) for node in charge.excess.all_nodes()]
         if small and all(small):
             self._add_rows(self.program.rows(charges), function)
         elif in_part and any(small):
@@ -54,7 +54,8 @@ class _Expansion:
             self.variables[helper] = Variable(
                 f"{HELPER}{number}", range(helper.most + 1), self._first + number
             )
-        for excess, weight in stoppable(rows):
+        for row in stoppable(rows):
+            excess, weight = row
             scope = [*excess.terms, *map(self.variables.__getitem__, excess.nodes)]
             amounts = [by_value(one.domain, lookup) for one, lookup in excess.terms.items()]
             coefficients: list[int | FrozenMap[Value, int]] = [*amounts, *map(int, excess.nodes.values())]
@@ -63,6 +64,8 @@ class _Expansion:
             self.functions.append(
                 sum_function(scope, coefficients, None, -int(excess.constant), weight, function.name)
             )
+            if type(row) is Squared:
+                vars(self.functions[-1]).update(penalty="quadratic")
 
     def _over_helpers(self, linear: Linear, sign: int, function: LinearCostFunction) -> Linear:
         """Return the sum with variables for the small nodes in its maxima; `sign` times it is never less."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -32,6 +33,15 @@ class Grid(NamedTuple):
         if len(array.axes) == 1:
             return Grid(array, array.axes, (array.name,))
         return Grid(array, array.axes[:-1], array.axes[-1])
+
+    @property
+    def numbers(self) -> dict[Any, int]:
+        """The integers that a .cfn file has named v0, v8 and so on, if all the values are such."""
+        values = [one for one in self.array.shown_values() if not str(one).startswith("unused")]
+        is_numbered = any(one.labels for one in self.array.flat) and all(
+            re.fullmatch(r"v-?[0-9]{1,18}", str(one)) for one in values
+        )
+        return {one: int(str(one)[1:]) for one in values if is_numbered}
 
     @property
     def rows(self) -> list[tuple[Any, ...]]:

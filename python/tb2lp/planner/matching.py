@@ -26,7 +26,9 @@ _MONTHS = {
     for start in starts.split()
 }  # fmt: skip
 _CLOCK = re.compile(r"(?:^|[t\s,]+)(\d\d?):(\d\d)(?::(\d\d)(?:\.0+)?)?\s*([ap]m)?$")
-_NUMBER = re.compile(r"[-+]?\d{1,30}(?:[.,]\d{1,30})?")
+_NUMBER = re.compile(r"[-+]?\d{1,30}(?:[.,](?!\d{3}$)\d{1,30})?")
+"""Not 1,000, which may be one or a thousand."""
+
 _SERIALS = range(20_000, 80_000)
 """A spreadsheet's numbers of the days from 1954 to 2118."""
 
@@ -108,6 +110,13 @@ class Matcher:
         if (place := self._loose.get(_loose(cell))) is None and self._dates:
             return self._dates.get(_date(cell, order))
         return place
+
+    def is_foreign_date(self, cell: object) -> bool:
+        """Return whether the labels are dates, and `cell` is a whole date that is none of them."""
+        keys = [_date(cell, order) for order in ORDERS] if self._dates and not is_empty(cell) else []
+        return any(isinstance(key, tuple) and key[0] is not None for key in keys) and not any(
+            key in self._dates for key in keys
+        )
 
     def readings(self, cells: Sequence[Any]) -> list[list[int | None]]:
         """Return the places of some cells, by each order of day and month that finds most of them.

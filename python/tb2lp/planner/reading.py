@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 from tb2lp.errors import FormatError
 from tb2lp.planner.grids import Grid
 from tb2lp.planner.matching import Matcher, is_empty, matched
-from tb2lp.planner.sheet import TOTAL, text
+from tb2lp.planner.sheet import TOTAL, VIOLATIONS, text
 from tb2lp.util.suggestions import closest
 from tb2lp.variables import Variable
 
@@ -47,8 +47,10 @@ class GridReader:
         self._grid, array = grid, grid.array
         self._columns, self._leading = Matcher(grid.columns), [*map(Matcher, grid.leading)]
         values = array.shown_values()
-        numbered = array.flat[0].labels and all(re.fullmatch(r"v-?\d+|unused\d+", str(one)) for one in values)
-        self._values = Matcher(values, [(str(one)[1:], at) for at, one in enumerate(values) if numbered])
+        numbers = grid.numbers
+        self._values = Matcher(
+            values, [(str(numbers[one]), at) for at, one in enumerate(values) if one in numbers]
+        )
         self._blank = None if blank is None else values.index(array.value(blank))
         kinds = {id(one.objects): one for one in array.flat if one.objects}
         objects = {value: one.shown(at) for one in kinds.values() for at, value in enumerate(one.domain)}
@@ -56,16 +58,21 @@ class GridReader:
 
     def read(self, sheets: Iterable[tuple[str, Sequence[Sequence[Any]]]]) -> dict[Variable, Any]:
         """Return the values in the first of the sheets in which most labels are found."""
-        found = max(
-            (one for sheet in sheets for one in self._search(*sheet)), key=lambda one: one.score, default=None
-        )
+        candidates = [one for sheet in sheets for one in self._search(*sheet)]
+        found = max(candidates, key=lambda one: one.score, default=None)
         if found is None or not found.score:
             grid = self._grid
             raise FormatError(
                 f"no grid of {grid.array.name!r} was found: it needs a row of labels such as "
                 f"{text(grid.columns[0])!r}, and a column of labels such as {text(grid.leading[0][0])!r}"
             )
+        for other in candidates:
+            if other.sheet not in (found.sheet, VIOLATIONS) and 4 * other.score > found.score > 1:
+                raise FormatError(
+                    f"the sheets {found.sheet!r} and {other.sheet!r} both have a grid; name one as the sheet"
+                )
         columns, rows = self._places_of_columns(found), self._places_of_rows(found)
+        self._check_headings(found, rows, columns)
         self._check_unlabelled(found, rows, columns)
         cells = [(row, column) for row in rows for column in columns]
         contents = [found.rows[row][column] for row, column in cells]
@@ -145,6 +152,26 @@ class GridReader:
             found.refuse(row, found.label_columns[-1], f"the label {labels!r} comes twice")
         return own
 
+    def _check_headings(self, found: _Found, rows: dict[int, int], columns: dict[int, int]) -> None:
+        """Refuse the grid of another month, and one that goes on under other labels."""
+        heading = found.rows[found.heading]
+        foreign = [at for at, cell in enumerate(heading) if self._columns.is_foreign_date(cell)]
+        if len(foreign) > len(columns):
+            found.refuse(
+                found.heading,
+                foreign[0],
+                f"{text(heading[foreign[0]])!r} is no label of {self._grid.array.name!r}",
+            )
+        for row, line in enumerate(found.rows):
+            if row in rows or row == found.heading or any(map(_is_total, line[: min(columns)])):
+                continue
+            own = {at: place for at, place in enumerate(self._columns.readings(line)[0]) if place is not None}
+            is_heading = len(own) > 1 and [*own.values()] == [
+                *range(first := min(own.values()), first + len(own))
+            ]
+            if is_heading and own != columns and 2 * len(own) >= sum(not is_empty(cell) for cell in line):
+                found.refuse(row, min(own), "this is a second heading; put all the columns in one grid")
+
     def _check_unlabelled(self, found: _Found, rows: dict[int, int], columns: dict[int, int]) -> None:
         """Notes and totals are passed over. Values under no label would be lost."""
         heading, name = found.rows[found.heading], self._grid.array.name
@@ -165,11 +192,16 @@ class GridReader:
             is_passed = column in columns or _is_total(heading[column])
             if not is_passed and has_values(found.rows[row][column] for row in rows):
                 refuse(found.heading, column, self._columns)
+        lacks_rows = len(rows) < len(self._grid.rows)
         for row in range(found.heading + 1, len(found.rows)):
             line = found.rows[row]
             if row in rows or any(_is_total(line[at]) for at in found.label_columns):
                 continue
-            if has_values(line[at] for at in columns if line[at] != heading[at] or len(columns) == 1):
+            cells = [line[at] for at in columns if line[at] != heading[at] or len(columns) == 1]
+            is_misspelt = (
+                lacks_rows and any(cells) and _closest(line[found.label_columns[0]], self._leading[0])
+            )
+            if is_misspelt or has_values(cells):
                 for axis, column in zip(self._leading, found.label_columns, strict=True):
                     if axis.find(line[column]) is None or column == found.label_columns[-1]:
                         refuse(row, column, axis)
@@ -189,8 +221,16 @@ def _repeated(places: dict[int, int]) -> Iterator[int]:
     return (line for line, place in places.items() if firsts.setdefault(place, line) != line)
 
 
-def _hint(content: object, matcher: Matcher) -> str:
+def _closest(content: object, matcher: Matcher) -> str | None:
     words = {text(label).casefold(): text(label) for label in matcher.labels}
-    if close := closest(text(content).strip().casefold(), words):
-        return f"; did you mean {words[close]!r}?"
-    return f"; expected {', '.join(map(repr, words.values()))}" if len(words) <= 8 else ""
+    return None if is_empty(content) else words.get(closest(text(content).strip().casefold(), words) or "")
+
+
+def _hint(content: object, matcher: Matcher) -> str:
+    if close := _closest(content, matcher):
+        return f"; did you mean {close!r}?"
+    return (
+        f"; expected {', '.join(repr(text(one)) for one in matcher.labels)}"
+        if len(matcher.labels) <= 8
+        else ""
+    )

@@ -74,7 +74,4 @@ def read_assignment(
         with Path(name).open("rb") as stream:
             if extension in _DELIMITED:
                 return reader.read(read_delimited(stream, encoding))
-            sheets = dict(read_workbook(stream))
-        if sheet is not None and sheet not in sheets:
-            raise FormatError(f"there is no sheet {sheet!r}, only {', '.join(map(repr, sheets))}")
-        return reader.read(sheets.items() if sheet is None else [(sheet, sheets[sheet])])
+            return reader.read(read_workbook(stream, sheet))

@@ -21,6 +21,9 @@ from tb2lp.variables import Value
 TOTAL = "total"
 """How the heading of a row or a column of totals begins."""
 
+VIOLATIONS = "Violations"
+"""The name of their sheet."""
+
 _MOST_COUNTED = 24
 """Values up to which each gets its totals."""
 
@@ -61,6 +64,9 @@ class Sheet:
         coloured = [value for value in array.shown_values() if value != pale]
         self.fills = {value: FILLS[at % len(FILLS)] for at, value in enumerate(coloured) if value in taken}
         self.fills |= {pale: _BLANK} if pale is not None and pale in taken else {}
+        if numbers := grid.numbers:
+            self.cells = [numbers.get(value, value) for value in self.cells]
+            self.fills = {numbers.get(value, value): fill for value, fill in self.fills.items()}
         self.counted = [*self.fills] if len(self.fills) <= _MOST_COUNTED else []
         """The values that get totals."""
 

@@ -139,6 +139,8 @@ def what_if(
         raise OptionError(f"max_changes must be an integer from 0, or None, not {described(max_changes)}")
     asked = frozen_copy(model)
     add_conditions(asked, condition, math.inf, "what if", "what_if")
+    bounds = [one for one in (model.bound, options.upper_bound) if one is not None]
+    asked.bound = (max if model.maximize else min)(bounds, default=None)
     before = check(model, base)
     seconds = math.inf if options.time_limit is None else options.time_limit
     end = start + seconds - min(seconds / 2, _LAST_CHECKS * (time.perf_counter() - start))
@@ -164,7 +166,7 @@ def what_if(
     if result.solution is None:
         return WhatIf()
     after = list(payments(model, result.solution))
-    old, new = levels(model, before.paid), levels(model, after)
+    old, new, sign = levels(model, before.paid), levels(model, after), -1 if model.maximize else 1
     changes = {
         one: (was, one.shown(result.solution[one.index]))
         for one, was in [
@@ -178,10 +180,10 @@ def what_if(
     }
     return WhatIf(
         result,
-        reported(sum(new.values()) - sum(old.values())),
+        reported(sign * (sum(new.values()) - sum(old.values()))),
         changes,
         _moved(before.paid, after),
-        {priority: reported(new[priority] - old[priority]) for priority in new},
+        {priority: reported(sign * (new[priority] - old[priority])) for priority in new},
         proved=result.status == "optimal" and result.stopped_by is None,
     )
 

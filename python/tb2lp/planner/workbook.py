@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from tb2lp.errors import FormatError, OptionError
 from tb2lp.inputs.cells import moment
-from tb2lp.planner.sheet import TOTAL, Sheet, text
+from tb2lp.planner.sheet import TOTAL, VIOLATIONS, Sheet, text
 from tb2lp.variables import Value
 
 _MOST_COLUMNS, _MOST_ROWS, _LONGEST_TEXT = 16_384, 1_048_576, 32_767
@@ -87,7 +87,7 @@ def write_workbook(sheet: Sheet, stream: BinaryIO) -> None:
     book = load_openpyxl().Workbook(write_only=True)
     book.properties.creator = "tb2lp"
     _write_grid(sheet, book.create_sheet("Roster"))
-    _write_violations(sheet, book.create_sheet("Violations"))
+    _write_violations(sheet, book.create_sheet(VIOLATIONS))
     book.save(stream)
 
 
@@ -176,20 +176,33 @@ def _write_violations(sheet: Sheet, worksheet: Any) -> None:
         worksheet.append([make(fact)])
 
 
-def read_workbook(stream: BinaryIO) -> Iterator[tuple[str, list[list[Any]]]]:
-    """Yield the name and the rows of each sheet. All cells that are merged have the value of the first."""
+def _opened(stream: BinaryIO, *, data_only: bool) -> Any:
     openpyxl = load_openpyxl()
     try:
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # It warns of each feature that it would not save again.
-            book = openpyxl.load_workbook(stream, data_only=True)
+        with warnings.catch_warnings(action="ignore"):  # It warns of each feature that it would not save.
+            return openpyxl.load_workbook(stream, data_only=data_only)
     except (MemoryError, OSError):
         raise
     except Exception as error:  # A damaged file fails in the zip, in the XML or anywhere in openpyxl.
         raise FormatError(f"this is not an .xlsx workbook, or a damaged one ({error})") from None
+
+
+def read_workbook(stream: BinaryIO, name: str | None) -> Iterator[tuple[str, list[list[Any]]]]:
+    """Yield the name and the rows of the sheet with that `name`, or else of each that is not hidden.
+
+    All cells that are merged have the value of the first. A formula that was never worked out stays as it is.
+    """
+    book, worked_out = _opened(stream, data_only=False), cache(lambda: _opened(stream, data_only=True))
+    if name is not None and name not in book.sheetnames:
+        raise FormatError(f"there is no sheet {name!r}, only {', '.join(map(repr, book.sheetnames))}")
     for worksheet in book.worksheets:
-        filled = {place: cell.value for place, cell in worksheet._cells.items() if cell.value is not None}
+        if worksheet.title != name and (name is not None or worksheet.sheet_state != "visible"):
+            continue
+        filled = {}
+        for place, cell in worksheet._cells.items():
+            own = worked_out()[worksheet.title].cell(*place) if cell.data_type == "f" else cell
+            if (value := cell.value if own.value is None and own.data_type == "n" else own.value) is not None:
+                filled[place] = value
         height, width = (max((place[axis] for place in filled), default=0) for axis in (0, 1))
         for merged in worksheet.merged_cells.ranges:
             height, width = (

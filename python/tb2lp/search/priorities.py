@@ -356,7 +356,6 @@ class PrioritySearch(Backend):
             for name, cost in own.named.items():
                 named[name] = named.get(name, 0) + cost
         total = sum(one.objective for one in best.audits[: len(standings.counted)])
-        slack = max(total - bound, bound - total)
         return replace(
             result,
             cost=standings.cost(best),
@@ -364,7 +363,9 @@ class PrioritySearch(Backend):
             solution=best.positions,
             values=self._values(best.positions),
             costs={name: standings.number(cost) for name, cost in named.items()},
-            tolerance=standings.number(slack) if status == "optimal" and slack else 0,
+            tolerance=standings.number(max(total - bound, bound - total))
+            if status == "optimal" and total != bound
+            else 0,
         )
 
     def _verdict(self, standings: Standings, last: Result) -> tuple[Status, StopReason | None]:

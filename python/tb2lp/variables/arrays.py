@@ -18,7 +18,6 @@ from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.rendering.layout import Grid, Page
 from tb2lp.variables import Value, Variable, to_value
 from tb2lp.variables.axes import Axis as Axis  # Pickles name it here.
-from tb2lp.variables.elements import Element
 from tb2lp.variables.elementwise import Conditions as Conditions
 from tb2lp.variables.elementwise import Elementwise
 
@@ -65,27 +64,8 @@ class Array(Elementwise, Sequence[Any]):
         labels = selected([*itertools.product(*self.axes)], flags, what)
         return Array(self.name, [Axis(labels)], selected(self.flat, flags, what))
 
-    def _select(self, keys: tuple[Any, ...]) -> Any:
-        what = f"the array {self.name!r}"
-        if len(keys) > len(self._axes):
-            raise ModelError(f"{what} takes {len(self._axes)} indices at most, not {len(keys)}")
-        for at, key in enumerate(keys):
-            if isinstance(key, Variable):
-                labels = map(key.shown, range(len(key.shown_values())))
-                return Element(key, [self._select((*keys[:at], label, *keys[at + 1 :])) for label in labels])
-        kept, offsets = [], [0]
-        for axis, key in itertools.zip_longest(self._axes, keys, fillvalue=slice(None)):
-            assert isinstance(axis, Axis)
-            size = len(axis.labels)
-            places: Sequence[int]
-            if isinstance(key, slice) or (is_container(key) and axis.exactly(key) is None):
-                places = axis.select(key, what)
-                kept.append(axis if places == range(size) else Axis(axis.labels[at] for at in places))
-            else:
-                places = [axis.place(key, what)]
-            offsets = [offset * size + place for offset in offsets for place in places]
-        flat = [self.flat[offset] for offset in offsets]
-        return Array(self.name, kept, flat) if kept else flat[0]
+    def _part(self, axes: Sequence[Axis], flat: Sequence[Any]) -> Array:
+        return Array(self.name, axes, flat)
 
     def __setitem__(self, key: Any, value: Any) -> NoReturn:
         raise ModelError(

@@ -60,7 +60,7 @@ def _check_size(values: Sequence[Any], most: int, what: str) -> None:
 
 def to_domains(given: Any, axes: Sequence[Axis], name: str) -> list[Domain]:
     """Return the domain of each place, or just one if they all share it. Equal domains are one object."""
-    if callable(given) and not is_container(given):
+    if callable(given) and not (is_container(given) or isinstance(given, type)):
         labels = itertools.product(*(axis.labels for axis in axes))
         own = [to_domain(given(*place), f"{name}{[*place]}") for place in labels]
     else:
@@ -120,6 +120,9 @@ def _holds_domains(given: Any, table: Labelled | None, axes: Sequence[Axis]) -> 
         return False
     if table.kind != "dict":
         return not all(isinstance(one, tuple) for one in items)
+    if all(type(key) is int for key in table.keys):  # Such as the hours of numbered shifts.
+        is_axis = any({*table.keys} == {*axis.labels} for axis in axes)
+        return is_axis and all(_is_domain(one) and not isinstance(one, tuple) for one in items)
     return all(map(_is_domain, items)) and any(
         axis.find(key) is not None for axis in axes for key in table.keys
     )

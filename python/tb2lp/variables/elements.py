@@ -19,7 +19,7 @@ class Element(Operand):
     __slots__ = ("_index", "_options")
     __array_ufunc__ = None
 
-    def __init__(self, index: Variable, options: Sequence[Variable | Element]) -> None:
+    def __init__(self, index: Variable, options: Sequence[Any]) -> None:
         if any(map(is_container, options)):
             raise ModelError(
                 f"beside the variable {index.name}, each other axis needs one label or a variable"
@@ -48,9 +48,9 @@ class Element(Operand):
     def _linear(self) -> Linear:
         return chosen(self._index, [option._linear() for option in self._options])
 
-    def _value_in(self, values: Mapping[str, Value]) -> Value:
+    def _value_in(self, values: Mapping[str, Value]) -> Any:
         option = self._options[self._index.position(values[self._index.name])]
-        return option._value_in(values) if isinstance(option, Element) else values[option.name]
+        return values[option.name] if isinstance(option, Variable) else option._value_in(values)
 
     def __bool__(self) -> bool:
         raise ModelError("this place is not known until the model is solved; read it from result[...]")

@@ -20,6 +20,7 @@ from tb2lp.inputs.tuples import tuples_spelt
 from tb2lp.util.origins import warn
 from tb2lp.variables import Value, Variable
 from tb2lp.variables.axes import Axis
+from tb2lp.variables.elements import Element
 
 _BEFORE_PANDAS = 5_000
 """With this `__pandas_priority__`, a Series or a DataFrame leaves its operators to the other operand."""
@@ -31,6 +32,7 @@ class Elementwise:
     __array_ufunc__ = None
     __pandas_priority__ = _BEFORE_PANDAS
 
+    name = "of sums"
     flat: tuple[Any, ...]
     _axes: tuple[Axis, ...]
 
@@ -66,6 +68,31 @@ class Elementwise:
         return _pairwise(operator.gt, self.flat, other, self._axes)
 
     __hash__ = object.__hash__
+
+    def _part(self, axes: Sequence[Axis], flat: Sequence[Any]) -> Elementwise:
+        return Sums(flat, axes)
+
+    def _select(self, keys: tuple[Any, ...]) -> Any:
+        what = f"the array {self.name!r}"
+        if len(keys) > len(self._axes):
+            raise ModelError(f"{what} takes {len(self._axes)} indices at most, not {len(keys)}")
+        for at, key in enumerate(keys):
+            if isinstance(key, Variable):
+                labels = map(key.shown, range(len(key.shown_values())))
+                return Element(key, [self._select((*keys[:at], label, *keys[at + 1 :])) for label in labels])
+        kept, offsets = [], [0]
+        for axis, key in itertools.zip_longest(self._axes, keys, fillvalue=slice(None)):
+            assert isinstance(axis, Axis)
+            size = len(axis.labels)
+            places: Sequence[int]
+            if isinstance(key, slice) or (is_container(key) and axis.exactly(key) is None):
+                places = axis.select(key, what)
+                kept.append(axis if places == range(size) else Axis(axis.labels[at] for at in places))
+            else:
+                places = [axis.place(key, what)]
+            offsets = [offset * size + place for offset in offsets for place in places]
+        flat = [self.flat[offset] for offset in offsets]
+        return self._part(kept, flat) if kept else flat[0]
 
     def _by_place(self, combine: Callable[[Any, Any], Any], other: object) -> Sums:
         others = per_place(other, len(self.flat), self._axes)
@@ -113,26 +140,29 @@ class Elementwise:
         terms = [one * factors[at[axis]] for one, at in zip(self.flat, places, strict=True)]
         return _added(terms, self._axes, axis)
 
-    def sum(self, axis: int | Sequence[int] | None = None, **_: None) -> Any:
+    def sum(self, axis: int | Sequence[int] | None = None, **numpys: None) -> Any:
         """Return the total, or the totals along some axes. `numpy.sum` calls it."""
-        return _added(self.flat, self._axes, axis)
+        return _added(self.flat, self._axes, axis, by_position=bool(numpys))
 
 
 class Sums(Elementwise):
     """A sum for each place of an array, made by arithmetic on it."""
 
-    def __init__(self, sums: Iterable[Operand], axes: Sequence[Axis]) -> None:
-        self.flat, self._axes = tuple(sums), tuple(axes)
+    def __init__(self, sums: Iterable[Operand], axes: Sequence[Axis], *, by_position: bool = False) -> None:
+        self.flat, self._axes, self._by_position = tuple(sums), tuple(axes), by_position
 
     def __getitem__(self, key: Any) -> Any:
-        """Take a place from 0 on the first axis, or a label that is no integer."""
-        first, *others = self._axes
-        at = first.place(key, "the array of sums") if integer(key) is None else range(len(self))[key]
-        size = math.prod(self.shape[1:])
-        return Sums(self.flat[at * size : (at + 1) * size], others) if others else self.flat[at]
+        """Take labels, as an array does. What `numpy.sum` gives takes integers as NumPy does."""
+        keys = key if type(key) is tuple and self._axes[0].held(key) is None else (key,)
+        if self._by_position and all(isinstance(one, slice) or integer(one) is not None for one in keys):
+            keys = tuple(
+                [*labels[one]] if isinstance(one, slice) else labels[one]
+                for labels, one in zip(self.axes, keys, strict=False)
+            )
+        return self._select(keys)
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self.__getitem__, range(len(self)))
+        return (self._select((label,)) for label in self.axes[0])
 
     def _value_in(self, values: Mapping[str, Value]) -> list[Any]:
         return [one._value_in(values) for one in self]
@@ -145,19 +175,54 @@ class Sums(Elementwise):
 
 
 class Products(list[Sum]):
-    """Conditions times their factors: a list that `numpy.sum` can add up along an axis."""
+    """Conditions times their factors. It is a list, so `+` joins two; all else works on their `sums`."""
+
+    __array_ufunc__ = None
+    __pandas_priority__ = _BEFORE_PANDAS
 
     def __init__(self, products: Iterable[Sum], axes: Sequence[Axis] | None) -> None:
         super().__init__(products)
-        self._axes = axes
+        self._axes = axes or [Axis(range(len(self)))]
 
-    def sum(self, axis: int | Sequence[int] | None = None, **_: None) -> Any:
+    @property
+    def sums(self) -> Sums:
+        """What it adds up to at each place."""
+        size = math.prod(len(axis.labels) for axis in self._axes)
+        if len(self) % (size or 1):  # It has been changed as a list.
+            return Sums(self, [Axis(range(len(self)))])
+        return Sums((Sum(Linear.total(map(to_linear, self[at::size]))) for at in range(size)), self._axes)
+
+    def __add__(self, other: Any) -> Any:
+        if isinstance(other, Products) and other.sums.shape == self.sums.shape:
+            return Products([*self, *other], self._axes)
+        return [*self, *other] if isinstance(other, list) else self.sums + other
+
+    def __sub__(self, other: object) -> Sums:
+        return self.sums - other
+
+    def __mul__(self, factor: object) -> Sums:  # type: ignore[override]
+        return self.sums * factor
+
+    def __truediv__(self, divisor: object) -> Sums:
+        return self.sums / divisor
+
+    def __neg__(self) -> Sums:
+        return -self.sums
+
+    def __le__(self, other: object) -> Conditions:  # type: ignore[override]
+        return self.sums <= other
+
+    def __ge__(self, other: object) -> Conditions:  # type: ignore[override]
+        return self.sums >= other
+
+    __rmul__ = __imul__ = __mul__  # type: ignore[assignment]
+
+    def sum(self, axis: int | Sequence[int] | None = None, **numpys: None) -> Any:
         """See `Elementwise.sum`."""
-        return _added(self, self._axes, axis)
+        return self.sums.sum(axis, **numpys)
 
 
-def _added(flat: Sequence[Any], axes: Sequence[Axis] | None, along: Any) -> Any:
-    axes = axes or [Axis(range(len(flat)))]
+def _added(flat: Sequence[Any], axes: Sequence[Axis], along: Any, *, by_position: bool = False) -> Any:
     given = range(len(axes)) if along is None else along if is_container(along) else [along]
     if any(integer(one) not in range(-len(axes), len(axes)) for one in given):
         raise ModelError(f"sum: the array has the axes 0 to {len(axes) - 1}, not {described(along)}")
@@ -168,7 +233,9 @@ def _added(flat: Sequence[Any], axes: Sequence[Axis] | None, along: Any) -> Any:
     places = np.moveaxis(places, kept, range(len(kept)))
     lines = (places[at].ravel().tolist() for at in np.ndindex(places.shape[: len(kept)]))
     return Sums(
-        (Sum(Linear.total(to_linear(flat[at]) for at in line)) for line in lines), [axes[at] for at in kept]
+        (Sum(Linear.total(to_linear(flat[at]) for at in line)) for line in lines),
+        [axes[at] for at in kept],
+        by_position=by_position,
     )
 
 
@@ -190,6 +257,8 @@ def per_place(other: Any, count: int, axes: Sequence[Axis] | None, *, by_rows: b
                     f"a list of {len(other)} may follow the rows or the columns of this array; "
                     "give a NumPy array of one row or of one column"
                 )
+        if len(other) == shape[0] < count and not any(map(is_container, other)):
+            other = np.repeat(np.array(other, dtype=object), count // shape[0]).tolist()
     return _partners(other, count, axes)
 
 
@@ -213,6 +282,7 @@ def _partners(other: Any, count: int, axes: Sequence[Axis] | None) -> Sequence[A
         return [scalar(other)] * count
     if is_set(other):
         raise ModelError("a set has no order to pair its items by; for one of several values, write isin")
+    other = other.sums if isinstance(other, Products) else other
     if isinstance(other, Elementwise | Conditions):
         items = other.flat if isinstance(other, Elementwise) else other._conditions
         shapes = [[len(axis.labels) for axis in own or ()] for own in (axes, other._axes)]
@@ -291,9 +361,15 @@ class Conditions:
 
     __rmul__ = __mul__
 
-    def sum(self, axis: int | Sequence[int] | None = None, **_: None) -> Any:
+    def sum(self, axis: int | Sequence[int] | None = None, **numpys: None) -> Any:
         """Return how many hold, in all or along some axes. `numpy.sum` calls it."""
-        return _added(self._conditions, self._axes, axis)
+        return (self * 1).sum(axis, **numpys)
+
+    def __matmul__(self, other: object) -> Any:
+        return (self * 1).sums @ other
+
+    def __rmatmul__(self, other: object) -> Any:
+        return other @ (self * 1).sums
 
     def __le__(self, _: object) -> NoReturn:
         raise ModelError("these are several conditions; tb2lp.sum(conditions) counts those that hold")
