@@ -24,6 +24,11 @@ COVER, CONTRACT, WISH = 100_000, 1000, 100
 _PART_TIME = {"S7": 15, "S8": 20, "J12": 15, "J13": 15, "J14": 20}
 
 
+class Rank(NamedTuple):
+    weight: int
+    priority: int
+
+
 class Doctor(NamedTuple):
     """`scale` makes the loads of part-timers comparable: 12 at full time, 15 at 80% and 20 at 60%."""
 
@@ -56,18 +61,24 @@ def wanted(post: str, day: int) -> int:
     return 2 if post == "night" else 1
 
 
-def build(doctors: Sequence[Doctor], by_extremes: bool = False) -> tb2lp.Model:
-    """State fairness by `SoftSpread` or, `by_extremes`, as a maximum less a minimum."""
+def build(doctors: Sequence[Doctor], by_extremes: bool = False, ranked: bool = False) -> tb2lp.Model:
+    """State fairness by `SoftSpread` or, `by_extremes`, as a maximum less a minimum.
+
+    If `ranked`, cover, the contract and wishes have the priorities 3, 2 and 1 in place of their weights.
+    """
+    cover, contract, wish = (
+        Rank(1, 3 - at) if ranked else Rank(own, 0) for at, own in enumerate((COVER, CONTRACT, WISH))
+    )
     model = tb2lp.Model("on call")
     duty = model.add_array("duty", [[doctor.name for doctor in doctors], DAYS], [OFF, *POSTS])
     for day, post in itertools.product(range(DAYS), POSTS):
         present = tb2lp.count(duty[:, day], post)
         model.require(present <= wanted(post, day), name="no extra")
-        model.prefer(present >= wanted(post, day), COVER, name="cover")
+        model.prefer(present >= wanted(post, day), cover.weight, name="cover", priority=cover.priority)
     loads: dict[tuple[str, str], list[Any]] = {}
     for doctor, row in zip(doctors, duty, strict=True):
         weekends = [tb2lp.any(row[saturday : saturday + 2] != OFF) for saturday in range(5, DAYS, 7)]
-        _add_personal_rules(model, doctor, row, weekends)
+        _add_personal_rules(model, doctor, row, weekends, contract, wish)
         for what, load in {
             "nights": tb2lp.count(row, doctor.night),
             "weekends": tb2lp.sum(weekends),
@@ -84,9 +95,11 @@ def build(doctors: Sequence[Doctor], by_extremes: bool = False) -> tb2lp.Model:
     return model
 
 
-def _add_personal_rules(model: tb2lp.Model, doctor: Doctor, row: Any, weekends: Sequence[Any]) -> None:
+def _add_personal_rules(
+    model: tb2lp.Model, doctor: Doctor, row: Any, weekends: Sequence[Any], contract: Rank, wish: Rank
+) -> None:
     model.require((row[days.start : days.stop] == OFF for days in doctor.leave), name="leave")
-    model.prefer(row[doctor.wishes] == OFF, WISH, name="wishes")
+    model.prefer(row[doctor.wishes] == OFF, wish.weight, name="wishes", priority=wish.priority)
     model.require(row.isin([OFF, *doctor.posts]), name="grade")
     model.add(
         tb2lp.SoftPattern(row, ["consultant", POSTS], math.inf, name="rest after a consultant's duty"),
@@ -96,10 +109,16 @@ def _add_personal_rules(model: tb2lp.Model, doctor: Doctor, row: Any, weekends: 
     weeks = (tb2lp.lookup(row[first : first + 7], HOURS) for first in range(DAYS - 6))
     model.require((hours <= 72 for hours in weeks), name="hours in a week")
     model.add(
-        tb2lp.SoftPattern(row, ["night", OFF, POSTS], CONTRACT, name="second day off after nights"),
-        tb2lp.SoftRunLength(row, ["night"], lower=2, weight=CONTRACT, name="single nights"),
+        tb2lp.SoftPattern(row, ["night", OFF, POSTS], contract.weight, name="second day off after nights"),
+        tb2lp.SoftRunLength(row, ["night"], lower=2, weight=contract.weight, name="single nights"),
+        priority=contract.priority,
     )
-    model.prefer((~(a & b) for a, b in itertools.pairwise(weekends)), CONTRACT, name="successive weekends")
+    model.prefer(
+        (~(a & b) for a, b in itertools.pairwise(weekends)),
+        contract.weight,
+        name="successive weekends",
+        priority=contract.priority,
+    )
 
 
 def evaluate(doctors: Sequence[Doctor], value: Lookup) -> float:
