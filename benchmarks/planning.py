@@ -36,9 +36,8 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=30)
     arguments, doctors = parser.parse_args(), on_call.generate()
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    print(
-        "| Stated by | Seed | Cost | Extra cost of each answer | Slowest answer, s |\n|---|---:|---:|---|---:|"
-    )
+    print("| Stated by | Seed | Cost | Extra cost of each answer | Slowest answer, s |")
+    print("|---|---:|---:|---|---:|")
     costs: dict[str, list[float]] = {"weights": [], "priorities": []}
     for seed in arguments.seeds:
         for way, own in costs.items():
