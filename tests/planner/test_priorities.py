@@ -13,6 +13,7 @@ import pytest
 
 import tb2lp
 from tb2lp.plan import levels
+from tb2lp.search import priorities
 from tests.functions.samples import ODD_WEIGHTS, random_function, random_variables
 from tests.planner.enumeration import as_read, assignments
 
@@ -323,3 +324,15 @@ def test_without_leaves_the_model_as_it_is():
     assert model.solve().levels == {2: 1, 1: 4, 0: 0}
     with pytest.raises(tb2lp.ModelError, match="did you mean 'wishes'"):
         model.without("whishes")
+
+
+@pytest.mark.parametrize("seed", SEEDS[:100])
+def test_the_last_level_may_be_searched_before_the_others_are_proved(seed, monkeypatch):
+    """That is what a short time limit leads to. Its search then improves the higher levels too."""
+    monkeypatch.setattr(levels.Stage, "opening", lambda *_: None)
+    monkeypatch.setattr(priorities.PrioritySearch, "_is_worth", lambda *_: False)
+    case = Case(4 * seed + 4000)
+    for start in case.rng.sample(case.allowed, min(3, len(case.allowed))):
+        result = case.model.solve(initial_solution=start)
+        assert (result.status, result.tolerance) == ("optimal", 0)
+        assert case.penalties(result.values) == min(map(case.penalties, case.allowed))

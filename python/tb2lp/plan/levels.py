@@ -246,6 +246,12 @@ class Stage(NamedTuple):
         within = all(own <= cap for own, cap in zip(steps, self.caps[:-1], strict=False))
         return min(least, self.caps[-1] + 1) if within else 0
 
+    def covers(self, steps: Sequence[int]) -> bool:
+        """Return whether the end of this search, at a solution with these steps, settles its last level."""
+        if self.caps is None:
+            return not any(steps[: len(self.factors) - 1])
+        return all(own <= cap for own, cap in zip(steps, self.caps, strict=False))
+
     def network(self, model: Network, levels: Sequence[Level], more: Sequence[Member]) -> Network:
         """Return the network to minimise, with `more` rules. The levels below count only as they forbid."""
         network = model._some_rules((), ())

@@ -178,7 +178,7 @@ class PrioritySearch(Backend):
 
     def _search(self, standings: Standings, stage: Stage, seconds: float) -> None:
         """Run one search for about so many `seconds`, or else until there is a solution."""
-        until, was_guarded = self.elapsed() + seconds, self._is_guarded
+        until, was_guarded, before = self.elapsed() + seconds, self._is_guarded, standings.best
         tree = None
         if self._checkpoint is not None:
             stage, tree = self._checkpoint.tree_for(stage, self._is_guarded)
@@ -210,7 +210,7 @@ class PrioritySearch(Backend):
         backend = self._make(network, options, time.perf_counter())
         backend.failed_writes = self.failed_writes
         self._take(standings, stage, self.run_inner(backend), offset)
-        self._goes_on |= self._is_guarded != was_guarded
+        self._goes_on |= self._is_guarded != was_guarded or standings.best is not before
 
     def _may_cut(self, standings: Standings, stage: Stage) -> bool:
         """The opening goes on while its own solution is the best there can be at all levels but the last."""
@@ -262,9 +262,9 @@ class PrioritySearch(Backend):
         found = None if result.solution is None else self._offer(standings, result.solution)
         self._is_infeasible = result.status == "infeasible" and standings.best is None
         if result.lower_bound is not None:
-            ended = result.stopped_by in (None, "gap") and found is not None
-            closes = found is not None and ended and (stage.caps is not None or not any(found.steps[:at]))
-            closed_at = found.steps[: at + 1] if found is not None and closes else None
+            closed_at = None
+            if found is not None and result.stopped_by in (None, "gap") and stage.covers(found.steps):
+                closed_at = found.steps[: at + 1]
             standings.proofs.append(Proof(stage, math.ceil(result.lower_bound) - offset, closed_at))
         gain = partial(operator.mul, standings.levels[at].unit)
         engines = (rescaled(one, lambda steps: standings.number(gain(steps))) for one in result.engines)
