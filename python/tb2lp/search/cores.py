@@ -23,8 +23,8 @@ Search: TypeAlias = Callable[[list[int], float], bool | None]
 _WORK, _WORK_PER_VARIABLE = 10_000_000, 500
 """Of one try of the clause solver in the first round. A unit takes about a nanosecond."""
 
-_FIRST_TRIES, _NARROWING_TRIES = 4, 30
-"""The work, in such tries, for all the rules and for each halving of the suspects."""
+_FEW_TRIES, _NARROWING_TRIES = 4, 30
+"""The work, in such tries, of a brief look and of each halving of the suspects."""
 
 _FEW_RULES = 8
 """So many are not narrowed down any further."""
@@ -40,6 +40,8 @@ class Cores:
         self._clauses, self._solver = clauses, clauses.solver
         self._off = [-literal for literal in switches]
         self._solver.prefer(self._off)
+        self._first_tries = _NARROWING_TRIES
+        """All the rules get as much work as a halving would, until that has once been in vain."""
 
     def clash(
         self, rules: list[int], search: Search, patience: float = math.inf, wishes: Sequence[int] = ()
@@ -49,10 +51,10 @@ class Cores:
         verdict = self._wished(rules, wishes, work) if wishes else "unknown"
         seconds = 0.0
         while verdict == "unknown" and seconds < patience:
-            verdict = self._ask(rules, _FIRST_TRIES * work)
+            verdict = self._ask(rules, self._first_tries * work)
             if verdict != "unknown":
                 break
-            suspects = [*rules]
+            suspects, self._first_tries = [*rules], _FEW_TRIES
             if self._narrow(suspects, work):
                 return suspects
             seconds = min(patience, max(_LEAST_SECONDS, _GROWTH * seconds, time.perf_counter() - start))
@@ -68,7 +70,7 @@ class Cores:
     def _wished(self, rules: list[int], wishes: Sequence[int], work: int) -> Verdict:
         try:
             self._solver.prefer([*self._off, *wishes])
-            return self._ask(rules, _FIRST_TRIES * work)
+            return self._ask(rules, _FEW_TRIES * work)
         finally:
             self._solver.prefer(self._off)
 
