@@ -29,7 +29,7 @@ _TIMETABLES: dict[str, tuple[rosters.Build, rosters.Evaluate]] = {
     "exams": (public.build_exams, exams.evaluate),
 }
 _GENERATED = {"rota": rota, "league": league, "school": school}
-_LEAST = {"rota 16": 45, "rota 40": 135, "league 8": 215, "league 12": 549, "school 6": 15, "school 14": 38}
+_LEAST = {"rota 16": 45, "rota 40": 135, "league 8": 215, "league 12": 516, "school 6": 15, "school 14": 38}
 """The least cost that either solver has reached on each generated member."""
 
 

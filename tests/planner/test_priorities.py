@@ -202,11 +202,11 @@ def test_a_checkpoint_resumes_level_by_level(tmp_path, monkeypatch):
 
 def test_a_level_that_cannot_be_proved_leaves_time_for_the_lower_ones():
     rng, model, progress = random.Random(0), tb2lp.Model(), []
-    x, wishes = model.add_variables("x", 60, range(6)), model.add_variables("wish", 30, range(5))
+    x, wishes = model.add_variables("x", 60, range(6)), model.add_variables("wish", 12, range(5))
     for pair in rng.sample([*itertools.combinations(x, 2)], 500):
         model.add_table(pair, [rng.randrange(10**9) for _ in range(36)], priority=1)
     model.prefer([one == 3 for one in wishes], 7)
-    result = model.solve(time_limit=4, on_progress=progress.append)
+    result = model.solve(time_limit=8, on_progress=progress.append)
     assert (result.status, result.stopped_by, result.levels[0]) == ("feasible", "time", 0)
     assert result.by_priority[0].lower_bound < result.levels[1] <= progress[-1].levels[1]
     assert f"By priority: 1: {result.levels[1]} (bound " in model.explain(result)

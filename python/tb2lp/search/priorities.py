@@ -244,8 +244,12 @@ class PrioritySearch(Backend):
         if backtracks is not None:
             ways = 2 if stage.caps is None and at else sum(one >= at for one in self._open_levels(standings))
             backtracks = max(0, backtracks - self._spent.backtracks) // ways
+        # Below a level that is not proved, the tree would spend its time on that one.
+        is_held_up = stage.caps is not None and not all(map(standings.is_settled, range(at)))
         own = replace(
             options,
+            local_search_first=options.local_search_first
+            or (is_held_up and "local-search" not in options.disable),
             time_limit=None if options.time_limit is None else max(0.0, end - self.elapsed()),
             backtrack_limit=backtracks,
             absolute_gap=min(limits.MAX_COST, math.floor(Fraction(options.absolute_gap) / level.unit))
