@@ -336,3 +336,17 @@ def test_the_last_level_may_be_searched_before_the_others_are_proved(seed, monke
         result = case.model.solve(initial_solution=start)
         assert (result.status, result.tolerance) == ("optimal", 0)
         assert case.penalties(result.values) == min(map(case.penalties, case.allowed))
+
+
+@pytest.mark.parametrize("is_far", [False, True])
+def test_what_if_on_a_long_roster_looks_nearby_first_and_then_everywhere(is_far):
+    model = tb2lp.Model()
+    shift = model.add_array("shift", [4, 400], ["off", "on"])
+    model.require(tb2lp.count(shift[:, day], "on") == 1 for day in range(400))
+    model.prefer(shift[1:3, 200] == "off", [5, 3], name="wishes")
+    model.require(shift[3, 200] == "off")
+    if is_far:
+        model.require((shift[0, 200] == "off").implies(shift[0, 5] == "off"))
+    answer = model.what_if({shift: [["on"] * 400, *[["off"] * 400] * 3]}, shift[0, 200] == "off", 120, 4)
+    assert (answer.extra_cost, len(answer.changes), answer.proved) == (3, 4 if is_far else 2, True)
+    assert answer.changes[shift[2, 200]] == ("off", "on")

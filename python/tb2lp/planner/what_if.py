@@ -6,39 +6,27 @@ import math
 import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any
-
-import numpy as np
 
 from tb2lp import search
 from tb2lp.algebra.costs import Cost, Number, reported
 from tb2lp.conflict import Conflict
 from tb2lp.display.charges import Paid, check, levels, payments
 from tb2lp.errors import OptionError
-from tb2lp.expressions.rows import sum_function
 from tb2lp.expressions.rules import add_conditions
 from tb2lp.inputs.cells import described, integer
 from tb2lp.network import Network
 from tb2lp.options import Assignment, OptionKeywords, Options
+from tb2lp.planner.question import Question
 from tb2lp.rendering.layout import Grid, Page, cell, counted
 from tb2lp.result import Result
 from tb2lp.search.solving import frozen_copy
-from tb2lp.tables import Table
-from tb2lp.util.frozen import FrozenMap
-from tb2lp.util.origins import Origin, calling_line
-from tb2lp.variables import HIDDEN, Variable
+from tb2lp.variables import Variable
 
 _REFUSED = ("initial_solution", "all_solutions", "diversity", "checkpoint")
 
-_FEW_CHANGES = 20
-"""Changes are few if they are at most one in so many variables."""
-
-_NEAR, _NEAR_SHARE = 12, 0.6
-"""The changes of a first search of a large model, and its share of the time."""
-
-_LAST_CHECKS = 4
-"""The search ends early by so many costings of a solution: three follow it, and stopping takes time too."""
+_LAST_CHECKS, _CHECKS_PER_START = 5, 12
+"""In costings of a solution: what follows the last search, and the start of one on the whole model."""
 
 
 @dataclass(frozen=True)
@@ -85,49 +73,6 @@ class WhatIf:
         return self._page().html() if self.conflict is None else self.conflict._repr_html_()
 
 
-class _Question:
-    """Searches a model that has the condition among its rules, near the values `known`."""
-
-    def __init__(
-        self, model: Network, known: Mapping[Variable, int], keywords: OptionKeywords, end: float
-    ) -> None:
-        self.model, self._keywords, self._end = model, keywords, end
-        self._start: Assignment = {one.name: one.domain[at] for one, at in known.items()}
-        self.watched = {
-            one: at for one, at in known.items() if not (one.name.startswith(HIDDEN) or one.interval)
-        }
-        self.few = len(self.watched) // _FEW_CHANGES
-        """Under a cap of so many changes, whole blocks are not worth solving again."""
-
-    def seconds(self, share: float = 1) -> float | None:
-        """Return a share of the time that is left."""
-        return None if self._end == math.inf else share * max(0.0, self._end - time.perf_counter())
-
-    def capped(self, most: int | None) -> Network:
-        """Return the model with at most so many changes."""
-        model, watched = frozen_copy(self.model), self.watched
-        if most is not None and most < len(watched):
-            stays = cache(lambda value: FrozenMap({value: 1}))
-            amounts = [stays(one.domain[at]) for one, at in watched.items()]
-            rule = sum_function(watched, amounts, len(watched) - most, None, math.inf, "max_changes")
-            model._add_rules([([rule], Origin(*calling_line(), "rule"))])
-        return model
-
-    def search(self, most: int | None, share: float = 1) -> Result:
-        """Return the best solution with the fewest changes. A later search starts from it."""
-        model, keywords = self.capped(most), self._keywords.copy()
-        differs = cache(lambda size, at: (np.arange(size) != at).astype(np.int64))
-        model._tie_breakers = [
-            Table((one,), differs(len(one.domain), at)) for one, at in self.watched.items()
-        ]
-        if most is not None and most <= self.few:
-            keywords.setdefault("disable", ("hulls", "block-search"))
-        keywords.update({"time_limit": self.seconds(share), "initial_solution": self._start})
-        result = search.solve(model, **keywords)
-        self._start = result if result.values else self._start
-        return result
-
-
 def what_if(
     model: Network, base: Assignment, condition: object, max_changes: int | None, keywords: OptionKeywords
 ) -> WhatIf:
@@ -142,25 +87,31 @@ def what_if(
     bounds = [one for one in (model.bound, options.upper_bound) if one is not None]
     asked.bound = (max if model.maximize else min)(bounds, default=None)
     before = check(model, base)
-    seconds = math.inf if options.time_limit is None else options.time_limit
-    end = start + seconds - min(seconds / 2, _LAST_CHECKS * (time.perf_counter() - start))
+    seconds, checking = (
+        math.inf if options.time_limit is None else options.time_limit,
+        time.perf_counter() - start,
+    )
+    end = start + seconds - min(seconds / 2, _LAST_CHECKS * checking)
+
+    def within(share: float = 1) -> OptionKeywords:
+        own, left = keywords.copy(), share * max(0.0, end - time.perf_counter())
+        own.update({"time_limit": None if end == math.inf else left, "fixed": options.fixed})
+        return own | {"disable": options.disable} if options.disable else own
+
     known = {one: at for one, at in zip(model.variables, before.positions, strict=True) if at is not None}
-    keywords = {
-        **keywords,
-        "fixed": options.fixed,
-        **({"disable": options.disable} if options.disable else {}),
-    }
-    question, result = _Question(asked, known, keywords, end), None
-    if end < math.inf and _NEAR < question.few < (math.inf if most is None else most):
-        # A search of everything takes long to come back to a solution as good as the one that it leaves.
-        result = question.search(_NEAR, _NEAR_SHARE)
-    if result is None or result.stopped_by not in ("interrupt", "callback"):
-        result = question.search(most)
-    else:
-        result = replace(result, status="feasible" if result.values else "unknown", lower_bound=None)
+    question = Question(asked, known, most)
+    added = asked._some_rules(asked.tables[len(model.tables) :], asked.functions[len(model.functions) :])
+    paid = [*before.paid, *payments(added, before.positions)]
+    free = question.near(own for one in paid if one.cost == math.inf for own in one.scope)
+    if free is not None and end < math.inf:
+        has_time = seconds > 2 * _CHECKS_PER_START * checking + _LAST_CHECKS * checking
+        if question.search_near(free, within(0.5 if has_time else 1)).stopped_by == "interrupt":
+            end = 0.0
+    result = question.search(within())
+    result = result if end else replace(result, stopped_by="interrupt")
     if result.status == "infeasible":
         conflict = search.find_conflict(
-            question.capped(most), question.seconds(), options.seed, options.fixed
+            question.capped(), within()["time_limit"], options.seed, options.fixed
         )
         return WhatIf(conflict=conflict if conflict else _unnamed(conflict), proved=conflict.minimal)
     if result.solution is None:
