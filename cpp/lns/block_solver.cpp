@@ -1,6 +1,7 @@
 #include "lns/block_solver.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -102,7 +103,10 @@ bool BlockSolver::improve(const Diagram& diagram, Room& room, double step) {
     length_ = sides_.empty() ? kBroken : cost_;
     for (const int column : path_) length_ += room.prices[column];
     consider(room);
-    if (parameters.beam && priceOf(sums) > 0 && beam(diagram, room)) consider(room);
+    if (priceOf(sums) > 0) {
+        if (parameters.splicing && cost_ < kBroken && splice(room)) consider(room);
+        if (parameters.beam && beam(diagram, room)) consider(room);
+    }
 
     for (int side = 0; side < count(sides_); ++side) {
         PacedMultiplier& multiplier = multipliers_[side];
@@ -110,6 +114,84 @@ bool BlockSolver::improve(const Diagram& diagram, Room& room, double step) {
         multiplier.moveTo(sides_[side].slope(multiplier.value, rate, sums[side]), kSideMostGain);
     }
     return true;
+}
+
+// Those that the path in the room makes from the present one.
+std::vector<BlockSolver::Detour> BlockSolver::detours(const Room& room) const {
+    std::vector<Detour> found;
+    std::array nodes{1, 1};
+    for (int depth = 0; depth < count(path_); ++depth) {
+        const std::array columns{path_[depth], room.path[depth]};
+        if (nodes[0] == nodes[1] && columns[0] != columns[1])
+            found.push_back({.first = depth, .sums = std::vector<float>(sides_.size())});
+        const bool apart = nodes[0] != nodes[1] || columns[0] != columns[1];
+        const Diagram::Layer& layer = layers()[depth];
+        for (const int other : {0, 1}) {
+            const int choice = diagram_->choiceOf(columns.at(other));
+            const int node = std::exchange(nodes.at(other), layer.from(nodes.at(other))[choice]);
+            if (!apart) continue;
+            const int sign = (2 * other) - 1;
+            Detour& detour = found.back();
+            detour.end = depth + 1;
+            detour.length +=
+                sign * (static_cast<double>(layer.cost(node, choice)) + room.prices[columns.at(other)]);
+            detour.count += sign * layer.counts[choice];
+            for (int side = 0; side < count(sides_); ++side) {
+                const float amount = static_cast<float>(sign) * amounts(layer.firstChoice + choice)[side];
+                detour.sums[side] += amount;
+                detour.toll += multipliers_[side].value * amount;
+            }
+        }
+    }
+    return found;
+}
+
+// Any set of detours makes a path. It takes them singly or in pairs while that pays, the most promising
+// first. Returns whether it has put another path in the room.
+bool BlockSolver::splice(Room& room) {
+    std::vector<Detour> open = detours(room);
+    std::ranges::sort(open, {},
+                      [](const Detour& one) { return std::pair(one.length + one.toll, one.first); });
+    std::vector<float> sums = sumsOf(path_);
+    std::vector<float> tried = sums;
+    int lane = -diagram_->bands().back().low;
+    for (int depth = 0; depth < count(path_); ++depth)
+        lane += layers()[depth].counts[diagram_->choiceOf(path_[depth])];
+    const std::vector<Cost>& ends = diagram_->endCosts();
+    double price = priceOf(sums) + static_cast<double>(ends[lane]);
+    Detour none{.sums = std::vector<float>(sides_.size())};
+    const auto take = [&](Detour& one, Detour& other) {
+        const int end = lane + one.count + other.count;
+        const double length = one.length + other.length;
+        work += 5;
+        if (length >= price || end < 0 || end >= count(ends) || ends[end] >= kMaxCost) return false;
+        for (int side = 0; side < count(sides_); ++side)
+            tried[side] = sums[side] + one.sums[side] + other.sums[side];
+        work += 4L * count(sides_);
+        const double after = priceOf(tried) + static_cast<double>(ends[end]);
+        if (length + after >= price) return false;
+        std::tie(sums, lane, price) = std::tie(tried, end, after);
+        return one.taken = other.taken = true;
+    };
+    bool changed = false;
+    for (bool gains = true; gains;) {
+        gains = false;
+        for (auto one = open.begin(); one != open.end(); ++one) {
+            if (one->taken) continue;
+            gains = take(*one, none) ||
+                    std::any_of(one + 1, open.end(),
+                                [&](Detour& other) { return !other.taken && take(*one, other); }) ||
+                    gains;
+        }
+        changed = changed || gains;
+    }
+    for (const Detour& detour : open) {
+        if (!detour.taken)
+            std::copy(path_.begin() + detour.first, path_.begin() + detour.end,
+                      room.path.begin() + detour.first);
+    }
+    work += (40L + (3L * count(sides_))) * count(path_);
+    return changed;
 }
 
 // Returns whether it has put a feasible path in the room.

@@ -2,7 +2,8 @@
 //
 // The shortest path of the block's diagram is the optimum, but for the side sums that the diagram lacks. If
 // the path pays for one, a beam search that carries their sums follows, guided by the diagram's distances.
-// Each of them also has a multiplier, which steers the next path.
+// So does a splice of that path with the present one, which holds them on lines too long for the beam. Each
+// side sum also has a multiplier, which steers the next path.
 #pragma once
 
 #include <vector>
@@ -64,6 +65,16 @@ private:
         int parent;
         int choice;
     };
+    /// Layers in which two paths part and meet again, and what it changes to take the other one there.
+    struct Detour {
+        int first = 0;
+        int end = 0;
+        double length = 0;
+        double toll = 0;
+        int count = 0;
+        std::vector<float> sums = {};
+        bool taken = false;
+    };
 
     [[nodiscard]] std::span<const float> amounts(int choice) const {
         return std::span(amounts_).subspan(choice * sides_.size(), sides_.size());
@@ -73,6 +84,8 @@ private:
     [[nodiscard]] double costOf(std::span<const int> path) const;
     [[nodiscard]] bool canHold(std::span<const float> sums, int depth) const;
     void consider(const Room& room);
+    [[nodiscard]] std::vector<Detour> detours(const Room& room) const;
+    [[nodiscard]] bool splice(Room& room);
     [[nodiscard]] bool beam(const Diagram& diagram, Room& room);
 
     const Diagram* diagram_;

@@ -180,3 +180,20 @@ def test_it_can_be_switched_off():
         for names, seen in (((), itertools.count()), (["block-search"], itertools.count()))
     ]
     assert list(costs[0].values()) != list(costs[1].values())
+
+
+def test_splices_improve_on_lines_too_long_for_the_beam():
+    data = ward_data(staff=6, days=182)
+    for nurse in data["staffs"]:
+        nurse["maxShifts"] = [42, 39, 36]
+    structure, cost = structure_of(nurses.build(data))
+    last = {}
+    try:
+        for splicing in (False, True):
+            core.set_parameters({"splicing": splicing, "stepsPerValue": 20})
+            proposals = probes().search_blocks(structure, 1, 1)
+            assert [estimate for _, estimate in proposals] == [cost(positions) for positions, _ in proposals]
+            last[splicing] = proposals[-1][1]
+    finally:
+        core.set_parameters({})
+    assert 2 * last[True] < last[False]
