@@ -2,6 +2,7 @@
 
 import errno
 import io
+import itertools
 import json
 import os
 import pickle
@@ -71,6 +72,20 @@ def test_a_disk_that_is_full_for_a_while_gets_the_last_checkpoint(folder, monkey
     (path,) = folder.iterdir()
     saved = json.loads(path.read_text())
     assert (saved["open"], saved["best"]["cost"]) == ([], str(result.cost))
+
+
+@pytest.mark.parametrize("failing", range(2, 9))
+def test_priorities_go_on_whichever_later_write_fails(failing, folder, monkeypatch):
+    syncs = itertools.count(1)
+
+    def sync(_):
+        if next(syncs) == failing:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(os, "fsync", sync)
+    with pytest.warns(WriteWarning, match="No space left"):
+        result = ladder().solve(checkpoint=folder / "search.json")
+    assert (result.status, [*result.levels.values()]) == ("optimal", least_of_ladder())
 
 
 def test_a_path_that_was_never_writable_is_refused_whatever_the_limit(folder):

@@ -13,10 +13,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from pathlib import Path
 
 from tb2lp import limits
 from tb2lp.algebra.costs import Cost
-from tb2lp.errors import OptionError
+from tb2lp.errors import FormatError, OptionError
 from tb2lp.execution.backend import Backend
 from tb2lp.network import Network
 from tb2lp.options import Options
@@ -204,12 +205,25 @@ class PrioritySearch(Backend):
         def hear(solution: Solution) -> None:
             self._offer(standings, solution.solution, solution.progress, solution.depth)
 
+        def run(checkpoint: Path | None) -> Result:
+            nonlocal backend
+            backend = self._make(network, replace(options, checkpoint=checkpoint), time.perf_counter())
+            backend.failed_writes = self.failed_writes
+            return self.run_inner(backend)
+
         hears = self.options.on_solution is not None
-        options = replace(options, checkpoint=tree, on_progress=watch, on_solution=hear if hears else None)
+        options = replace(options, on_progress=watch, on_solution=hear if hears else None)
         self._seen = None
-        backend = self._make(network, options, time.perf_counter())
-        backend.failed_writes = self.failed_writes
-        self._take(standings, stage, self.run_inner(backend), offset)
+        try:
+            result = run(tree)
+        except FormatError as error:  # A search refuses to begin if its first write fails.
+            if tree is None or error.path != str(tree) or not isinstance(error.__cause__, OSError):
+                raise
+            self.failed_writes.append(
+                FormatError(f"{error.cause}; the search went on without it", error.path)
+            )
+            result = run(None)
+        self._take(standings, stage, result, offset)
         self._goes_on |= self._is_guarded != was_guarded or standings.best is not before
 
     def _may_cut(self, standings: Standings, stage: Stage) -> bool:
