@@ -197,14 +197,17 @@ bool Scheduler::primalTurn(std::int64_t work) {
 }
 
 // If a round beats the best solution, what others had made of that was in vain. So the shares of the engines
-// that work in rounds follow from how these have ended.
+// that work in rounds follow from how these have ended. The last winner keeps a whole share, since only the
+// polishing of its own solution has beaten it, and a longer round may beat that.
 void Scheduler::noteRound(Seat& seat, bool better, bool ended) {
     const auto scale = [](Engine& engine, double factor) {
         engine.share = std::clamp(engine.share * factor, engine.leastShare, parameters.shareMost);
     };
     seat.wins = seat.wins || better;
     if (!ended) return;
-    scale(*seat.engine, seat.wins ? 3 : 0.5);
+    if (seat.wins) lastWinner_ = &seat;
+    if (lastWinner_ != &seat || seat.wins || seat.engine->share >= 2)
+        scale(*seat.engine, seat.wins ? 3 : 0.5);
     for (const Seat& rival : forSolutions_) {
         if (seat.wins && &rival != &seat && rival.rounds > 1) scale(*rival.engine, 0.5);
     }

@@ -139,6 +139,7 @@ private:
     std::unique_ptr<Judge> judge_;
     std::vector<Seat> forBound_;
     std::vector<Seat> forBoth_;
+    const Seat* lastWinner_ = nullptr;  // of a round
     std::vector<Seat> forSolutions_;
     Shares shares_;  // among the latter
 
