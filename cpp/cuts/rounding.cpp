@@ -130,10 +130,9 @@ void Rounding::clear() {
     bound_ = 0;
 }
 
-// The rows with their integer slacks give an equation sum a[j] y[j] = b in non-negative integers y. With r[j]
-// and r the remainders of a[j] and b by the divisor d, the cut is
-//     sum ((d - r) floor(a[j] / d) + max(0, r[j] - r)) y[j] <= (d - r) floor(b / d).
-std::optional<Row> Rounding::cut(const std::vector<Multiplier>& multipliers, Integer divisor) {
+// The rows with their integer slacks give an equation sum a[j] y[j] = b in non-negative integers y. If b is
+// odd, the cut is sum floor(a[j] / 2) y[j] <= floor(b / 2).
+std::optional<Row> Rounding::cut(const std::vector<Multiplier>& multipliers) {
     clear();
     for (const Multiplier& multiplier : multipliers) {
         if (!usable(multiplier.row)) return std::nullopt;
@@ -143,16 +142,9 @@ std::optional<Row> Rounding::cut(const std::vector<Multiplier>& multipliers, Int
     for (const int column : support_) {
         if (complemented(column)) bound_ -= sums_[column] * uppers_[column];
     }
-    const Wide quotient = floorDivide(bound_, divisor);
-    const Wide remainder = bound_ - (quotient * divisor);
-    if (100 * std::min(remainder, divisor - remainder) < divisor) return std::nullopt;
-    const auto round = [&](Wide coefficient) {
-        const Wide whole = floorDivide(coefficient, divisor);
-        return ((divisor - remainder) * whole) +
-               std::max<Wide>(0, coefficient - (whole * divisor) - remainder);
-    };
-
-    bound_ = (divisor - remainder) * quotient;
+    if (bound_ % 2 == 0) return std::nullopt;
+    const auto round = [](Wide number) { return floorDivide(number, 2); };
+    bound_ = round(bound_);
     for (const int column : support_) {
         if (sums_[column] == 0) continue;
         sums_[column] = complemented(column) ? -round(-sums_[column]) : round(sums_[column]);

@@ -1,4 +1,4 @@
-// Derives a cut from integer multipliers of the LP's rows by mixed-integer rounding, in exact integers.
+// Derives a cut from integer multipliers of the LP's rows by halving and rounding, in exact integers.
 // Whoever picks the multipliers affects only the cut's strength.
 #pragma once
 
@@ -19,8 +19,8 @@ public:
     /// Cuts are aimed at the relaxation's present solution, and hold within its global bounds.
     explicit Rounding(const Relaxation& relaxation);
 
-    /// Rounds the sum of the rows times `multipliers`, divided by `divisor` (all below 2^20).
-    [[nodiscard]] std::optional<Row> cut(const std::vector<Multiplier>& multipliers, Integer divisor);
+    /// Rounds the sum of the rows times `multipliers`, which are below 2^20, and halved.
+    [[nodiscard]] std::optional<Row> cut(const std::vector<Multiplier>& multipliers);
 
     /// Whether a row's coefficients are small enough to take part.
     [[nodiscard]] bool usable(int row) const { return usable_[row] != 0; }

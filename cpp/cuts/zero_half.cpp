@@ -168,7 +168,7 @@ std::vector<Row> zeroHalfCuts(const Relaxation& relaxation, Rounding& rounding, 
         if (count(cuts) >= most) break;
         std::vector<Multiplier> multipliers;
         for (const int row : rows) multipliers.push_back({.row = row, .factor = 1});
-        if (auto cut = rounding.cut(multipliers, 2)) cuts.push_back(std::move(*cut));
+        if (auto cut = rounding.cut(multipliers)) cuts.push_back(std::move(*cut));
     }
     return cuts;
 }

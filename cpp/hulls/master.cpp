@@ -272,8 +272,7 @@ void Master::adaptPenalty(int link) {
     const double slight = kMasterLeastMiss * std::min(1.0, kHullRootStall / (rounds() + 1.0));
     const int side = std::abs(missed) < slight ? 0 : missed > 0 ? 1 : -1;
     own.streak = side * own.streak > 0 ? own.streak + side : side;
-    const double growth = kMasterGrowth;
-    const double factor = std::abs(own.streak) > kMasterStreak ? growth : 1 / growth;
+    const double factor = std::abs(own.streak) > kMasterStreak ? kMasterGrowth : 1 / kMasterGrowth;
     own.penalty = std::clamp(own.penalty * factor, own.leastPenalty, kWidestCosts * own.leastPenalty);
     slopes_[link] = slope(link);
 }

@@ -29,20 +29,21 @@ void clear(std::vector<double>& vector, int size) {
 // Only the free columns count, so that a huge weight hides the small ones no longer than it may be paid.
 void DualSimplex::scaleCosts() {
     if (scaledVersion_ == costVersion_ && !hasLargeCosts_) return;
-    const double most = kSimplexMostCost;
     const auto size = [&](int column) { return std::abs(static_cast<double>(costs_[column])); };
-    double largest = most;
+    double largest = kSimplexMostCost;
     for (const int column : free_) largest = std::max(largest, size(column));
-    const double scale = largest > most ? std::ldexp(2.0, std::ilogb(largest / most)) : 1;
+    const double scale =
+        largest > kSimplexMostCost ? std::ldexp(2.0, std::ilogb(largest / kSimplexMostCost)) : 1;
     if (std::exchange(state_.costScale, scale) != scale) state_.objective = -1;
     if (std::exchange(costScale_, scale) == scale && scaledVersion_ == costVersion_) return;
     hasLargeCosts_ = false;
     scaledCosts_.resize(columns());
     std::uint32_t noise = 1;
     for (int column = 0; column < columns(); ++column) {
-        hasLargeCosts_ = hasLargeCosts_ || size(column) > most;
+        hasLargeCosts_ = hasLargeCosts_ || size(column) > kSimplexMostCost;
         noise = (noise * 1664525U) + 1013904223U;
-        scaledCosts_[column] = std::clamp(static_cast<double>(costs_[column]) / costScale_, -most, most) +
+        scaledCosts_[column] = std::clamp(static_cast<double>(costs_[column]) / costScale_, -kSimplexMostCost,
+                                          kSimplexMostCost) +
                                (parameters.perturbation * (1 + (static_cast<double>(noise) * 0x1p-32)));
     }
     scaledVersion_ = costVersion_;
@@ -67,9 +68,9 @@ void DualSimplex::computeDuals() {
         scratch_[position] = variable < columns() ? scaledCosts_[variable] : 0;
     }
     factor_.solveTransposed(scratch_);
-    const auto settle = [&, tolerance = kFlipTolerance](int variable, double reduced) {
+    const auto settle = [&](int variable, double reduced) {
         state_.reduced[variable] = isBasic(variable) ? 0 : reduced;
-        if (reduced * state_.side[variable] < -tolerance) state_.side[variable] = reduced > 0 ? 1 : -1;
+        if (reduced * state_.side[variable] < -kFlipTolerance) state_.side[variable] = reduced > 0 ? 1 : -1;
     };
     for (const int column : free_) {
         double reduced = scaledCosts_[column];

@@ -27,9 +27,8 @@ std::optional<Wide> EarlyBound::catchUp() {
     certificate_.compute(form_, lp_, duals, false);
     const Wide before = std::exchange(bound_, std::max(bound_, certificate_.bound()));
     const double objective = method_->objective() + static_cast<double>(form_.constant);
-    const double precision = kFirstOrderPrecision;
-    converged_ = objective - static_cast<double>(bound_) < precision * (1 + std::abs(objective)) &&
-                 method_->violation() < precision;
+    converged_ = objective - static_cast<double>(bound_) < kFirstOrderPrecision * (1 + std::abs(objective)) &&
+                 method_->violation() < kFirstOrderPrecision;
     return bound_ > before ? std::optional(bound_) : std::nullopt;
 }
 

@@ -126,6 +126,7 @@ void Search::giveWayAtNode() {
 void Search::raised() {
     context_->step();
     if (searching_ && tree_.isOutOfBacktracks()) stop();
+    // A rise of Toulbar2's bound stands for revising one variable.
     context_->hostWork += pace_.revisionWork / count(firstColumn_);
     if (!scheduler_ || !posted_ || context_->hostWork < pace_.hostPauseAt) return;
     pace_.hostPauseAt = context_->hostWork + Scheduler::longStride();

@@ -15,7 +15,7 @@ from tb2lp.errors import ModelError, OptionError
 from tb2lp.inputs.cells import described, exact_number, integer, is_flag
 from tb2lp.inputs.containers import is_container
 from tb2lp.result import Progress, Result, Solution
-from tb2lp.util.suggestions import closest
+from tb2lp.util.suggestions import suggestion
 
 Consistency: TypeAlias = Literal["auto", "gac", "fdgac", "edgac"]
 Selection: TypeAlias = Literal["auto", "all", "none"]
@@ -215,9 +215,8 @@ def _lasting(given: Any) -> Any:
 
 def _check_choice(what: str, value: object, choices: tuple[str, ...]) -> None:
     if not isinstance(value, str) or value not in choices:
-        close = closest(str(value), choices)
-        hint = f"did you mean {close!r}?" if close else f"choose from {', '.join(choices)}"
-        raise OptionError(f"{what} cannot be {described(value)}; {hint}")
+        hint = suggestion(str(value), choices) or f"; choose from {', '.join(choices)}"
+        raise OptionError(f"{what} cannot be {described(value)}{hint}")
 
 
 def _check_range(name: str, value: Any, kind: type, least: float, most: float) -> None:
