@@ -1,7 +1,7 @@
 """The generated families and their tiers. A member such as "cars 20 0.3" and a seed fix one model.
 
 The paper gives sizes but no generators, so these recipes match its instances in shape only. Each value has a
-random unary cost of 0 to 9, except in `tardiness` and `theorem7`. All draws are uniform.
+random unary cost of 0 to 9, except in `tardiness`, `tasks` and `theorem7`. All draws are uniform.
 """
 
 from __future__ import annotations
@@ -136,6 +136,22 @@ def tardiness(n: int, scale: int, horizon: int, *, seed: int = 0) -> Model:
     return model
 
 
+def tasks(n: int, people: int, *, seed: int = 0) -> Model:
+    """Give out `n` tasks within each person's hours: a generalised assignment.
+
+    A task takes each person 1 to 100 hours, and the quicker cost more. All have four fifths of an even share.
+    """
+    model, random = Model("tasks"), Random(seed)
+    owners = model.add_variables("task", n, range(people))
+    hours = [[random.randint(1, 100) for _ in owners] for _ in range(people)]
+    for owner in owners:
+        model.add_table([owner], [111 - own[owner.index] + random.randint(-10, 10) for own in hours])
+    for person, own in enumerate(hours):
+        most = 4 * sum(own) // (5 * people)
+        model.add(tb2lp.SoftLinear(owners, [{person: one} for one in own], "<=", most, math.inf))
+    return model
+
+
 def theorem7(n: int, *, seed: int = 0) -> Model:
     """Return the network of the paper's Theorem 7, whose optimum is 1. It has nothing random."""
     model = Model("theorem7")
@@ -147,7 +163,7 @@ def theorem7(n: int, *, seed: int = 0) -> Model:
 
 
 FAMILIES: dict[str, Callable[..., Model]] = {
-    family.__name__: family for family in (cars, exams, fair, workload, magic, tardiness, theorem7)
+    family.__name__: family for family in (cars, exams, fair, workload, magic, tardiness, tasks, theorem7)
 }
 
 

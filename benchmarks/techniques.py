@@ -15,7 +15,7 @@ from benchmarks.solvers import OURS
 from tb2lp.options import TECHNIQUES, Options
 
 SAMPLE = (
-    *("paper", "large", "workload 1000", "csplib 16_81", "nonogram fast_4", "nurses 9"),
+    *("paper", "large", "workload 1000", "tasks 200 20", "csplib 16_81", "nonogram fast_4", "nurses 9"),
     *("real nurses 18", "real courses comp05", "real courses comp14", "real exams ear-f-83"),
     *("real cars 400_10", "real assignment nug15"),
     *("roster n035w4", "roster nurses15", "roster on_call-spread", "roster retail-runs"),
@@ -27,24 +27,21 @@ _ENGINES = {
     "cuts": ("cuts", "clusters"),
     "hulls": ("hulls",),
     "clusters": ("clusters",),
-    "clause-learning": ("clause learning", "neighbourhoods by clauses"),
+    "clause-learning": ("clause learning",),
     "block-search": ("block search",),
-    "neighbourhood-search": ("neighbourhood search", "neighbourhoods by clauses"),
+    "neighbourhood-search": ("neighbourhood search",),
 }
 """By name of `disable`, the engines that it concerns, where those are not all."""
 
 _PARTS = {
     ("hulls",): ("refinement",),
     ("dives",): ("dives",),
-    ("block search",): ("focus", "beam"),
-    ("neighbourhood search",): ("lpNeighbourhoods",),
-    ("neighbourhoods by clauses",): ("clauseNeighbourhoods",),
+    ("block search",): ("focus", "beam", "splicing"),
     ("annealing from the LP",): ("annealingFromLp",),
     ("reheating",): ("reheating",),
     ("annealing",): (
-        *("swapMoves", "transferMoves", "mendedChanges", "mendedSwaps", "kempeChains"),
-        *("valueChains", "lineChains", "runSwaps", "runFills", "runReversals", "runRotations"),
-        *("proposalMoves", "costlyOrigins", "rareOrigins"),
+        *("swapMoves", "mendedChanges", "kempeChains", "valueChains", "lineChains", "runSwaps"),
+        *("runFills", "runReversals", "proposalMoves", "costlyOrigins", "rareOrigins"),
     ),
 }
 """By the engines that they concern, the parameters that switch off a part of a technique."""

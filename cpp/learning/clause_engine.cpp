@@ -2,14 +2,10 @@
 
 #include <cmath>
 
-#include "local/estimator.hpp"
-#include "util/work.hpp"
-
 namespace tb2lp::learning {
 namespace {
 
 constexpr std::int64_t kWorkPerLiteral = 60;  // of encoding
-constexpr std::int64_t kWorkPerSolver = 500'000;
 constexpr double kLeastSize = 50'000;  // loading the library takes as long as loading so many coefficients
 constexpr double kEasySize =
     600'000;  // with a solution, it waits as for such a model: easy searches end sooner
@@ -97,32 +93,6 @@ Turn ClauseEngine::run(const Known& known, std::int64_t work) {
         std::tie(gainedAt_, gainedTo_) = std::pair(work_, turn.bound);
     if (turn.proposal) proposedAt_ = known.best.cost;
     return turn;
-}
-
-ExactSearch clauseSearchIn(const Context& outer) {
-    return [&outer](Form form, const std::optional<Tuple>& known, std::int64_t budget) {
-        const int variables = form.variables();
-        ExactResult result{.better = {}, .work = kWorkPerSolver + (kWorkPerSetUp * form.size())};
-        Estimator estimator(std::move(form));
-        const auto stopped = [&] { return outer.stopped(); };
-        Encoding encoding(estimator.structure.variables);
-        encoding.add(estimator.structure, stopped);
-        result.work += kWorkPerLiteral * encoding.formula.size;
-        Optimiser optimiser(encoding, variables, 1, stopped);
-        const Cost start = known ? estimator.cost(*known, result.work) : kMaxCost;
-        Cost least = start;
-        const auto left = [&] { return budget - result.work - optimiser.solver().work; };
-        for (optimiser.beat(start); !optimiser.isDone() && left() > 0 && !stopped(); optimiser.beat(least)) {
-            const std::optional<Tuple> found =
-                optimiser.advance(result.better.value_or(known.value_or(Tuple())), left());
-            const Cost cost = found ? estimator.cost(*found, result.work) : kMaxCost;
-            if (cost < least) std::tie(least, result.better) = std::pair(cost, found);
-        }
-        result.gain = start < kMaxCost ? start - least : 0;
-        result.complete = optimiser.isDone();
-        result.work += optimiser.solver().work;
-        return result;
-    };
 }
 
 }  // namespace tb2lp::learning

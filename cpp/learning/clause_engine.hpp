@@ -1,8 +1,10 @@
-// Clause learning as an engine: on the whole model, and on the neighbourhoods of the best solution.
+// Clause learning as an engine.
 #pragma once
 
+#include <memory>
+
+#include "engine/engine.hpp"
 #include "learning/optimiser.hpp"
-#include "lns/neighbourhood_search.hpp"
 #include "lp/context.hpp"
 
 namespace tb2lp::learning {
@@ -34,8 +36,5 @@ private:
     double gainedAt_ = 0;
     Cost gainedTo_ = 0;
 };
-
-/// It ends when its budget is spent or `outer` is stopped.
-[[nodiscard]] ExactSearch clauseSearchIn(const Context& outer);
 
 }  // namespace tb2lp::learning

@@ -16,9 +16,9 @@ constexpr double kLnsLeastShare = 0.04;        // share that each kind of neighb
 
 }  // namespace
 
-NeighbourhoodSearch::NeighbourhoodSearch(std::string_view name, const Landscape& landscape, ExactSearch exact,
-                                         std::uint64_t seed, bool favoured)
-    : Engine(name),
+NeighbourhoodSearch::NeighbourhoodSearch(const Landscape& landscape, ExactSearch exact, std::uint64_t seed,
+                                         bool favoured)
+    : Engine("neighbourhood search"),
       structure_(landscape.structure),
       landscape_(landscape),
       exact_(std::move(exact)),

@@ -24,8 +24,7 @@ using ExactSearch = std::function<ExactResult(Form, const std::optional<Tuple>&,
 
 class NeighbourhoodSearch final : public Engine {
 public:
-    NeighbourhoodSearch(std::string_view name, const Landscape& landscape, ExactSearch exact,
-                        std::uint64_t seed, bool favoured);
+    NeighbourhoodSearch(const Landscape& landscape, ExactSearch exact, std::uint64_t seed, bool favoured);
 
     [[nodiscard]] Claim claim(const Known& known) override;
 

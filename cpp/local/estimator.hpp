@@ -7,7 +7,7 @@ namespace tb2lp {
 
 class Estimator {
 public:
-    explicit Estimator(Form form) : structure(std::move(form)), landscape_(structure), state_(landscape_) {}
+    explicit Estimator(Form form) : structure_(std::move(form)), landscape_(structure_), state_(landscape_) {}
 
     Cost cost(const Tuple& tuple, std::int64_t& work) {
         state_.reset(tuple);
@@ -17,9 +17,8 @@ public:
         return static_cast<Cost>(std::clamp(state_.cost(), 0.0, static_cast<double>(kMaxCost)));
     }
 
-    const Structure structure;
-
 private:
+    Structure structure_;
     Landscape landscape_;
     State state_;
 };

@@ -57,11 +57,8 @@ std::vector<Move> Moves::catalogue() const {
             add(MoveKind::Propose);
         for (int axis = 0; axis < axes; ++axis) {
             if (parameters.swapMoves) add(MoveKind::Swap, axis);
-            if (parameters.transferMoves) add(MoveKind::Transfer, axis);
-            if (parameters.mendedSwaps && hard) add(MoveKind::SwapAndMend, axis);
             if (parameters.runFills) add(MoveKind::Fill, axis, axis);
             if (parameters.runReversals) add(MoveKind::Reverse, axis, axis);
-            if (parameters.runRotations) add(MoveKind::Rotate, axis, axis);
             for (int along = 0; along < axes; ++along) {
                 if (parameters.runSwaps) add(MoveKind::SwapRuns, axis, along);
                 if (parameters.lineChains && hard && along != axis) add(MoveKind::LineChain, axis, along);
@@ -356,7 +353,7 @@ double Moves::priceAtEnds(std::span<const int> run, const MeasuredAxis& axis) {
 }
 
 // Lengths are spread evenly over the powers of two.
-void Moves::permute(int variable, const MeasuredAxis& axis, bool reverse) {
+void Moves::reverse(int variable, const MeasuredAxis& axis) {
     const std::span<const int> line = axis.through(variable);
     if (line.size() < 3) return;
     const int longest = 4 << random_.below(static_cast<int>(std::bit_width(line.size())) - 1);
@@ -365,15 +362,12 @@ void Moves::permute(int variable, const MeasuredAxis& axis, bool reverse) {
     const int room = step > 0 ? count(line) - place : place + 1;
     if (room < 3) return;
     const int length = 3 + random_.below(std::min(longest, room) - 2);
-    if (reverse && length > 2 * axis.window && axis.window > 0 &&
+    if (length > 2 * axis.window && axis.window > 0 &&
         priceAtEnds(line.subspan(step > 0 ? place : place + 1 - length, length), axis) > tolerance_) {
         return;
     }
-    const int turn = random_.coin() ? 1 : length - 1;
-    for (int at = 0; at < length; ++at) {
-        const int source = reverse ? length - 1 - at : (at + turn) % length;
-        copy(line[place + (step * source)], line[place + (step * at)]);
-    }
+    for (int at = 0; at < length; ++at)
+        copy(line[place + (step * (length - 1 - at))], line[place + (step * at)]);
     work += 5 * length;
 }
 
@@ -413,8 +407,7 @@ void Moves::stage(const Move& move, double tolerance) {
         case MoveKind::Fill:
             return fill(*wish, axis);
         case MoveKind::Reverse:
-        case MoveKind::Rotate:
-            return permute(wish->variable, axis, move.kind == MoveKind::Reverse);
+            return reverse(wish->variable, axis);
         default:
             break;
     }
@@ -424,10 +417,8 @@ void Moves::stage(const Move& move, double tolerance) {
         swapRuns(wish->variable, other, axis);
     } else if (move.kind == MoveKind::LineChain) {
         lineChain(wish->variable, other, axis);
-    } else if (move.kind == MoveKind::Transfer) {
-        if (copy(other, wish->variable)) change({.variable = other, .value = -1});
-    } else if (swap(wish->variable, other) && move.kind == MoveKind::SwapAndMend) {
-        mend(1 + random_.below(kMoveMostRepairs));
+    } else {
+        swap(wish->variable, other);
     }
 }
 

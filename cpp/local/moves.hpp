@@ -14,16 +14,13 @@ enum class MoveKind : std::uint8_t {
     Change,         // one variable
     ChangeAndMend,  // then others, each to mend a hard row that has just been broken
     Swap,           // the values of two variables
-    SwapAndMend,
-    Transfer,    // one variable takes another's value, which takes a new one
-    Kempe,       // two values trade places along a chain of variables that must differ
-    ValueChain,  // the same along any hard rows
-    SwapRuns,    // two short runs, on parallel lines or on the same one
-    LineChain,   // two parallel lines trade values, at as many places as the hard rows need
-    Fill,        // a short run takes one value
-    Reverse,     // a run of any length
-    Rotate,      // a run of any length, by a few places
-    Propose,     // a function names a tuple that it likes
+    Kempe,          // two values trade places along a chain of variables that must differ
+    ValueChain,     // the same along any hard rows
+    SwapRuns,       // two short runs, on parallel lines or on the same one
+    LineChain,      // two parallel lines trade values, at as many places as the hard rows need
+    Fill,           // a short run takes one value
+    Reverse,        // a run of any length
+    Propose,        // a function names a tuple that it likes
 };
 
 /// Where a move takes its first variable from.
@@ -80,7 +77,7 @@ private:
     void lineChain(int one, int other, const MeasuredAxis& axis);
     void swapRuns(int one, int other, const MeasuredAxis& axis);
     void fill(Wish wish, const MeasuredAxis& axis);
-    void permute(int variable, const MeasuredAxis& axis, bool reverse);
+    void reverse(int variable, const MeasuredAxis& axis);
     [[nodiscard]] double priceAtEnds(std::span<const int> run, const MeasuredAxis& axis);
     void propose(Origin origin);
 

@@ -23,12 +23,8 @@ Engines::Engines(const Structure& structure, const EngineSettings& settings, Con
     if (parameters.annealingFromLp) add<Annealer>(shared, Annealer::Start::Lp);
     if (parameters.reheating) add<Annealer>(shared, Annealer::Start::Best, std::nullopt, variant % 4 == 3);
     if (parameters.blockSearch) add<BlockSearch>(decomposition, terrain, shared.steps, seed);
-    if (parameters.neighbourhoodSearch && parameters.lpNeighbourhoods)
-        add<NeighbourhoodSearch>("neighbourhood search", terrain, exactSearchIn(context), seed,
-                                 variant > 0 && variant % 2 == 0);
-    if (parameters.neighbourhoodSearch && parameters.clauseLearning && parameters.clauseNeighbourhoods)
-        add<NeighbourhoodSearch>("neighbourhoods by clauses", terrain, learning::clauseSearchIn(context),
-                                 seed + 1, false);
+    if (parameters.neighbourhoodSearch)
+        add<NeighbourhoodSearch>(terrain, exactSearchIn(context), seed, variant > 0 && variant % 2 == 0);
     if (hulls != nullptr && parameters.dives) add<HullDives>(*hulls, seed);
     if (parameters.clusters) add<clusters::ClusterEngine>(structure, proverIn(context), seed);
 }
