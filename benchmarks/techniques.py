@@ -40,7 +40,7 @@ _PARTS = {
     ("annealing from the LP",): ("annealingFromLp",),
     ("reheating",): ("reheating",),
     ("annealing",): (
-        *("swapMoves", "mendedChanges", "kempeChains", "valueChains", "lineChains", "runSwaps"),
+        *("cliques", "swapMoves", "mendedChanges", "kempeChains", "valueChains", "lineChains", "runSwaps"),
         *("runFills", "runReversals", "proposalMoves", "costlyOrigins", "rareOrigins"),
     ),
 }

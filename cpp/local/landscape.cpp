@@ -5,17 +5,9 @@
 #include <map>
 #include <unordered_set>
 
+#include "local/cliques.hpp"
+
 namespace tb2lp {
-namespace {
-
-/// Whether the sum lets at most one of its variables take one symbol.
-bool isExclusive(const PricedSum& sum, const std::vector<int>& symbols) {
-    const int shared = symbols[sum.terms.front().column];
-    const auto counts = [&](Term term) { return term.coefficient == 1 && symbols[term.column] == shared; };
-    return sum.ceiling() == 1 && sum.floor() == 0 && sum.most > 1 && std::ranges::all_of(sum.terms, counts);
-}
-
-}  // namespace
 
 void MeasuredAxis::measure(const Form& form, std::span<const Hinge> softRows) {
     for (const Hinge& rule : softRows) {
@@ -45,10 +37,15 @@ Landscape::Landscape(const Structure& structure)
     MergedRows merged(form, sortTables());
     impossible = structure.impossible || merged.constant > 0;
     forbidden_ = std::move(merged.sums);
+    std::vector<const PricedSum*> sums;
     for (int at = 0; at < count(structure.sums); ++at) {
-        if (!helpers.satisfied[at] && structure.isPlain(structure.sums[at])) addHinges(structure.sums[at]);
+        if (!helpers.satisfied[at] && structure.isPlain(structure.sums[at]))
+            sums.push_back(&structure.sums[at]);
     }
-    for (const PricedSum& sum : forbidden_) addHinges(sum);
+    for (const PricedSum& sum : forbidden_) sums.push_back(&sum);
+    if (parameters.cliques) cliques_ = mergeCliques(structure, sums);
+    for (const PricedSum* sum : sums) addHinges(*sum);
+    for (const PricedSum& sum : cliques_) addHinges(sum);
     hardRows = static_cast<int>(std::ranges::stable_partition(rows, &Hinge::isHard).begin() - rows.begin());
     indexValues(indexConflicts());
     indexScopes();

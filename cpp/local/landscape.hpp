@@ -144,7 +144,8 @@ private:
     void indexRows();
     [[nodiscard]] int find(int variable, int symbol) const;
 
-    std::vector<PricedSum> forbidden_;    // the cells that `pairs` lack
+    std::vector<PricedSum> forbidden_;  // the cells that `pairs` lack
+    std::vector<PricedSum> cliques_;
     std::vector<const Table*> lookedUp_;  // the tables that are not in `pairs`
     std::vector<VariableFacts> variables_;
     std::vector<ValueFacts> values_;
