@@ -108,7 +108,8 @@ class Model(Network):
 
     def violations(self, assignment: Assignment) -> Violations:
         """Return each breach of a rule, the gravest first. Of a partial assignment, the sure ones."""
-        return Violations.of(check(self, assignment).paid)
+        positions, paid, misplaced = check(self, assignment)
+        return Violations.of(paid, positions.count(None) - len(misplaced))
 
     def report(
         self,

@@ -382,3 +382,21 @@ def test_a_roster_keeps_its_blocks(how):
         model.require(tb2lp.count(shift, "off") >= 230)
     result = model.solve(backtrack_limit=0, parameters={"eagerHeuristics": True}, on_solution=lambda _: True)
     assert [one.obstacles for one in result.engines if one.name == "block search"] == [()]
+
+
+def test_an_answer_names_each_priority_that_moves_even_if_they_cancel():
+    model = tb2lp.Model()
+    duty = model.add_variable("duty", ["off", "on"])
+    model.prefer(duty == "on", weight=3, priority=1)
+    model.prefer(duty == "off", weight=3)
+    answer = model.what_if(model.solve(), duty == "off")
+    assert answer.extra_cost == 0
+    assert "an extra cost of 3 at priority 1 and -3 at priority 0, with 1 change." in str(answer)
+
+
+def test_the_violations_of_a_partial_assignment_say_that_there_may_be_more():
+    model = tb2lp.Model()
+    duties = model.add_variables("duty", 2, ["off", "on"])
+    model.prefer(tb2lp.count(duties, "on") >= 1)
+    assert "may be more, with 1 variable still without a value" in str(model.violations({duties[0]: "off"}))
+    assert "may be more" not in str(model.violations(dict.fromkeys(duties, "off")))

@@ -43,13 +43,15 @@ def _net(paid: Iterable[Paid]) -> Iterator[Paid]:
 class Violations(list[Violation]):
     """A list, the gravest first, that prints as a table."""
 
+    _blanks = 0
+
     @staticmethod
-    def of(paid: Iterable[Paid]) -> Violations:
-        """Return the payments that are above zero."""
+    def of(paid: Iterable[Paid], blanks: int = 0) -> Violations:
+        """Return the payments that are above zero. The table warns of so many variables without a value."""
         costly = sorted(
             (one for one in _net(paid) if one.cost > 0), key=lambda one: gravity(one.cost, one.priority)
         )
-        return Violations(
+        found = Violations(
             Violation(
                 one.name,
                 math.inf if one.cost == math.inf else reported(one.cost),
@@ -58,6 +60,8 @@ class Violations(list[Violation]):
             )
             for one in costly
         )
+        found._blanks = blanks
+        return found
 
     def _page(self) -> Page:
         rows = [
@@ -70,6 +74,10 @@ class Violations(list[Violation]):
             for one in self
         ]
         headline = f"{counted(len(self), 'violation')}, {sum(one.is_hard for one in self)} of them hard"
+        if self._blanks:
+            headline += (
+                f". There may be more, with {counted(self._blanks, 'variable')} still without a value."
+            )
         return Page(headline, [Grid(("rule", "priority", "cost", "variables"), rows)])
 
     def __str__(self) -> str:

@@ -52,10 +52,9 @@ class WhatIf:
         if self.result is None:
             return Page("No answer was found in time: neither a solution nor a conflict.", [])
         price = cell(self.extra_cost)
-        if len(self.extra_levels) > 1:
-            price += (
-                f" (by priority {', '.join(f'{at}: {cell(own)}' for at, own in self.extra_levels.items())})"
-            )
+        if len(self.extra_levels) > 1:  # Their total could pass a grave loss off as free.
+            moved = [f"{cell(own)} at priority {at}" for at, own in self.extra_levels.items() if own]
+            price = " and ".join(moved) or price
         verdict = "No answer is better." if self.proved else "A better answer is not ruled out."
         changes = [(one.name, str(old), str(new)) for one, (old, new) in self.changes.items()]
         return Page(

@@ -50,7 +50,7 @@ class Unrounding:
         if self._best is not None and self._best[0] < self._sign * exact.objective:
             exact, values = audit(self._model, self._best[1].solution), self._best[1].values
         reached = min(self._sign * exact.objective, self._limit)
-        if proved and reached - searched > _WIDEST * max(1, abs(reached)):
+        if proved and reached - searched > _WIDEST * max(1, reached, -reached):
             proved, found = False, replace(found, status="feasible", stopped_by="gap")
         tolerance = reported(reached - searched) if proved else 0
         if reached < self._limit:
