@@ -19,7 +19,7 @@ public:
     /// Cuts are aimed at the relaxation's present solution, and hold within its global bounds.
     explicit Rounding(const Relaxation& relaxation);
 
-    /// Rounds the sum of the rows times `multipliers`, which are below 2^20, and halved.
+    /// Halves and rounds the sum of the rows times `multipliers`, which are below 2^20.
     [[nodiscard]] std::optional<Row> cut(const std::vector<Multiplier>& multipliers);
 
     /// Whether a row's coefficients are small enough to take part.

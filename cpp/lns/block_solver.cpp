@@ -8,8 +8,9 @@
 namespace tb2lp {
 namespace {
 
-constexpr double kSideMostGain = 1'000;  // greatest factor on the step of a side sum's multiplier
-constexpr int kBeamWidthFirst = 32;      // labels kept per layer until the block has a feasible tuple
+constexpr double kSideMostGain = 1'000;        // greatest factor on the step of a side sum's multiplier
+constexpr int kBeamWidthFirst = 32;            // labels kept per layer until the block has a feasible tuple
+constexpr std::ptrdiff_t kMostPartners = 256;  // that a detour is tried with
 
 constexpr double kBroken = std::numeric_limits<double>::infinity();
 
@@ -179,7 +180,7 @@ bool BlockSolver::splice(Room& room) {
         for (auto one = open.begin(); one != open.end(); ++one) {
             if (one->taken) continue;
             gains = take(*one, none) ||
-                    std::any_of(one + 1, open.end(),
+                    std::any_of(one + 1, one + std::min(kMostPartners, open.end() - one),
                                 [&](Detour& other) { return !other.taken && take(*one, other); }) ||
                     gains;
         }

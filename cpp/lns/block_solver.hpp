@@ -2,8 +2,8 @@
 //
 // The shortest path of the block's diagram is the optimum, but for the side sums that the diagram lacks. If
 // the path pays for one, a beam search that carries their sums follows, guided by the diagram's distances.
-// So does a splice of that path with the present one, which holds them on lines too long for the beam. Each
-// side sum also has a multiplier, which steers the next path.
+// On a long line the beam seldom ends well, so the path is also spliced into the present one where the sums
+// allow. Each side sum has a multiplier, which steers the next path.
 #pragma once
 
 #include <vector>
