@@ -34,6 +34,9 @@ _ODDS_AHEAD, _ODDS_BEHIND = 1.0, 0.2
 _ODDS_OUTRUN, _NEARLY_PROVED = 0.04, 0.1
 """The same once the network also has a bound that leaves only this share of the gap to the trivial one."""
 
+_LATELY = 1 / 3
+"""A search that has found nothing is outrun too, if the network has gained in this last share of its work."""
+
 _POSTING_STEP = 30_000
 _MOST_POSTING = 60 * 10**9
 _POSTING_SHARE = 1 / 3
@@ -59,6 +62,9 @@ class Turns:
         self._counted = Statistics()
         self._floor = judge.outcome.bound
         self._owed = 0.0
+        self._age = self._gained_at = 0
+        """The network's work so far, and when it had found the solution `_seen`."""
+        self._seen: Values | None = None
         self._grace = 0
         """The work for which the network's search counts as being set up: as much again as its posting."""
         self._clock = time.perf_counter_ns()
@@ -76,10 +82,15 @@ class Turns:
     def take(self, work: int, bound: End) -> bool:
         """Search in return for the network's `work`, and return whether that gave a better solution."""
         before, outcome = self._judge.accepted, self._judge.outcome
+        self._age += (work := self._spent(work))
+        if before is not self._seen:
+            self._seen, self._gained_at = before, self._age
         odds = _ODDS_BEHIND if self._grace > 0 else _ODDS_AHEAD
         if before is not None and before is not self._own and (cost := outcome.cost) is not None:
-            odds = _ODDS_OUTRUN if cost - bound < _NEARLY_PROVED * (cost - self._floor) else _ODDS_BEHIND
-        self._grace = max(0, self._grace - (work := self._spent(work)))
+            is_left_behind = self._own is None and self._age - self._gained_at < _LATELY * self._age
+            is_nearly_proved = cost - bound < _NEARLY_PROVED * (cost - self._floor)
+            odds = _ODDS_OUTRUN if is_left_behind or is_nearly_proved else _ODDS_BEHIND
+        self._grace = max(0, self._grace - work)
         self._repay(work * odds)
         return self._judge.accepted is not before
 
