@@ -16,9 +16,9 @@ from tb2lp.options import TECHNIQUES, Options
 
 SAMPLE = (
     *("paper", "large", "workload 1000", "tasks 200 20", "csplib 16_81", "nonogram fast_4", "nurses 9"),
-    *("real nurses 18", "real courses comp05", "real courses comp14", "real exams ear-f-83"),
-    *("real cars 400_10", "real assignment nug15"),
-    *("roster n035w4", "roster nurses15", "roster on_call-spread", "roster retail-runs"),
+    *("real nurses 18", "real courses comp02", "real courses comp05", "real courses comp14"),
+    *("real exams ear-f-83", "real exams tre-s-92", "real cars 400_10", "real assignment nug15"),
+    *("roster n035w4", "roster nurses15", "roster nurses21", "roster on_call-spread", "roster retail-runs"),
     *("cpmpy league 12", "cpmpy rota 40"),
 )
 """The generated tiers whole, one LP too long for the limit, and members of the other tiers' families."""
