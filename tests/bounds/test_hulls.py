@@ -99,7 +99,11 @@ def test_a_months_roster_is_proved_with_the_default_options():
     result = ward(staff=18).solve(time_limit=120)
     assert result.status == "optimal"
     assert result.stats.columns > 0
-    assert result.cost == automata_ward(staff=18).solve(time_limit=120).cost
+    shifts = result.values
+    assert result.cost == nurses.evaluate(
+        ward_data(staff=18), lambda _, *key: shifts["shift[{},{}]".format(*key)]
+    )
+    assert automata_ward(staff=18).solve(upper_bound=result.cost).status == "infeasible"
 
 
 @pytest.mark.parametrize("scale", [10**7, 10**12])
